@@ -1,0 +1,1 @@
+"""The project's own speed targets, each a ratio within one run."""

@@ -1,0 +1,1 @@
+"""Isolated workers, measurement, run records and regression statistics."""

@@ -1,0 +1,112 @@
+"""A run's record, `run.json`, in memory. Every table and figure is made from this alone."""
+
+import statistics
+from dataclasses import dataclass, field
+from typing import Any
+
+from ucbench.model.status import Status
+
+FORMAT_VERSION = 1
+
+
+@dataclass(kw_only=True)
+class Machine:
+    host: str
+    system: str
+    cpu: str
+    cores: int
+    memory_mb: float
+    python: str
+    libraries: dict[str, str] = field(default_factory=dict)
+    # Samples of a fixed workload that runs none of our solvers, to relate one machine's times to another's.
+    control_s: list[float] = field(default_factory=list)
+
+
+@dataclass(kw_only=True)
+class Instance:
+    """One config on one price file. The pair (`unit`, `prices`) is unique within a run."""
+
+    unit: str
+    prices: str
+    synthetic: bool = False
+    currency: str = "EUR"
+    config_path: str = ""
+    prices_path: str = ""
+    config: dict[str, Any] = field(default_factory=dict)
+    hashes: dict[str, str] = field(default_factory=dict)
+    notices: list[str] = field(default_factory=list)
+    begin: str = ""  # ISO, with its offset
+    step_minutes: float = 15
+
+
+@dataclass(kw_only=True)
+class Sample:
+    """One solve. A limit is never a run time: `time_s` is empty where one was hit."""
+
+    status: Status
+    time_s: float | None = None
+    memory_mb: float | None = None
+    revenue_eur: float | None = None
+    bound_eur: float | None = None
+    phases_s: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(kw_only=True)
+class Cell:
+    """One solver on one instance and horizon."""
+
+    unit: str
+    prices: str
+    solver: str
+    steps: int
+    # What a sensitivity study varies, at most one of "price_factor", "gap" and "grid_mw". Else empty.
+    varied: dict[str, float] = field(default_factory=dict)
+    host: str = ""  # a key of `Record.machines`; all of a cell's samples come from one host
+    status: Status
+    reason: str = ""
+    revenue_eur: float | None = None
+    bound_eur: float | None = None
+    counters: dict[str, int] = field(default_factory=dict)
+    samples: list[Sample] = field(default_factory=list)
+
+    @property
+    def times_s(self) -> list[float]:
+        return [sample.time_s for sample in self.samples if sample.time_s is not None]
+
+    @property
+    def time_s(self) -> float | None:
+        """The median, or nothing where the cell hit a limit or failed."""
+        stopped = self.status in (Status.TIME_LIMIT, Status.MEMORY_LIMIT, Status.ERROR)
+        return None if stopped or not self.times_s else statistics.median(self.times_s)
+
+    @property
+    def memory_mb(self) -> float | None:
+        return max((each.memory_mb for each in self.samples if each.memory_mb is not None), default=None)
+
+
+@dataclass(kw_only=True)
+class UpperBound:
+    """The optimum without ramp and `limit_mw` rules: the yardstick of the paper's Table 5."""
+
+    unit: str
+    prices: str
+    steps: int
+    revenue_eur: float
+
+
+@dataclass(kw_only=True)
+class Record:
+    format_version: int = FORMAT_VERSION
+    name: str
+    kind: str = "run"  # or "sensitivity"
+    created: str = ""  # ISO, with its offset
+    complete: bool = True  # false while cells are outstanding
+    version: str = ""
+    commit: str | None = None
+    # solvers, horizons, repeats, gap, grid_mw, time_limit, memory_limit, jobs, scheduler and the like
+    options: dict[str, Any] = field(default_factory=dict)
+    parallel: bool = False  # whether timings were taken while other cells ran
+    machines: dict[str, Machine] = field(default_factory=dict)
+    instances: list[Instance] = field(default_factory=list)
+    cells: list[Cell] = field(default_factory=list)
+    upper_bounds: list[UpperBound] = field(default_factory=list)

@@ -1,0 +1,51 @@
+"""The `ucbench` command: finds the subcommand, and turns bad input into a message and exit code 2."""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+import ucbench
+from ucbench.cli.output import warn
+from ucbench.model.errors import InputError
+
+# Each is the function `command` of the module of that name.
+COMMANDS = ("solve", "check", "run", "compare", "sensitivity", "prices", "import-pglib", "init")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"ucbench {ucbench.__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Schedule a power plant against electricity prices, and benchmark the methods that do it."""
+
+
+def build_app(commands: Sequence[str] = COMMANDS) -> typer.Typer:
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app.callback()(_root)
+    for name in commands:
+        app.command(name)(import_module(f"ucbench.cli.{name.replace('-', '_')}").command)
+    return app
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else list(arguments)
+    # A named command need not wait for the others' imports.
+    named = [name for name in arguments[:1] if name in COMMANDS]
+    try:
+        build_app(named or COMMANDS)(arguments, prog_name="ucbench")
+    except InputError as error:
+        warn(str(error), label="error")
+        sys.exit(2)
+    except OSError as error:
+        warn(f"{error.filename}: {error.strerror}" if error.filename else str(error), label="error")
+        sys.exit(2)

@@ -1,0 +1,1 @@
+"""One reader for prices, fuel and CO2 series, and availability series."""

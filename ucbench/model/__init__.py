@@ -1,0 +1,1 @@
+"""The unit, the problem, the schedule and the validator. Imports nothing else of ucbench."""

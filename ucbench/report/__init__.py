@@ -1,0 +1,1 @@
+"""Run records and schedules in; tables, figures and HTML out. Reports know no solvers."""

@@ -1,0 +1,1 @@
+"""`Problem` in, schedule out. Solvers know no files and never score themselves."""

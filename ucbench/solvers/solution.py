@@ -1,0 +1,71 @@
+"""Runs a solver and has the validator judge its answer."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from ucbench.model.accounts import Accounts
+from ucbench.model.problem import Problem
+from ucbench.model.schedule import Schedule
+from ucbench.model.status import Status
+from ucbench.model.validator import describe, validate
+from ucbench.solvers.answer import Options
+from ucbench.solvers.registry import find
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Solution:
+    """`schedule` and `accounts` are there only where the validator has passed the schedule."""
+
+    problem: Problem = field(repr=False)
+    solver: str
+    status: Status
+    schedule: Schedule | None = field(default=None, repr=False)
+    accounts: Accounts | None = None
+    bound_eur: float | None = None
+    reason: str = ""
+    counters: dict[str, int] = field(default_factory=dict)
+    phases_s: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def revenue_eur(self) -> float | None:
+        return None if self.accounts is None else self.accounts.revenue_eur
+
+    @property
+    def gap(self) -> float | None:
+        """The share of the revenue by which the optimum may lie higher."""
+        if self.bound_eur is None or self.revenue_eur is None:
+            return None
+        return max(0.0, self.bound_eur - self.revenue_eur) / max(abs(self.revenue_eur), 1.0)
+
+    def frame(self) -> "pl.DataFrame":
+        """The schedule as a table, a row a step."""
+        from ucbench.model.frame import schedule_frame
+
+        if self.schedule is None:
+            raise ValueError(f"there is no schedule: the status is {self.status}. {self.reason}".strip())
+        return schedule_frame(self.problem, self.schedule)
+
+
+def solve(problem: Problem, solver: str = "dpsp", **options: Any) -> Solution:
+    """Solve with the named solver. The options are `gap`, `time_limit`, `grid_mw` and `milp_backend`."""
+    answer = find(solver)(problem, Options(**options))
+    status, reason, accounts = answer.status, answer.reason, None
+    if answer.schedule is not None:
+        verdict = validate(problem, answer.schedule)
+        accounts = verdict.accounts
+        if not verdict.valid:
+            status, reason = Status.ERROR, f"invalid schedule: {describe(problem, verdict.violations[0])}"
+    return Solution(
+        problem=problem,
+        solver=solver,
+        status=status,
+        schedule=answer.schedule if accounts else None,
+        accounts=accounts,
+        bound_eur=answer.bound_eur,
+        reason=reason,
+        counters=answer.counters,
+        phases_s=answer.phases_s,
+    )
