@@ -1,0 +1,95 @@
+"""The look of every figure: fit to print, and legible to the colour-blind and in grey.
+
+Figures are built without pyplot, so that no window system and no global state is involved.
+"""
+
+import io
+import re
+import warnings
+import zlib
+from pathlib import Path
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ucbench.model.errors import InputError
+
+# Okabe and Ito's palette.
+BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+SKY, PURPLE, GREY, BLACK = "#56B4E9", "#CC79A7", "#777777", "#000000"
+
+_SOLVERS = {
+    "milp": (VERMILION, "s"),
+    "milp-highs": (PURPLE, "D"),
+    "cdp": (ORANGE, "v"),
+    "dp": (GREEN, "P"),
+    "dpsp": (BLUE, "o"),
+}
+_OTHER_COLOURS = (BLACK, SKY, "#882255", "#999933", "#332288")
+_OTHER_MARKERS = ("p", "h", "*", "<", ">", "d", "8")
+FORMATS = ("png", "svg", "pdf")
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def solver_colour(name: str) -> str:
+    """The same in every figure and every run, for users' own solvers too."""
+    return _look(name)[0]
+
+
+def solver_marker(name: str) -> str:
+    return _look(name)[1]
+
+
+def _look(name: str) -> tuple[str, str]:
+    key = zlib.crc32(name.encode(errors="replace"))
+    other = _OTHER_COLOURS[key % len(_OTHER_COLOURS)], _OTHER_MARKERS[key % len(_OTHER_MARKERS)]
+    return _SOLVERS.get(name, other)
+
+
+def plain(text: str) -> str:
+    """Text that matplotlib shows as it is: `$` starts no formula, and a leading `_` hides no legend entry."""
+    text = _CONTROL.sub(" ", text).replace("$", r"\$")
+    return f" {text}" if text.startswith("_") else text
+
+
+def new_figure(
+    rows: int = 1,
+    columns: int = 1,
+    *,
+    width_in: float = 7.2,
+    height_in: float = 4.0,
+    share_x: bool = False,
+    height_ratios: list[float] | None = None,
+) -> tuple[Figure, list[Axes]]:
+    """A figure as wide as a page's text, and its axes row by row."""
+    figure = Figure(figsize=(width_in, height_in), layout="constrained")
+    grid = figure.subplots(rows, columns, sharex=share_x, squeeze=False, height_ratios=height_ratios)
+    for axes in grid.flat:
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(color="#E3E3E3", linewidth=0.6)
+        axes.set_axisbelow(True)
+        axes.tick_params(labelsize=9)
+    return figure, list(grid.flat)
+
+
+def render_figure(figure: Figure, form: str) -> bytes:
+    """The file's content in one of `FORMATS`. The same figure gives the same bytes."""
+    metadata = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(form)
+    buffer = io.BytesIO()
+    with matplotlib.rc_context({"svg.hashsalt": "ucbench"}), warnings.catch_warnings():
+        # A name in a script that the font lacks is drawn as boxes; the tables still have it.
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        figure.savefig(buffer, format=form, dpi=300, facecolor="white", metadata=metadata)
+    return buffer.getvalue()
+
+
+def save_figure(figure: Figure, path: str | Path) -> None:
+    """Write the format that the name ends in, and make its folder if need be."""
+    path = Path(path)
+    form = path.suffix.lower().removeprefix(".")
+    if form not in FORMATS:
+        raise InputError(f"{path}: a plot's name must end in .png, .svg or .pdf")
+    content = render_figure(figure, form)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content)
