@@ -1,0 +1,176 @@
+"""Seeded random problems that cover the whole model, with a taste for its corners."""
+
+import math
+
+import numpy as np
+
+from tests.helpers import make_problem
+from ucbench.model.schedule import State
+from ucbench.model.unit import LONG_AGO, Initial, PiecewiseCurve, PolynomialCurve, Start, Stop, Unit
+
+CURVES = ("linear", "piecewise", "quadratic")
+
+
+def random_problem(seed, steps=None, *, whole_mw=False, curve=None, longest=4):
+    """A problem of `steps` steps (default: 1 to 40); about one in ten is infeasible.
+
+    With `whole_mw` every power is a whole number, so a 1 MW grid is exact unless the curve is quadratic.
+    `curve` is one of `CURVES`. `longest` bounds the minimum times and the gaps between start types.
+    """
+    draw = _Draw(seed, whole_mw, longest)
+    steps = steps or draw.count(1, 40)
+    unit = draw.unit(curve or draw.pick(*CURVES))
+    return make_problem(
+        draw.prices(steps),
+        unit,
+        draw.initial(unit),
+        step_minutes=draw.pick(5, 15, 15, 30, 60, 60),
+        **draw.costs(steps),
+        **draw.limits(unit, steps),
+    )
+
+
+class _Draw:
+    def __init__(self, seed, whole_mw, longest):
+        self.rng, self.whole_mw, self.longest = np.random.default_rng(seed), whole_mw, longest
+        # Round money makes ties: with it a MWh often costs exactly one of the prices.
+        self.round_money = self.chance(0.3)
+        # Round powers make ramps that end exactly on a limit; tenths do so only up to round-off.
+        self.quantum = self.pick(1, 1, 5) if whole_mw else self.pick(None, None, None, 0.1, 2.5)
+
+    def chance(self, share):
+        return self.rng.random() < share
+
+    def pick(self, *choices):
+        return choices[self.rng.integers(len(choices))]
+
+    def count(self, low, high):
+        return int(self.rng.integers(low, high + 1))
+
+    def power(self, low, high):
+        value = self.rng.uniform(low, high)
+        if self.quantum:
+            value = min(max(round(value / self.quantum) * self.quantum, low), high)
+        return float(round(value) if self.whole_mw else value)
+
+    def money(self, low, high):
+        value = self.rng.uniform(low, high)
+        return float(round(value, -1) if self.round_money else value)
+
+    def unit(self, curve):
+        p_min = 0.0 if self.chance(0.12) else self.power(5, 40)
+        p_max = p_min if p_min and self.chance(0.1) else p_min + self.power(2, 60)
+        ramp_up, ramp_down = (self.ramp(p_max - p_min) for _ in range(2))
+        after = np.cumsum([self.pick(0, 0, 0, 2), *(self.count(0, self.longest) for _ in range(3))])
+        return Unit(
+            p_min_mw=p_min,
+            p_max_mw=p_max,
+            ramp_up_mw=ramp_up,
+            ramp_down_mw=ramp_down,
+            min_up_steps=self.pick(1, self.count(1, self.longest), self.count(1, self.longest)),
+            min_down_steps=self.pick(1, self.count(1, self.longest), self.count(1, self.longest)),
+            curve=self.curve(curve, p_min, p_max),
+            starts=tuple(
+                Start(name=f"type {index}", after_steps=int(after[index]), **self.transition(p_min, p_max, 4))
+                for index in range(self.pick(1, 2, 3, 3, 4))
+            ),
+            stop=Stop(**self.transition(p_min, p_max, 3)),
+        )
+
+    def ramp(self, width):
+        return self.pick(math.inf, self.power(1, 5), self.power(1, 15), self.power(1, width + 10))
+
+    def curve(self, kind, p_min, p_max):
+        alpha = self.pick(0.0, self.money(0, 30))
+        beta = 2.0 if self.round_money else self.rng.uniform(1.5, 2.5)
+        if kind == "linear":
+            return PolynomialCurve(alpha, beta)
+        if kind == "quadratic":
+            return PolynomialCurve(alpha, beta - 0.5, self.pick(1e-4, 0.003, 0.02) * self.rng.uniform(0.5, 1))
+        powers = np.unique([p_min, p_max, *(self.power(p_min, p_max) for _ in range(self.count(0, 4)))])
+        powers = powers[np.diff(powers, prepend=-1) > 1e-6]
+        slopes = beta - 0.5 + np.cumsum([self.pick(0, 0.25, 0.5) for _ in powers[1:]])
+        heats = alpha + beta * p_min + np.concatenate(([0], np.cumsum(slopes * np.diff(powers))))
+        return PiecewiseCurve(tuple(zip(powers.tolist(), heats.tolist(), strict=True)))
+
+    def transition(self, p_min, p_max, most_steps):
+        top = self.pick(p_min, p_min, p_max)
+        powers = tuple(
+            0.0 if self.chance(0.1) else self.power(0, top)
+            for _ in range(0 if self.chance(0.3) else self.count(1, most_steps))
+        )
+        own_heat = powers and self.chance(0.3)
+        return {
+            "cost_eur": self.pick(0.0, self.money(0, 100), self.money(0, 600)),
+            "power_mw": powers,
+            "heat_mw": tuple(2 * power + self.money(0, 30) for power in powers) if own_heat else None,
+            "limit_mw": self.power(p_min, p_max + 5) if self.chance(0.3) else None,
+        }
+
+    def initial(self, unit):
+        state = self.pick(State.OFF, State.OFF, State.ON, State.ON, State.STARTING, State.STOPPING)
+        if state == State.STARTING:
+            start = self.count(0, len(unit.starts) - 1)
+            return Initial(state=state, steps=self.count(0, len(unit.starts[start].power_mw)), start=start)
+        if state == State.STOPPING:
+            return Initial(state=state, steps=self.count(0, len(unit.stop.power_mw)))
+        steps = LONG_AGO if self.chance(0.3) else self.count(0, 2 * self.longest)
+        power = self.power(unit.p_min_mw, unit.p_max_mw) if state == State.ON else 0.0
+        return Initial(state=state, steps=steps, power_mw=power)
+
+    def prices(self, steps):
+        """A MWh costs about 20 to 35 EUR."""
+        rng, kind = self.rng, self.pick("noise", "noise", "wave", "wave", "blocks", "spikes", "flat")
+        if kind == "noise":
+            prices = rng.normal(self.pick(20, 30, 40), self.pick(3, 20, 60), steps)
+        elif kind == "wave":
+            phase = rng.uniform(0, 7) + np.arange(steps) * 2 * np.pi / rng.uniform(3, 6 * self.longest)
+            prices = 28 + self.pick(10, 40) * np.sin(phase) + rng.normal(0, self.pick(0, 3, 12), steps)
+        elif kind == "blocks":
+            levels = rng.choice([-40.0, 0, 20, 20, 30, 50, 90], steps + 1)
+            prices = levels[np.cumsum(rng.random(steps) < 1 / self.count(2, 2 * self.longest))]
+        elif kind == "spikes":
+            spikes = rng.choice([-500.0, 300, 3000], steps) * (rng.random(steps) < 0.6 / self.longest)
+            prices = rng.normal(self.pick(10, 25, 40), 4, steps) + spikes
+        else:
+            prices = np.full(steps, self.pick(-10.0, 0, 20, 30, 60))
+        return np.round(prices, -1) if self.round_money else prices
+
+    def costs(self, steps):
+        def level(low, high):
+            return self.rng.uniform(low, high, steps) if self.chance(0.3) else self.rng.uniform(low, high)
+
+        if self.round_money:
+            return {"fuel_eur_per_mwh": self.pick(10, 10, 10, 0), "om_eur_per_h": self.pick(0, 0, 100)}
+        return {
+            "fuel_eur_per_mwh": level(7, 12),
+            "co2_eur_per_t": level(0, 10),
+            "co2_t_per_mwh": self.pick(0.0, 0.2),
+            "markup_eur_per_mwh": level(0, 3),
+            "om_eur_per_h": level(0, 60),
+        }
+
+    def limits(self, unit, steps):
+        if self.chance(0.35):
+            return {}
+        p_min, p_max = unit.p_min_mw, unit.p_max_mw
+        low, high, must_run = np.full(steps, p_min), np.full(steps, p_max), np.zeros(steps, dtype=bool)
+        middle = self.power(p_min, p_max)
+        if self.chance(0.25):
+            high[:] = [self.power(middle, p_max) for _ in range(steps)]
+        if self.chance(0.15):
+            low[:] = [self.power(p_min, middle) for _ in range(steps)]
+        windows = self.count(1, 2 + steps // (10 * self.longest))
+        for _ in range(windows):
+            first = self.count(0, steps - 1)
+            span = slice(first, first + self.count(1, self.longest + 1))
+            kind = self.pick("outage", "below the band", "derating", "derating", "floor", "must run")
+            if kind == "floor":
+                low[span] = np.maximum(low[span], self.power(p_min, p_max))
+            elif kind == "must run":
+                # Of many windows, one would nearly always clash with another.
+                must_run[span] |= self.chance(2 / windows)
+            else:
+                ceiling = self.power(p_min, p_max) if kind == "derating" else self.power(0, p_min)
+                high[span] = np.minimum(high[span], 0 if kind == "outage" else ceiling)
+        return {"p_min_mw": low, "p_max_mw": high, "must_run": must_run}
