@@ -1,0 +1,1 @@
+"""The classic dynamic program on a fixed power grid."""
