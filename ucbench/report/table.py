@@ -7,9 +7,11 @@ import csv
 import io
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ucbench.report import escape
+
+_LONGEST_UNBROKEN = 28  # characters of text that a page keeps on one line
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,13 @@ class Table:
     @property
     def footnotes(self) -> list[str]:
         return [note for note in (self.source, *self.notes) if note]
+
+    def head(self, rows: int, rest_in: str) -> "Table":
+        """At most that many rows, and a note on where to find the others."""
+        if len(self.rows) <= rows:
+            return self
+        note = f"The first {rows:,} of {len(self.rows):,} rows; {rest_in} has them all."
+        return replace(self, rows=self.rows[:rows], notes=[*self.notes, note])
 
     def markdown(self) -> str:
         """Padded, so that it reads as plain text too."""
@@ -94,13 +103,14 @@ class Table:
 
     def html(self) -> str:
         def line(tag: str, row: list[str]) -> str:
-            sides = (' class="number"' if column.show else "" for column in self.columns)
-            cells = (f"<{tag}{side}>{text}</{tag}>" for side, text in zip(sides, row, strict=True))
+            pairs = zip(self.columns, row, strict=True)
+            cells = (f"<{tag}{_html_class(column, text)}>{text}</{tag}>" for column, text in pairs)
             return f"<tr>{''.join(cells)}</tr>\n"
 
         head, *body = self._grid(escape.html)
         return (
-            f'<h3>{escape.html(self.title)}</h3>\n<div class="table"><table>\n<thead>{line("th", head)}</thead>\n'
+            f"<h3>{escape.html(self.title)}</h3>\n"
+            f'<div class="table"><table>\n<thead>{line("th", head)}</thead>\n'
             f"<tbody>{''.join(line('td', row) for row in body)}</tbody></table></div>\n"
             f'<p class="note">{escape.html(" ".join(self.footnotes))}</p>\n'
         )
@@ -152,6 +162,12 @@ def _shown(value: Value, column: Column) -> str:
     if value is None:
         return "-"
     return value if isinstance(value, str) else (column.show or str)(value)
+
+
+def _html_class(column: Column, text: str) -> str:
+    if column.show:
+        return ' class="number"'
+    return ' class="short"' if len(text) <= _LONGEST_UNBROKEN else ""
 
 
 def _for_terminal(text: str) -> str:

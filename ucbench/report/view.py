@@ -57,11 +57,11 @@ def qualified(cell: Cell, value: float | None) -> Value:
 
 
 def memory_value(cell: Cell | None) -> Value:
-    return cell and qualified(cell, cell.memory_mb)
+    return qualified(cell, cell.memory_mb) if cell else None
 
 
 def revenue_value(cell: Cell | None) -> Value:
-    return cell and qualified(cell, cell.revenue_eur)
+    return qualified(cell, cell.revenue_eur) if cell else None
 
 
 def percent_below(revenue_eur: float | None, reference_eur: float | None) -> float | None:

@@ -1,0 +1,79 @@
+"""Chooses what a record's report holds."""
+
+from ucbench.model.status import Status
+from ucbench.report import wording
+from ucbench.report.document import Document, Picture
+from ucbench.report.fleet import fleet_report
+from ucbench.report.horizons import horizon_report
+from ucbench.report.sensitivity import sensitivity_report
+from ucbench.report.table import Column, Table, Value
+from ucbench.report.view import SOLVED, View, prices_label
+
+# Up to this many pairs of unit and price file, each also gets the paper's tables and figures.
+FEW_INSTANCES = 3
+
+
+def compose(view: View) -> Document:
+    """Everything but the pictures."""
+    document = Document(cautions=cautions(view))
+    if not view.cells:
+        document.findings.append("No cell has finished.")
+    elif view.record.kind == "sensitivity":
+        for part in view.by_instance():
+            document.add(sensitivity_report(part))
+    elif len(view.instances) <= 1:
+        document.add(horizon_report(view))
+    else:
+        document.add(fleet_report(view))
+        for report in map(horizon_report, _in_detail(view)):
+            document.add(Document(tables=report.key_tables + report.tables))
+    document.add(Document(key_tables=[_unsolved_table(view)]))
+    return document
+
+
+def pictures(view: View) -> list[Picture]:
+    # These load matplotlib, which a run without figures should not wait for.
+    from ucbench.report.fleet_figures import fleet_pictures
+    from ucbench.report.horizon_figures import horizon_pictures
+    from ucbench.report.sensitivity_figures import sensitivity_pictures
+
+    if not view.cells:
+        return []
+    draw = sensitivity_pictures if view.record.kind == "sensitivity" else horizon_pictures
+    detailed = [each for part in _in_detail(view) for alike in part.by_machine() for each in draw(alike)]
+    return (fleet_pictures(view) if len(view.instances) > 1 and draw is horizon_pictures else []) + detailed
+
+
+def _in_detail(view: View) -> list[View]:
+    return view.by_instance() if len(view.instances) <= FEW_INSTANCES else []
+
+
+def cautions(view: View) -> list[str]:
+    found = []
+    if synthetic := sorted({each.prices for each in view.instances if each.synthetic}):
+        found.append(f"The prices of {wording.some(synthetic)} are synthetic: no market paid these revenues.")
+    if not view.record.complete:
+        found.append("The run is unfinished, and cells are missing. --resume does the rest.")
+    if view.record.parallel:
+        found.append("Timings were taken in parallel: cells shared a machine and may have slowed each other.")
+    if len(parts := view.by_machine()) > 1:
+        found.append(f"The cells ran on {len(parts)} unlike machines, whose times are shown apart.")
+    return found
+
+
+def _unsolved_table(view: View) -> Table:
+    cells = [cell for cell in view.cells if cell.status not in SOLVED or cell.status == Status.INFEASIBLE]
+    cells.sort(key=lambda cell: (cell.status != Status.ERROR, view.solvers.index(cell.solver), cell.steps))
+    several = len(view.instances) > 1
+    columns = [Column("Unit"), Column("Prices")] if several else []
+    columns += [Column("Solver"), Column("Steps", wording.whole), Column("Status"), Column("Reason")]
+    rows: list[list[Value]] = [
+        [
+            *([cell.unit, prices_label(view.instance(cell))] if several else []),
+            " ".join([cell.solver, *(f"({name} {value:g})" for name, value in cell.varied.items())]),
+            *(cell.steps, cell.status, " ".join(cell.reason.split())),
+        ]
+        for cell in cells
+    ]
+    name = "sensitivity-unsolved" if view.record.kind == "sensitivity" else "unsolved"
+    return view.table(name, "Cells that hit a limit or have no schedule", columns, rows)
