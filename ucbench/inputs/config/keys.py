@@ -1,0 +1,139 @@
+"""Checks a parsed config against the schema, and words what is wrong for the person who typed it."""
+
+import re
+from difflib import get_close_matches
+from typing import Any
+
+from pydantic_core import ErrorDetails, ValidationError
+
+from ucbench.inputs.config.schema import AS_SERIES, AS_VALUE, CONFIG, VALIDATOR, Table, fields_of
+from ucbench.inputs.config.source import Key, Source, shorten
+from ucbench.model.errors import InputError
+
+_MOST_SHOWN = 8
+_TABLES = {"unit", "fuel", "costs", "stop", "initial", "limits"}
+_REPEATED = {"start", "window"}
+
+
+def check_keys(source: Source, document: Table) -> Table:
+    """The config with its defaults filled in."""
+    try:
+        config: Table = VALIDATOR.validate_python(document)
+    except ValidationError as error:
+        raise InputError(_report(source, error.errors(include_url=False)[:100])) from None
+    return config
+
+
+def nearest(word: str, choices: list[str]) -> str | None:
+    word = re.sub(r"[\s-]+", "_", word.strip().lower())[:100]
+    # A key typed without its unit is far from the right one, letter by letter.
+    longer = [choice for choice in choices if choice.startswith(f"{word}_")]
+    return next(iter(get_close_matches(word, longer or choices, n=1, cutoff=0 if longer else 0.6)), None)
+
+
+def _report(source: Source, errors: list[ErrorDetails]) -> str:
+    faults = [(tuple(part for part in e["loc"] if part not in (AS_SERIES, AS_VALUE)), e) for e in errors]
+    # A misspelt key is one fault, not an unknown key and a missing one.
+    meant = {
+        (*key[:-1], nearest(str(key[-1]), _keys_in(key[:-1])))
+        for key, error in faults
+        if error["type"] == "extra_forbidden"
+    }
+    faults = [(key, error) for key, error in faults if error["type"] != "missing" or key not in meant]
+    faults.sort(key=lambda fault: (fault[1]["type"] == "missing", source.line_of(fault[0]) or 0))
+    lines = [source.describe(key, _cause(key, error)) for key, error in faults[:_MOST_SHOWN]]
+    return "\n".join(lines + ["and more"] * (len(faults) > _MOST_SHOWN))
+
+
+def _keys_in(table: Key) -> list[str]:
+    fields = fields_of(CONFIG)
+    for part in table:
+        if isinstance(part, str):
+            fields = fields_of(fields[part])
+    return list(fields)
+
+
+def _header(name: str | int) -> str:
+    return f"[[{name}]]" if name in _REPEATED else f"[{name}]"
+
+
+def _cause(key: Key, error: ErrorDetails) -> str:
+    value, context = error["input"], error.get("ctx", {})
+    match error["type"]:
+        case "extra_forbidden":
+            return _unknown(key)
+        case "missing":
+            return f"missing; add {f'a {_header(key[0])} table' if len(key) == 1 else f'{key[-1]} = ...'}"
+        case "value_error":
+            return str(context["error"])
+        case "finite_number":
+            optional = str(key[-1]).startswith(("ramp_", "for_h"))
+            return f"must be a finite number, not {value}" + "; for no limit, leave the key out" * optional
+        case "greater_than_equal":
+            return f"must be at least {context['ge']:,.0f}, not {_shown(value)}"
+        case "less_than_equal":
+            return f"{_shown(value)} is above the limit of {context['le']:,.0f}"
+        case "too_short" | "too_long" if key[:2] == ("fuel", "points") and len(key) == 3:
+            return f"must be a pair [power, heat], not {_shown(value)}; the decimal mark is a point"
+        case "too_long" | "string_too_long":
+            return f"its length of {len(value):,} is above the limit of {context['max_length']:,}"
+        case "too_short" | "string_too_short":
+            return "must not be empty"
+        case "literal_error":
+            guess = nearest(str(value), re.findall(r"\w+(?=')", context["expected"]))
+            return f"must be {context['expected']}, not {_shown(value)}" + f'; write "{guess}"' * bool(guess)
+    return _wrong_type(key, error["type"], value) or error["msg"]
+
+
+def _unknown(key: Key) -> str:
+    name, known = str(key[-1]), _keys_in(key[:-1])
+    homes = [
+        f"under {_header(table)}"
+        for table in _keys_in(())
+        if table != "prices" and name in _keys_in((table,))
+    ]
+    if name in _keys_in(()):
+        homes.insert(
+            0, f"as a table {_header(name)}" if name in _TABLES | _REPEATED else "above the first table"
+        )
+    if homes:
+        return f"unknown key here; it belongs {' or '.join(homes)}"
+    if guess := nearest(name, known):
+        return f"unknown key; did you mean {guess}?"
+    return f"unknown key; the keys here are {', '.join(known)}"
+
+
+def _wrong_type(key: Key, kind: str, value: Any) -> str | None:
+    if len(key) == 1 and key[0] in _TABLES | _REPEATED:
+        return f"must be written as a table, under a line {_header(key[0])}"
+    wanted = {
+        "float_type": "a number",
+        "int_type": "a whole number",
+        "bool_type": "true or false",
+        "string_type": "text in quotes",
+        "list_type": "a list in brackets",
+        "dict_type": "a table",
+    }.get(kind)
+    if wanted is None:
+        return None
+    cause = f"must be {wanted}, not {_shown(value)}"
+    if not isinstance(value, str):
+        return cause
+    bare = value.strip().lower()
+    if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", bare):
+        return f"{cause}; write {bare.replace(',', '')} or {bare.replace(',', '.')} without quotes"
+    if re.fullmatch(r"-?\d+([.,]\d+)?(e[-+]?\d+)?|true|false", bare):
+        return f"{cause}; write {shorten(bare).replace(',', '.')} without quotes"
+    if kind == "float_type" and isinstance(key[-1], str) and _keys_in(key):
+        return f"{cause}; for a series write {{ file = {_shown(value)} }}"
+    return cause
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int) and value.bit_length() > 1000:
+        return "one of hundreds of digits"
+    if isinstance(value, dict):
+        return "a table"
+    return f'"{shorten(value)}"' if isinstance(value, str) else shorten(str(value))

@@ -1,0 +1,25 @@
+"""A schedule as a table, a row a step."""
+
+import numpy as np
+import polars as pl
+
+from ucbench.model.problem import Problem
+from ucbench.model.schedule import Schedule, State
+
+STATE_NAMES = [state.name.lower() for state in State]
+
+
+def schedule_frame(problem: Problem, schedule: Schedule) -> pl.DataFrame:
+    """`time` is when a step begins, on the problem's clock. The band is that after all limits and windows."""
+    seconds = problem.begin.timestamp() + np.arange(problem.steps) * (problem.step_minutes * 60)
+    time = pl.Series(np.rint(seconds * 1e6).astype(np.int64)).cast(pl.Datetime("us", "UTC"))
+    return pl.DataFrame(
+        {
+            "time": time.dt.convert_time_zone(problem.timezone),
+            "price_eur_per_mwh": np.array(problem.price_eur_per_mwh),
+            "state": pl.Series(STATE_NAMES).gather(schedule.state.astype(np.uint32)),
+            "power_mw": np.array(schedule.power_mw),
+            "p_min_mw": np.array(problem.p_min_mw),
+            "p_max_mw": np.array(problem.p_max_mw),
+        }
+    )
