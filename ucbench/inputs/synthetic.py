@@ -25,11 +25,18 @@ MINIMUM, MEAN, MAXIMUM = -102.34, 34.74, 168.85
 BY_MONTH = np.array([51, 41, 32, 29, 32, 30, 34, 31, 35, 33, 40, 31])
 BY_WEEKDAY = np.array([38, 38, 38, 38, 38, 30, 23])
 BY_HOUR = {0: 27.5, 3: 24, 5: 26.5, 8: 42, 11: 38, 14: 32, 16: 36, 18.5: 45, 20.5: 41, 23: 30}
-# The day's own level, its lag-one correlation, the slow noise and the saw-tooth: set to give the year's spreads.
-_DAY_SPREAD, _DAY_MEMORY, _NOISE_SPREAD, _TOOTH = 8.5, 0.6, 5.6, 5.0
+# The day's level, its lag-one correlation, the slow noise and the saw-tooth, set to give the year's spreads.
+_DAY_SPREAD, _DAY_MEMORY, _NOISE_SPREAD, _TOOTH = 13.5, 0.9, 7.6, 4.35
 # (Day of the year, hour, half-width in hours, change): windy holidays and cold, still evenings.
-_EVENTS = ((301, 5, 7, -85), (119, 14, 4, -70), (120, 14, 4, -70), (359, 4, 5, -55))
-_EVENTS += ((23, 8, 2.5, 75), (23, 18, 2.5, 70), (24, 18, 2.5, 60), (16, 17.5, 2, 50))
+_EVENTS = (
+    (301, 5, 7, -115),
+    (119, 14, 4, -70),
+    (120, 14, 4, -70),
+    (302, 3, 4, -45),
+    (358, 4, 5, -45),
+    (359, 4, 5, -55),
+)
+_EVENTS += ((23, 8, 2.5, 85), (23, 18, 2.5, 70), (24, 18, 2.5, 60), (16, 17.5, 2, 50))
 
 
 def clock_times() -> list[datetime]:
@@ -44,10 +51,11 @@ def synthetic_prices(times: list[datetime], seed: int = SEED) -> Floats:
     day = np.array([time.timetuple().tm_yday - 1 for time in times])
     hour = np.array([time.hour + time.minute / 60 for time in times])
     shape = np.interp(hour, list(BY_HOUR), list(BY_HOUR.values()), period=24)
+    level = _lingering_noise(random, DAYS, _DAY_MEMORY)
     prices: Floats = (
-        _DAY_SPREAD * _lingering_noise(random, DAYS, _DAY_MEMORY)[day]
-        + (shape - shape.mean()) * random.uniform(0.4, 1.6, DAYS)[day]
-        + _NOISE_SPREAD * _lingering_noise(random, STEPS, 0.93)
+        _DAY_SPREAD * (level + 0.06 * level**2)[day]  # dear days stray further than cheap ones
+        + (shape - shape.mean()) * random.uniform(0.1, 1.9, DAYS)[day]
+        + _NOISE_SPREAD * _lingering_noise(random, STEPS, 0.96)
         + _saw_tooth(random, hour)
     )
     for event_day, event_hour, width, change in _EVENTS:
@@ -73,7 +81,7 @@ def _lingering_noise(random: np.random.RandomState, count: int, memory: float) -
 def _saw_tooth(random: np.random.RandomState, hour: Floats) -> Floats:
     """Plants sell whole hours, so the quarters climb within an hour of rising demand, and else fall."""
     rising = ((hour >= 3) & (hour < 8)) | ((hour >= 13) & (hour < 19))
-    strength = np.repeat(random.gamma(3, 1 / 3, STEPS // 4), 4)
+    strength = np.repeat(random.gamma(1.7, 1 / 1.7, STEPS // 4), 4)
     return _TOOTH * strength * np.where(rising, 1, -1) * (hour % 1 * 4 - 1.5)
 
 

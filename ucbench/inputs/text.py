@@ -2,6 +2,8 @@
 
 import codecs
 import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -25,58 +27,61 @@ class Text:
     notices: tuple[str, ...] = ()
 
 
+@contextmanager
+def naming(name: str | Path) -> Iterator[None]:
+    """Begin the message of any bad input within with this file's name."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
 def read_text(path: str | Path, *, limit_bytes: int, encoding: str | None = None) -> Text:
     content = read_bytes(path, limit_bytes=limit_bytes)
-    text, notices = decode(content, str(path), encoding)
+    with naming(path):
+        text, notices = decode(content, encoding)
     return Text(text, hashlib.sha256(content).hexdigest(), notices)
 
 
 def read_bytes(path: str | Path, *, limit_bytes: int) -> bytes:
     """A file's content. A pipe works too, and no more than the limit is ever read."""
-    too_large = InputError(f"{path}: the file is larger than the limit of {limit_bytes / 2**20:g} MB")
     try:
         if Path(path).is_dir():
-            raise InputError(f"{path}: this is a folder, not a file")
+            raise OSError("this is a folder, not a file")
         size = Path(path).stat().st_size
-        if size > limit_bytes:
-            raise too_large
         with Path(path).open("rb") as file:
-            content = file.read((size or limit_bytes) + 1)
+            content = file.read((size or limit_bytes) + 1) if size <= limit_bytes else b""
     except FileNotFoundError:
         raise InputError(f"{path}: no such file") from None
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror or error}") from None
-    except InputError:
-        raise
-    except ValueError:
-        raise InputError(f"{str(path)!r} is not a possible file name") from None
-    if len(content) > limit_bytes:
-        raise too_large
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: {getattr(error, 'strerror', None) or error}") from None
+    if max(size, len(content)) > limit_bytes:
+        raise InputError(f"{path}: the file is larger than the limit of {limit_bytes / 2**20:g} MB")
     return content
 
 
-def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str, tuple[str, ...]]:
+def decode(content: bytes, encoding: str | None = None) -> tuple[str, tuple[str, ...]]:
     """The text and any notices. A byte-order mark outranks `encoding`, which outranks a guess."""
     known = _unicode_form(content) or encoding
     notices: tuple[str, ...] = ()
     try:
         text = content.decode(known or "utf-8")
     except LookupError:
-        raise InputError(f"{name}: unknown encoding {encoding!r}; try cp1252 or cp1250") from None
+        raise InputError(f"unknown encoding {encoding!r}; try cp1252 or cp1250") from None
     except UnicodeError as error:
         if known:
             place = f" at byte {error.start}" if isinstance(error, UnicodeDecodeError) else ""
-            raise InputError(f"{name}: the file is not valid {known}{place}") from None
+            raise InputError(f"the file is not valid {known}{place}") from None
         text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
         notices = ("the file is not UTF-8, and was read as Windows-1252",)
     if "\0" in text:
-        raise InputError(f"{name}: this is not a text file, or it is damaged (it has zero bytes)")
+        raise InputError("this is not a text file, or it is damaged (it has zero bytes)")
     while text.startswith(_LEADING_MARKS):
         text = text.removeprefix(_LEADING_MARKS[0]).removeprefix(_LEADING_MARKS[1])
-    if "\r" in text:
-        text = text.replace("\r\n", "\n")
-    if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    # CR CR LF is what Python's csv module writes on Windows, unless told otherwise.
+    for line_end in ("\r\r\n", "\r\n", "\r"):
+        if "\r" in text:
+            text = text.replace(line_end, "\n")
     return text.removesuffix("\x1a"), notices
 
 

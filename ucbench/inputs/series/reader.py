@@ -1,77 +1,116 @@
-"""Read a series."""
+"""Read a data file as it was downloaded, saved or typed.
 
+Each stage is a module: `containers` (sheets of text), `table` (header and columns), `candidates` (the series on
+offer), `choice` (the one meant), `points` (instants and numbers), and then `grid` for prices or `held` for the rest.
+"""
+
+import hashlib
+from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import datetime
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
 import numpy as np
-import polars as pl
 
+from ucbench.inputs.series.choice import choose
+from ucbench.inputs.series.containers import open_sheets
+from ucbench.inputs.series.grid import Grid, regularise
+from ucbench.inputs.series.held import HeldSeries, held_points
+from ucbench.inputs.series.limits import MAX_FILE_BYTES
 from ucbench.inputs.series.options import DEFAULT_TIMEZONE, ReadOptions
+from ucbench.inputs.series.points import Points, read_points
+from ucbench.inputs.series.units import Kind
 from ucbench.inputs.series.watermark import is_marked
-from ucbench.inputs.text import read_text
-from ucbench.model.errors import InputError
+from ucbench.inputs.series.wording import counted
+from ucbench.inputs.series.zones import HOUR, MINUTE, find_zone, local_time, shown
+from ucbench.inputs.text import naming, read_bytes
 from ucbench.model.problem import Floats
+
+__all__ = ["HeldSeries", "PriceSeries", "read_held", "read_prices"]
+
+_LONG_RUN_OF_ZEROS = 6 * HOUR
+_STAND_INS = (-99_999, -9_999, -999, 99_999, 999_999)  # what some programs write for "no value"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class PriceSeries:
-    begin: datetime
+    begin: datetime  # in `timezone`
     step_minutes: float
-    values: Floats
+    values: Floats  # in `unit`
     timezone: str
     column: str
-    unit: str
+    unit: str  # the currency per MWh
+    stated_unit: str | None  # what the file says, if it says anything
     currency: str
     notices: tuple[str, ...]
     path: str
     sha256: str
     synthetic: bool
 
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class HeldSeries:
-    seconds: Floats
-    values: Floats
-    sha256: str
-    notices: tuple[str, ...]
-
-    def on_grid(self, begin: datetime, step_minutes: float, steps: int) -> tuple[Floats, tuple[str, ...]]:
-        grid = begin.timestamp() + np.arange(steps) * step_minutes * 60
-        if grid[0] < self.seconds[0]:
-            raise InputError("the series begins after the horizon does")
-        return self.values[np.searchsorted(self.seconds, grid, side="right") - 1], ()
-
-
-def _read(path: str | Path, options: ReadOptions) -> tuple[pl.Series, Floats, str, str]:
-    text = read_text(path, limit_bytes=2**28, encoding=options.encoding)
-    separator = ";" if ";" in text.text[:200] else ","
-    frame = pl.read_csv(text.text.encode(), separator=separator, infer_schema=False)
-    names = frame.columns[2 if separator == ";" else 1 :]
-    name = next(each for each in names if (options.column or "").lower() in each.lower())
-    values = frame[name].str.replace(",", ".").cast(pl.Float64).to_numpy()
-    return frame[:, 0], values, name, text.sha256
-
-
-def _time(text: str, options: ReadOptions) -> datetime:
-    time = datetime.strptime(text[:16], "%d.%m.%Y %H:%M") if "." in text[:3] else datetime.fromisoformat(text)
-    return time if time.tzinfo else time.replace(tzinfo=ZoneInfo(options.timezone or DEFAULT_TIMEZONE))
+    def time_at(self, step: int) -> datetime:
+        return local_time(
+            self.begin.timestamp() + step * self.step_minutes * MINUTE, find_zone(self.timezone)
+        )
 
 
 def read_prices(path: str | Path, options: ReadOptions) -> PriceSeries:
-    times, values, name, sha256 = _read(path, options)
-    zone = options.timezone or DEFAULT_TIMEZONE
-    first = _time(times[0], options).astimezone(UTC)
-    step = (_time(times[1], options) - first).total_seconds() if len(times) > 1 else 3600
+    notices: list[str] = []
+    content = read_bytes(path, limit_bytes=MAX_FILE_BYTES)
+    with naming(path):
+        column, points = _read(content, options, "price", notices)
+        grid = regularise(points, options.fill_gaps, notices)
+    is_called_synthetic = "synthetic" in f"{Path(path).name} {column}".lower()
     return PriceSeries(
-        begin=first.astimezone(ZoneInfo(zone)), step_minutes=step / 60, values=values, timezone=zone,
-        column=name, unit="EUR/MWh", currency="EUR", notices=(), path=str(path), sha256=sha256,
-        synthetic=is_marked(int(first.timestamp()), int(step), values),
-    )  # fmt: skip
+        begin=local_time(grid.first, points.zone),
+        step_minutes=grid.step / MINUTE,
+        values=grid.values,
+        timezone=str(points.zone),
+        column=column,
+        unit=points.unit.unit,
+        stated_unit=points.unit.stated,
+        currency=points.unit.currency,
+        notices=(*notices, *_doubts(grid, points)),
+        path=str(path),
+        sha256=hashlib.sha256(content).hexdigest(),
+        synthetic=is_called_synthetic or is_marked(*grid),
+    )
 
 
-def read_held(path: str | Path, options: ReadOptions, kind: str) -> HeldSeries:
-    times, values, _, sha256 = _read(path, options)
-    seconds = np.array([_time(each, options).timestamp() for each in times])
-    return HeldSeries(seconds=seconds, values=values, sha256=sha256, notices=())
+def read_held(path: str | Path, options: ReadOptions, kind: Kind) -> HeldSeries:
+    notices: list[str] = []
+    content = read_bytes(path, limit_bytes=MAX_FILE_BYTES)
+    with naming(path):
+        column, points = _read(content, options, kind, notices)
+        seconds, values = held_points(points, kind, options.fill_gaps, notices)
+    return HeldSeries(
+        seconds=seconds,
+        values=values,
+        zone=points.zone,
+        column=column,
+        currency=points.unit.currency,
+        path=str(path),
+        sha256=hashlib.sha256(content).hexdigest(),
+        notices=tuple(notices),
+        fill_gaps=options.fill_gaps,
+    )
+
+
+def _read(content: bytes, options: ReadOptions, kind: Kind, notices: list[str]) -> tuple[str, Points]:
+    zone = find_zone(options.timezone or DEFAULT_TIMEZONE)
+    candidate = choose(open_sheets(content, options.encoding, notices), options, kind, notices)
+    return candidate.name, read_points(candidate, options, zone, kind, notices)
+
+
+def _doubts(grid: Grid, points: Points) -> Iterator[str]:
+    """Prices that are valid, but probably not what the user takes them for."""
+    values = grid.values
+    zeros = int(np.argmax(values[::-1] != 0)) if values.any() else len(values)
+    if zeros >= 4 and zeros * grid.step >= _LONG_RUN_OF_ZEROS:
+        since = shown(grid.first + (len(values) - zeros) * grid.step, points.zone)
+        yield f"the last {zeros:,} prices, from {since}, are all zero; they may stand for days not yet published"
+    if not points.unit.stated and len(values) >= 24 and 0 < np.abs(values).max() < 2:
+        yield "the file names no unit, and all prices are below 2; if they are per kWh, put EUR/kWh in the header"
+    stand_ins = np.flatnonzero(np.isin(values, _STAND_INS))
+    if stand_ins.size:
+        first = shown(grid.first + stand_ins[0] * grid.step, points.zone)
+        yield f"{values[stand_ins[0]]:g} may mean a missing price, but was kept ({counted(stand_ins.size, 'step')}, first {first})"

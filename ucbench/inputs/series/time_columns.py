@@ -1,0 +1,181 @@
+"""Which columns say when a row begins, and their text parted into a date and a time of day."""
+
+import re
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from ucbench.inputs.series.clocks import RANGE_END, looks_like_clock, read_numbered
+from ucbench.inputs.series.dates import CLOCK_ONWARD, COMPACT, EPOCH, looks_like_date
+from ucbench.inputs.series.table import Column, Table
+from ucbench.inputs.series.units import holds_prices
+from ucbench.inputs.series.zones import read_offset
+
+_START = r"\b(start\w*|from|von|begin\w*|ab)\b"
+_END = r"\b(end|ends|ende|ending|endtime|to|until|till|bis|fin|he)\b|endzeit|enddat"
+_NOT_DELIVERY = r"updat|creat|publi|modif|export|issue|trad(e|ing)|auction|handel|\bstand\b"
+_TIME = r"date|time|datum|zeit|\b(day|tag|month|monat)\b"
+_HOUR = r"hour|stunde|heure|\b(hora|ora|uur|hr|h|he|sp|ptu|isp|mtu|time|zeit|uhrzeit)\b|period|interval|slot|block"
+_QUARTER = r"quarter|viertel|\b(q|qh|interval)\b"
+_PARTS = (r"^(year|jahr|yr)$", r"^(month|monat)$", r"^(day|tag)$")
+_CALENDAR = (
+    r"^(year|jahr|month|monat|day|tag|hour|stunde|minute|week|woche|kw|weekday|wochentag|quarter|period)$"
+)
+_SERIAL = r"^[3-7]\d{4}([.,]\d+)?$"  # a spreadsheet's count of days, for 1982 to 2118
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class TimeColumns:
+    """`texts` has `time` (as written), `day`, `clock` and `end` (the end as written, if there is one)."""
+
+    texts: pl.DataFrame
+    header: str
+    used: list[Column] = field(default_factory=list)
+    numbered: bool = False  # `clock` counts hours or quarter-hours
+    dates_only: bool = False
+    are_ends: bool = False
+    is_epoch: bool = False
+
+
+def find_time_columns(table: Table, trust_clock: bool) -> TimeColumns | None:
+    columns = [column for column in table.columns if column.sample]
+    dated = [column for column in columns if _holds_dates(column)]
+    calendar = [column for column in columns if column.is_named(_CALENDAR)]
+    if dated:
+        main = max(dated, key=lambda column: _rank(column, trust_clock))
+    elif (joined := _join_date_parts(columns)) is not None:
+        main = joined
+    else:
+        return None
+    others = [column for column in columns if column not in dated and not any(map(column.is_named, _PARTS))]
+    clocks = [column for column in others if column.mostly(looks_like_clock)]
+    zones = [column for column in others if column.mostly(_is_zone)]
+    ends = [each for each in dated + clocks if each is not main and _is_end(each)]
+    texts = _part(main)
+    used = dated + calendar + clocks + zones
+    dates_only = not texts["clock"].str.contains(r"^[^-+1-9]*[1-9]|[Pp][Mm]").any() and not _is_epoch(main)
+    source, numbered = main, False
+    if dates_only and clocks:
+        source = min(clocks, key=_is_end)
+        texts = _with_clock(texts, source.cells)
+    elif dates_only and (counters := _find_counters(others, texts["day"])):
+        source, numbered, used = counters[0], True, used + counters
+        quarter = " Q" + counters[1].cells if len(counters) > 1 else ""
+        texts = _with_clock(texts, source.cells + quarter)
+    ends = [each for each in ends if each is not source]
+    if zones and not numbered and not _is_epoch(main):
+        has_own = pl.col("clock").str.contains(r"[-+Z]")
+        texts = texts.with_columns(
+            clock=pl.when(has_own).then("clock").otherwise(pl.col("clock") + " " + zones[0].cells)
+        )
+    return TimeColumns(
+        texts=texts.with_columns(end=ends[-1].cells if ends else pl.col("time")),
+        header=main.name if source is main else f"{main.name} {source.name}",
+        used=used,
+        numbered=numbered,
+        is_epoch=_is_epoch(main),
+        dates_only=dates_only and source is main,
+        are_ends=_is_end(source) and not numbered and not (dates_only and source is main),
+    )
+
+
+def _holds_dates(column: Column) -> bool:
+    if column.is_named(_TIME) and not holds_prices(column.name) and _is_serial(column):
+        return True
+    # A volume may have as many digits as an epoch.
+    return column.mostly(looks_like_date) and not (
+        _is_epoch(column) and holds_prices(column.name) is not None
+    )
+
+
+def _is_serial(column: Column) -> bool:
+    return column.mostly(lambda cell: re.match(_SERIAL, cell))
+
+
+def _is_epoch(column: Column) -> bool:
+    return column.mostly(lambda cell: re.match(EPOCH, cell) and not re.match(COMPACT, cell))
+
+
+def _is_end(column: Column) -> bool:
+    return column.is_named(_END) and not column.is_named(_START)
+
+
+def _is_zone(cell: str) -> bool:
+    return len(cell) > 2 and (cell[0] not in "+-" or ":" in cell) and read_offset(cell) is not None
+
+
+def _rank(column: Column, trust_clock: bool) -> tuple[bool, ...]:
+    """The best column is the delivery's start, has times of day, and is free of clock changes."""
+    epoch = _is_epoch(column)
+    has_times = epoch or bool(column.cells.head(200).str.contains(r"\d:\d").any())
+    is_utc = epoch or column.is_named("utc|gmt")
+    has_offsets = column.mostly(lambda cell: re.search(r":\d\d\s?(Z|[-+]\d\d:?\d\d)$", cell))
+    return (
+        len(set(column.sample)) > 1,
+        not column.is_named(_NOT_DELIVERY),
+        not _is_end(column),
+        has_times,
+        not is_utc if trust_clock else is_utc or has_offsets,
+    )
+
+
+def _join_date_parts(columns: list[Column]) -> Column | None:
+    """Year, month and day in columns of their own. Without the latter, the first is meant."""
+    year, month, day = (next((each for each in columns if each.is_named(name)), None) for name in _PARTS)
+    if year is None:
+        return None
+    cells = year.cells + "-" + (month.cells if month else "1") + "-" + (day.cells if day else "1")
+    return Column(year.position, year.header, cells.set(year.cells == "", ""))
+
+
+def _find_counters(columns: list[Column], days: pl.Series) -> list[Column]:
+    """The column that numbers a day's hours or periods, and the one that numbers each hour's quarters."""
+    if days.n_unique() == len(days):
+        return []
+    counters = [each for each in columns if each.mostly(read_numbered) and holds_prices(each.name) is None]
+    # Without a header, the counter stands right behind the date, and before the values.
+    named = [each for each in counters if each.is_named(f"{_HOUR}|{_QUARTER}")]
+    named = named or [each for each in counters[:1] if not each.name and each is not columns[-1]]
+    quarters = [each for each in named if each.is_named(_QUARTER) and set(each.sample) <= set("1234")]
+    hours = [each for each in named if each not in quarters]
+    return hours[:1] + quarters[:1] if hours else []
+
+
+def _part(column: Column) -> pl.DataFrame:
+    time = pl.col("time")
+    frame = pl.DataFrame({"time": column.cells})
+    if _is_epoch(column) or _is_serial(column):
+        text = _spell_out(column)
+        return frame.with_columns(day=text.str.head(10), clock=text.str.slice(10))
+    if column.mostly(lambda cell: re.match(COMPACT, cell)):
+        return frame.with_columns(day=time.str.head(8), clock=time.str.slice(8))
+    frame = frame.with_columns(clock=time.str.extract(CLOCK_ONWARD, 0).fill_null(""))
+    return frame.with_columns(day=time.str.strip_suffix(pl.col("clock")), clock=_start_of(frame["clock"]))
+
+
+def _start_of(clocks: pl.Series) -> pl.Series:
+    # A range of bare hours, `00 - 01`, is left whole: its form shows that it is a time.
+    ranged = clocks.head(200).str.contains(rf"[:.Mm].*{RANGE_END}").any()
+    return clocks.str.replace(RANGE_END, "") if ranged else clocks
+
+
+def _spell_out(column: Column) -> pl.Series:
+    """Epochs and spreadsheets' day counts as ISO times. Other cells stay, to be reported."""
+    cells = column.cells
+    if _is_serial(column):
+        days = cells.str.replace(",", ".").cast(pl.Float64, strict=False)
+        seconds, form, zone = ((days - 25_569) * 1440).round() * 60, _SERIAL, ""
+    else:
+        whole = cells.str.replace(r"\..*", "")
+        digits = pl.select(9 + (pl.lit(whole).str.len_bytes() % 3 == 1)).to_series()
+        seconds, form, zone = whole.str.head(digits).cast(pl.Float64, strict=False), EPOCH, "Z"
+    fits = cells.str.contains(form)
+    times = (seconds.set(~fits, 0) * 1000).cast(pl.Int64).cast(pl.Datetime("ms"))
+    return (times.cast(pl.String) + zone).zip_with(fits, cells)
+
+
+def _with_clock(texts: pl.DataFrame, clocks: pl.Series) -> pl.DataFrame:
+    """A date that is written only in its day's first row holds for the others too."""
+    clock = pl.lit(clocks)
+    day = pl.when((pl.col("day") != "") | (clock == "")).then("day").forward_fill().fill_null("")
+    return texts.with_columns(day=day, clock=_start_of(clocks), time=(day + " " + clock).str.strip_chars())
