@@ -8,6 +8,8 @@ from ucbench.model.status import Status
 
 FORMAT_VERSION = 1
 
+CellKey = tuple[str, str, int, str, tuple[tuple[str, float], ...]]
+
 
 @dataclass(kw_only=True)
 class Machine:
@@ -68,6 +70,11 @@ class Cell:
     bound_eur: float | None = None
     counters: dict[str, int] = field(default_factory=dict)
     samples: list[Sample] = field(default_factory=list)
+
+    @property
+    def key(self) -> CellKey:
+        """Unique within a run."""
+        return self.unit, self.prices, self.steps, self.solver, tuple(self.varied.items())
 
     @property
     def times_s(self) -> list[float]:
