@@ -9,28 +9,21 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
-from ucbench.inputs.config.files import DataFiles, locate, named, series_options, settled
+from ucbench.inputs.config.files import SERIES, DataFiles, locate, named, series_options, settled
 from ucbench.inputs.config.horizon import Horizon, choose_horizon, extent
 from ucbench.inputs.config.keys import check_keys
-from ucbench.inputs.config.schema import MAX_STEPS, Table
+from ucbench.inputs.config.schema import Table
 from ucbench.inputs.config.source import Source
 from ucbench.inputs.config.syntax import parse
 from ucbench.inputs.config.unit import build_initial, build_unit
 from ucbench.inputs.config.windows import TIGHTEN, apply_windows
+from ucbench.inputs.series.limits import MAX_STEPS
 from ucbench.inputs.series.options import DEFAULT_TIMEZONE, ReadOptions
 from ucbench.inputs.series.reader import PriceSeries
+from ucbench.inputs.series.zones import find_zone
 from ucbench.model.errors import InputError
 from ucbench.model.problem import Floats, Origin, Problem, compact, constant
 from ucbench.model.unit import PolynomialCurve
-
-# The keys that may be series, and what the reader is to look for in their files.
-_COSTS = {
-    "fuel_eur_per_mwh": "fuel",
-    "co2_eur_per_t": "co2",
-    "markup_eur_per_mwh": "markup",
-    "om_eur_per_h": "om",
-}
-_LIMITS = {"p_min_mw": "power", "p_max_mw": "power"}
 
 
 def load(
@@ -83,7 +76,9 @@ class _Assembly:
         data = extent(prices, zone)
         horizon = choose_horizon(source, config, data, prices.path, steps)
         unit = build_unit(source, config, horizon.step_s)
-        series = {name: self._series("costs", name, kind, horizon) for name, kind in _COSTS.items()}
+        series = {
+            name: self._series(section, name, horizon) for section, name in SERIES if section == "costs"
+        }
         series |= self._band(horizon, data)
         problem = Problem(
             unit=unit,
@@ -101,11 +96,11 @@ class _Assembly:
 
     def _zone(self) -> ZoneInfo:
         try:
-            return ZoneInfo(self.timezone or DEFAULT_TIMEZONE)
-        except (KeyError, ValueError, OSError):
-            cause = f'unknown zone "{self.timezone}"; give a name such as "Europe/Vienna" or "UTC"'
-            error = self.source.error(("timezone",), cause) if self.config["timezone"] else InputError(cause)
-            raise error from None
+            return find_zone(self.timezone or DEFAULT_TIMEZONE)
+        except InputError as error:
+            raise (
+                self.source.error(("timezone",), str(error)) if self.config["timezone"] else error
+            ) from None
 
     def _prices(self, override: str | Path | None) -> PriceSeries:
         own, column = self.config["prices"], self.config["price_column"]
@@ -138,13 +133,13 @@ class _Assembly:
         self.source.notice(("price_column",), f'it does not fit {path}, so "{prices.column}" is read')
         return prices
 
-    def _series(self, section: str, name: str, kind: str, horizon: Horizon) -> Floats:
+    def _series(self, section: str, name: str, horizon: Horizon) -> Floats:
         value = self.config[section][name]
         if not isinstance(value, dict):
             return constant(value, horizon.steps)
         path, options = locate(self.source.path, value["file"]), series_options(value, self.timezone)
         try:
-            held = self.files.held_on(path, options, kind, horizon)
+            held = self.files.held_on(path, options, (section, name), horizon)
         except InputError as error:
             raise self.source.error((section, name), str(error)) from None
         self.hashes[f"{section}.{name}"] = held.sha256
@@ -153,11 +148,11 @@ class _Assembly:
 
     def _band(self, horizon: Horizon, data: Horizon) -> dict[str, NDArray[Any]]:
         band: dict[str, NDArray[Any]] = {"must_run": np.broadcast_to(np.False_, horizon.steps)}
-        for name, kind in _LIMITS.items():
+        for name in ("p_min_mw", "p_max_mw"):
             own = self.config["unit"][name]
             band[name] = constant(own, horizon.steps)
             if self.config["limits"][name] is not None:
-                limit = self._series("limits", name, kind, horizon)
+                limit = self._series("limits", name, horizon)
                 self._check_limit(name, limit, horizon)
                 band[name] = TIGHTEN[name](limit, own)
         apply_windows(self.source, self.config["window"], horizon, data, band)

@@ -52,7 +52,7 @@ def _piecewise(source: Source, points: list[Point], p_min: float, p_max: float) 
     if first > p_min + NOISE * p_max or last < p_max - NOISE * p_max:
         raise source.error(
             key,
-            f"they span {first:.10g} to {last:.10g} MW, and must span the band, {p_min:.10g} to {p_max:.10g} MW",
+            f"they span {first:.10g} to {last:.10g} MW, and the band is {p_min:.10g} to {p_max:.10g} MW",
         )
     noise = NOISE * max(abs(heat) for _, heat in points)
     for left, middle, right in zip(points, points[1:], points[2:], strict=False):

@@ -23,7 +23,7 @@ def whole_steps(hours: float, step_s: int, rounding: Literal["up", "down"]) -> i
 
 
 def resample(values: Floats, value_s: int, offset_s: int, step_s: int, steps: int) -> Floats:
-    """Means over `steps` steps, the first of which begins `offset_s` after `values` do. Outside them is zero."""
+    """Means over `steps` steps that begin `offset_s` after `values` do. Outside the values is zero."""
     if step_s == value_s and offset_s % value_s == 0:
         return values[offset_s // value_s :][:steps]
     edges = offset_s + step_s * np.arange(steps + 1)

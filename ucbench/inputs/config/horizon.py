@@ -6,8 +6,9 @@ from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
 
 from ucbench.inputs.config.grid import seconds
-from ucbench.inputs.config.schema import MAX_STEPS, Table
+from ucbench.inputs.config.schema import Table
 from ucbench.inputs.config.source import Key, Source
+from ucbench.inputs.series.limits import MAX_STEPS
 from ucbench.inputs.series.reader import PriceSeries
 from ucbench.model.errors import InputError
 

@@ -12,10 +12,11 @@ from pydantic_core import SchemaValidator
 from pydantic_core import core_schema as core
 from pydantic_core.core_schema import CoreSchema
 
+from ucbench.inputs.series.limits import MAX_STEPS
+
 # A table of a config after validation: every key is there, as None where it has no default.
 Table = dict[str, Any]
 
-MAX_STEPS = 5_000_000
 MAX_TRAJECTORY_STEPS = 10_000
 MAX_STARTS = 100
 MAX_POINTS = 1_000

@@ -58,7 +58,7 @@ def _starts(source: Source, tables: list[Table], step_s: int) -> tuple[Start, ..
         if index and table["after_h"] <= (before := tables[index - 1]["after_h"]):
             raise source.error(
                 ("start", index, "after_h"),
-                f"{table['after_h']:g} follows {before:g}; list the starts hottest first, with after_h rising",
+                f"{table['after_h']:g} follows {before:g}; list the starts hottest first, after_h rising",
             )
         after = whole_steps(table["after_h"], step_s, "up")
         starts.append(

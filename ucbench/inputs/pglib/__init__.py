@@ -1,0 +1,1 @@
+"""Fleets from Power Grid Lib's unit commitment cases (pglib-uc), as configs."""

@@ -1,0 +1,169 @@
+"""A schedule as a file. The stages that read prices read it too, so it may have any of their forms."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+import polars as pl
+
+from ucbench.inputs.schedule_states import find_state_column, infer_states, read_states
+from ucbench.inputs.series.candidates import Candidate, find_candidates
+from ucbench.inputs.series.containers import open_sheets
+from ucbench.inputs.series.limits import MAX_FILE_BYTES
+from ucbench.inputs.series.options import ReadOptions
+from ucbench.inputs.series.points import Points, read_points
+from ucbench.inputs.series.sheet import Integers, Sheet
+from ucbench.inputs.series.table import Column, Table, find_table
+from ucbench.inputs.series.units import holds_prices, words_of
+from ucbench.inputs.series.wording import listed, quoted
+from ucbench.inputs.series.zones import find_zone
+from ucbench.inputs.text import naming, read_bytes
+from ucbench.model.errors import InputError
+from ucbench.model.frame import schedule_frame
+from ucbench.model.problem import Problem
+from ucbench.model.schedule import Schedule
+
+_POWER = r"\b(power|leistung|output|dispatch|generation|erzeugung|fahrplan|p|[kmg]w)\b"
+_NOT_POWER = r"\b(p ?)?(min|max)|limit|avail|heat|fuel|therm|load|demand|reserve|ramp"
+
+
+def write_schedule(problem: Problem, schedule: Schedule, path: Path) -> None:
+    # Nine decimals hide round-off, such as 224.99999999999997, and are far inside the validator's tolerance.
+    frame = schedule_frame(problem, schedule).with_columns(pl.col(pl.Float64).round(9))
+    text = frame.write_csv(datetime_format="%Y-%m-%dT%H:%M:%S%:z", float_scientific=False)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(text, encoding="utf-8", newline="\n")
+
+
+def read_schedule(
+    path: Path, problem: Problem, *, column: str | None, tolerance_mw: float, may_end_early: bool
+) -> tuple[Problem, Schedule, list[str]]:
+    """The problem as far as the schedule goes, the schedule, and notices."""
+    content, notices = read_bytes(path, limit_bytes=MAX_FILE_BYTES), list[str]()
+    with naming(path):
+        candidate, states = _choose(open_sheets(content, None, notices), column)
+        points = _read_power(candidate, problem, notices)
+        problem = _covered(problem, points, may_end_early, notices)
+        if (blank := np.flatnonzero(np.isnan(points.values))).size:
+            raise InputError(
+                f"{points.place(blank[0])}: no power at {points.time(blank[0])}; write 0 for none"
+            )
+        rows = np.searchsorted(candidate.table.lines, points.rows.texts["line"].to_numpy()[points.origins])
+        if _has_other_prices(candidate.table, rows, problem):
+            notices.append(f"its prices are not those of {problem.origin.prices_path}, at which it is priced")
+        if states is None:
+            state = infer_states(problem, points, tolerance_mw)
+            notices.append("there is no column of states, so they were worked out from the power")
+        else:
+            state = read_states(states.cells.gather(rows), problem, points)
+    return problem, Schedule(state, points.values), [f"{path}: {notice}" for notice in notices]
+
+
+def _choose(sheets: list[Sheet], wanted: str | None) -> tuple[Candidate, Column | None]:
+    """The column of power, and its table's column of states."""
+    offered: dict[Candidate, Column | None] = {}
+    for table in _tables(sheets):
+        states = find_state_column(table)
+        rest = replace(table, columns=[each for each in table.columns if each is not states])
+        offered |= dict.fromkeys(find_candidates(rest, trust_clock=False), states)
+    if wanted is None:
+        numbers = [each for each in offered if each.count and not holds_prices(each.name)]
+        numbers = [each for each in numbers if not re.search(_NOT_POWER, words_of(each.name))]
+        fitting = [each for each in numbers if re.search(_POWER, words_of(each.name))] or numbers
+    else:
+        fitting = [each for each in offered if wanted.casefold() in each.name.casefold()]
+    fitting = [
+        each for each in fitting if each.name.casefold() == (wanted or "power_mw").casefold()
+    ] or fitting
+    if len(fitting) != 1:
+        names = listed([each.name for each in fitting or offered]) or " none"
+        subject = "holds the power" if wanted is None else f"fits {quoted(wanted)}"
+        count = "more than one column" if fitting else "no column"
+        raise InputError(f"{count} {subject}; call it power_mw, or pick it with --power-column from:{names}")
+    return fitting[0], offered[fitting[0]]
+
+
+def _tables(sheets: list[Sheet]) -> list[Table]:
+    """A workbook may have sheets of notes beside the schedule."""
+    tables = []
+    for sheet in sheets:
+        with suppress(InputError):
+            tables.append(find_table(sheet))
+    return tables or [find_table(sheets[0])]
+
+
+def _read_power(candidate: Candidate, problem: Problem, notices: list[str]) -> Points:
+    """What a file leaves open the problem settles: the order of day and month, and the decimal mark."""
+    options = ReadOptions()
+    if candidate.times is None:
+        options = ReadOptions(start=problem.time_at(0).isoformat(), step_minutes=problem.step_minutes)
+        notices.append("there is no column of times, so the rows were taken as the steps, in order")
+    failures = []
+    for date_order in (None, "dmy", "mdy"):
+        try:
+            points, remarks = _read_either_mark(candidate, replace(options, date_order=date_order), problem)
+            _check_times(points, problem)
+        except InputError as error:
+            failures.append(error)
+        else:
+            notices += remarks
+            return points
+    raise next((error for error in failures if "--date-order" not in str(error)), failures[0])
+
+
+def _read_either_mark(
+    candidate: Candidate, options: ReadOptions, problem: Problem
+) -> tuple[Points, list[str]]:
+    def read(mark: Literal["point", "comma"] | None) -> tuple[Points, list[str]]:
+        remarks: list[str] = []
+        zone = find_zone(problem.timezone)
+        return read_points(candidate, replace(options, decimal=mark), zone, "power", remarks), remarks
+
+    try:
+        return read(None)
+    except InputError as error:
+        if "name the decimal mark" not in str(error):
+            raise
+    # 1,200 is over a thousand MW only for a unit that has so many.
+    small, large = sorted((read("point"), read("comma")), key=lambda reading: np.nansum(reading[0].values))
+    return large if np.nanmax(large[0].values) <= 2 * problem.unit.p_max_mw else small
+
+
+def _check_times(points: Points, problem: Problem) -> None:
+    step_s = problem.step_minutes * 60
+    due = np.rint(problem.begin.timestamp() + step_s * np.arange(len(points.seconds)))
+    if not (astray := np.flatnonzero(points.seconds != due)).size:
+        return
+    at, moves = int(astray[0]), np.diff(points.seconds)
+    advice = "a schedule has one row for every step"
+    if at == 0:
+        advice = "give --prices, or set begin or timezone in the config"
+    elif (moves == moves[0]).all():
+        advice = f"for steps of the schedule's length set step_minutes = {moves[0] / 60:g} in the config"
+    expected = problem.time_at(at).isoformat(" ", "minutes")
+    raise InputError(
+        f"{points.place(at)}: the time is {points.time(at)}, and step {at} begins {expected}; {advice}"
+    )
+
+
+def _covered(problem: Problem, points: Points, may_end_early: bool, notices: list[str]) -> Problem:
+    count = len(points.seconds)
+    if count > problem.steps or (count < problem.steps and not may_end_early):
+        raise InputError(f"the schedule has {count} steps, and the horizon has {problem.steps}")
+    if count < problem.steps:
+        notices.append(
+            f"the schedule ends after {count} of {problem.steps} steps; only those are checked and priced"
+        )
+    return problem.head(count)
+
+
+def _has_other_prices(table: Table, rows: Integers, problem: Problem) -> bool:
+    """A forgotten `--prices` would otherwise give another revenue without a word."""
+    for column in table.columns:
+        if column.name == "price_eur_per_mwh":
+            written = column.cells.gather(rows).str.replace(",", ".").cast(pl.Float64, strict=False)
+            return bool((np.abs(written.to_numpy() - problem.price_eur_per_mwh) > 0.01).any())
+    return False
