@@ -26,10 +26,10 @@ def command(
     from ucbench.inputs.series.reader import read_prices
 
     series = read_prices(file, read_options)
-    if plot:
-        _plot(series, plot)
     if to:
         write_clean(series, to)
+    if plot:
+        _plot(series, plot)
     lines = _facts(series) + [("Notice", notice) for notice in series.notices]
     for label, text in lines + [("Wrote", str(path)) for path in (to, plot) if path]:
         print(f"{label:<9}{printable(text)}")
@@ -40,7 +40,7 @@ def _facts(series: "PriceSeries") -> list[tuple[str, str]]:
         return series.time_at(int(step)).isoformat(" ", "minutes")
 
     values = series.values
-    days = len(values) * series.step_minutes / 1440
+    hours = len(values) * series.step_minutes / 60
     stated = {None: " (assumed; the file names none)", series.unit: ""}
     return [
         ("File", series.path + (" (synthetic prices, not market data)" if series.synthetic else "")),
@@ -49,7 +49,7 @@ def _facts(series: "PriceSeries") -> list[tuple[str, str]]:
         ("Zone", series.timezone),
         ("Step", f"{series.step_minutes:g} minutes"),
         ("Range", f"{when(0)} to {when(len(values))}"),
-        ("Steps", f"{len(values)} ({days:.4g} days)"),
+        ("Steps", f"{len(values)} ({hours:.10g} hours)"),
         ("Minimum", f"{values.min():.2f} at {when(int(values.argmin()))}"),
         ("Mean", f"{values.mean():.2f}"),
         ("Maximum", f"{values.max():.2f} at {when(int(values.argmax()))}"),

@@ -26,17 +26,17 @@ BY_MONTH = np.array([51, 41, 32, 29, 32, 30, 34, 31, 35, 33, 40, 31])
 BY_WEEKDAY = np.array([38, 38, 38, 38, 38, 30, 23])
 BY_HOUR = {0: 27.5, 3: 24, 5: 26.5, 8: 42, 11: 38, 14: 32, 16: 36, 18.5: 45, 20.5: 41, 23: 30}
 # The day's level, its lag-one correlation, the slow noise and the saw-tooth, set to give the year's spreads.
-_DAY_SPREAD, _DAY_MEMORY, _NOISE_SPREAD, _TOOTH = 13.5, 0.9, 7.6, 4.35
+_DAY_SPREAD, _DAY_MEMORY, _NOISE_SPREAD, _TOOTH = 13.3, 0.9, 7.6, 4.4
 # (Day of the year, hour, half-width in hours, change): windy holidays and cold, still evenings.
-_EVENTS = (
-    (301, 5, 7, -115),
+_GLUTS = [
     (119, 14, 4, -70),
     (120, 14, 4, -70),
+    (301, 5, 7, -115),
     (302, 3, 4, -45),
     (358, 4, 5, -45),
     (359, 4, 5, -55),
-)
-_EVENTS += ((23, 8, 2.5, 85), (23, 18, 2.5, 70), (24, 18, 2.5, 60), (16, 17.5, 2, 50))
+]
+_SCARCITIES = [(16, 17.5, 2, 50), (23, 8, 2.5, 85), (23, 18, 2.5, 70), (24, 18, 2.5, 60)]
 
 
 def clock_times() -> list[datetime]:
@@ -53,21 +53,28 @@ def synthetic_prices(times: list[datetime], seed: int = SEED) -> Floats:
     shape = np.interp(hour, list(BY_HOUR), list(BY_HOUR.values()), period=24)
     level = _lingering_noise(random, DAYS, _DAY_MEMORY)
     prices: Floats = (
-        _DAY_SPREAD * (level + 0.06 * level**2)[day]  # dear days stray further than cheap ones
+        _DAY_SPREAD * (level + 0.12 * level**2)[day]  # dear days stray further than cheap ones
         + (shape - shape.mean()) * random.uniform(0.1, 1.9, DAYS)[day]
         + _NOISE_SPREAD * _lingering_noise(random, STEPS, 0.96)
         + _saw_tooth(random, hour)
     )
-    for event_day, event_hour, width, change in _EVENTS:
+    for event_day, event_hour, width, change in (*_GLUTS, *_SCARCITIES):
         prices += change * np.exp(-((((day - event_day) * 24 + hour - event_hour) / width) ** 2))
-    month = np.array([time.month - 1 for time in times])
-    weekday = np.array([time.weekday() for time in times])
-    for group, means in ((weekday, BY_WEEKDAY), (month, BY_MONTH)) * 3:
-        prices += (means - np.bincount(group, prices) / np.bincount(group))[group]
-    prices = np.clip(prices + MEAN - prices.mean(), MINIMUM + 1, MAXIMUM - 1)
+    prices = _with_means(prices, times)
+    prices += 2.5 * np.exp(-((prices / 9) ** 2))  # plants that stop hold the price above zero
+    prices = np.clip(_with_means(prices, times), MINIMUM + 1, MAXIMUM - 1)
     prices = mark(np.array([int(time.timestamp()) for time in times]), prices)
     prices[prices.argmin()], prices[prices.argmax()] = MINIMUM, MAXIMUM
     return prices
+
+
+def _with_means(prices: Floats, times: list[datetime]) -> Floats:
+    """Shifted in turn to the means of the weekdays, the months and the year."""
+    month = np.array([time.month - 1 for time in times])
+    weekday = np.array([time.weekday() for time in times])
+    for group, means in ((weekday, BY_WEEKDAY), (month, BY_MONTH)) * 3:
+        prices = prices + (means - np.bincount(group, prices) / np.bincount(group))[group]
+    return prices + MEAN - float(prices.mean())
 
 
 def _lingering_noise(random: np.random.RandomState, count: int, memory: float) -> Floats:
@@ -75,14 +82,17 @@ def _lingering_noise(random: np.random.RandomState, count: int, memory: float) -
     noise = random.standard_normal(count)
     for index in range(1, count):
         noise[index] += memory * noise[index - 1]
-    return (noise - noise.mean()) / noise.std()
+    return (noise - float(noise.mean())) / float(noise.std())
 
 
 def _saw_tooth(random: np.random.RandomState, hour: Floats) -> Floats:
     """Plants sell whole hours, so the quarters climb within an hour of rising demand, and else fall."""
-    rising = ((hour >= 3) & (hour < 8)) | ((hour >= 13) & (hour < 19))
-    strength = np.repeat(random.gamma(1.7, 1 / 1.7, STEPS // 4), 4)
-    return _TOOTH * strength * np.where(rising, 1, -1) * (hour % 1 * 4 - 1.5)
+    hours = hour[::4]
+    direction = np.where(((hours > 3) & (hours < 8)) | ((hours > 14) & (hours < 18)), 1, -1)
+    turning = np.isin(hours, (3, 8, 14, 18, 23))  # it goes either way
+    direction[turning] = random.choice((1, -1), turning.sum())
+    strength = direction * random.gamma(1.7, 1 / 1.7, len(hours))
+    return _TOOTH * np.repeat(strength, 4) * (hour % 1 * 4 - 1.5)
 
 
 def _label(time: datetime) -> str:

@@ -9,7 +9,7 @@ from ucbench.inputs.series.candidates import Candidate, find_candidates
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.inputs.series.sheet import Sheet
 from ucbench.inputs.series.table import find_table
-from ucbench.inputs.series.units import Kind, holds_prices, read_unit
+from ucbench.inputs.series.units import Kind, fits, holds_prices, read_unit
 from ucbench.inputs.series.wording import fix, listed, quoted
 from ucbench.model.errors import InputError
 
@@ -20,38 +20,42 @@ def choose(sheets: list[Sheet], options: ReadOptions, kind: Kind, notices: list[
         offered = _matching(offered, options.column, kind)
     suited = [each for each in offered if _suits(each, kind) is not False]
     if not suited:
-        wanted = "power" if kind == "power" else "prices"
-        found = "prices" if kind == "power" else "load, volume or the like"
+        wanted, found = ("power", "prices") if kind == "power" else ("prices", "load, volume or the like")
         raise InputError(
             f"no column of {wanted} was found; by name or unit, this is {found}:{_names(offered)}"
         )
-    filled = [each for each in suited if each.count]
+    likely = [each for each in suited if _suits(each, kind)] or suited
+    likely = [each for each in likely if fits(read_unit(each.name), kind)] or likely
+    filled = [each for each in likely if each.count]
     if not filled:
-        raise InputError(f"there are no values in:{_names(suited)}")
-    likely = [each for each in filled if _suits(each, kind)] or filled
-    exaa = _finest([each for each in likely if each.is_exaa and kind == "price"])
-    if (
-        len(likely) > 1
-        and len(exaa) == 1
-        and (options.column is None or all(each.is_exaa for each in likely))
-    ):
-        which = "quarter-hours" if sum(each.is_exaa for each in likely) > 1 else "prices"
+        others = [each for each in suited if each.count]
+        advice = f"\n{fix('column', 'NAME')} picks one of:{_names(others)}" if others else ""
+        raise InputError(f"there are no values in:{_names(likely)}{advice}")
+    if len(filled) > 1:
+        return _exaa_among(filled, options.column, kind, notices)
+    if any(each.is_exaa and not each.count for each in likely):
+        notices.append(f"EXAA's column is empty, so {quoted(filled[0].name)} was taken")
+    elif sum(each.count > 0 for each in suited) > 1:
         notices.append(
-            f"took EXAA's {which}, {quoted(exaa[0].name)}, of {len(likely)} series; --column picks another"
+            f"took {quoted(filled[0].name)}, the one series whose name or unit fits; --column picks another"
         )
-        return exaa[0]
-    if len(likely) > 1:
-        several = (
-            "there are several series" if options.column is None else f"{quoted(options.column)} fits several"
-        )
+    return filled[0]
+
+
+def _exaa_among(several: list[Candidate], wanted: str | None, kind: Kind, notices: list[str]) -> Candidate:
+    """The one preference that there is: EXAA's auction, which the paper uses, and its quarter-hours."""
+    exaa = [each for each in several if each.is_exaa and kind == "price"]
+    finest = _finest(exaa)
+    if len(finest) != 1 or (wanted is not None and len(exaa) < len(several)):
+        cause = "there are several series" if wanted is None else f"{quoted(wanted)} fits several series"
         raise InputError(
-            f"{several}; pick one by a part of its name with {fix('column', 'NAME')}:{_names(likely)}"
+            f"{cause}; pick one by a part of its name with {fix('column', 'NAME')}:{_names(several)}"
         )
-    if len(filled) > 1 or any(each.is_exaa and not each.count for each in suited):
-        notices.append(
-            f"took {quoted(likely[0].name)}; the other columns are empty, or do not say what they hold"
-        )
-    return likely[0]
+    which = "quarter-hours" if len(exaa) > 1 else "prices"
+    notices.append(
+        f"took EXAA's {which}, {quoted(finest[0].name)}, of {len(several)} series; --column picks another"
+    )
+    return finest[0]
 
 
 def _names(candidates: list[Candidate]) -> str:
@@ -96,7 +100,7 @@ def _suits(candidate: Candidate, kind: Kind) -> bool | None:
 
 
 def _matching(offered: list[Candidate], wanted: str, kind: Kind) -> list[Candidate]:
-    """A whole name outranks a whole word, that a part of one, and that a part without its accents."""
+    """A whole name, with or without its unit, outranks a part of one, and that a part without its accents."""
     part = _folded(wanted)
     names = [_folded(each.name) for each in offered]
     exact = [each for each, name in zip(offered, names, strict=True) if name == part]

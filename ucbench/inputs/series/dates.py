@@ -9,7 +9,7 @@ from ucbench.inputs.series.wording import fix, quoted
 from ucbench.model.errors import InputError
 
 # The time of day and all that follows it. Polars and `re` both read this pattern.
-CLOCK_ONWARD = r"[\sT_]\d{1,2}(?:[ABab]?:|\s?[AaPp][Mm]|[.h]\d\d(?:\.\d\d)?(?:$|\s)|\s?-\s?\d\d?$).*"
+CLOCK_ONWARD = r"[\sT_]\d{1,2}(?:[ABab]?:|\s?[AaPp]\.?[Mm]|[.h]\d\d(?:\.\d\d)?(?:$|\s)|\s?-\s?\d\d?$).*"
 # 20240330, with or without a time: its date is the first eight digits.
 COMPACT = r"^(?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d(?:[T _]?\d\d(?:\d\d){0,2}(?:Z|[-+]\d{4})?)?$"
 # Seconds to nanoseconds since 1970, for 1995 to 2039.

@@ -23,6 +23,8 @@ _SPACES = r" +([-+]?\d+(?:[.,]\d+)?) *$"
 def read_delimited(text: str, name: str = "") -> Sheet:
     head = text[:_HEAD_CHARACTERS].split("\n", _HEAD_LINES)[:_HEAD_LINES]
     separator = _find_separator(head)
+    if _is_list_on_one_line(head, separator):
+        return read_delimited(text.strip().replace(separator, "\n"), name)
     if separator == _NONE and (repaired := _with_separators(text, head)):
         return read_delimited(repaired, name)
     # The spare column shows rows that are longer than any in the head.
@@ -82,6 +84,16 @@ def _is_list_with_decimal_commas(head: list[str]) -> bool:
     firsts = [line.partition(",")[0] for line in lines]
     counts = len(lines) > 2 and any(firsts == [str(base + at) for at in range(len(lines))] for base in (0, 1))
     return all(map(looks_like_number, lines)) and not counts
+
+
+def _is_list_on_one_line(head: list[str], separator: str) -> bool:
+    cells = head[0].split(separator, 50)[:50]
+    return (
+        len(cells) > 2
+        and not any(head[1:])
+        and all(looks_like_number(cell.strip()) for cell in cells)
+        and not _has_date(cells)
+    )
 
 
 def _with_separators(text: str, head: list[str]) -> str | None:

@@ -9,6 +9,8 @@ from ucbench.model.errors import InputError
 def write_clean(series: PriceSeries, path: Path) -> None:
     if path.exists() and path.samefile(series.path):
         raise InputError(f"{path}: this is the file that was read; write the clean series to another")
+    if path.suffix.lower() in (".xlsx", ".xls", ".parquet", ".json", ".zip", ".gz"):
+        raise InputError(f"{path}: the clean series is written as CSV, so end its name in .csv")
     rows = (
         f"{series.time_at(step).isoformat()},{_price(value)}\n"
         for step, value in enumerate(series.values.tolist())

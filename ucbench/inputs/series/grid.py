@@ -1,5 +1,6 @@
 """Points as prices at even steps: blank ends trimmed, coarser stretches repeated, gaps refused or filled."""
 
+from datetime import time
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ from ucbench.inputs.series.limits import check_steps
 from ucbench.inputs.series.points import Points
 from ucbench.inputs.series.sheet import Integers
 from ucbench.inputs.series.wording import counted, fix
-from ucbench.inputs.series.zones import DAY, HOUR, MINUTE, local_time, shown
+from ucbench.inputs.series.zones import DAY, HOUR, MINUTE, find_zone, local_time, shown
 from ucbench.model.errors import InputError
 from ucbench.model.problem import Floats
 
@@ -141,6 +142,15 @@ def _is_coarse(points: Points, first: int, last: int, coarse: int) -> bool:
         return False
     if stated := {_stated_length(points, at) for at in (first, (first + last) // 2)} - {None}:
         return coarse in stated
-    at_edge = [at in (0, len(points.seconds) - 1) for at in (first, last)]
-    at_midnight = [f"{local_time(points.seconds[at], points.zone):%H%M}" == "0000" for at in (first, last)]
-    return all(map(max, at_edge, at_midnight)) or (any(at_edge) and even >= 12)
+    edges = [at in (0, len(points.seconds) - 1) for at in (first, last)]
+    midnights = [_is_midnight(points, int(points.seconds[at])) for at in (first, last)]
+    # A stretch that runs just past midnight has more likely lost some rows.
+    overruns = not (edges[1] or midnights[1]) and _is_midnight(points, int(points.seconds[last]) - coarse)
+    return all(map(max, edges, midnights)) or bool(any(edges) and even >= 12 and not overruns)
+
+
+def _is_midnight(points: Points, second: int) -> bool:
+    """On the user's clock, or on that of Europe's market."""
+    return any(
+        local_time(second, zone).time() == time.min for zone in (points.zone, find_zone("Europe/Brussels"))
+    )

@@ -124,7 +124,7 @@ class _LocalClock:
                 same = np.flatnonzero(wall == time)
                 second[same[1:]] = values[same[1:]] != values[same[0]]
                 second[same[-1]] |= len(same) > 1 and not second[same].any()
-        return second[::direction]
+        return np.asarray(second[::direction])
 
     def _direction(self, hour: Integers) -> int:
         """1 if that day's rows are oldest first, -1 if they are newest first."""

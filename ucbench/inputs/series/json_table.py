@@ -49,7 +49,7 @@ def _text(value: Any) -> str:
 
 
 def _flatten(record: Any, depth: int = _DEEPEST) -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in record.items() if isinstance(record, dict) else ():
         if isinstance(value, dict) and depth:
             flat |= {f"{key} {inner}": each for inner, each in _flatten(value, depth - 1).items()}

@@ -72,7 +72,7 @@ def shown_mark(text: pl.Series) -> Mark | None:
     telling = text.filter(~text.str.contains(_OPEN))
     points = telling.str.contains(r"^[-+]?[\d,]*\.\d+([eE][-+]?\d+)?$").sum()
     commas = telling.str.contains(r"^[-+]?[\d.]*,\d+([eE][-+]?\d+)?$").sum()
-    return None if not points + commas else "point" if points >= commas else "comma"
+    return None if not (points or commas) else "point" if points >= commas else "comma"
 
 
 def _shown_by_first(text: pl.Series) -> Mark | None:

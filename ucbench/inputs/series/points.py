@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 
 from ucbench.inputs.series.candidates import Candidate
+from ucbench.inputs.series.dates import looks_like_date
 from ucbench.inputs.series.instants import find_instants
 from ucbench.inputs.series.numbers import (
     BLANKS,
@@ -28,6 +29,7 @@ from ucbench.model.errors import InputError
 from ucbench.model.problem import Floats
 
 _SUMMARY = r"(?i)^\W*(min|max|sum|total|gesamt|mean|average|avg|mittel|durchschnitt|base|peak|off.?peak|ø|count|anzahl)"
+_FOOTER = r"[^\d:]{2,}:|[^\W\d]{3,} [^\W\d]{2,}|©"
 _COMMENT = r"^(#([^#A-Z]|$|[A-Z][a-z])|//)"  # but not a spreadsheet's ##### or #VALUE!
 
 
@@ -98,7 +100,9 @@ def read_points(
 def _data_rows(rows: Rows, candidate: Candidate, notices: list[str]) -> Rows:
     """Leave out empty rows, comments, footers and repeated headers, but no value that merely lacks its time."""
     texts = rows.texts
-    odd = texts["day"].str.contains(r"^\D*$|^#|^//|^[^\d\s]{2,}:|\D{24}")
+    days = texts["day"].unique()
+    doubtful = days.filter(~days.str.contains(r"^\d[\d./ -]*$")).head(100_000)
+    odd = texts["day"].is_in([day for day in doubtful if not looks_like_date(day)])
     if not odd.any():
         return rows
     last = (~odd).arg_true().max() or 0
@@ -107,6 +111,8 @@ def _data_rows(rows: Rows, candidate: Candidate, notices: list[str]) -> Rows:
     )
     summaries = 0
     for row, time, value in suspects.select("index", "time", "value").iter_rows():
+        if row > last and re.match(_FOOTER, time):
+            continue
         if looks_like_number(value):
             if not re.match(_SUMMARY, time):
                 cause = f"{quoted(time)} is not a time" if time else f"the value {quoted(value)} has no time"
@@ -174,10 +180,8 @@ def _stated_unit(candidate: Candidate, rows: Rows) -> Unit:
         for text in cells.unique(maintain_order=True).head(100):
             found = read_unit(text)
             if (
-                (found
-                and (unit := unit.completed_by(found)).currency != found.completed_by(unit).currency)
-                or _other_measure(unit, found)
-            ):
+                found and (unit := unit.completed_by(found)).currency != found.completed_by(unit).currency
+            ) or _other_measure(unit, found):
                 line = filled["line"][(cells == text).arg_true()[0]]
                 raise InputError(
                     f"{sheet.place(line)}: the unit {quoted(text)} differs from the one stated before it"
@@ -243,4 +247,4 @@ def _in_order(
         notices.append(f"left out {counted(repeats.size, 'duplicate row')} with the same time and value")
     elif (moves < 0).any():
         notices.append("the rows are not oldest first, and were sorted by time")
-    return order[~is_repeat]
+    return np.asarray(order[~is_repeat])

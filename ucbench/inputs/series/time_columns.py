@@ -21,6 +21,7 @@ _PARTS = (r"^(year|jahr|yr)$", r"^(month|monat)$", r"^(day|tag)$")
 _CALENDAR = (
     r"^(year|jahr|month|monat|day|tag|hour|stunde|minute|week|woche|kw|weekday|wochentag|quarter|period)$"
 )
+_MONTH_AS_NUMBER = r"^(?:((?:19|20)\d\d)([01]\d)|([01]?\d)\.((?:19|20)\d\d))$"
 _SERIAL = r"^[3-7]\d{4}([.,]\d+)?$"  # a spreadsheet's count of days, for 1982 to 2118
 
 
@@ -39,7 +40,7 @@ class TimeColumns:
 
 def find_time_columns(table: Table, trust_clock: bool) -> TimeColumns | None:
     columns = [column for column in table.columns if column.sample]
-    dated = [column for column in columns if _holds_dates(column)]
+    dated = [column for column in columns if _holds_dates(column) or _holds_months(column)]
     calendar = [column for column in columns if column.is_named(_CALENDAR)]
     if dated:
         main = max(dated, key=lambda column: _rank(column, trust_clock))
@@ -86,6 +87,11 @@ def _holds_dates(column: Column) -> bool:
     return column.mostly(looks_like_date) and not (
         _is_epoch(column) and holds_prices(column.name) is not None
     )
+
+
+def _holds_months(column: Column) -> bool:
+    """`202401` and `01.2024` would be numbers, but for the column's name."""
+    return column.is_named(_TIME) and column.mostly(lambda cell: re.match(_MONTH_AS_NUMBER, cell))
 
 
 def _is_serial(column: Column) -> bool:
@@ -147,6 +153,10 @@ def _part(column: Column) -> pl.DataFrame:
     if _is_epoch(column) or _is_serial(column):
         text = _spell_out(column)
         return frame.with_columns(day=text.str.head(10), clock=text.str.slice(10))
+    if _holds_months(column):
+        return frame.with_columns(
+            day=time.str.replace(_MONTH_AS_NUMBER, "${1}${4}-${2}${3}-1"), clock=pl.lit("")
+        )
     if column.mostly(lambda cell: re.match(COMPACT, cell)):
         return frame.with_columns(day=time.str.head(8), clock=time.str.slice(8))
     frame = frame.with_columns(clock=time.str.extract(CLOCK_ONWARD, 0).fill_null(""))

@@ -126,10 +126,14 @@ class Conversion:
     notices: tuple[str, ...]
 
 
+def fits(unit: Unit, kind: Kind) -> bool:
+    return not unit.measures or any(measure in _TARGETS[kind][1] for measure in unit.measures)
+
+
 def conversion(unit: Unit, kind: Kind) -> Conversion:
     target, factors = _TARGETS[kind]
     measure = next((each for each in unit.measures if each in factors), None)
-    if unit.measures and measure is None:
+    if not fits(unit, kind):
         found = _SPELLINGS.get(unit.measures[0], unit.measures[0])
         word = "in" if kind == "power" else "per"
         raise InputError(f"the values are {word} {found}, and they must be {word} {target}")
