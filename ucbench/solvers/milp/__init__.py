@@ -1,0 +1,1 @@
+"""One PuLP model, and the solvers that it is handed to."""
