@@ -1,6 +1,7 @@
 """Finds a solver by name. Each is imported only when it is asked for."""
 
 from collections.abc import Callable
+from functools import cache, partial
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
 
 Solver = Callable[["Problem", "Options"], "Answer"]
 
+ENTRY_POINTS = "ucbench.solvers"
 BUILT_IN = {
     "milp": "ucbench.solvers.milp.solver:solve_cbc",
     "milp-highs": "ucbench.solvers.milp.solver:solve_highs",
@@ -22,9 +24,33 @@ BUILT_IN = {
 
 
 def find(name: str) -> Solver:
-    """The solver of that name. Raises `InputError` where there is none."""
-    if name not in BUILT_IN:
-        raise InputError(f"unknown solver {name!r}; choose from {', '.join(BUILT_IN)}")
-    module, function = BUILT_IN[name].split(":")
-    solver: Solver = getattr(import_module(module), function)
-    return solver
+    """A built-in solver, one registered as an entry point, or `module:function`.
+
+    Raises `InputError` where there is none. A registered solver cannot take a built-in one's name.
+    """
+    if name in BUILT_IN:
+        module, function = BUILT_IN[name].split(":")
+        solver: Solver = getattr(import_module(module), function)
+        return solver
+
+    from ucbench.solvers.plugins import import_function, run_function
+
+    return partial(run_function, import_function(name, name if ":" in name else _registered(name)))
+
+
+@cache  # reading every installed package's metadata takes longer than many a solve
+def _registered(name: str) -> str:
+    from difflib import get_close_matches
+    from importlib.metadata import entry_points
+
+    entries = entry_points(group=ENTRY_POINTS)
+    targets = sorted({f"{entry.module}:{entry.attr or ''}" for entry in entries.select(name=name)})
+    if len(targets) > 1:
+        raise InputError(f"solver {name!r} is registered twice; name one of {' and '.join(targets)}")
+    if not targets:
+        names = list(dict.fromkeys([*BUILT_IN, *sorted(entries.names)]))
+        nearest = "".join(f" (did you mean {each!r}?)" for each in get_close_matches(name.lower(), names, 1))
+        raise InputError(
+            f"unknown solver {name!r}{nearest}; choose from {', '.join(names)}, or give module:function"
+        )
+    return targets[0]

@@ -12,6 +12,7 @@ from ucbench.solvers import terms
 from ucbench.solvers.answer import Answer, Options
 from ucbench.solvers.cdp.grid import levels_between, make_grid
 from ucbench.solvers.cdp.kernels import Grid, Ints, Values, backward, follow_run, next_start
+from ucbench.solvers.diagnosis import explain_infeasible
 
 # Compiled code hears neither Ctrl-C nor a time limit, so it returns after about this many transitions.
 _TRANSITIONS_A_CALL = 200_000_000
@@ -31,7 +32,7 @@ def solve_cdp(problem: Problem, options: Options) -> Answer:
     counters = {"states": states * problem.steps, "transitions_evaluated": transitions * problem.steps}
     schedule = _Walk(problem, grid, values).schedule()
     if schedule is None:
-        reason = f"no schedule keeps to a grid of {options.grid_mw:g} MW"
+        reason = explain_infeasible(problem) or f"no schedule keeps to a grid of {options.grid_mw:g} MW"
         return Answer(Status.NO_SOLUTION, reason=reason, counters=counters)
     return Answer(Status.FEASIBLE, schedule, counters=counters)
 

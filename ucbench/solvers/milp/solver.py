@@ -5,10 +5,12 @@ import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from ucbench.model.problem import Problem
 from ucbench.model.status import Status
 from ucbench.solvers.answer import Answer, Options
+from ucbench.solvers.diagnosis import explain_infeasible
 from ucbench.solvers.milp.cbc import Cbc
 from ucbench.solvers.milp.deadline import Deadline, OutOfTime
 from ucbench.solvers.milp.formulation import Formulation
@@ -24,16 +26,24 @@ _CLOSING_SHARE = 0.2
 
 def solve_cbc(problem: Problem, options: Options) -> Answer:
     name = installed_name(options.milp_backend) if options.milp_backend else _CBC
-    with _no_garbage_collection():
-        return _solve(problem, options, name)
+    return _solve(problem, options, name)
 
 
 def solve_highs(problem: Problem, options: Options) -> Answer:
-    with _no_garbage_collection():
-        return _solve(problem, options, _HIGHS)
+    return _solve(problem, options, _HIGHS)
 
 
 def _solve(problem: Problem, options: Options, name: str) -> Answer:
+    with _no_garbage_collection():
+        answer = _build_and_search(problem, options, name)
+    if answer.status != Status.INFEASIBLE:
+        return answer
+    if reason := explain_infeasible(problem):
+        return replace(answer, reason=reason)
+    return replace(answer, status=Status.ERROR, reason=f"{name} calls the problem infeasible, and it is not")
+
+
+def _build_and_search(problem: Problem, options: Options, name: str) -> Answer:
     begun, deadline = time.perf_counter(), Deadline(options.time_limit)
     try:
         model = Formulation(problem, Deadline(deadline.left() * (1 - _CLOSING_SHARE)))

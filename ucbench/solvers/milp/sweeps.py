@@ -46,8 +46,11 @@ def sweep_forward(
     for first in range(0, steps - overlap, 2 * overlap):
         deadline.check()
         part, _, columns = matrix.window(first, first + 3 * overlap, values)
-        found = backend.relax(part, deadline.left()).values
-        if found is None or (found := finish(backend, part, found, deadline, gap)) is None:
+        relaxed = backend.relax(part, deadline.left()).values
+        if relaxed is None:
+            return None
+        found = finish(backend, part, relaxed, deadline, gap)
+        if found is None and (found := backend.branch(part, deadline.left(), gap).values) is None:
             return None
         values[columns] = np.where(part.integer, found.round(), found)
     return values
