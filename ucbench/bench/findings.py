@@ -1,15 +1,16 @@
 """Finds results in a record that cannot all be true."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from ucbench.bench.record import Cell, Record, Sample
 from ucbench.model.status import Status
 
-# A cent, and the eight digits to which CBC writes its powers and its bound.
-_ROUND_OFF_EUR = 0.01
-_ROUND_OFF_SHARE = 1e-7
+_ROUND_OFF_EUR = 0.005
+# The DPs err only in summing. CBC writes its powers and its bound to eight digits, and so may others.
+_FULL_PRECISION = {"cdp", "dp", "dpsp"}
+_ROUND_OFF_SHARE = {True: 1e-10, False: 1e-7}
 
 
 class ProblemKey(NamedTuple):
@@ -31,13 +32,14 @@ def problem_key(cell: Cell) -> ProblemKey:
 
 def method_name(cell: Cell) -> str:
     """The solver, with the setting that a sensitivity study gave it."""
-    settings = [f"{name} {value:g}" for name, value in cell.varied.items() if name != "price_factor"]
+    settings = [f"{name} {value:g}" for name, value in cell.varied.items()]
     return f"{cell.solver} ({', '.join(settings)})" if settings else cell.solver
 
 
-def exceeds(revenue_eur: float, other_eur: float) -> bool:
-    """Whether the first is higher by more than round-off."""
-    return revenue_eur - other_eur > _ROUND_OFF_EUR + _ROUND_OFF_SHARE * max(abs(revenue_eur), abs(other_eur))
+def exceeds(revenue_eur: float, other_eur: float, solvers: Collection[str] = ()) -> bool:
+    """Whether the first is higher by more than the round-off of the solvers behind the two."""
+    share = _ROUND_OFF_SHARE[bool(solvers) and _FULL_PRECISION.issuperset(solvers)]
+    return revenue_eur - other_eur > _ROUND_OFF_EUR + share * max(abs(revenue_eur), abs(other_eur))
 
 
 def contradictions(record: Record) -> list[str]:
@@ -57,19 +59,21 @@ def contradictions(record: Record) -> list[str]:
 
 def _refuted(cells: list[Cell], relaxed_eur: float | None) -> Iterator[str]:
     earned = [
-        (result.revenue_eur, method_name(cell))
+        (result.revenue_eur, cell)
         for cell in cells
         for result in _results(cell)
         if result.revenue_eur is not None
     ]
     if not earned:
         return
-    best_eur, winner = max(earned)
-    fact = f"{winner} has a valid schedule that earns {best_eur:,.2f}"
+    best_eur, winner = max(earned, key=lambda pair: pair[0])
+    fact = f"{method_name(winner)} has a valid schedule that earns {best_eur:,.2f}"
     for cell in cells:
         if any(result.status == Status.INFEASIBLE for result in _results(cell)):
             yield f"{fact}, yet {method_name(cell)} calls the problem infeasible"
-        elif (ceiling := min(_ceilings(cell), default=None)) and exceeds(best_eur, ceiling[0]):
+        elif (ceiling := min(_ceilings(cell), default=None)) and exceeds(
+            best_eur, ceiling[0], (winner.solver, cell.solver)
+        ):
             yield f"{fact}, above the {ceiling[1]} of {ceiling[0]:,.2f} that {method_name(cell)} claims"
     if relaxed_eur is not None and exceeds(best_eur, relaxed_eur):
         yield f"{fact}, above the gradient-free upper bound of {relaxed_eur:,.2f}"

@@ -2,9 +2,9 @@
 
 import json
 import statistics
-from collections.abc import Iterator
 from typing import Any
 
+from ucbench.bench.gate.inputs import flattened
 from ucbench.bench.record import Instance, Record
 from ucbench.report import wording
 from ucbench.report.compose import FEW_INSTANCES
@@ -67,15 +67,9 @@ def _config(instance: Instance) -> dict[str, Any]:
 
 
 def _pairs(title: str, settings: dict[str, Any]) -> Table:
-    return Table(title, [Column("Key"), Column("Value")], list(_flattened("", settings)))
-
-
-def _flattened(key: str, value: object) -> Iterator[list[Value]]:
-    if isinstance(value, dict):
-        for name, inner in value.items():
-            yield from _flattened(f"{key}.{name}" if key else name, inner)
-    elif isinstance(value, list) and value and isinstance(value[0], dict):
-        for number, inner in enumerate(value, 1):
-            yield from _flattened(f"{key}[{number}]", inner)
-    elif value not in (None, "", []):
-        yield [key, value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)]
+    rows = [
+        [key, value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)]
+        for key, value in flattened(settings).items()
+        if value not in (None, "", [])
+    ]
+    return Table(title, [Column("Key"), Column("Value")], rows)

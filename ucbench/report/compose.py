@@ -1,5 +1,6 @@
 """Chooses what a record's report holds."""
 
+from ucbench.bench.findings import method_name
 from ucbench.model.status import Status
 from ucbench.report import wording
 from ucbench.report.document import Document, Picture
@@ -70,7 +71,7 @@ def _unsolved_table(view: View) -> Table:
     rows: list[list[Value]] = [
         [
             *([cell.unit, prices_label(view.instance(cell))] if several else []),
-            " ".join([cell.solver, *(f"({name} {value:g})" for name, value in cell.varied.items())]),
+            method_name(cell),
             *(cell.steps, cell.status, " ".join(cell.reason.split())),
         ]
         for cell in cells

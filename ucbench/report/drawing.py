@@ -8,10 +8,9 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from ucbench.bench.record import Cell
-from ucbench.report import wording
 from ucbench.report.document import Picture
 from ucbench.report.style import plain, solver_colour, solver_marker
 from ucbench.report.view import SOLVED, View, grouped
@@ -72,11 +71,11 @@ def mark_stopped(axes: Axes, series: dict[str, list[tuple[float, Cell]]]) -> Non
 
 def plain_ticks(axis: Axis) -> None:
     """Numbers as the tables show them. Call it once the data and the scale are set."""
-    axis.set_major_formatter(FuncFormatter(lambda value, _: wording.as_given(round(value, 12) + 0.0)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:z,.7f}".rstrip("0").rstrip(".")))
     if axis.get_scale() == "log":
         least, most = axis.get_view_interval()
-        subs = (1,) if most / least > 100 else (1, 2, 5) if most / least > 5 else range(1, 10)
-        axis.set_major_locator(LogLocator(subs=subs))
+        subs = (1,) if most / least > 100 else (1, 2, 5)
+        axis.set_major_locator(LogLocator(subs=subs) if most / least > 5 else MaxNLocator(4))
         axis.set_minor_formatter(NullFormatter())
 
 

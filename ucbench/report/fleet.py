@@ -2,7 +2,7 @@
 
 from ucbench.report import fleet_revenues, fleet_times, wording
 from ucbench.report.document import Document
-from ucbench.report.view import SOLVED, View, percent_below
+from ucbench.report.view import SOLVED, View
 
 
 def fleet_report(view: View) -> Document:
@@ -28,9 +28,7 @@ def fleet_report(view: View) -> Document:
 def _outcome(view: View, solver: str) -> str:
     cells = view.series(solver)
     sentence = f"{solver} solves {sum(cell.status in SOLVED for cell in cells):,} of {len(cells):,} problems"
-    losses = [
-        percent_below(cell.revenue_eur, view.best_eur(cell)) for cell in cells if cell.revenue_eur is not None
-    ]
+    losses = [view.lost_percent(cell) for cell in cells if cell.revenue_eur is not None]
     if len(view.solvers) > 1 and losses:
         sentence += f" and has the best revenue on {losses.count(0):,}"
     if worst := max(filter(None, losses), default=0):

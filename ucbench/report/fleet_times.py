@@ -5,7 +5,7 @@ Every view here is of one kind of machine.
 
 import math
 import statistics
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from ucbench.bench.findings import problem_key
 from ucbench.bench.record import Cell
@@ -53,7 +53,8 @@ def summary_table(view: View) -> Table:
     columns = [Column("Horizon"), Column("Solver"), Column("Cells", wording.whole)]
     columns += [Column("Solved (%)", wording.tenths), Column("Mean time (s)", wording.figure)]
     columns += [Column("Longest time (s)", wording.figure), Column("Solved by all", wording.whole)]
-    columns += [Column("Mean time on those (s)", wording.figure), Column("Over the fastest", wording.figure)]
+    columns += [Column("Mean time on those (s)", wording.figure), Column("Speed-up", wording.figure)]
+    columns += [Column("Most memory (MB)", wording.tenths), Column("Most lost (%)", wording.thousandths)]
     rows: list[list[Value]] = []
     for horizon, cells in view.by_horizon().items():
         means, common = common_means(cells)
@@ -63,13 +64,18 @@ def summary_table(view: View) -> Table:
             times = [time for cell in own if (time := solved_time(cell))]
             rows.append([horizon, solver, len(own), _share_solved(own), shifted_geometric_mean(times)])
             rows[-1] += [max(times, default=None), common if times else None, mean]
-            rows[-1] += [ratio(mean, min(means.values(), default=None))]
+            rows[-1] += [ratio(max(means.values(), default=None), mean)]
+            rows[-1] += [_most(cell.memory_mb for cell in own), _most(map(view.lost_percent, own))]
     note = (
         f"Means are shifted geometric means (shift {SHIFT_S * 1000:g} ms) over solved cells: those that "
         "ended within the limits with a valid schedule or with proof that there is none. Only the means over "
-        "the problems solved by all may be compared."
+        "the problems solved by all may be compared; the speed-up is against the slowest of them."
     )
     return view.table("summary", "The solvers over all problems", columns, rows, note)
+
+
+def _most(values: Iterable[float | None]) -> float | None:
+    return max((value for value in values if value is not None), default=None)
 
 
 def _share_solved(cells: list[Cell]) -> float:

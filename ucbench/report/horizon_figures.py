@@ -75,8 +75,10 @@ def _memory_picture(view: View, others: list[str]) -> Picture:
                 if cell.status in SOLVED
             ]
             draw_samples(axes, solver, samples, line="-")
-        _frame(view, axes, solvers, "Peak memory above the warm worker (MB)")
-    return finish(view, figure, "fig15-memory", "Fig. 15. Memory", _SAMPLES, legend_columns=4)
+        _frame(view, axes, solvers, "Peak memory (MB)")
+    return finish(
+        view, figure, "fig15-memory", "Fig. 15. Memory above the warmed-up worker", _SAMPLES, legend_columns=4
+    )
 
 
 def _frame(view: View, axes: Axes, solvers: list[str], y_label: str) -> None:

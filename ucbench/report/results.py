@@ -6,7 +6,7 @@ from ucbench.bench.findings import method_name, problem_key
 from ucbench.bench.record import Cell, Record
 from ucbench.report import wording
 from ucbench.report.table import Column, Table, Value
-from ucbench.report.view import View, grouped, percent_below, prices_label, ratio, solved_time
+from ucbench.report.view import View, grouped, prices_label, ratio, solved_time
 
 _FIELDS = (
     *("unit", "prices", "solver", "steps", "status", "revenue_eur", "bound_eur", "time_s", "memory_mb"),
@@ -68,7 +68,7 @@ def comparison_table(view: View) -> Table:
                 *([cell.unit, prices_label(view.instance(cell))] if several else []),
                 *(cell.steps, method_name(cell), cell.status, cell.time_s, spread_percent(cell)),
                 *(ratio(slowest, solved_time(cell)), cell.memory_mb, cell.revenue_eur),
-                percent_below(cell.revenue_eur, view.best_eur(cell)),
+                view.lost_percent(cell),
             ]
             for cell in sorted(cells, key=lambda cell: view.solvers.index(cell.solver))
         ]

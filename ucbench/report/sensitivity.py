@@ -7,7 +7,7 @@ from ucbench.report import wording
 from ucbench.report.document import Document
 from ucbench.report.results import spread_percent
 from ucbench.report.table import Column, Table, Value
-from ucbench.report.view import View, percent_below, solved_time
+from ucbench.report.view import View, solved_time
 
 
 class Setting(NamedTuple):
@@ -52,7 +52,7 @@ def _table(view: View, setting: Setting) -> Table:
     rows: list[list[Value]] = [
         [
             *(solver, cell.varied[setting.key], cell.steps, cell.status, cell.time_s, spread_percent(cell)),
-            *(cell.revenue_eur, percent_below(cell.revenue_eur, view.best_eur(cell))),
+            *(cell.revenue_eur, view.lost_percent(cell)),
         ]
         for solver, cells in sweeps(view, setting).items()
         for cell in cells
@@ -73,7 +73,7 @@ def _finding(view: View, setting: Setting, cells: list[Cell]) -> str:
         f"Against {setting.subject}, {cells[0].solver} takes from {wording.duration(least)} (at {easiest:g}) "
         f"to {wording.duration(most)} (at {hardest:g})"
     )
-    if loss := max(percent_below(cell.revenue_eur, view.best_eur(cell)) or 0.0 for cell in cells):
+    if loss := max(view.lost_percent(cell) or 0.0 for cell in cells):
         sentence += f" and loses up to {wording.figure(loss)} % of the revenue"
     if unfinished := len(cells) - len(timed):
         sentence += f"; it did not finish {unfinished} of {len(cells)} cells"

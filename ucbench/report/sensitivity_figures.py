@@ -19,7 +19,7 @@ def _picture(view: View, setting: Setting) -> Picture:
     places = {value: value if by_factor else index for index, value in enumerate(values)}
     placed = {name: [(places[c.varied[setting.key]], c) for c in cells] for name, cells in series.items()}
     figure, (time, revenue, loss) = new_figure(3, share_x=True, height_in=6.4, height_ratios=[3, 2, 2])
-    time.set(yscale="log", ylabel="Time (s)")
+    time.set(yscale="log" if by_factor else "linear", ylabel="Time (s)")
     for solver, pairs in placed.items():
         done = [(x, cell) for x, cell in pairs if cell.status in SOLVED]
         draw_samples(time, solver, [(x, cell.times_s) for x, cell in done], line="-")
@@ -32,9 +32,12 @@ def _picture(view: View, setting: Setting) -> Picture:
     mark_stopped(time, placed)
     revenue.set_ylabel(plain(f"Revenue ({view.currency})"))
     loss.set(xlabel=setting.label, ylabel="Lost against\nthe best (%)")
+    loss.update_datalim([(places[values[0]], 0)])
+    loss.autoscale_view()
     for axes in figure.axes:
         plain_ticks(axes.yaxis)
     if not by_factor:
+        time.set_ylim(bottom=0)
         loss.set_xticks(range(len(values)), [f"{value:g}" for value in values])
     figure.align_ylabels()
     steps = ", ".join(f"{steps:,}" for steps in sorted({cell.steps for cell in view.cells}))

@@ -130,6 +130,9 @@ class View:
         """The highest revenue that any solver of the record has on the cell's problem."""
         return self._best_eur.get(problem_key(cell))
 
+    def lost_percent(self, cell: Cell) -> float | None:
+        return percent_below(cell.revenue_eur, self.best_eur(cell))
+
     def table(
         self, name: str, title: str, columns: list[Column], rows: list[list[Value]], *notes: str
     ) -> Table:
@@ -138,8 +141,8 @@ class View:
     @cached_property
     def solvers(self) -> list[str]:
         """Ours in the paper's order, then users' own."""
-        present = {cell.solver for cell in self.cells}
-        return [name for name in MILPS + DPS if name in present] + sorted(present.difference(MILPS + DPS))
+        present = dict.fromkeys(cell.solver for cell in self.cells)
+        return list(dict.fromkeys([*(name for name in MILPS + DPS if name in present), *present]))
 
     @cached_property
     def currency(self) -> str:

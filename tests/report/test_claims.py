@@ -1,0 +1,64 @@
+import pytest
+
+from tests.report.records import HORIZONS, make_cell, make_record
+from ucbench.report.claims import claims_table, halves, linear, revenues_agree
+from ucbench.report.fits import power_law, straight_line
+from ucbench.report.view import View
+
+
+def view_of(cells):
+    return View.of(make_record(cells, options={"time_limit": 60}))
+
+
+def growing(exponent, horizons=HORIZONS, solver="dpsp", fixed_s=0.0):
+    return [make_cell(solver, steps, [fixed_s + 1e-7 * steps**exponent]) for steps in horizons]
+
+
+def test_fits_match_a_calculation_by_hand():
+    line = straight_line([(0, 0), (1, 2), (2, 1)])
+    assert (line.slope, line.intercept, line.r_squared) == pytest.approx((0.5, 0.5, 0.25))
+    assert line.margin == pytest.approx(6.314 * 0.75**0.5)
+    assert power_law([(1, 3), (10, 300), (100, 30000)]).slope == pytest.approx(2)
+    assert power_law([(1, 3), (10, 300)]) is None
+
+
+@pytest.mark.parametrize(
+    ("cells", "holds"),
+    [
+        (growing(1), True),
+        (growing(1.5), False),
+        (growing(2, (96, 672, *range(2688, 35041, 2688)), fixed_s=1), False),
+        (growing(1, HORIZONS[:2]), None),
+        ([make_cell(steps=steps, times=[time]) for steps, time in ((100, 1), (200, 9), (400, 4))], None),
+        ([*growing(1), make_cell(steps=70080, times=[], status="time_limit")], False),
+        ([*growing(1), make_cell(steps=10**9, times=[], status="time_limit")], None),
+    ],
+)
+def test_linearity(cells, holds):
+    assert linear(view_of(cells), "dpsp").holds is holds
+
+
+@pytest.mark.parametrize(
+    ("dp_times", "holds"), [([2.1] * 3, True), ([1.9] * 3, False), ([2.1], None), ([9], True)]
+)
+def test_halving(dp_times, holds):
+    assert halves(view_of([make_cell(times=[1] * 3), make_cell("dp", times=dp_times)]), "dp").holds is holds
+
+
+@pytest.mark.parametrize(
+    ("other", "best", "holds"),
+    [
+        (make_cell("cdp", status="feasible", revenue=99), 100, True),
+        (make_cell("cdp", status="feasible", revenue=97), 100, False),
+        (make_cell("cdp", status="feasible", revenue=0), 0, None),
+        (make_cell("milp", status="time_limit", revenue=5), 100, None),
+        (make_cell("dp"), 100, None),
+    ],
+)
+def test_agreement(other, best, holds):
+    assert revenues_agree(view_of([make_cell(revenue=best), other])).holds is holds
+
+
+def test_a_linear_milp_refutes_the_paper_and_absent_solvers_prove_nothing():
+    verdicts = [row[2] for row in claims_table(view_of(growing(1, solver="milp"))).rows]
+    assert verdicts == ["not enough data", "does not hold", *["not enough data"] * 3]

@@ -1,0 +1,134 @@
+import csv
+from html.parser import HTMLParser
+from xml.etree import ElementTree
+
+import pytest
+
+from tests.report.records import (
+    fleet_record,
+    horizon_record,
+    make_cell,
+    make_machine,
+    make_record,
+    sensitivity_record,
+)
+from ucbench.model.errors import InputError
+from ucbench.report.compose import pictures
+from ucbench.report.publish import write_report
+from ucbench.report.style import new_figure, render_figure, save_figure
+from ucbench.report.terminal import print_run
+from ucbench.report.view import View
+
+NAME = r"=<script>1</script> $\frac$ [/b] | 5%"
+
+
+def rows_of(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report")
+    write_report(horizon_record(unit=NAME, own_solver="_$x^$:rule", name=NAME, synthetic=True), folder)
+    return folder
+
+
+def test_results_have_a_row_a_cell_and_no_limit_as_a_time(folder):
+    rows = rows_of(folder / "results.csv")
+    assert len(rows) == 30
+    assert rows[0]["unit"] == f"'{NAME}"
+    assert (float(rows[0]["time_s"]), rows[0]["transitions_skipped"]) == (96 * 5e-8, "30")
+    assert (rows[-1]["status"], rows[-1]["time_s"], rows[-1]["revenue_eur"]) == ("time_limit", "", "")
+
+
+def test_table_5_has_both_distances_at_each_solvers_longest_schedule(folder):
+    rows = {row["Solver"]: row for row in rows_of(folder / "tables" / "table5-distance.csv")}
+    keys = ("Steps", "Below the upper bound (%)", "Below the optimum (%)")
+    assert [float(rows["dpsp"][key]) for key in keys] == pytest.approx([35040, 20, 0])
+    assert [float(rows["milp"][key]) for key in keys] == pytest.approx([8064, 20.8, 1])
+
+
+def test_a_limit_is_left_out_of_the_fit(folder):
+    milp = rows_of(folder / "tables" / "growth.csv")[0]
+    assert (milp["Horizons fitted"], milp["Left out"], float(milp["Exponent"])) == (
+        "5",
+        "1",
+        pytest.approx(1.5),
+    )
+
+
+def test_every_table_and_figure_is_there_and_says_synthetic(folder):
+    for number in range(1, 6):
+        assert {path.suffix for path in folder.glob(f"tables/table{number}-*")} == {".md", ".csv", ".tex"}
+    assert sorted(path.name[:5] for path in folder.glob("figures/*.png")) == [
+        "fig07",
+        "fig10",
+        "fig14",
+        "fig15",
+    ]
+    for path in [*folder.glob("tables/*"), *folder.glob("figures/*.svg")]:
+        assert "synthetic prices" in path.read_text(encoding="utf-8"), path
+    for path in folder.glob("figures/*.svg"):
+        ElementTree.parse(path)
+
+
+def test_the_page_is_self_contained_and_keeps_names_as_text(folder):
+    tags, texts, parser = [], [], HTMLParser()
+    parser.handle_starttag = lambda tag, attributes: tags.append((tag, dict(attributes)))
+    parser.handle_data = texts.append
+    parser.feed((folder / "report.html").read_text(encoding="utf-8"))
+    assert f"ucbench: {NAME}" in texts
+    assert not {"script", "link"} & {tag for tag, _ in tags}
+    targets = [value for _, each in tags for key, value in each.items() if key in ("src", "href")]
+    assert all(target.startswith(("data:", "#")) for target in targets)
+    assert [each["id"] for tag, each in tags if tag == "h2"] == [
+        "findings",
+        "tables",
+        "figures",
+        "inputs",
+        "machine",
+    ]
+
+
+def all_stopped(**names):
+    return [make_cell(solver, 96, [], "time_limit", None, None, **names) for solver in ("milp", "dpsp")]
+
+
+@pytest.mark.parametrize(
+    ("record", "names"),
+    [
+        (sensitivity_record(), ["fig11-price-factor", "gap", "grid"]),
+        (fleet_record(), ["performance-profile", "time-distribution", "revenue-distribution"]),
+        (make_record([], complete=False), []),
+        (make_record(all_stopped()), ["fig07-milp-time", "fig10-dpsp-time", "fig14-dp-time", "fig15-memory"]),
+        (make_record([cell for unit in "abcd" for cell in all_stopped(unit=unit)]), ["performance-profile"]),
+        (make_record(all_stopped(varied={"price_factor": 2}), kind="sensitivity"), ["fig11-price-factor"]),
+    ],
+)
+def test_every_kind_of_record_is_reported(record, names, tmp_path, capsys):
+    write_report(record, tmp_path, figures=False)
+    print_run(record)
+    assert capsys.readouterr().out
+    assert len(rows_of(tmp_path / "results.csv")) == len(record.cells)
+    drawn = pictures(View.of(record))
+    assert [picture.name for picture in drawn] == names
+    assert all(render_figure(picture.figure, "svg") for picture in drawn)
+
+
+def test_no_speed_up_is_taken_across_unlike_hosts(tmp_path):
+    machines = {"a": make_machine(), "b": make_machine("b", cpu="other")}
+    write_report(
+        make_record([make_cell(), make_cell("dp", times=[9], host="b")], machines=machines),
+        tmp_path,
+        figures=False,
+    )
+    assert [rows_of(path)[0]["Speed-up"] for path in tmp_path.glob("tables/comparison-*.csv")] == [
+        "1.0",
+        "1.0",
+    ]
+
+
+def test_an_unknown_picture_format_is_bad_input(tmp_path):
+    with pytest.raises(InputError, match="must end in"):
+        save_figure(new_figure()[0], tmp_path / "plot.doc")

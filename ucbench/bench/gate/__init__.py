@@ -1,0 +1,1 @@
+"""Judges stored runs against a baseline."""

@@ -1,0 +1,34 @@
+"""Whether two runs were given the same inputs."""
+
+from typing import Any
+
+from ucbench.bench.record import Instance
+
+# A file's hash covers its content wherever it lies, and each cell has its own number of steps.
+_BESIDE_THE_POINT = ("file", "prices", "steps")
+
+
+def flattened(value: object, key: str = "") -> dict[str, Any]:
+    """Nested settings under keys such as `start[2].cost_eur`."""
+    if isinstance(value, dict):
+        parts = [flattened(inner, f"{key}.{name}" if key else name) for name, inner in value.items()]
+    elif isinstance(value, list) and value and isinstance(value[0], dict):
+        parts = [flattened(inner, f"{key}[{number}]") for number, inner in enumerate(value, 1)]
+    else:
+        return {key: value}
+    return {name: inner for part in parts for name, inner in part.items()}
+
+
+def differing_inputs(one: Instance, other: Instance) -> list[str]:
+    roles = sorted(
+        role for role in one.hashes | other.hashes if one.hashes.get(role) != other.hashes.get(role)
+    )
+    ours, theirs = flattened(one.config), flattened(other.config)
+    # With the same file, a key on one side alone comes from a newer version's defaults.
+    keys = ours.keys() | theirs.keys() if "config" in roles else ours.keys() & theirs.keys()
+    changed = sorted(key for key in keys if ours.get(key) != theirs.get(key))
+    settings = [key for key in changed if key.rpartition(".")[2] not in _BESIDE_THE_POINT]
+    # A comment or a line end changes the config's hash and nothing else.
+    files = [f"{role} file" for role in roles if role != "config" or not (ours and theirs)]
+    grid = [name for name in ("begin", "step_minutes") if getattr(one, name) != getattr(other, name)]
+    return list(dict.fromkeys(files + settings + grid))

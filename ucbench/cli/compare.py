@@ -1,0 +1,84 @@
+"""`ucbench compare`: stored runs side by side, or judged against a baseline."""
+
+import math
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ucbench.cli.output import warn
+from ucbench.model.errors import InputError
+
+_GATE = "With --baseline"
+
+
+def command(
+    directories: Annotated[
+        list[Path], typer.Argument(metavar="DIR...", help="A run's folder, or a folder of runs.")
+    ],
+    baseline: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Judge the runs against these, and exit 1 on a regression."),
+    ] = None,
+    threshold: Annotated[
+        float | None,
+        typer.Option(
+            metavar="RATIO",
+            help="How far time, memory and work may grow (default: 1.25).",
+            rich_help_panel=_GATE,
+        ),
+    ] = None,
+    pool: Annotated[
+        bool,
+        typer.Option(
+            "--pool", help="Take each side's runs as repeats, one sample each.", rich_help_panel=_GATE
+        ),
+    ] = False,
+    strict: Annotated[
+        bool,
+        typer.Option("--strict", help="Also exit 1 where a cell cannot be judged.", rich_help_panel=_GATE),
+    ] = False,
+) -> None:
+    """Set stored runs side by side, or judge them against a baseline."""
+    if baseline is not None:
+        raise typer.Exit(_gate(directories, baseline, threshold, pool=pool, strict=strict))
+    if threshold is not None or pool or strict:
+        raise InputError("--threshold, --pool and --strict need --baseline DIR")
+    raise typer.Exit(_side_by_side(directories))
+
+
+def _side_by_side(directories: list[Path]) -> int:
+    from ucbench.bench.findings import contradictions
+    from ucbench.bench.gate.runs import read_runs
+    from ucbench.report.comparison import comparison_tables
+    from ucbench.report.table import say
+
+    runs, damaged = read_runs(directories)
+    for message in damaged:
+        warn(message, label="damaged record")
+    if not runs:
+        raise InputError(f"{', '.join(map(str, directories))}: no run that can be read")
+    for table in comparison_tables(list(runs.values())):
+        table.print()
+    found = [f"Contradiction in {run.name}: {text}." for run in runs.values() for text in contradictions(run)]
+    for line in found:
+        say(line)
+    return 1 if found else 0
+
+
+def _gate(
+    directories: list[Path], baseline: Path, threshold: float | None, *, pool: bool, strict: bool
+) -> int:
+    from ucbench.bench.gate.checks import DEFAULT_THRESHOLD
+    from ucbench.bench.gate.verdict import judge_folders
+    from ucbench.report.verdict import print_verdict
+
+    if threshold is not None and not 1 <= threshold < math.inf:
+        raise InputError(
+            f"--threshold is a ratio of at least 1, such as 1.25 for 25 % more; got {threshold:g}"
+        )
+    verdict = judge_folders(baseline, directories, threshold or DEFAULT_THRESHOLD, pool=pool)
+    for message in verdict.damaged:
+        warn(message, label="damaged record")
+    print_verdict(verdict)
+    return verdict.exit_code(strict=strict)
