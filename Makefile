@@ -23,3 +23,10 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+paper: $(READY)
+	$(BIN)/python -m benchmarks.paper $(if $(PRICES),--prices="$$PRICES") $(if $(COLUMN),--column="$$COLUMN") \
+		$(if $(HORIZONS),--horizons="$$HORIZONS") $(if $(TIME_LIMIT),--time-limit="$$TIME_LIMIT")
+
+regress: $(READY)
+	$(BIN)/python -m benchmarks.regress --base="$$BASE"
