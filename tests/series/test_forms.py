@@ -55,6 +55,7 @@ TEXTS = {
     "a note": PLAIN.replace("-2.25", "-2.25,checked"),
     "footer": PLAIN + "\nSource: an exchange, 2024\nDownloaded on 01.12.2024\n© 2024\n",
     "totals": PLAIN + "Average,404.25\n",
+    "totals beside the time": "".join(f"AT,{line}\n" for line in PLAIN.splitlines()) + "Total,,1212.75\n",
     "header again": PLAIN + "time,price\n" + ROWS,
     "newest first": "time,price\n" + "\n".join(reversed(ROWS.splitlines())),
     "price first": "".join(",".join(reversed(line.split(","))) + "\n" for line in PLAIN.splitlines()),
@@ -142,6 +143,9 @@ def test_times(files, form):
         ("Date;Hour", "45364;{end}"),
         ("Stunde;Datum", "{end};13.03.2024"),
         ("Year;Month;Day;Hour", "2024;3;13;{h}"),
+        ("Date;Hour;Minute", "13.03.2024;{h};0"),
+        ("Zone to;To;Zone from;From;Date", "UTC;0{end}:00;CET;0{h}:00;13.03.2024"),
+        ("Country;Datetime", "Austria;{serial:.6f}"),
         ("Period end", "2024-03-13 0{end}:00"),
         ("To;From", "2024-03-13 0{end}:00;2024-03-13 0{h}:00"),
         ("Updated;Delivery", "2024-03-12 12:4{h};2024-03-13 0{h}:00"),
@@ -275,6 +279,13 @@ def test_empty_line_in_a_bare_list_is_a_gap(files):
 
 def test_start_beside_times_is_not_dropped_in_silence(files):
     assert "not used" in said(files.read(PLAIN, start="2020-01-01", step_minutes=15))
+
+
+def test_stray_byte_leaves_the_rest_alone(files):
+    assert (
+        files.read(PLAIN.replace("price", "Øst €/kWh ?").encode().replace(b"?", b"\xe4")).column
+        == "Øst €/kWh ä"
+    )
 
 
 def test_stated_code_page(files):

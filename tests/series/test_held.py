@@ -68,6 +68,10 @@ def test_series_that_ends_early(held):
     assert "ends at 2024-04-02 00:00+02:00, before the horizon does" in notices
 
 
+def test_dates_at_the_ends_of_months_are_named(held):
+    assert "last of its month" in held("date,gas\n2024-02-29,1\n2024-03-31,2\n2024-10-31,3\n").notices[0]
+
+
 def test_long_gap(held):
     days = times("2024-06-01", 40, 1440)
     series = held(table("date,gas", days[:10] + days[30:]))

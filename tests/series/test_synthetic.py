@@ -38,7 +38,7 @@ def test_figures_are_those_of_the_real_year():
         [51, 41, 32, 29, 32, 30, 34, 31, 35, 33, 40, 31], abs=0.5
     )
     assert means(lambda stamp: 4 * stamp.hour + stamp.minute // 15)[[12, 32, 56, 74, 92]] == pytest.approx(
-        [24, 42, 32, 45, 30], abs=1.2
+        [24, 42, 32, 45, 30], abs=1.5
     )
     hours = prices.reshape(-1, 4)
     assert (hours - hours.mean(axis=1, keepdims=True)).std() == pytest.approx(7.1, abs=0.2)

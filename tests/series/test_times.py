@@ -144,6 +144,12 @@ def test_utc_in_the_header(files, header):
     )
 
 
+def test_header_with_one_offset_over_local_clock_times(files):
+    text = table("Date (GMT+1),price", times(SPRING, 23))
+    assert "one offset throughout" in files.refusal(text)
+    assert facts(files.read(text, trust_clock=True)) == whole_day(SPRING, 23, 60)
+
+
 def test_time_of_export_sets_no_zone(files):
     assert files.read(table("Made at 10:15 UTC\ntime,price", times("2024-06-01", 3))).begin.hour == 0
 

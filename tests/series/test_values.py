@@ -24,6 +24,8 @@ def with_cells(*cells, header="time;price"):
         ("time;Preis [ct/kWh]", 10, "EUR"),
         ("time;Cent pro kWh", 10, "EUR"),
         ("time;price_ct_kwh", 10, "EUR"),
+        ("time;Preis In Ct/K Wh", 10, "EUR"),
+        ("time;Euro je Kilowattstunde", 1000, "EUR"),
         ("time;c€/kWh", 10, "EUR"),
         ("time;price (c/kWh)", 10, "EUR"),
         ("time;EUR_per_kWh", 1000, "EUR"),
@@ -170,6 +172,7 @@ def test_doubtful_prices_are_kept_and_named(files):
     assert "last 12 prices" in said(files.read(with_cells(*["5"] * 12, *["0"] * 12)))
     assert not files.read(with_cells(*["0"] * 12, *["5"] * 10, "0", "0")).notices
     assert "per kWh" in said(files.read(with_cells(*["0.08"] * 24)))
+    assert "cut off" in said(files.read(with_cells(*["75,55"] * 20, "7")))
     assert "missing price" in said(files.read(with_cells("5", "-9999")))
 
 
@@ -234,6 +237,9 @@ def test_daily_prices(files):
         (with_cells("1", "1 2"), 'line 3: "1 2" is not a number'),
         (with_cells("1", '"2', "3", "4"), "line 3: a quotation mark"),
         (with_cells("1", "2", header="time;EUR/t"), "per t, and they must be per MWh"),
+        (with_cells("1", "2", header="time;EUR/Wh"), "they must be per MWh"),
+        (with_cells("1", "2", header="time;EUR/MWh (ct/kWh times 10)"), "both kWh and MWh"),
+        (with_cells('"1.25"', '"2.2'), "line 3: a quotation mark"),
         (with_cells("1", "2,5").replace(";", ","), "line 3: the row has more cells"),
         (with_cells("1", "2") + "\n;3", 'line 4: the value "3" has no time'),
         (with_cells("1", "2") + "\n########;3", 'line 4: "########" is not a time'),

@@ -18,6 +18,7 @@ _MARKS = (
 )
 # UTF-8's mark, and what it becomes when a program takes it for Windows-1252 and saves it again.
 _LEADING_MARKS = ("\ufeff", "\u00ef\u00bb\u00bf")
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,8 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, tuple[str,
         if known:
             place = f" at byte {error.start}" if isinstance(error, UnicodeDecodeError) else ""
             raise InputError(f"the file is not valid {known}{place}") from None
-        text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        # Byte by byte, so that one stray letter in a UTF-8 file does not garble its other letters.
+        text = content.decode(errors="surrogateescape").translate(_WINDOWS_1252)
         notices = ("the file is not UTF-8, and was read as Windows-1252",)
     if "\0" in text:
         raise InputError("this is not a text file, or it is damaged (it has zero bytes)")

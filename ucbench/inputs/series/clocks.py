@@ -14,7 +14,7 @@ _CLOCK = re.compile(
     r"(?P<hour>\d\d?)(?P<fold>[AB](?=:))?(?:[:.H]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d(?:\.\d+)?))?)?"
     r"\s?(?:(?P<half>[AP])\.?M\.?|UHR|H|(?P<late_fold>[AB])\b)?\s?(?P<zone>.*)"
 )
-_HOURS_RANGE = re.compile(r"(\d\d?)([AB]?)\s?[-\u2013]\s?\d\d?[AB]?(?:\s?(?:H|UHR))?")
+_HOURS_RANGE = re.compile(r"(\d\d?)([AB]?)\s?[-\u2013]\s?\d\d?[AB]?(?:\s?(?:H|UHR))?(?: ([A-Z]{3,4}))?")
 _NUMBERED = re.compile(
     r"[^\W\d]{0,12}[\s_.]?(\d{1,3})(?:\.0)?\s?([AB]?)(?:[\s_]?[Q_]([1-4]))?", re.IGNORECASE
 )
@@ -40,7 +40,7 @@ def read_clock(text: str) -> Clock | None:
     if not text:
         return Clock(0)
     if match := _HOURS_RANGE.fullmatch(text):
-        return Clock(int(match[1]) * HOUR, fold=_fold(match[2])) if int(match[1]) < 24 else None
+        text = f"{match[1]}{match[2]}:00 {match[3] or ''}".strip()
     match = _CLOCK.fullmatch(text)
     if not match:
         return None
@@ -58,7 +58,7 @@ def read_clock(text: str) -> Clock | None:
 
 
 def read_clocks(texts: list[str]) -> list[Clock | None]:
-    """In `01:00-02:00` the second time is an end and no offset, if it follows the first in every such text."""
+    """In `01:00-02:00` the second time is an end and no offset, if it closely follows in most such texts."""
     ranges = {
         text: match for text in texts if (match := re.fullmatch(r"(.*:.*)-(\d\d?[ABab]?:[\d:]+)(.*)", text))
     }

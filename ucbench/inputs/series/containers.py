@@ -10,20 +10,18 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-import numpy as np
 import polars as pl
 
 from ucbench.inputs.series import limits
 from ucbench.inputs.series.delimited import read_delimited
-from ucbench.inputs.series.json_table import read_json
-from ucbench.inputs.series.sheet import Sheet, tidy
+from ucbench.inputs.series.sheet import Sheet, counting, tidy
 from ucbench.inputs.text import decode, naming
 from ucbench.model.errors import InputError
 
 if TYPE_CHECKING:
     from zipfile import ZipFile
 
-_DATA_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".parquet", ".json", ".gz")
+_DATA_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".parquet", ".json")
 _DEEPEST = 2  # archives within archives
 _NOT_READ = {
     b"%PDF": "a PDF",
@@ -73,6 +71,8 @@ def _open_text(content: bytes, encoding: str | None, notices: list[str]) -> Shee
     if re.match(r"<[?!a-z]", start, re.IGNORECASE) and not re.match(r"<\w+>[,;\t]", start):
         raise InputError(f"this is a web page or XML, perhaps from a failed download; {_ADVICE}")
     if re.match(r'\{|\[\s*[-\d\[{"\]]', start):
+        from ucbench.inputs.series.json_table import read_json
+
         return read_json(text)
     return read_delimited(text)
 
@@ -155,7 +155,7 @@ def _worksheet(frame: pl.DataFrame, name: str) -> Sheet:
     )
     if cells.width == 1:  # CSV that was opened with the wrong separator, or a bare list
         return replace(read_delimited("\n".join(cells.to_series()), name), noun="row")
-    return Sheet(cells=cells, lines=np.arange(1, cells.height + 1), name=name, noun="row")
+    return Sheet(cells=cells, lines=counting(1, cells.height), name=name, noun="row")
 
 
 def _open_parquet(content: bytes) -> Sheet:
@@ -167,4 +167,4 @@ def _open_parquet(content: bytes) -> Sheet:
         body = pl.DataFrame([column.cast(pl.String) for column in scan.collect() if column.name in names])
         cells = pl.concat([pl.DataFrame({name: [name] for name in names}), body])
         cells.columns = [str(at) for at in range(cells.width)]
-    return Sheet(cells=tidy(cells), lines=np.arange(cells.height), noun="row")
+    return Sheet(cells=tidy(cells), lines=counting(0, cells.height), noun="row")

@@ -4,13 +4,12 @@ import csv
 import io
 import re
 
-import numpy as np
 import polars as pl
 
 from ucbench.inputs.series.dates import looks_like_date
 from ucbench.inputs.series.limits import check_table_size
 from ucbench.inputs.series.numbers import looks_like_number
-from ucbench.inputs.series.sheet import Integers, Sheet, cells_of_rows, tidy
+from ucbench.inputs.series.sheet import Sheet, cells_of_rows, counting, tidy
 from ucbench.model.errors import InputError
 
 _SEPARATORS = "\t;,|"  # in order of preference
@@ -29,14 +28,15 @@ def read_delimited(text: str, name: str = "") -> Sheet:
         return read_delimited(repaired, name)
     # The spare column shows rows that are longer than any in the head.
     width = max(len(_split(line, separator)) for line in head) + 1
-    height = text.count("\n") + (not text.endswith("\n"))
+    is_open = not text.endswith("\n")
+    height = text.count("\n") + is_open
     check_table_size(height, width)
     cells = _read_fast(text, separator, width)
     if cells is not None and cells.height == height:
-        lines = np.arange(1, height + 1)
+        lines = counting(1, height)
     else:
         cells, lines = _read_by_line(text, separator)
-    return Sheet(cells=cells, lines=lines, name=name, separator=separator)
+    return Sheet(cells=cells, lines=lines, name=name, separator=separator, ends_abruptly=is_open)
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -83,7 +83,7 @@ def _is_list_with_decimal_commas(head: list[str]) -> bool:
     lines = [line.strip() for line in head if re.match(r"\s*[-+\u2212]?\d", line)]
     firsts = [line.partition(",")[0] for line in lines]
     counts = len(lines) > 2 and any(firsts == [str(base + at) for at in range(len(lines))] for base in (0, 1))
-    return all(map(looks_like_number, lines)) and not counts
+    return bool(lines) and all(map(looks_like_number, lines)) and not counts
 
 
 def _is_list_on_one_line(head: list[str], separator: str) -> bool:
@@ -97,7 +97,7 @@ def _is_list_on_one_line(head: list[str], separator: str) -> bool:
 
 
 def _with_separators(text: str, head: list[str]) -> str | None:
-    """Repair two kinds of file that seem to have one column: lines quoted whole, and columns set by spaces."""
+    """Repair files that only seem to have one column: lines quoted whole, and columns set by spaces."""
     last = next((line.strip() for line in reversed(head[:-1] or head) if line.strip()), "")
     inner = _split(last, _NONE)[0] if last else ""
     if inner != last and _find_separator([inner]) != _NONE:
@@ -118,7 +118,7 @@ def _read_fast(text: str, separator: str, width: int) -> pl.DataFrame | None:
         return None
 
 
-def _read_by_line(text: str, separator: str) -> tuple[pl.DataFrame, Integers]:
+def _read_by_line(text: str, separator: str) -> tuple[pl.DataFrame, pl.Series]:
     """Slower, but it keeps count of the lines where a quoted cell spans several."""
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     rows, lines = [], [1]
@@ -129,9 +129,12 @@ def _read_by_line(text: str, separator: str) -> tuple[pl.DataFrame, Integers]:
                 raise csv.Error
             rows.append(row)
             lines.append(reader.line_num + 1)
+        if text.rstrip().rpartition("\n")[2].count('"') % 2 and _has_date(rows[-1]):
+            lines.pop()
+            raise csv.Error
     except csv.Error:
         raise InputError(f"line {lines[-1]}: a quotation mark is not closed, or a cell is too long") from None
-    return cells_of_rows(rows), np.array(lines[:-1], dtype=np.int64)
+    return cells_of_rows(rows), pl.Series(lines[:-1], dtype=pl.Int64)
 
 
 def _holds_rows(row: list[str], separator: str) -> bool:

@@ -129,9 +129,10 @@ def _mark_coarse_stretches(
         if _is_coarse(points, first, last, coarse):
             end = last + (last == len(moves))
             lengths[first:end] = coarse
+            until = shown(points.seconds[end - 1] + coarse, points.zone)
             notices.append(
-                f"the prices from {points.time(first)} until {shown(points.seconds[end - 1] + coarse, points.zone)} "
-                f"come every {coarse // MINUTE} minutes, and were expanded to the file's {step / MINUTE:g}-minute steps"
+                f"the prices from {points.time(first)} until {until} come every {coarse // MINUTE} minutes, "
+                f"and were expanded to the file's {step / MINUTE:g}-minute steps"
             )
 
 

@@ -11,7 +11,7 @@ from ucbench.inputs.series.points import Points
 from ucbench.inputs.series.sheet import Integers
 from ucbench.inputs.series.units import Kind
 from ucbench.inputs.series.wording import counted, fix, quoted
-from ucbench.inputs.series.zones import DAY, HOUR, shown
+from ucbench.inputs.series.zones import DAY, HOUR, local_time, shown
 from ucbench.model.errors import InputError
 from ucbench.model.problem import Floats
 
@@ -49,15 +49,15 @@ class HeldSeries:
     def _check_begin(self, begin: float) -> list[str]:
         if self.seconds[0] <= begin:
             return []
-        late = f"the series begins at {shown(self.seconds[0], self.zone)}, after the horizon does ({shown(begin, self.zone)})"
+        first, horizon = shown(self.seconds[0], self.zone), shown(begin, self.zone)
+        late = f"the series begins at {first}, after the horizon does ({horizon})"
         if not self.fill_gaps:
-            raise InputError(
-                f"{self.path}: {late}; add an earlier value, or use the first with fill_gaps = true"
-            )
+            advice = "add an earlier value, or let the first stand in with fill_gaps = true"
+            raise InputError(f"{self.path}: {late}; {advice}")
         return [f"{late}, so its first value was used until then"]
 
     def _long_holds(self, begin: float, end: float) -> list[str]:
-        """Name the stretches of the horizon for which a value is held far longer than is usual in this series."""
+        """Name the stretches of the horizon for which a value is held far longer than is usual here."""
         moves = np.diff(self.seconds)
         usual = float(np.median(moves)) if moves.size else DAY
         longest = max(1.5 * usual, _LONG_WEEKEND + HOUR) if usual >= 23 * HOUR else 1.5 * usual
@@ -79,19 +79,22 @@ class HeldSeries:
 
 
 def held_points(points: Points, kind: Kind, fill_gaps: bool, notices: list[str]) -> tuple[Integers, Floats]:
-    """The points that have values. A blank price is a day without trading; a blank limit could mean anything."""
+    """The points with values. A blank price is a day without trading; a blank limit could mean anything."""
     filled = np.flatnonzero(~np.isnan(points.values))
     blanks = filled[0] + np.flatnonzero(np.isnan(points.values[filled[0] : filled[-1]]))
-    if blanks.size and kind == "power" and not fill_gaps:
-        raise InputError(
-            f"{points.place(blanks[0])}: no value at {points.time(blanks[0])}; to hold the one before, use {fix('fill_gaps')}"
-        )
     if blanks.size:
-        notices.append(
-            f"held the value before through {counted(blanks.size, 'empty row')}, first at {points.time(blanks[0])}"
-        )
+        place, time = points.place(blanks[0]), points.time(blanks[0])
+        if kind == "power" and not fill_gaps:
+            raise InputError(f"{place}: no value at {time}; to hold the one before, use {fix('fill_gaps')}")
+        notices.append(f"held the value before through {counted(blanks.size, 'empty row')}, first at {time}")
     if trimmed := len(points.values) - len(filled) - blanks.size:
         notices.append(f"trimmed {counted(trimmed, 'empty value')} at the ends")
+    if 1 < len(filled) < 1000 and all(
+        local_time(second + 25 * HOUR, points.zone).day == 1 for second in points.seconds
+    ):
+        notices.append(
+            "each date is the last of its month: a value holds from then on, not for the month before"
+        )
     if kind == "power":
         _check_ends(points, notices)
     return points.seconds[filled], points.values[filled]
@@ -108,7 +111,7 @@ def _check_ends(points: Points, notices: list[str]) -> None:
         following = texts["time"][int(points.origins[at + 1])] if at < len(moves) else ""
         if re.search(r"\d", end) and not following.startswith(end) and not following.endswith(end):
             notices.append(
-                f"{points.place(at)}: the end {quoted(end)} is not used: each value holds until the next one; "
-                "give single outages as [[window]] tables"
+                f"{points.place(at)}: the end {quoted(end)} is not used: each value holds until the "
+                "next one; give single outages as [[window]] tables"
             )
             return

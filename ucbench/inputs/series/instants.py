@@ -1,6 +1,5 @@
 """From clock times to instants, through both clock changes."""
 
-import re
 from datetime import tzinfo
 
 import numpy as np
@@ -12,33 +11,26 @@ from ucbench.inputs.series.sheet import Flags, Integers
 from ucbench.inputs.series.stamps import Stamps, read_stamps
 from ucbench.inputs.series.time_columns import TimeColumns
 from ucbench.inputs.series.wording import counted, fix, quoted
-from ucbench.inputs.series.zones import DAY, HOUR, offsets_at, winter_offset, zone_in_header
+from ucbench.inputs.series.zones import DAY, HOUR, offsets_at, winter_offset
 from ucbench.model.errors import InputError
 from ucbench.model.problem import Floats
 
 
 def find_instants(
-    rows: Rows,
-    times: TimeColumns,
-    values: Floats,
-    options: ReadOptions,
-    zone: tzinfo,
-    title: list[str],
-    notices: list[str],
+    rows: Rows, times: TimeColumns, values: Floats, options: ReadOptions, zone: tzinfo, notices: list[str]
 ) -> tuple[Integers, Flags]:
-    """Each row's seconds since 1970, and whether its time exists: the hour skipped in spring may have blank rows."""
+    """Each row's seconds since 1970, and whether its time exists: the skipped hour may have blank rows."""
     stamps = read_stamps(rows, times, ~np.isnan(values), options.date_order, notices)
-    written = stamps.offset != NO_OFFSET
     if options.trust_clock and not times.is_epoch:
-        if written.any():
-            notices.append(f"ignored the file's offsets, and read its times as clock times in {zone}")
-        written = np.zeros_like(written)
-    elif not written.all():
-        zone = _file_zone(times.header, title, zone, notices)
+        notices.append(f"read the times as clock times in {zone}, whatever offset or zone the file states")
+        stamps.offset[:] = NO_OFFSET
+    elif times.zone is not None and (stamps.offset == NO_OFFSET).any():
+        zone = _apply_header_zone(times.zone, stamps, zone, notices)
     clock = _LocalClock(rows, stamps, values, zone)
     if times.numbered:
         clock.count_from_midnight()
-    seconds, exists = clock.instants(written)
+    written = stamps.offset != NO_OFFSET
+    seconds, exists = clock.instants(written, notices)
     if written.any() and not times.is_epoch:
         _check_offsets(clock, seconds, written, notices)
     if not stamps.is_start and len(seconds) > 1:
@@ -47,21 +39,17 @@ def find_instants(
     return seconds, exists
 
 
-def _file_zone(header: str, title: list[str], zone: tzinfo, notices: list[str]) -> tzinfo:
-    """The zone that the header or the title states outranks the user's, where the two differ."""
-    # A title's line with a time of day in it tells when the file was made.
-    texts = [header, *(line for line in title if not re.search(r"\d:\d\d", line))]
-    stated = next(filter(None, map(zone_in_header, texts)), None)
-    if stated is None:
-        return zone
-    is_fixed = stated.utcoffset(None) is not None
-    if not is_fixed and winter_offset(stated) == winter_offset(zone):
+def _apply_header_zone(stated: tzinfo, stamps: Stamps, zone: tzinfo, notices: list[str]) -> tzinfo:
+    """The zone that the file states outranks the user's. Returns the clock on which to read the times."""
+    fixed = stated.utcoffset(None)
+    if fixed is None and winter_offset(stated) == winter_offset(zone):
         return zone
     if str(stated) != str(zone):
-        notices.append(
-            f"read the times as {stated}, since the header says so; --trust-clock reads them as {zone}"
-        )
-    return stated
+        notices.append(f"read the times as {stated}, since the header says so")
+    if fixed is None:
+        return stated
+    stamps.offset[stamps.offset == NO_OFFSET] = fixed.total_seconds()
+    return zone
 
 
 class _LocalClock:
@@ -73,7 +61,7 @@ class _LocalClock:
         self.before, self.after = offsets_at(self.wall, zone)
 
     def count_from_midnight(self) -> None:
-        """On a day whose hours are numbered 1 to 23 or 1 to 25, a number counts elapsed time, not the clock's."""
+        """Where a day's hours are numbered 1 to 23 or 1 to 25, they count elapsed time, not the clock's."""
         stamps, filled = self.stamps, ~np.isnan(self.values)
         for day in np.unique(stamps.day[self.before != self.after]):
             of_day = stamps.day == day
@@ -81,37 +69,42 @@ class _LocalClock:
             is_short = (self.before < self.after)[of_day & filled].any() and seconds.max() < 23 * HOUR
             is_long = (self.before > self.after)[of_day].any() and seconds.max(initial=0) >= DAY
             if is_long and len(set(np.sign(np.diff(seconds)))) > 1:
-                row = int(np.argmax(of_day & (stamps.second >= DAY)))
+                place = self.rows.place(int(np.argmax(of_day & (stamps.second >= DAY))))
                 raise InputError(
-                    f"{self.rows.place(row)}: the 25th hour is out of order; label it 3B if it is the repeated one"
+                    f"{place}: the 25th hour is out of order; if it repeats the third, label it 3B"
                 )
             if is_short or is_long:
                 self.before[of_day] = self.after[of_day] = offsets_at(np.array([day * DAY]), self.zone)[0][0]
 
-    def instants(self, written: Flags) -> tuple[Integers, Flags]:
+    def instants(self, written: Flags, notices: list[str]) -> tuple[Integers, Flags]:
         """`written` marks the rows whose own offsets count."""
         skipped = (self.before < self.after) & ~written
         impossible = np.flatnonzero(skipped & ~np.isnan(self.values))
         if impossible.size:
             row = int(impossible[0])
             raise InputError(
-                f"{self.rows.place(row)}: {quoted(self.rows.texts['time'][row])} does not exist in {self.zone}, "
-                f"where the clock skips it; if the file's clock never changes, name it with {fix('timezone', 'UTC')}"
-                ", or Etc/GMT-1 for winter time all year"
+                f"{self.rows.place(row)}: {self.rows.time(row)} does not exist in {self.zone}, where "
+                "the clock skips it; if the file's clock never changes, name it with "
+                f"{fix('timezone', 'UTC')}, or Etc/GMT-1 for winter time all year"
             )
         offsets = np.where(written, self.stamps.offset, self.before)
         twice = np.flatnonzero((self.before > self.after) & ~written)
-        for day in np.unique(self.stamps.day[twice]):
+        for day in set(self.stamps.day[twice].tolist()):
             hour = twice[self.stamps.day[twice] == day]
-            offsets[hour] = np.where(self._second_pass(hour), self.after[hour], self.before[hour])
+            offsets[hour] = np.where(self._second_pass(hour, notices), self.after[hour], self.before[hour])
         return self.wall - offsets, ~skipped
 
-    def _second_pass(self, hour: Integers) -> Flags:
-        """Which rows of the hour that comes twice are its second pass: by their labels, or else by their order."""
+    def _second_pass(self, hour: Integers, notices: list[str]) -> Flags:
+        """Which rows of the repeated hour are its second pass: by their labels, or else by their order."""
         folds = self.stamps.fold[hour]
         if (folds != NO_FOLD).any():
             return np.asarray(folds == 1)
         direction = self._direction(hour)
+        if direction < 0:
+            time = self.rows.time(hour[0])
+            notices.append(
+                f"{time} comes twice and the rows are newest first, so the upper was taken as the later"
+            )
         wall, values = self.wall[hour][::direction], self.values[hour][::direction]
         restarts = np.flatnonzero(np.diff(wall) <= 0)
         if restarts.size == 1:
@@ -133,8 +126,8 @@ class _LocalClock:
         near = moves[np.abs(moves) <= HOUR]
         if len(near) < len(moves) / 2 or (len(hour) > 1 and not len(moves)):
             raise InputError(
-                f"{self.rows.place(int(hour[0]))}: {quoted(self.rows.texts['time'][int(hour[0])])} comes twice as the "
-                "clock goes back, and the rows are in no order that tells which is first; keep the order of the download"
+                f"{self.rows.place(hour[0])}: {self.rows.time(hour[0])} comes twice as the clock goes "
+                "back, and the rows' order does not tell which is first; keep the order of the download"
             )
         return -1 if np.sign(near).sum() < 0 else 1
 
@@ -156,23 +149,18 @@ def _check_offsets(clock: _LocalClock, seconds: Integers, written: Flags, notice
     if not foreign.size:
         return
     try:
-        by_clock, exists = clock.instants(np.zeros_like(written))
+        by_clock, exists = clock.instants(np.zeros_like(written), [])
     except InputError:
         by_clock, exists = seconds, np.ones_like(written)
-    row = int(foreign[0])
-    time = quoted(clock.rows.texts["time"][row])
-    is_constant = np.ptp(offsets[written]) == 0
+    place, time = clock.rows.place(foreign[0]), clock.rows.time(foreign[0])
+    rows = counted(foreign.size, "row")
     if _odd_moves(by_clock[exists]) < _odd_moves(seconds[exists]):
-        cause = (
-            "the file has one offset throughout, although its times follow the clock change"
-            if is_constant
-            else f"the offset is wrong for {clock.zone} on {counted(foreign.size, 'row')}, although the clock times are in order"
-        )
-        raise InputError(
-            f"{clock.rows.place(row)}: {time}: {cause}; ignore the offsets with {fix('trust_clock')}"
-        )
+        cause = f"the offset is wrong for {clock.zone} on {rows}, although the clock times are in order"
+        if np.ptp(offsets[written]) == 0:
+            cause = "the file has one offset throughout, although its times follow the clock change"
+        raise InputError(f"{place}: {time}: {cause}; ignore the offsets with {fix('trust_clock')}")
     if offsets[foreign].any():
         notices.append(
-            f"the offsets of {counted(foreign.size, 'row')}, first {time}, are not those of {clock.zone}, and were "
-            "taken as written; if these are local clock times, use --trust-clock"
+            f"the offsets of {rows}, first {time}, are not those of {clock.zone}, and were taken as "
+            f"written; if these are local clock times, use {fix('trust_clock')}"
         )

@@ -3,10 +3,9 @@
 import json
 from typing import Any
 
-import numpy as np
-
 from ucbench.inputs.series.dates import looks_like_date
-from ucbench.inputs.series.sheet import Sheet, cells_of_rows
+from ucbench.inputs.series.limits import check_table_size
+from ucbench.inputs.series.sheet import Sheet, cells_of_rows, counting
 from ucbench.model.errors import InputError
 
 _DEEPEST = 4
@@ -20,7 +19,7 @@ def read_json(text: str) -> Sheet:
     remarks = [value for key, value in _flatten(document).items() if "unit" in key or "currency" in key]
     return Sheet(
         cells=cells_of_rows([[_text(cell) for cell in row] for row in (header, *rows)]),
-        lines=np.arange(len(rows) + 1),
+        lines=counting(0, len(rows) + 1),
         noun="record",
         remarks=" ".join(map(_text, remarks)),
     )
@@ -83,5 +82,6 @@ def _table_of_list(items: list[Any]) -> list[list[Any]]:
     if items and isinstance(items[0], dict):
         records = [_flatten(item) for item in items]
         keys = list({key: None for record in records[:1000] for key in record})
+        check_table_size(len(records), len(keys))
         return [keys, *([record.get(key) for key in keys] for record in records)]
     return [[], *(item if isinstance(item, list) else [item] for item in items)]

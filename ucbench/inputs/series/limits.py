@@ -1,4 +1,4 @@
-"""How much a data file may hold. Each limit is far above real use, and is checked before the work it bounds."""
+"""How much a data file may hold: far more than real use needs. Each is checked before the work it bounds."""
 
 from ucbench.model.errors import InputError
 

@@ -87,9 +87,10 @@ def _settle(text: pl.Series, place: Callable[[int], str], usual: Callable[[pl.Se
     mark = shown_mark(text) or (usual(text.drop_nulls()) if len(undecided) else "point")
     if mark is None:
         cell = text[undecided[0]]
+        small, large = cell.replace(",", "."), re.sub("[.,]", "", cell)
         raise InputError(
-            f"{place(undecided[0])}: {quoted(cell)} may be {cell.replace(',', '.')} or {re.sub('[.,]', '', cell)}"
-            f"; name the decimal mark with {fix('decimal', 'comma')} or --decimal point"
+            f"{place(undecided[0])}: {quoted(cell)} may be {small} or {large}; "
+            f"name the decimal mark with {fix('decimal', 'comma')} or --decimal point"
         )
     return mark
 

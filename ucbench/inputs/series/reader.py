@@ -1,7 +1,8 @@
 """Read a data file as it was downloaded, saved or typed.
 
-Each stage is a module: `containers` (sheets of text), `table` (header and columns), `candidates` (the series on
-offer), `choice` (the one meant), `points` (instants and numbers), and then `grid` for prices or `held` for the rest.
+Each stage is a module: `containers` (sheets of text), `table` (header and columns), `candidates` (the series
+on offer), `choice` (the one meant), `points` (instants and numbers), and then `grid` for prices or `held` for
+the rest. Each adds what it decided to the one list of notices.
 """
 
 import hashlib
@@ -107,10 +108,13 @@ def _doubts(grid: Grid, points: Points) -> Iterator[str]:
     zeros = int(np.argmax(values[::-1] != 0)) if values.any() else len(values)
     if zeros >= 4 and zeros * grid.step >= _LONG_RUN_OF_ZEROS:
         since = shown(grid.first + (len(values) - zeros) * grid.step, points.zone)
-        yield f"the last {zeros:,} prices, from {since}, are all zero; they may stand for days not yet published"
+        yield f"the last {zeros:,} prices, from {since}, are all zero; perhaps they are not yet published"
     if not points.unit.stated and len(values) >= 24 and 0 < np.abs(values).max() < 2:
-        yield "the file names no unit, and all prices are below 2; if they are per kWh, put EUR/kWh in the header"
+        yield "no unit is named and all prices are below 2; if they are per kWh, put EUR/kWh in the header"
     stand_ins = np.flatnonzero(np.isin(values, _STAND_INS))
     if stand_ins.size:
-        first = shown(grid.first + stand_ins[0] * grid.step, points.zone)
-        yield f"{values[stand_ins[0]]:g} may mean a missing price, but was kept ({counted(stand_ins.size, 'step')}, first {first})"
+        first, steps = (
+            shown(grid.first + stand_ins[0] * grid.step, points.zone),
+            counted(stand_ins.size, "step"),
+        )
+        yield f"{values[stand_ins[0]]:g} may mean a missing price, but was kept ({steps}, first {first})"

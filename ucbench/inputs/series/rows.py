@@ -8,6 +8,7 @@ import polars as pl
 from ucbench.inputs.series.clocks import RANGE_END, stated_length
 from ucbench.inputs.series.dates import CLOCK_ONWARD
 from ucbench.inputs.series.sheet import Sheet
+from ucbench.inputs.series.wording import quoted
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,7 +17,10 @@ class Rows:
     sheet: Sheet
 
     def place(self, row: int) -> str:
-        return self.sheet.place(self.texts["line"][row])
+        return self.sheet.place(self.texts["line"][int(row)])
+
+    def time(self, row: int) -> str:
+        return quoted(self.texts["time"][int(row)])
 
     def end(self, row: int) -> str:
         """The row's end as written, or "" where the file gives none."""
@@ -29,7 +33,7 @@ class Rows:
         return re.sub(r"^\s?(\W|to|bis)\s?", "", tail[1]) if tail else ""
 
     def length(self, row: int) -> int | None:
-        """Seconds from the row's start to its end. Exports get ends wrong at clock changes, so this only advises."""
+        """Seconds from the row's start to its end. Ends may be wrong at clock changes: this only advises."""
         end = self.end(row)
         clock = re.search(CLOCK_ONWARD, f" {end}")
         return stated_length(self.texts["clock"][row], clock[0]) if clock else None

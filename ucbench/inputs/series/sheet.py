@@ -17,14 +17,22 @@ Flags = NDArray[np.bool_]
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Sheet:
     cells: pl.DataFrame  # text without outer spaces; an empty cell is ""
-    lines: Integers  # each row's number, as an editor or a spreadsheet shows it
+    lines: pl.Series  # each row's number, as an editor or a spreadsheet shows it
     name: str = ""  # within a workbook or an archive
     noun: str = "line"
     separator: str | None = None  # None where the file keeps numbers as numbers
+    ends_abruptly: bool = False  # without a line end
     remarks: str = ""  # text beside the table, which may name the unit
 
     def place(self, line: int) -> str:
         return f"{self.name}, {self.noun} {line}" if self.name else f"{self.noun} {line}"
+
+    def first_cell(self, line: int) -> str:
+        return next(filter(None, self.cells.row(self.lines.search_sorted(line))), "")
+
+
+def counting(first: int, count: int) -> pl.Series:
+    return pl.int_range(first, first + count, eager=True)
 
 
 def tidy(frame: pl.DataFrame) -> pl.DataFrame:

@@ -11,7 +11,7 @@ import polars as pl
 
 from ucbench.inputs.series.dates import looks_like_date
 from ucbench.inputs.series.numbers import BLANKS, looks_like_number
-from ucbench.inputs.series.sheet import Integers, Sheet
+from ucbench.inputs.series.sheet import Sheet
 from ucbench.inputs.series.units import is_unit, read_unit, words_of
 from ucbench.inputs.series.wording import quoted
 from ucbench.model.errors import InputError
@@ -43,7 +43,7 @@ class Column:
     def sample(self) -> list[str]:
         """Cells that are not blank, from all over the column."""
         spread = np.linspace(0, len(self.filled) - 1, min(_SAMPLE, len(self.filled))).astype(int)
-        return self.filled.gather(spread).to_list()
+        return [self.filled[at] for at in spread.tolist()]
 
     def is_named(self, pattern: str) -> bool:
         return re.search(pattern, self.words) is not None
@@ -56,7 +56,7 @@ class Column:
 class Table:
     sheet: Sheet
     columns: list[Column]
-    lines: Integers
+    lines: pl.Series
     title: list[str]  # the rows above the header
 
 
@@ -154,7 +154,7 @@ def _needs_row_above(above: Row, header: list[Row], numeric: list[int]) -> bool:
     return (repeat or add_units) and any(above[at] for at in numeric) and not _is_comment(above)
 
 
-def _check_row_lengths(columns: list[Column], sheet: Sheet, lines: Integers) -> None:
+def _check_row_lengths(columns: list[Column], sheet: Sheet, lines: pl.Series) -> None:
     """A number beyond the header's end is the sign of a split cell, such as `75,55` between commas."""
     last_named = max(column.position for column in columns if column.name)
     for column in columns[last_named + 1 :]:

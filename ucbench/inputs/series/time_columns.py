@@ -1,7 +1,7 @@
 """Which columns say when a row begins, and their text parted into a date and a time of day."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import polars as pl
 
@@ -9,18 +9,17 @@ from ucbench.inputs.series.clocks import RANGE_END, looks_like_clock, read_numbe
 from ucbench.inputs.series.dates import CLOCK_ONWARD, COMPACT, EPOCH, looks_like_date
 from ucbench.inputs.series.table import Column, Table
 from ucbench.inputs.series.units import holds_prices
-from ucbench.inputs.series.zones import read_offset
+from ucbench.inputs.series.zones import read_offset, zone_in_header
 
 _START = r"\b(start\w*|from|von|begin\w*|ab)\b"
 _END = r"\b(end|ends|ende|ending|endtime|to|until|till|bis|fin|he)\b|endzeit|enddat"
 _NOT_DELIVERY = r"updat|creat|publi|modif|export|issue|trad(e|ing)|auction|handel|\bstand\b"
-_TIME = r"date|time|datum|zeit|\b(day|tag|month|monat)\b"
-_HOUR = r"hour|stunde|heure|\b(hora|ora|uur|hr|h|he|sp|ptu|isp|mtu|time|zeit|uhrzeit)\b|period|interval|slot|block"
+_TIME = r"date|time|datum|zeit|\b(day(?!.ahead)|tag|month|monat)\b"
+_HOUR = r"hour|stunde|heure|period|interval|slot|block|\b(h?ora|uur|h[re]?|sp|ptu|isp|mtu|time|(uhr)?zeit)\b"
 _QUARTER = r"quarter|viertel|\b(q|qh|interval)\b"
 _PARTS = (r"^(year|jahr|yr)$", r"^(month|monat)$", r"^(day|tag)$")
-_CALENDAR = (
-    r"^(year|jahr|month|monat|day|tag|hour|stunde|minute|week|woche|kw|weekday|wochentag|quarter|period)$"
-)
+_MINUTE = r"^(minute|min)$"
+_CALENDAR = "|".join([*_PARTS, r"^(hour|stunde|minute|week|woche|kw|weekday|wochentag|quarter|period)$"])
 _MONTH_AS_NUMBER = r"^(?:((?:19|20)\d\d)([01]\d)|([01]?\d)\.((?:19|20)\d\d))$"
 _SERIAL = r"^[3-7]\d{4}([.,]\d+)?$"  # a spreadsheet's count of days, for 1982 to 2118
 
@@ -31,52 +30,45 @@ class TimeColumns:
 
     texts: pl.DataFrame
     header: str
-    used: list[Column] = field(default_factory=list)
-    numbered: bool = False  # `clock` counts hours or quarter-hours
-    dates_only: bool = False
-    are_ends: bool = False
-    is_epoch: bool = False
+    zone: tzinfo | None  # as the header or the title states it
+    used: list[Column]
+    numbered: bool  # `clock` counts hours or quarter-hours
+    dates_only: bool
+    are_ends: bool
+    is_epoch: bool
 
 
 def find_time_columns(table: Table, trust_clock: bool) -> TimeColumns | None:
     columns = [column for column in table.columns if column.sample]
     dated = [column for column in columns if _holds_dates(column) or _holds_months(column)]
-    calendar = [column for column in columns if column.is_named(_CALENDAR)]
-    if dated:
-        main = max(dated, key=lambda column: _rank(column, trust_clock))
-    elif (joined := _join_date_parts(columns)) is not None:
-        main = joined
-    else:
+    main = max(dated, key=lambda column: _rank(column, trust_clock)) if dated else _join_date_parts(columns)
+    if main is None:
         return None
     others = [column for column in columns if column not in dated and not any(map(column.is_named, _PARTS))]
     clocks = [column for column in others if column.mostly(looks_like_clock)]
     zones = [column for column in others if column.mostly(_is_zone)]
-    ends = [each for each in dated + clocks if each is not main and _is_end(each)]
-    texts = _part(main)
-    used = dated + calendar + clocks + zones
-    dates_only = not texts["clock"].str.contains(r"^[^-+1-9]*[1-9]|[Pp][Mm]").any() and not _is_epoch(main)
-    source, numbered = main, False
-    if dates_only and clocks:
-        source = min(clocks, key=_is_end)
-        texts = _with_clock(texts, source.cells)
-    elif dates_only and (counters := _find_counters(others, texts["day"])):
-        source, numbered, used = counters[0], True, used + counters
-        quarter = " Q" + counters[1].cells if len(counters) > 1 else ""
-        texts = _with_clock(texts, source.cells + quarter)
-    ends = [each for each in ends if each is not source]
-    if zones and not numbered and not _is_epoch(main):
-        has_own = pl.col("clock").str.contains(r"[-+Z]")
-        texts = texts.with_columns(
-            clock=pl.when(has_own).then("clock").otherwise(pl.col("clock") + " " + zones[0].cells)
-        )
+    texts, is_epoch = _part(main), _is_epoch(main)
+    has_times = is_epoch or texts["clock"].str.contains(r"^[^-+1-9]*[1-9]|[Pp]\.?[Mm]").any()
+    hours = [] if has_times else sorted(clocks, key=_is_end)[:1] or _find_counters(others, texts["day"])
+    numbered = bool(hours) and not clocks and not hours[-1].is_named(_MINUTE)
+    if hours:
+        texts = _with_clock(texts, _join_hours(hours, numbered))
+    if zones and not numbered and not is_epoch:
+        texts = _with_zone(texts, min(zones, key=_is_end))
+    source = hours[0] if hours else main
+    ends = [each for each in dated + clocks if each not in (main, source) and _is_end(each)]
+    header = f"{main.name} {source.name}" if hours else main.name
+    # A title's line with a time of day in it tells when the file was made.
+    remarks = [line for line in table.title if not re.search(r"\d:\d\d", line)]
     return TimeColumns(
         texts=texts.with_columns(end=ends[-1].cells if ends else pl.col("time")),
-        header=main.name if source is main else f"{main.name} {source.name}",
-        used=used,
+        header=header,
+        zone=next(filter(None, map(zone_in_header, [header, *remarks])), None),
+        used=dated + clocks + zones + hours + [column for column in columns if column.is_named(_CALENDAR)],
         numbered=numbered,
-        is_epoch=_is_epoch(main),
-        dates_only=dates_only and source is main,
-        are_ends=_is_end(source) and not numbered and not (dates_only and source is main),
+        dates_only=not (has_times or hours),
+        are_ends=_is_end(source) and bool(has_times or hours) and not numbered,
+        is_epoch=is_epoch,
     )
 
 
@@ -135,7 +127,7 @@ def _join_date_parts(columns: list[Column]) -> Column | None:
 
 
 def _find_counters(columns: list[Column], days: pl.Series) -> list[Column]:
-    """The column that numbers a day's hours or periods, and the one that numbers each hour's quarters."""
+    """The column that numbers a day's hours or periods, and any with each hour's quarters or minutes."""
     if days.n_unique() == len(days):
         return []
     counters = [each for each in columns if each.mostly(read_numbered) and holds_prices(each.name) is None]
@@ -144,7 +136,23 @@ def _find_counters(columns: list[Column], days: pl.Series) -> list[Column]:
     named = named or [each for each in counters[:1] if not each.name and each is not columns[-1]]
     quarters = [each for each in named if each.is_named(_QUARTER) and set(each.sample) <= set("1234")]
     hours = [each for each in named if each not in quarters]
-    return hours[:1] + quarters[:1] if hours else []
+    minutes = [each for each in counters if each.is_named(_MINUTE)]
+    return hours[:1] + (minutes or quarters)[:1] if hours else []
+
+
+def _join_hours(hours: list[Column], numbered: bool) -> pl.Series:
+    if len(hours) == 1:
+        return hours[0].cells
+    part = " Q" + hours[1].cells if numbered else ":" + hours[1].cells.str.zfill(2)
+    return (hours[0].cells + part).set(hours[0].cells == "", "")
+
+
+def _with_zone(texts: pl.DataFrame, zone: Column) -> pl.DataFrame:
+    clock = pl.col("clock")
+    lacks_zone = clock.str.contains(r"^[^+Z]+$") & ~clock.str.contains(r":\d\d-\d\d:?\d\d$")
+    return texts.with_columns(
+        clock=pl.when(lacks_zone).then(clock + " " + pl.lit(zone.cells)).otherwise(clock)
+    )
 
 
 def _part(column: Column) -> pl.DataFrame:

@@ -20,6 +20,13 @@ _MEASURE = re.compile(
     r"(?P<per>/\s?|\b(?:per|pro|je) )?"
     r"(?:(?P<energy>[kmg]wh|mmbtu)|\b(?P<other>gj|therm|[kmg]w|kg|bbl)\b|(?(per)(?P<short>t|th|h)(?:onne|on|co2e?|our)?\b|$^))"
 )
+_RESPELLINGS = (
+    ("\u00e2\u201a\u00ac", "€"),  # as the wrong code page leaves it
+    (r"\b([kmg]) wh|\b(k)ilowatt.?(?:hour|stunde)|\b(m)egawatt.?(?:hour|stunde)", r"\1\2\3wh"),
+    ("per cent|percent|prozent", "%"),
+    (r"\bc\s?(?=[€/]|per )|¢", "cent "),
+    (r"\bp\s?(?=/|per )", "pence "),
+)
 _PER_MWH = {
     "mwh": 1.0,
     "kwh": 1000.0,
@@ -65,6 +72,15 @@ class Unit:
         money, measure = self if self.currency else other, self if self.measures else other
         return Unit(money.currency, money.hundredths, measure.measures, measure.per)
 
+    def contradicts(self, other: "Unit") -> bool:
+        # "EUR" in a column of currencies does not contradict "ct/kWh".
+        other_scale = bool(other.currency and other.measures) and other.hundredths != self.hundredths
+        return (
+            other.currency not in (None, self.currency)
+            or other_scale
+            or not set(other.measures) <= set(self.measures)
+        )
+
 
 def words_of(name: str) -> str:
     """Lower case, with spaces for underscores and between the words of `SpotPriceEUR`."""
@@ -73,33 +89,35 @@ def words_of(name: str) -> str:
 
 
 def read_unit(text: str) -> Unit:
-    # The euro sign of a file that was decoded with the wrong code page on its way here.
-    text = text[:2000].replace("\u00e2\u201a\u00ac", "€").replace("GBp", "pence")
-    lower = re.sub(r"\bp\s?(?=/|per )", "pence", re.sub(r"\bc\s?(?=[€/]|per )|¢", "cent ", words_of(text)))
-    found = list(_MEASURE.finditer(lower)) if lower else []
+    words = words_of(text[:2000].replace("GBp", "pence"))
+    for pattern, replacement in _RESPELLINGS:
+        words = re.sub(pattern, replacement, words)
+    found = list(_MEASURE.finditer(words))
     measures = tuple(match["energy"] or match["other"] or match["short"] for match in found)
-    words = re.findall(r"[€$£]|[^\W\d]+", _MEASURE.sub(" ", lower))
-    named = [_CURRENCIES[word] for word in words if word in _CURRENCIES]
-    # An unknown code before a slash is a currency too.
-    named += [code for code in re.findall(r"\b([A-Z]{3})/[kM]Wh", text) if code.lower() not in _HUNDREDTHS]
+    # A measure that is not known must not pass for the usual one.
+    divided = re.findall(r"([€$£]|[^\W\d]+)\s?/\s?(\w{1,4})\b", words)
+    measures = measures or tuple(by for money, by in divided if _is_money(money)) or ("%",) * ("%" in words)
+    rest = re.findall(r"[€$£]|[^\W\d]+", _MEASURE.sub(" ", words))
+    named = [_CURRENCIES[word] for word in rest if word in _CURRENCIES]
+    named += [code for code in re.findall(r"\b([A-Z]{3})/[kM]Wh", text[:2000]) if not _is_money(code.lower())]
+    # On its own in a longer name, "CT" is more likely a place.
     small = [
         _HUNDREDTHS[word]
-        for word in words
-        if word in _HUNDREDTHS and (measures or len(words) == 1 or len(word) > 3)
+        for word in rest
+        if word in _HUNDREDTHS and (measures or rest == [word] or len(word) > 3)
     ]
-    currency = next(iter(named + small), None)
-    if "%" in text and not measures:
-        measures = ("%",)
-    return Unit(currency, bool(small), measures, any(match["per"] for match in found))
+    return Unit(next(iter(named + small), None), bool(small), measures, any(match["per"] for match in found))
+
+
+def _is_money(word: str) -> bool:
+    return word in _CURRENCIES or word in _HUNDREDTHS
 
 
 def is_unit(cell: str) -> bool:
     """True of `EUR/MWh` or `[MW]`, and not of a name that merely has a unit in it."""
     unit = read_unit(cell) if len(cell) < 20 else Unit()
     words = re.findall(r"[^\W\d]+", _MEASURE.sub(" ", words_of(cell[:20])))
-    return bool(unit) and all(
-        word in _CURRENCIES or word in _HUNDREDTHS or word in ("in", "c", "p") for word in words
-    )
+    return bool(unit) and all(_is_money(word) or word in ("in", "c", "p") for word in words)
 
 
 def holds_prices(name: str) -> bool | None:
@@ -137,6 +155,8 @@ def conversion(unit: Unit, kind: Kind) -> Conversion:
         found = _SPELLINGS.get(unit.measures[0], unit.measures[0])
         word = "in" if kind == "power" else "per"
         raise InputError(f"the values are {word} {found}, and they must be {word} {target}")
+    if {"kwh", "mwh"} <= set(unit.measures):
+        raise InputError("the header names both kWh and MWh; leave only the unit of the values in it")
     if unit.hundredths and measure is None and kind != "power":
         raise InputError(
             f"the values are in cents, but of what is not said; add ct/kWh or ct/{target} to the header"

@@ -1,6 +1,7 @@
 """Time zones: as users name them, as files name them, and their offsets for many times at once."""
 
 import re
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
@@ -61,7 +62,8 @@ def read_offset(text: str) -> int | None:
 def zone_in_header(header: str) -> tzinfo | None:
     """The zone that a time column's name states, if it states one."""
     if match := re.search(r"\b(?:Europe|America|Asia|Australia|Africa)/[A-Z][A-Za-z_]+", header):
-        return find_zone(match[0])
+        with suppress(InputError):
+            return find_zone(match[0])
     words = re.sub(r"(?<=[a-z])(?=[A-Z]{3})|_", " ", header).upper()
     for names, zone in _CLOCKS_IN_HEADERS.items():
         if re.search(rf"\b({names})\b", words):
