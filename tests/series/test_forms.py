@@ -272,6 +272,11 @@ def test_bare_list(files, content):
     assert "--step-minutes" in files.refusal(content, start="2024-03-13")
 
 
+def test_two_names_make_two_columns(files):
+    series = files.read("flag,price\n0,10\n0,150\n", start="2024-03-13", step_minutes=60)
+    assert series.values.tolist() == [10, 150]
+
+
 def test_empty_line_in_a_bare_list_is_a_gap(files):
     message = files.refusal("1.5\n\n2.5\n", start="2024-03-13", step_minutes=15)
     assert "line 2: a gap: no price from 2024-03-13 00:15" in message

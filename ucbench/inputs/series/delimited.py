@@ -79,11 +79,12 @@ def _has_date_and_number(cells: list[str]) -> bool:
 
 
 def _is_list_with_decimal_commas(head: list[str]) -> bool:
-    """`75,55` on a line of its own is one price, unless the first parts count the lines."""
+    """`75,55` on a line of its own is one price, unless it has two names, or the first parts count the lines."""
     lines = [line.strip() for line in head if re.match(r"\s*[-+\u2212]?\d", line)]
     firsts = [line.partition(",")[0] for line in lines]
     counts = len(lines) > 2 and any(firsts == [str(base + at) for at in range(len(lines))] for base in (0, 1))
-    return bool(lines) and all(map(looks_like_number, lines)) and not counts
+    has_two_names = any(re.fullmatch(r"[^\W\d]\w*,[^\W\d]\w*", line.strip()) for line in head[:1])
+    return bool(lines) and all(map(looks_like_number, lines)) and not (counts or has_two_names)
 
 
 def _is_list_on_one_line(head: list[str], separator: str) -> bool:

@@ -18,7 +18,7 @@ _HUNDREDTHS = dict.fromkeys(("ct", "cts", "cent", "cents", "eurocent", "snt"), "
 }  # fmt: skip
 _MEASURE = re.compile(
     r"(?P<per>/\s?|\b(?:per|pro|je) )?"
-    r"(?:(?P<energy>[kmg]wh|mmbtu)|\b(?P<other>gj|therm|[kmg]w|kg|bbl)\b|(?(per)(?P<short>t|th|h)(?:onne|on|co2e?|our)?\b|$^))"
+    r"(?:(?P<energy>[kmg]wh|mmbtu)|\b(?P<other>gj|therm|[kmg]w|kg|bbl)\b|(?(per)(?P<short>t|th|h)(?:onne|on|co2e?|our)?\b|(?!)))"
 )
 _RESPELLINGS = (
     ("\u00e2\u201a\u00ac", "€"),  # as the wrong code page leaves it
