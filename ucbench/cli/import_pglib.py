@@ -23,7 +23,7 @@ def command(
     configs, notices = convert_case(file, eur_per_usd)
     if taken := occupied(out, configs):
         raise InputError(
-            f"{out / taken[0]} is there already with other content ({len(taken)} such in all), so nothing was "
+            f"{out / taken[0]} is there already with other content ({len(taken)} such files), so nothing was "
             "written; choose another --out"
         )
     written = write_missing(out, configs)

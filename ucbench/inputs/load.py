@@ -76,7 +76,7 @@ class _Assembly:
         data = extent(prices, zone)
         horizon = choose_horizon(source, config, data, prices.path, steps)
         unit = build_unit(source, config, horizon.step_s)
-        series = {
+        series: dict[str, NDArray[Any]] = {
             name: self._series(section, name, horizon) for section, name in SERIES if section == "costs"
         }
         series |= self._band(horizon, data)

@@ -41,7 +41,13 @@ def schedule_figure(problem: Problem, schedule: Schedule, title: str) -> Figure:
     panels[1].set(ylabel="Power (MW)", ylim=(0, 1.06 * problem.unit.p_max_mw))
     for panel in panels[:2]:
         panel.legend(
-            loc="lower left", bbox_to_anchor=(0, 1), ncols=5, frameon=False, fontsize=8, borderaxespad=0.1
+            loc="lower left",
+            bbox_to_anchor=(0, 1),
+            ncols=6,
+            columnspacing=1.2,
+            frameon=False,
+            fontsize=8,
+            borderaxespad=0.1,
         )
     zone = ZoneInfo(problem.timezone)
     locator = AutoDateLocator(tz=zone)  # type: ignore[no-untyped-call]
@@ -100,7 +106,15 @@ def _draw_steps(panels: list[Axes], problem: Problem, schedule: Schedule, edges:
     zero = np.zeros(problem.steps)
     for state, colour in _STATE_COLOURS.items():
         if (within := schedule.state == state).any():
-            _area(power, edges, zero, schedule.power_mw * within, colour, state.name.capitalize(), 0.75)
+            _area(
+                power,
+                edges,
+                zero,
+                np.where(within, schedule.power_mw, 0.0),
+                colour,
+                state.name.capitalize(),
+                0.75,
+            )
     _draw_band(power, edges, problem.p_min_mw, problem.p_max_mw)
     if problem.must_run.any():
         _area(power, edges, zero, 0.03 * problem.unit.p_max_mw * problem.must_run, GREEN, "Must run", 1)

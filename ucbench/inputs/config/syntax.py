@@ -11,8 +11,6 @@ from ucbench.inputs.text import read_text
 from ucbench.model.errors import InputError
 
 MAX_CONFIG_BYTES = 2**20
-# The parser's time grows with the square of a key's dots.
-_ENDLESS_KEY = re.compile(r"""\.(?:[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+\.){20}""")
 
 _ASSIGNMENT = re.compile(r"""\s*([\w.-]+)\s*([=:])\s*((?:"[^"]*"|'[^']*'|[^#])*)""")
 # What word processors, web pages and PDFs put in place of quotes, minus signs and spaces.
@@ -29,8 +27,6 @@ _POINT_AS_THOUSANDS = re.compile(r"(cost_eur|om_eur_per_h)[ \t]*=[ \t]*([1-9]\d{
 def parse(path: str | Path) -> tuple[Source, dict[str, Any]]:
     file = read_text(path, limit_bytes=MAX_CONFIG_BYTES)
     source = Source(str(path), file.text, file.sha256, [f"{path}: {each}" for each in file.notices])
-    if _ENDLESS_KEY.search(source.text):
-        raise InputError(f"{path}: not a config: a key has more than 20 parts")
     try:
         document = tomli.loads(source.text)
     except tomli.TOMLDecodeError as error:
@@ -39,7 +35,9 @@ def parse(path: str | Path) -> tuple[Source, dict[str, Any]]:
         shown = f"{shorten(line)}: " if line else ""
         raise InputError(f"{path}, line {error.lineno}: {shown}{cause}") from None
     except (RecursionError, ValueError):
-        raise InputError(f"{path}: not a config: a value is nested too deeply or is too long") from None
+        raise InputError(
+            f"{path}: not a config: a key or value is nested too deeply or is too long"
+        ) from None
     _question_numbers(source)
     return source, document
 
@@ -52,9 +50,9 @@ def _question_numbers(source: Source) -> None:
         return None if "#" in start_of_line else f"{source.path}, line {len(earlier) + 1}: {match[1]}"
 
     for match in _TRAJECTORY.finditer(source.text):
-        values = match[2]
-        mixed = re.search(r"\d,\d", values) and re.search(r", +\d", values) and "." not in values
-        if mixed and (where := place(match)):
+        values = " ".join(match[2].split())
+        mixed = re.search(r"\d,\d", values) and re.search(r",\s+\d", values)
+        if mixed and not re.search(r"\.|\d,\d+,\d", values) and (where := place(match)):
             raise InputError(
                 f"{where}: [{shorten(values)}] may hold decimal commas; write [{shorten(_points(values))}] "
                 "or, if each is a number of its own, put a space after every comma"
