@@ -110,6 +110,8 @@ class Record:
     complete: bool = True  # false while cells are outstanding
     version: str = ""
     commit: str | None = None
+    # For each time that the run was resumed: created, commit, jobs and scheduler.
+    resumptions: list[dict[str, Any]] = field(default_factory=list)
     # solvers, horizons, repeats, gap, grid_mw, time_limit, memory_limit, jobs, scheduler and the like
     options: dict[str, Any] = field(default_factory=dict)
     parallel: bool = False  # whether timings were taken while other cells ran

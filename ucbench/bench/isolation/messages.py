@@ -1,0 +1,53 @@
+"""What a station and its worker say to each other, as pickles over the worker's standard input and output."""
+
+import pickle
+from dataclasses import dataclass, field
+from enum import Enum
+
+from ucbench.bench.record import Sample
+from ucbench.model.problem import Problem
+from ucbench.solvers.answer import Options
+
+
+class Purpose(Enum):
+    WARM_UP = "warm up"
+    FIRST = "take a cell's first sample, with its memory"
+    REPEAT = "time the same again"
+
+
+@dataclass(frozen=True)
+class Request:
+    purpose: Purpose
+    options: Options
+    parcel: "Parcel | None" = None  # else the problem is that of the last request
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """A pickled problem, without the arrays that the worker has already: a fleet shares its prices."""
+
+    pickled: bytes
+    arrays: list[bytes | None]
+
+    @staticmethod
+    def pack(problem: Problem, held: list[bytes]) -> "Parcel":
+        """`held` is the arrays of the last parcel, and is brought up to date; so too in `unpack`."""
+        buffers: list[pickle.PickleBuffer] = []
+        pickled = pickle.dumps(problem, protocol=5, buffer_callback=buffers.append)
+        before, held[:] = dict(enumerate(held)), [bytes(each) for each in buffers]
+        return Parcel(pickled, [None if each == before.get(n) else each for n, each in enumerate(held)])
+
+    def unpack(self, held: list[bytes]) -> Problem:
+        held[:] = [held[n] if each is None else each for n, each in enumerate(self.arrays)]
+        problem: Problem = pickle.loads(self.pickled, buffers=held)
+        return problem
+
+
+@dataclass(kw_only=True)
+class Reply:
+    sample: Sample
+    reason: str = ""
+    counters: dict[str, int] = field(default_factory=dict)
+    # What the warm worker held before the cell, and whether it knows its own peak since.
+    baseline_mb: float = 0.0
+    knows_peak: bool = False

@@ -1,0 +1,105 @@
+"""How a worker times a solve and finds its memory, without letting the one spoil the other.
+
+Resident memory is blind to what the allocator reuses, so the free pages are handed back first. Fetching them
+again is nothing to a slow solve, but a large part of a quick one. A quick solve is therefore done again for
+its time, with its large allocations traced. Once those are seen to explain a solver's resident memory,
+tracing alone serves for the worker's further cells, and each of them takes one solve.
+"""
+
+import ctypes
+import gc
+import time
+import tracemalloc
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from ucbench.bench.isolation import system
+from ucbench.solvers.answer import Answer
+
+_QUICK_S = 0.1
+# Below this a solve feels that other solvers have had the processor's caches since its last turn.
+_CACHE_BOUND_S = 0.02
+_UNEXPLAINED_MB = 1.0
+_SMALL_OBJECT_DOMAINS = (1, 2)  # PYMEM_DOMAIN_MEM and PYMEM_DOMAIN_OBJ
+
+Solve = Callable[[], Answer]
+
+
+@dataclass(frozen=True)
+class Reading:
+    answer: Answer
+    time_s: float
+    memory_mb: float | None = None
+
+
+class Meter:
+    def __init__(self) -> None:
+        self.baseline_mb = system.resident_mb()
+        self.knows_peak = False
+        self._tracing_suffices = False
+        self._last_s = 0.0
+
+    def settle(self) -> None:
+        """Take the worker as it is now for the warm one."""
+        gc.collect()
+        gc.freeze()  # later collections need not walk through the libraries' objects
+        system.release_free_memory()
+        self.baseline_mb = system.resident_mb()
+
+    def first(self, solve: Solve) -> Reading:
+        gc.collect()
+        if self._tracing_suffices:
+            reading = self._resident(solve, self._traced)
+            self._tracing_suffices = reading.time_s < _QUICK_S
+            return reading
+        system.release_free_memory()
+        cold = self._resident(solve, self._timed)
+        if cold.time_s >= _QUICK_S:
+            return cold
+        resident_mb = cold.memory_mb or 0.0
+        del cold
+        warm = self._traced(solve)
+        traced_mb = warm.memory_mb or 0.0
+        self._tracing_suffices = resident_mb <= traced_mb + _UNEXPLAINED_MB
+        return replace(warm, memory_mb=max(resident_mb, traced_mb))
+
+    def repeat(self, solve: Solve) -> Reading:
+        gc.collect()
+        if self._last_s < _CACHE_BOUND_S:
+            solve()
+        return self._timed(solve)
+
+    def _timed(self, solve: Solve) -> Reading:
+        begun = time.perf_counter()
+        answer = solve()
+        self._last_s = time.perf_counter() - begun
+        return Reading(answer, self._last_s)
+
+    def _resident(self, solve: Solve, measure: Callable[[Solve], Reading]) -> Reading:
+        self.knows_peak = system.reset_peak()
+        self.baseline_mb = system.resident_mb()
+        reading = measure(solve)
+        peak_mb = system.peak_mb() if self.knows_peak else system.resident_mb()
+        return replace(reading, memory_mb=max(peak_mb - self.baseline_mb, reading.memory_mb or 0.0))
+
+    def _traced(self, solve: Solve) -> Reading:
+        _trace_large_allocations()
+        try:
+            reading = self._timed(solve)
+            return replace(reading, memory_mb=tracemalloc.get_traced_memory()[1] / system.MB)
+        finally:
+            tracemalloc.stop()
+
+
+def _trace_large_allocations() -> None:
+    """Trace the arrays of numpy and numba, and Python's blocks of over 512 bytes.
+
+    Tracing every small object would slow Python code several times over, so their allocators are put back.
+    """
+    tracemalloc.stop()
+    allocators = {domain: (ctypes.c_void_p * 5)() for domain in _SMALL_OBJECT_DOMAINS}  # PyMemAllocatorEx
+    for domain, allocator in allocators.items():
+        ctypes.pythonapi.PyMem_GetAllocator(domain, allocator)
+    tracemalloc.start()
+    for domain, allocator in allocators.items():
+        ctypes.pythonapi.PyMem_SetAllocator(domain, allocator)

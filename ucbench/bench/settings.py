@@ -1,0 +1,69 @@
+"""What a run is asked to do, checked before any work begins."""
+
+import math
+import re
+from dataclasses import dataclass
+
+from ucbench.model.errors import InputError
+
+DEFAULT_SOLVERS = "milp,milp-highs,cdp,dp,dpsp"
+DEFAULT_REPEATS = 7  # enough for a rank test to tell two runs apart
+# Unless a number of repeats is asked for, they take at most this share of a cell's time limit.
+_DEFAULT_REPEAT_SHARE = 0.1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    solvers: tuple[str, ...]
+    repeats: int | None = None
+    gap: float = 0.02
+    grid_mw: float = 10.0
+    milp_backend: str | None = None
+    time_limit: float = 60.0
+    memory_limit: float | None = None
+
+    def __post_init__(self) -> None:
+        check_gap("--gap", self.gap)
+        for name in ("repeats", "grid_mw", "time_limit", "memory_limit"):
+            if (value := getattr(self, name)) is not None:
+                check_positive(f"--{name.replace('_', '-')}", value)
+
+    @property
+    def most_repeats(self) -> int:
+        return self.repeats or DEFAULT_REPEATS
+
+    @property
+    def repeat_budget_s(self) -> float:
+        """A cell is repeated only while its samples can be expected to fit in this time."""
+        return self.time_limit * (1.0 if self.repeats else _DEFAULT_REPEAT_SHARE)
+
+
+def check_gap(flag: str, value: float) -> None:
+    if not 0 <= value < 1:
+        raise InputError(f"{flag}: {value:g} is not from 0 to below 1; a gap of 2 % is 0.02")
+
+
+def check_positive(flag: str, value: float) -> None:
+    if not 0 < value < math.inf:
+        raise InputError(f"{flag}: {value:g} is not a finite number above 0")
+
+
+def words(flag: str, text: str) -> tuple[str, ...]:
+    """A list's entries, each once. PowerShell passes `a,b` on as `a b`."""
+    entries = tuple(dict.fromkeys(filter(None, re.split(r"[,\s]+", text))))
+    if not entries:
+        raise InputError(f"{flag}: the list is empty")
+    return entries
+
+
+def numbers(flag: str, text: str) -> tuple[float, ...]:
+    """Each once. `none` is the empty list."""
+    if text.strip().lower() == "none":
+        return ()
+    try:
+        values = tuple(dict.fromkeys(map(float, words(flag, text))))
+    except ValueError:
+        values = (math.nan,)
+    if not all(map(math.isfinite, values)):
+        raise InputError(f"{flag}: {text!r} is not a list of numbers such as 0.5,1,1.5, nor the word none")
+    return values

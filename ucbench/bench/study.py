@@ -1,0 +1,131 @@
+"""A run or a sensitivity study, from its plan to its finished record."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import ucbench
+from ucbench.bench.folder import Keeper, check_name, claimed, new_folder
+from ucbench.bench.local import Keep, run_locally
+from ucbench.bench.machine import current_commit
+from ucbench.bench.plan import Task, outstanding
+from ucbench.bench.record import Cell, Machine, Record
+from ucbench.bench.resume import folder_to_resume, resumed
+from ucbench.bench.settings import Settings
+from ucbench.bench.store import Entry
+from ucbench.bench.subjects import Subject
+from ucbench.model.errors import InputError
+
+Executor = Callable[[Sequence[Task], Keep], None]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Venue:
+    """Where a study is solved and stored. None of this changes what its cells are."""
+
+    out: Path
+    name: str | None = None
+    resume: bool = False
+    jobs: int = 1
+    scheduler: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.name is not None:
+            check_name(self.name)
+        if self.scheduler is not None and self.jobs != 1:
+            raise InputError("--jobs does not go with --scheduler: each thread of the cluster is a job")
+
+
+@dataclass(frozen=True)
+class Study:
+    kind: str
+    subjects: Sequence[Subject]
+    settings: Settings
+    tasks: Sequence[Task]
+    options: dict[str, Any]  # for the record, beside the settings
+
+
+@dataclass(frozen=True)
+class Session:
+    """One sitting of a study, in a folder that this process has claimed."""
+
+    study: Study
+    folder: Path
+    record: Record
+    executor: Executor
+
+    def finish(self, on_cell: Callable[[Cell], None]) -> None:
+        """Do what is outstanding. Whatever is raised, the cells that were finished are saved."""
+        if self.record.complete:
+            return
+        keeper = Keeper(self.record, self.folder)
+
+        def keep(entry: Entry, machine: Machine) -> None:
+            keeper.keep(entry, machine)
+            for cell in entry.cells:
+                on_cell(cell)
+
+        try:
+            self.executor(outstanding(self.study.tasks, self.record), keep)
+        except BaseException:
+            with suppress(OSError):  # on a full disk the journal stays, and serves as well
+                keeper.close()
+            raise
+        self._put_in_order()
+        self.record.complete = True
+        keeper.close()
+
+    def _put_in_order(self) -> None:
+        """As planned, whichever job or host was quicker."""
+        keys = (task.key(solver) for task in self.study.tasks if not task.relaxed for solver in task.solvers)
+        places = {key: place for place, key in enumerate(keys)}
+        self.record.cells.sort(key=lambda cell: places.get(cell.key, len(places)))
+        self.record.upper_bounds.sort(key=lambda each: (each.unit, each.prices, each.steps))
+
+
+@contextmanager
+def open_session(study: Study, venue: Venue) -> Iterator[Session]:
+    # A cluster that does not answer must not leave an empty run behind.
+    with _executor(venue) as executor:
+        if venue.resume:
+            folder = folder_to_resume(venue.out, venue.name, study.kind)
+        else:
+            folder = new_folder(venue.out, venue.name, study.kind)
+        with claimed(folder):
+            record = _new_record(study, venue, folder.name)
+            yield Session(study, folder, resumed(folder, record) if venue.resume else record, executor)
+
+
+@contextmanager
+def _executor(venue: Venue) -> Iterator[Executor]:
+    if venue.scheduler is None:
+        yield partial(run_locally, jobs=venue.jobs)
+        return
+    from ucbench.bench.cluster import connect, run_on_cluster
+
+    with connect(venue.scheduler) as client:
+        yield partial(run_on_cluster, client=client)
+
+
+def _new_record(study: Study, venue: Venue, name: str) -> Record:
+    settings = study.settings
+    options = asdict(settings) | {
+        "solvers": list(settings.solvers),
+        "repeats": settings.most_repeats,
+        "repeat_budget_s": settings.repeat_budget_s,
+    }
+    return Record(
+        name=name,
+        kind=study.kind,
+        created=datetime.now().astimezone().isoformat(timespec="milliseconds"),
+        complete=False,
+        version=ucbench.__version__,
+        commit=current_commit(),
+        options=options | study.options | {"jobs": venue.jobs, "scheduler": venue.scheduler},
+        parallel=venue.scheduler is not None or min(venue.jobs, len(study.tasks)) > 1,
+        instances=[subject.instance for subject in study.subjects],
+    )

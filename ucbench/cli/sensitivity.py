@@ -1,0 +1,88 @@
+"""`ucbench sensitivity`: time and revenue against the price factor, the MILP's gap and cdp's grid."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ucbench.bench.settings import DEFAULT_SOLVERS, Settings, check_gap, check_positive, numbers, words
+from ucbench.cli import study_options as option
+from ucbench.cli.price_options import with_price_options
+from ucbench.inputs.series.options import ReadOptions
+from ucbench.model.errors import InputError
+
+_DEFAULT_STEPS = 672
+
+
+@with_price_options
+def command(
+    config: Annotated[Path, typer.Argument(help="The unit, as a TOML config.")],
+    prices: Annotated[Path | None, typer.Option(help="A price file, in place of the config's.")] = None,
+    factors: Annotated[str, typer.Option(help="Factors on the prices, or none.")] = "0.5,0.75,1,1.25,1.5",
+    gaps: Annotated[str, typer.Option(help="Gaps for the MILPs, or none.")] = "0.02,0.001",
+    grids: Annotated[str, typer.Option(help="Grids for cdp in MW, or none.")] = "40,20,10,5,1",
+    steps: Annotated[
+        int | None, typer.Option(min=1, help="The horizon. Default: 672, or the config's if that is shorter.")
+    ] = None,
+    solvers: option.Solvers = DEFAULT_SOLVERS,
+    gap: option.Gap = Settings.gap,
+    grid_mw: option.GridMw = Settings.grid_mw,
+    milp_backend: option.MilpBackend = None,
+    repeats: option.Repeats = None,
+    time_limit: option.TimeLimit = Settings.time_limit,
+    memory_limit: option.MemoryLimit = None,
+    jobs: option.Jobs = 1,
+    scheduler: option.Scheduler = None,
+    out: option.Out = Path("results"),
+    name: option.Name = None,
+    resume: option.Resume = False,
+    no_report: option.NoReport = False,
+    *,
+    read_options: ReadOptions,
+) -> None:
+    """Measure time and revenue against the price level, the MILP's gap and the grid of cdp."""
+    from ucbench.bench.horizons import Horizon
+    from ucbench.bench.plan import plan_sensitivity
+    from ucbench.bench.study import Study, Venue
+    from ucbench.bench.subjects import load_subjects
+    from ucbench.cli.conduct import conduct
+
+    settings = Settings(
+        solvers=words("--solvers", solvers),
+        repeats=repeats,
+        gap=gap,
+        grid_mw=grid_mw,
+        milp_backend=milp_backend,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+    )
+    venue = Venue(out=out, name=name, resume=resume, jobs=jobs, scheduler=scheduler)
+    sweeps = _sweeps(factors, gaps, grids)
+    subjects = load_subjects(
+        [config], [prices] if prices else [], [Horizon(steps)] if steps else [], read_options
+    )
+    if len(subjects) > 1:
+        raise InputError(f"{config}: a sensitivity study takes one config and one price file")
+    steps = steps or min(subjects[0].problem.steps, _DEFAULT_STEPS)
+    tasks = plan_sensitivity(subjects[0], steps, settings, **sweeps)
+    if not tasks:
+        raise InputError("there is nothing to vary: give --factors, --gaps with a MILP, or --grids with cdp")
+    options = {"steps": steps, **sweeps, **asdict(read_options)}
+    conduct(Study("sensitivity", subjects, settings, tasks, options), venue, not no_report)
+
+
+def _sweeps(factors: str, gaps: str, grids: str) -> dict[str, list[float]]:
+    sweeps = {
+        "factors": numbers("--factors", factors),
+        "gaps": numbers("--gaps", gaps),
+        "grids": numbers("--grids", grids),
+    }
+    for factor in sweeps["factors"]:
+        if not 0 <= factor <= 1000:
+            raise InputError(f"--factors: {factor:g} is not from 0 to 1000")
+    for gap in sweeps["gaps"]:
+        check_gap("--gaps", gap)
+    for grid in sweeps["grids"]:
+        check_positive("--grids", grid)
+    return {name: sorted(values) for name, values in sweeps.items()}
