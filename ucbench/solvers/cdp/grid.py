@@ -28,6 +28,7 @@ def make_grid(problem: Problem, grid_mw: float) -> Grid:
     downtimes = np.clip([0, *(start.after_steps for start in unit.starts[1:])], unit.min_down_steps, None)
     downtimes = np.minimum(downtimes, steps)
     transitions = (*unit.starts, unit.stop)
+    lengths = [len(each.power_mw) for each in transitions]
     return Grid(
         power=power,
         heat=terms.curve_heat(unit.curve, power),
@@ -40,7 +41,9 @@ def make_grid(problem: Problem, grid_mw: float) -> Grid:
         must_run=np.array(problem.must_run),
         min_up=min_up,
         downtimes=np.append(downtimes, downtimes[-1] + 1),
-        lengths=np.array([len(each.power_mw) for each in transitions]),
+        lengths=np.array(lengths),
+        planned=np.array([np.resize(each.power_mw, max(lengths)) for each in transitions], float),
+        ceiling=np.array(problem.p_max_mw, float),
         earnings=np.array([terms.trajectory_values(problem, each) - each.cost_eur for each in transitions]),
     )
 
@@ -59,7 +62,7 @@ def _power_levels(problem: Problem, grid_mw: float, min_up: int) -> Floats:
     levels = width / grid_mw + 1
     reached = min(levels, (unit.ramp_up_mw + unit.ramp_down_mw) / grid_mw + 1)
     cells = problem.steps * levels
-    if cells > MOST_VALUES or cells * min_up * reached > MOST_TRANSITIONS:
+    if cells + 3 * min_up * levels > MOST_VALUES or cells * min_up * reached > MOST_TRANSITIONS:
         raise InputError(
             f"a grid of {grid_mw:g} MW is too fine for cdp: it has {levels:.3g} levels in each of "
             f"{problem.steps} steps. Choose a coarser one, or dpsp, which needs none"

@@ -14,9 +14,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ucbench.model.problem import Floats
-from ucbench.solvers.jit import kernel
+from ucbench.model.schedule import State
+from ucbench.solvers.jit import inline, lean_kernel, routine
 
 Ints = NDArray[np.int64]
+RUNNING = -1
+_STARTING, _ON, _STOPPING = int(State.STARTING), int(State.ON), int(State.STOPPING)
 
 
 class Grid(NamedTuple):
@@ -34,6 +37,8 @@ class Grid(NamedTuple):
     min_up: int
     downtimes: Ints  # start type k applies from downtimes[k] to downtimes[k + 1]
     lengths: Ints  # of the starts' trajectories, then the stop's
+    planned: Floats  # [transition, position]: their powers
+    ceiling: Floats  # [step]: what those are clipped to
     earnings: Floats  # [transition, step]: what those earn from this step on, less their cost
 
 
@@ -46,16 +51,28 @@ class Values(NamedTuple):
     entered: Floats  # [start type, step]: in the first `on` step
     begun: Floats  # [transition, step]: in a start's or the stop's first step
     stopped: Floats  # [step]: in the first `off` step
+    best: Floats  # scratch, like `on`
+    held: Floats  # scratch, [steps on before, level]
 
 
-@kernel
+class Opening(NamedTuple):
+    """The first thing that the unit does after its history."""
+
+    step: int
+    transition: int  # a start type, their number for the stop, or `RUNNING`
+    done: int = 0  # steps of that trajectory that lie in the history
+    least: int = 0  # if running: the steps before it may stop, and the levels that it can reach
+    low: int = 0
+    high: int = 0
+
+
+@lean_kernel
 def backward(grid: Grid, values: Values, first: int, end: int) -> None:
     """Carry `values` from step `end` back to step `first`."""
     steps, stop = len(grid.must_run), len(grid.lengths) - 1
-    best = np.empty_like(values.on)
     for step in range(end - 1, first - 1, -1):
-        _best_reachable(grid.moves, values.on, best)
-        _on_states(grid, step, best, values.begun[stop, step + 1], values.on)
+        _best_reachable(grid.moves, values.on, values.best)
+        _on_states(grid, step, values.best, values.begun[stop, step + 1], values.on)
         for level in range(len(grid.power)):
             values.free[step, level] = values.on[level, grid.min_up - 1]
         for kind in range(stop):
@@ -71,7 +88,7 @@ def backward(grid: Grid, values: Values, first: int, end: int) -> None:
         values.begun[stop, step] = grid.earnings[stop, step] + after
 
 
-@kernel
+@inline
 def _best_reachable(moves: Ints, on: Floats, best: Floats) -> None:
     """Try every move within the ramps. All states take a move together, as one loop that vectorises."""
     width, source, target = on.shape[1], on.reshape(-1), best.reshape(-1)
@@ -82,19 +99,19 @@ def _best_reachable(moves: Ints, on: Floats, best: Floats) -> None:
         _raise_to(target[first * width : end * width], source[(first + shift) * width :])
 
 
-@kernel
+@inline
 def _raise_to(target: Floats, source: Floats) -> None:
     for index in range(len(target)):
         target[index] = source[index] if source[index] > target[index] else target[index]
 
 
-@kernel
+@inline
 def _margin(rates: Floats, step: int, power: float, heat: float) -> float:
     margin: float = rates[step, 0] * power - rates[step, 1] * heat - rates[step, 2]
     return margin
 
 
-@kernel
+@inline
 def _on_states(grid: Grid, step: int, best: Floats, stop_value: float, on: Floats) -> None:
     last, low, high = grid.min_up - 1, grid.band[step, 0], grid.band[step, 1]
     for level in range(len(on)):
@@ -107,7 +124,7 @@ def _on_states(grid: Grid, step: int, best: Floats, stop_value: float, on: Float
         on[level, last] = margin + (max(onward, stop_value) if level < grid.may_stop else onward)
 
 
-@kernel
+@inline
 def _off_states(downtimes: Ints, must_run: bool, begun: Floats, idle: Floats) -> None:
     if must_run:
         idle[:] = -np.inf
@@ -119,32 +136,60 @@ def _off_states(downtimes: Ints, must_run: bool, begun: Floats, idle: Floats) ->
             states[spent] = value if value > states[spent] else states[spent]
 
 
-@kernel
-def next_start(grid: Grid, values: Values, stopped_at: int) -> tuple[int, int]:
+@lean_kernel
+def walk(grid: Grid, values: Values, opening: Opening, state: NDArray[np.int8], power: Floats) -> None:
+    """Follow the best decisions forward, a cycle at a time. `state` and `power` come in as `off`."""
+    steps, stop = len(power), len(grid.lengths) - 1
+    step, transition, done, least, low, high = opening
+    while step < steps:
+        if RUNNING < transition < stop:
+            step = _follow_trajectory(grid, transition, done, step, state, power)
+            if step == steps:
+                break
+            done, least = 0, grid.min_up
+            low, high = grid.entry[transition, step, 0], grid.entry[transition, step, 1]
+        if transition < stop:
+            end = _follow_run(grid, values, step, least, low, high, power)
+            state[step:end] = _ON
+            step = end
+        step, transition = _next_start(grid, values, _follow_trajectory(grid, stop, done, step, state, power))
+        done = 0
+
+
+@routine
+def _follow_trajectory(
+    grid: Grid, transition: int, done: int, first: int, state: NDArray[np.int8], power: Floats
+) -> int:
+    end: int = min(first + grid.lengths[transition] - done, len(power))
+    for step in range(first, end):
+        state[step] = _STOPPING if transition == len(grid.lengths) - 1 else _STARTING
+        power[step] = min(grid.planned[transition, done + step - first], grid.ceiling[step])
+    return end
+
+
+@routine
+def _next_start(grid: Grid, values: Values, stopped_at: int) -> tuple[int, int]:
     """The step and type of the best start after a stop. The step is `steps` if there is none."""
-    steps, downtimes, target = len(grid.must_run), grid.downtimes, values.stopped[stopped_at]
-    if target == 0 and not grid.must_run[stopped_at:].any():
-        return steps, 0
-    kind = 0
+    steps, downtimes, kind = len(grid.must_run), grid.downtimes, 0
     for step in range(stopped_at + downtimes[0], steps):
         while kind < len(downtimes) - 2 and step - stopped_at >= downtimes[kind + 1]:
             kind += 1
         # Being off earns nothing, so the best start's value has come down unchanged.
-        if values.begun[kind, step] == target:
+        if values.begun[kind, step] == values.stopped[stopped_at]:
             return step, kind
     return steps, 0
 
 
-@kernel
-def follow_run(grid: Grid, values: Values, first: int, least: int, entry: Ints, power: Floats) -> int:
-    """Write the best run of `least` steps or more, begun within the levels `entry`. Returns its end."""
-    steps, stop = len(power), len(grid.lengths) - 1
-    bound = _bound_values(grid, values.free, first, least)
-    low, high = entry[0], entry[1]
-    level = -1
+@routine
+def _follow_run(
+    grid: Grid, values: Values, first: int, least: int, low: int, high: int, power: Floats
+) -> int:
+    """Write the best run of `least` steps or more, begun on a level from `low` to `high`. Returns its end."""
+    steps, stop, level = len(power), len(grid.lengths) - 1, 0
+    _held_values(grid, values, first, min(first + least - 1, steps))
     for step in range(first, steps):
-        row = bound[step - first] if step - first < len(bound) else values.free[step]
-        chosen = low + np.argmax(row[low:high])
+        row = values.held[step - first] if step - first < least else values.free[step]
+        chosen = _best_level(row, low, high)
         if step - first >= least and level < grid.may_stop and values.begun[stop, step] > row[chosen]:
             return step
         level = chosen
@@ -153,18 +198,23 @@ def follow_run(grid: Grid, values: Values, first: int, least: int, entry: Ints, 
     return steps
 
 
-@kernel
-def _bound_values(grid: Grid, free: Floats, first: int, least: int) -> Floats:
-    """By step and level, the values of a run up to the step in which it becomes free to stop."""
-    last = min(first + least - 1, len(grid.must_run))
-    bound = np.full((last - first + 1, len(grid.power)), -np.inf)
+@inline
+def _held_values(grid: Grid, values: Values, first: int, last: int) -> None:
+    """The values of a run from its first step to the one after which it is free to stop."""
     for level in range(len(grid.power)):
-        bound[-1, level] = free[last, level]
+        values.held[last - first, level] = values.free[last, level]
     for step in range(last - 1, first - 1, -1):
+        row, following = values.held[step - first], values.held[step - first + 1]
+        row[:] = -np.inf
         for level in range(grid.band[step, 0], grid.band[step, 1]):
-            onward = -np.inf
-            for reached in range(grid.reach[level, 0], grid.reach[level, 1]):
-                onward = max(onward, bound[step - first + 1, reached])
-            margin = _margin(grid.rates, step, grid.power[level], grid.heat[level])
-            bound[step - first, level] = margin + onward
-    return bound
+            onward = following[_best_level(following, grid.reach[level, 0], grid.reach[level, 1])]
+            row[level] = _margin(grid.rates, step, grid.power[level], grid.heat[level]) + onward
+
+
+@inline
+def _best_level(row: Floats, low: int, high: int) -> int:
+    best = low
+    for level in range(low + 1, high):
+        if row[level] > row[best]:
+            best = level
+    return best

@@ -11,7 +11,7 @@ from ucbench.model.status import Status
 from ucbench.solvers import terms
 from ucbench.solvers.answer import Answer, Options
 from ucbench.solvers.cdp.grid import levels_between, make_grid
-from ucbench.solvers.cdp.kernels import Grid, Ints, Values, backward, follow_run, next_start
+from ucbench.solvers.cdp.kernels import RUNNING, Grid, Opening, Values, backward, walk
 from ucbench.solvers.diagnosis import explain_infeasible
 
 # Compiled code hears neither Ctrl-C nor a time limit, so it returns after about this many transitions.
@@ -30,10 +30,12 @@ def solve_cdp(problem: Problem, options: Options) -> Answer:
         backward(grid, values, max(end - stride, 0), end)
 
     counters = {"states": states * problem.steps, "transitions_evaluated": transitions * problem.steps}
-    schedule = _Walk(problem, grid, values).schedule()
-    if schedule is None:
+    value, opening = _best_opening(problem, grid, values)
+    if value == -np.inf:
         reason = explain_infeasible(problem) or f"no schedule keeps to a grid of {options.grid_mw:g} MW"
         return Answer(Status.NO_SOLUTION, reason=reason, counters=counters)
+    schedule = Schedule(np.full(problem.steps, State.OFF, np.int8), np.zeros(problem.steps))
+    walk(grid, values, opening, schedule.state, schedule.power_mw)
     return Answer(Status.FEASIBLE, schedule, counters=counters)
 
 
@@ -46,6 +48,8 @@ def _closing_values(grid: Grid, steps: int) -> Values:
         entered=np.zeros((transitions - 1, steps + 1)),
         begun=np.zeros((transitions, steps + 1)),
         stopped=np.zeros(steps + 1),
+        best=np.empty((levels, grid.min_up)),
+        held=np.empty((grid.min_up, levels)),
     )
 
 
@@ -56,86 +60,37 @@ def _work_a_step(grid: Grid) -> tuple[int, int]:
     return on + off, ramps + grid.may_stop + off + starts
 
 
-class _Walk:
-    """Follows the best decisions forward. Each phase writes its steps and moves `step` past them."""
+def _best_opening(problem: Problem, grid: Grid, values: Values) -> tuple[float, Opening]:
+    """The best way out of the history, and its value."""
+    unit, initial = problem.unit, problem.initial
+    if initial.state == State.OFF:
+        return _leave_off(problem, grid, values)
+    if initial.state == State.ON:
+        return _leave_on(problem, grid, values)
+    kind = initial.start if initial.state == State.STARTING else len(unit.starts)
+    after = (*values.entered, values.stopped)[kind][min(grid.lengths[kind] - initial.steps, problem.steps)]
+    earned = terms.trajectory_values(problem, (*unit.starts, unit.stop)[kind], initial.steps)[0]
+    return earned + after, Opening(0, int(kind), int(initial.steps))
 
-    def __init__(self, problem: Problem, grid: Grid, values: Values) -> None:
-        self.problem, self.grid, self.values = problem, grid, values
-        self.state = np.full(problem.steps, State.OFF, np.int8)
-        self.power = np.zeros(problem.steps)
-        self.step = 0
 
-    def schedule(self) -> Schedule | None:
-        if not self._leave_history():
-            return None
-        while self.step < self.problem.steps:
-            self.step, kind = next_start(self.grid, self.values, self.step)
-            self._cycle(kind)
-        return Schedule(self.state, self.power)
+def _leave_off(problem: Problem, grid: Grid, values: Values) -> tuple[float, Opening]:
+    unit, must_start = problem.unit, grid.must_run.any()
+    steps = np.arange(grid.must_run.argmax() + 1 if must_start else problem.steps)
+    downtime = problem.initial.steps + steps
+    kinds = np.searchsorted([start.after_steps for start in unit.starts[1:]], downtime, "right")
+    starts = np.where(downtime >= unit.min_down_steps, values.begun[kinds, steps], -np.inf)
+    step = int(starts.argmax())
+    if starts[step] <= 0 and not must_start:
+        return 0.0, Opening(problem.steps, 0)
+    return starts[step], Opening(step, int(kinds[step]))
 
-    def _leave_history(self) -> bool:
-        """Go up to the first step that is off after a stop. False if no way leads to the horizon's end."""
-        unit, initial = self.problem.unit, self.problem.initial
-        if initial.state == State.OFF:
-            return self._leave_off(initial.steps)
-        if initial.state == State.ON:
-            return self._leave_on(max(unit.min_up_steps - initial.steps, 0), initial.power_mw)
-        starting = initial.state == State.STARTING
-        transition = unit.starts[initial.start] if starting else unit.stop
-        rest = transition.power_mw[initial.steps :]
-        after = self.values.entered[initial.start] if starting else self.values.stopped
-        earned = terms.trajectory_values(self.problem, transition, initial.steps)[0]
-        if earned + after[min(len(rest), self.problem.steps)] == -np.inf:
-            return False
-        if starting:
-            self._cycle(initial.start, initial.steps)
-        else:
-            self._trajectory(State.STOPPING, rest)
-        return True
 
-    def _leave_off(self, spent: int) -> bool:
-        unit, must_run = self.problem.unit, self.grid.must_run
-        steps = np.arange(must_run.argmax() + 1 if must_run.any() else len(must_run))
-        kinds = np.searchsorted([start.after_steps for start in unit.starts[1:]], spent + steps, "right")
-        starts = np.where(spent + steps >= unit.min_down_steps, self.values.begun[kinds, steps], -np.inf)
-        if starts.max() <= 0 and not must_run.any():
-            self.step = self.problem.steps
-            return True
-        if starts.max() == -np.inf:
-            return False
-        self.step = int(starts.argmax())
-        self._cycle(int(kinds[self.step]))
-        return True
-
-    def _leave_on(self, owed: int, power_mw: float) -> bool:
-        unit, grid = self.problem.unit, self.grid
-        least = min(max(owed, 1), grid.min_up)
-        entry = levels_between(grid.power, power_mw - unit.ramp_down_mw, power_mw + unit.ramp_up_mw)
-        stay = self.values.on[entry[0] : entry[1], grid.min_up - least].max(initial=-np.inf)
-        may_stop = not owed and power_mw <= terms.stop_limit(unit) + terms.SLACK_MW
-        stop = self.values.begun[-1, 0] if may_stop else -np.inf
-        if max(stay, stop) == -np.inf:
-            return False
-        if stay >= stop:
-            self._run(least, entry)
-        self._trajectory(State.STOPPING, unit.stop.power_mw)
-        return True
-
-    def _cycle(self, kind: int, done: int = 0) -> None:
-        """A start, its run and the stop."""
-        unit = self.problem.unit
-        self._trajectory(State.STARTING, unit.starts[kind].power_mw[done:])
-        if self.step < self.problem.steps:
-            self._run(self.grid.min_up, self.grid.entry[kind, self.step])
-            self._trajectory(State.STOPPING, unit.stop.power_mw)
-
-    def _run(self, least: int, entry: Ints) -> None:
-        end = follow_run(self.grid, self.values, self.step, least, entry, self.power)
-        self.state[self.step : end] = State.ON
-        self.step = end
-
-    def _trajectory(self, state: State, planned: tuple[float, ...]) -> None:
-        span = slice(self.step, min(self.step + len(planned), self.problem.steps))
-        self.state[span] = state
-        self.power[span] = np.minimum(planned[: span.stop - span.start], self.problem.p_max_mw[span])
-        self.step = span.stop
+def _leave_on(problem: Problem, grid: Grid, values: Values) -> tuple[float, Opening]:
+    unit, power = problem.unit, problem.initial.power_mw
+    owed = int(unit.min_up_steps - problem.initial.steps)
+    least = min(max(owed, 1), grid.min_up)
+    low, high = levels_between(grid.power, power - unit.ramp_down_mw, power + unit.ramp_up_mw).tolist()
+    stay = values.on[low:high, grid.min_up - least].max(initial=-np.inf)
+    if owed <= 0 and power <= terms.stop_limit(unit) + terms.SLACK_MW and values.begun[-1, 0] > stay:
+        return values.begun[-1, 0], Opening(0, len(unit.starts))
+    return stay, Opening(0, RUNNING, 0, least, low, high)
