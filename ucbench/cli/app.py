@@ -1,5 +1,6 @@
 """The `ucbench` command: finds the subcommand, and turns bad input into a message and exit code 2."""
 
+import io
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -39,6 +40,9 @@ def build_app(commands: Sequence[str] = COMMANDS) -> typer.Typer:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else list(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name that the terminal's code page lacks must not cost the result.
+        sys.stdout.reconfigure(errors="backslashreplace")
     # A named command need not wait for the others' imports.
     named = [name for name in arguments[:1] if name in COMMANDS]
     try:

@@ -1,7 +1,9 @@
 """What a solver is asked, and what it answers before the validator has seen it."""
 
+import math
 from dataclasses import dataclass, field
 
+from ucbench.model.errors import InputError
 from ucbench.model.schedule import Schedule
 from ucbench.model.status import Status
 
@@ -14,6 +16,13 @@ class Options:
     time_limit: float | None = None  # seconds, model building included
     grid_mw: float = 10.0
     milp_backend: str | None = None  # a PuLP solver's name, for `milp` in place of CBC
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.gap < math.inf:
+            raise InputError(f"the gap must be 0 or more, such as 0.02 for 2 %, and is {self.gap:g}")
+        for name, value in (("the grid", self.grid_mw), ("the time limit", self.time_limit)):
+            if value is not None and not 0 < value < math.inf:
+                raise InputError(f"{name} must be a number above 0, and is {value:g}")
 
 
 @dataclass(frozen=True)

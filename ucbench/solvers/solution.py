@@ -8,7 +8,7 @@ from ucbench.model.problem import Problem
 from ucbench.model.schedule import Schedule
 from ucbench.model.status import Status
 from ucbench.model.validator import describe, validate
-from ucbench.solvers.answer import Options
+from ucbench.solvers.answer import Answer, Options
 from ucbench.solvers.registry import find
 
 if TYPE_CHECKING:
@@ -51,7 +51,11 @@ class Solution:
 
 def solve(problem: Problem, solver: str = "dpsp", **options: Any) -> Solution:
     """Solve with the named solver. The options are `gap`, `time_limit`, `grid_mw` and `milp_backend`."""
-    answer = find(solver)(problem, Options(**options))
+    return judge(problem, solver, find(solver)(problem, Options(**options)))
+
+
+def judge(problem: Problem, solver: str, answer: Answer) -> Solution:
+    """Have the validator check and price a solver's answer."""
     status, reason, accounts = answer.status, answer.reason, None
     if answer.schedule is not None:
         verdict = validate(problem, answer.schedule)
