@@ -15,10 +15,10 @@ from ucbench.report.compose import compose, pictures
 from ucbench.report.document import Document
 from ucbench.report.publish import write_page, write_tables
 from ucbench.report.view import View
-from ucbench.solvers.registry import BUILT_IN
 
 CONFIGS = Path(__file__).resolve().parent.parent / "configs"
 CONFIG = CONFIGS / "ccgt.toml"
+_SWEEPS = ("--factors=0.25,0.5,0.75,1,1.25,1.5,2", "--gaps=0.1,0.02,0.001,0")
 
 
 def _options() -> argparse.Namespace:
@@ -37,7 +37,9 @@ def _ucbench(command: str, name: str, options: argparse.Namespace, *more: str) -
     flags = [
         f"--{flag}={value}" for flag, value in (shared | {"out": options.out, "name": name}).items() if value
     ]
-    code = subprocess.run([sys.executable, "-m", "ucbench", command, str(CONFIG), *flags, *more]).returncode
+    code = subprocess.run(
+        [sys.executable, "-m", "ucbench", command, str(CONFIG), *flags, *more, "--no-report"]
+    ).returncode
     # A finding leaves a record, and belongs in the report.
     if code not in (0, 1):
         sys.exit(code)
@@ -59,12 +61,11 @@ def publish(folders: list[Path], problem: Problem, time_limit_s: float) -> None:
 def main() -> int:
     options = _options()
     names = options.name, f"{options.name}-sensitivity"
-    solvers = f"--solvers={','.join(BUILT_IN)}"
     try:
         problem = ucbench.load(CONFIG, options.prices, column=options.column)
         codes = [
-            _ucbench("run", names[0], options, solvers, f"--horizons={options.horizons}", "--no-report"),
-            _ucbench("sensitivity", names[1], options, solvers, "--no-report"),
+            _ucbench("run", names[0], options, f"--horizons={options.horizons}"),
+            _ucbench("sensitivity", names[1], options, *_SWEEPS),
         ]
         publish([options.out / name for name in names], problem, options.time_limit)
     except ucbench.InputError as error:

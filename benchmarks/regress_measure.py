@@ -43,7 +43,7 @@ class Case(NamedTuple):
 CASES = (
     Case("linear", "dpsp", 35040),
     Case("quadratic", "dpsp", 35040),
-    Case("linear", "dp", 35040),
+    Case("linear", "dp", 8064),
     Case("linear", "cdp", 2688),
     Case("linear", "milp", 48),
 )

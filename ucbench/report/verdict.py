@@ -65,7 +65,7 @@ def _table(verdict: Verdict, title: str) -> Table:
     columns += [Column("Ratio", wording.hundredths), Column("p", wording.thousandths)]
     columns += [Column("Base (MB)", wording.tenths), Column("New (MB)", wording.tenths), Column("Verdict")]
     rows = [[*(_names(each)[key] for key in varying), *_row(each)] for each in shown]
-    return Table(title, columns, rows, source=source and f"{source}.", notes=notes)
+    return Table(title, columns, rows, source=source and f"Measured: {source}.", notes=notes)
 
 
 def _names(comparison: Comparison) -> dict[str, str]:
