@@ -130,7 +130,7 @@ def _checked(shape: type[_Shape], document: Any, path: Path) -> _Shape:
     from pydantic import ValidationError
 
     try:
-        checked: _Shape = _adapter(shape).validate_python([document])[0]
+        checked: _Shape = _adapters()[shape].validate_python([document])[0]
     except ValidationError as error:
         first = error.errors()[0]
         place = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in first["loc"][1:])
@@ -139,8 +139,9 @@ def _checked(shape: type[_Shape], document: Any, path: Path) -> _Shape:
 
 
 @cache
-def _adapter(shape: Any) -> Any:
+def _adapters() -> dict[type, Any]:
     from pydantic import ConfigDict, TypeAdapter
 
     # pydantic takes settings for a list of plain dataclasses, but not for one alone.
-    return TypeAdapter(list[shape], config=ConfigDict(allow_inf_nan=False))
+    finite = ConfigDict(allow_inf_nan=False)
+    return {Record: TypeAdapter(list[Record], config=finite), Entry: TypeAdapter(list[Entry], config=finite)}

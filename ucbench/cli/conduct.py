@@ -29,8 +29,8 @@ def conduct(study: Study, venue: Venue, figures: bool) -> None:
     with open_session(study, venue) as session:
         _finish(session)
         record, folder = session.record, session.folder
-        print_run(record)
         write_report(record, folder, figures=figures)
+    print_run(record)
     print(printable(f"Saved in {folder}" + (f"; open {folder / 'report.html'}" if figures else "")))
     if _report_findings(record):
         raise typer.Exit(1)

@@ -21,7 +21,7 @@ from ucbench.model.status import Status
 from ucbench.model.unit import Initial, Start, Stop
 from ucbench.solvers.answer import Options
 from ucbench.solvers.registry import find
-from ucbench.solvers.solution import solve
+from ucbench.solvers.solution import judge
 
 _REHEARSAL_STEPS = 24
 _REHEARSAL_PRICE = 1e4
@@ -39,8 +39,8 @@ class _Desk:
         if request.purpose == Purpose.WARM_UP:
             return self._warm_up(request.options)
         measure = self.meter.first if request.purpose == Purpose.FIRST else self.meter.repeat
-        reading = measure(partial(solve, self._problem, self._name, **vars(request.options)))
-        solution = reading.answer
+        reading = measure(partial(self._solver, self._problem, request.options))
+        solution = judge(self._problem, self._name, reading.answer)
         bound = solution.bound_eur
         sample = Sample(
             status=Status(solution.status),
@@ -62,7 +62,7 @@ class _Desk:
         problem = _rehearsal(self._problem)
         # A user's solver need not cope with so short a horizon. The real solve will show what is wrong.
         with suppress(Exception):
-            solve(problem, self._name, **vars(options))
+            judge(problem, self._name, self._solver(problem, options))
         self.meter.settle()
         return Reply(sample=Sample(status=Status.FEASIBLE), baseline_mb=self.meter.baseline_mb)
 

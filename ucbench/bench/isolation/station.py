@@ -37,7 +37,6 @@ class Station:
 
     def take(self, solver: str, *, reuse: bool) -> Worker:
         """A worker for the solver: a fresh one or, with `reuse`, one that was put aside."""
-        self.check()
         if reuse and solver in self._idle:
             if (worker := self._idle.pop(solver)).process.poll() is None:
                 return worker
@@ -45,6 +44,7 @@ class Station:
         worker = Worker(solver, self._spawn("child", solver, stdout=subprocess.PIPE))
         self._workers.append(worker)
         self._tell_guardian(f"+{worker.process.pid}")
+        self.check()  # an abort that came just before has missed this worker
         return worker
 
     def put_aside(self, worker: Worker) -> None:

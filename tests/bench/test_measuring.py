@@ -1,0 +1,119 @@
+import sys
+from pathlib import Path
+
+import psutil
+import pytest
+
+from tests.bench.solvers import HELD_MB
+from ucbench.bench.isolation.system import PORTABLE_SWITCH
+
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="it needs what only Linux has")
+
+
+@pytest.fixture(params=["native", "portable"])
+def either_way(request, monkeypatch):
+    if request.param == "portable":
+        monkeypatch.setenv(PORTABLE_SWITCH, "1")
+
+
+def fleet(lab, *names):
+    return [lab.config(f"{number}.toml", name) for number, name in enumerate(names)]
+
+
+def test_repeats_take_turns_and_each_cell_has_a_fresh_worker(lab):
+    cells = lab.cells(".first,.second", "--repeats", 3, "--horizons", "30,40")
+    names, pids = zip(*map(str.split, lab.notes("turns")), strict=True)
+    assert names == ("first", "second") * 6
+    assert len(set(pids)) == 4
+    assert [len(cell.times_s) for cell in cells] == [3] * 4
+    assert min(cell.time_s for cell in cells) >= 0.1
+
+
+def test_the_warm_up_is_outside_the_timer_and_the_limit(lab):
+    (cell,) = lab.cells(".slow_at_first", "--time-limit", 1)
+    assert cell.status == "feasible"
+
+
+def test_a_slow_cell_is_not_repeated_past_the_limit(lab):
+    (cell,) = lab.cells(".dawdle", "--repeats", 50, "--time-limit", 1.15)
+    assert cell.status == "feasible"
+    assert 1 <= len(cell.times_s) <= 3
+
+
+def test_by_default_seven_repeats_share_a_tenth_of_the_limit(lab):
+    solvers = "tests.bench.solvers:off,tests.bench.solvers:dawdle"
+    lab.cli("run", "unit.toml", "--solvers", solvers, "--time-limit", 5, "--name", "r", "--no-report")
+    assert [len(cell.samples) for cell in lab.record().cells] == [7, 1]
+
+
+def test_a_known_allocation_is_measured_also_in_a_child(lab, either_way):
+    nothing, own, child = lab.cells(".off,.hold_array,.hold_in_child")
+    assert nothing.memory_mb < 1
+    assert own.memory_mb == pytest.approx(HELD_MB, abs=5)
+    assert HELD_MB <= child.memory_mb <= HELD_MB + 25  # the child's own Python counts
+
+
+@linux_only
+def test_pages_that_a_forked_child_shares_count_once(lab):
+    (cell,) = lab.cells(".hold_in_fork")
+    assert cell.memory_mb == pytest.approx(HELD_MB, abs=10)
+
+
+def test_a_quick_solve_in_a_reused_worker_shows_its_own_memory(lab, either_way):
+    cells = lab.cells(".by_name", configs=fleet(lab, "3", "1", "3 again", "2"))
+    assert [cell.memory_mb for cell in cells] == pytest.approx([3, 1, 3, 2], abs=0.5)
+
+
+@linux_only
+def test_so_does_one_that_allocates_in_c(lab):
+    cells = lab.cells(".by_name_in_c", configs=fleet(lab, "12", "4", "12 again", "8"))
+    assert [cell.memory_mb for cell in cells] == pytest.approx([12, 4, 12, 8], abs=1.5)
+
+
+def test_a_fleet_shares_a_warm_worker_and_a_leak_hides_nothing(lab):
+    cells = lab.cells(".tell,.leak", configs=fleet(lab, "a", "b", "c"))
+    assert len({line.split()[-1] for line in lab.notes("solves")}) == 1
+    assert [cell.memory_mb for cell in cells[1::2]] == pytest.approx([40] * 3, abs=5)
+
+
+def test_the_time_limit_ends_the_whole_tree(lab, either_way):
+    hung, other = lab.cells(".hang,.off", "--time-limit", 0.5)
+    assert (hung.status, hung.time_s, hung.times_s, hung.revenue_eur) == ("time_limit", None, [], None)
+    assert other.status == "feasible"
+    assert not lab.survivors()
+    assert not Path(lab.notes("files")[0]).exists()
+    assert not psutil.Process().children(recursive=True)
+
+
+def test_a_solver_that_finishes_late_keeps_its_revenue_and_gets_no_time(lab):
+    (cell,) = lab.cells(".dawdle", "--time-limit", 0.25)
+    assert (cell.status, cell.times_s, cell.revenue_eur) == ("time_limit", [], 0)
+
+
+def test_the_memory_limit_holds_for_the_whole_tree(lab, either_way):
+    cells = lab.cells(".hold_array,.hang,.off", "--memory-limit", 50)
+    assert [cell.status for cell in cells] == ["memory_limit", "memory_limit", "feasible"]
+    assert [cell.times_s for cell in cells[:2]] == [[], []]
+    assert not lab.survivors()
+
+
+def test_a_solver_that_goes_wrong_costs_only_its_own_cell(lab):
+    *failed, chatty = lab.cells(
+        ".crash,.get_killed,.fail,.too_strong,.crash_later,.chatter", "--repeats", 2, code=1
+    )
+    causes = ["exit code 3", "the worker", "ZeroDivisionError", "invalid schedule", "sample 2"]
+    for cell, cause in zip(failed, causes, strict=True):
+        assert (cell.status, cell.time_s, cell.revenue_eur) == ("error", None, None)
+        assert cause in cell.reason
+    assert (chatty.status, len(chatty.times_s)) == ("feasible", 2)
+    assert not lab.survivors()
+
+
+def test_nothing_survives_a_killed_run(lab):
+    run = lab.start(".hang")
+    lab.wait_for(lambda: len(lab.notes("pids")) == 2)
+    for process in psutil.Process(run.pid).children(recursive=True):
+        lab.write("pids", "\n".join([*lab.notes("pids"), str(process.pid)]))
+    run.kill()
+    lab.wait_for(lambda: not lab.survivors())
+    assert not Path(lab.notes("files")[0]).exists()
