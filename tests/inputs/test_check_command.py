@@ -1,10 +1,12 @@
 """`ucbench check` on schedules as users save them."""
 
+import io
 import json
 
 import numpy as np
 import polars as pl
 import pytest
+import xlsxwriter
 
 import ucbench
 from tests.helpers import ROOT
@@ -40,6 +42,7 @@ FORMS = {
     "three decimals": table("time;state;mw", "2024-01-01 {clock};{state};{power:.3f}").replace(".", ","),
     "kW": table("time\tstate\tPower (kW)", "2024-01-01 {clock}\t{state}\t{power:.1f}e3"),
     "no states": table("time,output", "2024-01-01 {clock},{power}"),
+    "empty states": table(row="2024-01-01 {clock},,{power}"),
     "no times": table("state,power_mw", "{state},{power}"),
     "no header": table("", "2024-01-01 {clock},{state},{power}"),
     "more columns": table("time,p_max_mw,P (MW),status,price", "2024-01-01 {clock},200,{power},{state},9"),
@@ -51,6 +54,15 @@ def test_every_form_gives_the_same_revenue(check, form):
     outcome = check(FORMS[form], "--json")
     assert outcome.code == 0, outcome.err
     assert json.loads(outcome.out)["revenue_eur"] == pytest.approx(REVENUE)
+
+
+def test_a_workbook_with_a_sheet_of_notes(check):
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content) as book:
+        book.add_worksheet("Notes").write("A1", "Made for Monday")
+        frame = pl.read_csv(table(row="2024-01-01 {clock}:00,{state},{power}").encode(), try_parse_dates=True)
+        frame.write_excel(book, "Plan")
+    assert json.loads(check(content.getvalue(), "--json").out)["revenue_eur"] == pytest.approx(REVENUE)
 
 
 @pytest.mark.parametrize("date", ["02/01/2024", "01/02/2024"])

@@ -48,6 +48,7 @@ FAULTS = [
     ({"unit": "ramp_up_mw_per_min = inf"}, "for no limit, leave the key out"),
     ({"start": "power_mw = [1, inf]"}, "line 11: start[1].power_mw[2]: must be a finite number"),
     ({"costs": "om_eur_per_h = -inf"}, "must be a finite number"),
+    ({"unit": "min_up_h = NaN"}, "must be a finite number"),
     ({"unit": "min_up_h = true"}, "must be a number, not true"),
     ({"unit": 'min_up_h = "4"'}, "write 4 without quotes"),
     ({"costs": 'om_eur_per_h = "4,5"'}, "write 4.5 without quotes"),

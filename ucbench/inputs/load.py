@@ -1,6 +1,7 @@
 """A config and the data files that it names, as a `Problem`."""
 
 from dataclasses import fields, replace
+from functools import lru_cache
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -24,6 +25,9 @@ from ucbench.inputs.series.zones import find_zone
 from ucbench.model.errors import InputError
 from ucbench.model.problem import Floats, Origin, Problem, compact, constant
 from ucbench.model.unit import PolynomialCurve
+
+# Such a view takes longer to make than to look up, and a fleet's units share most of theirs.
+_constant = lru_cache(maxsize=256)(constant)
 
 
 def load(
@@ -136,7 +140,7 @@ class _Assembly:
     def _series(self, section: str, name: str, horizon: Horizon) -> Floats:
         value = self.config[section][name]
         if not isinstance(value, dict):
-            return constant(value, horizon.steps)
+            return _constant(value, horizon.steps)
         path, options = locate(self.source.path, value["file"]), series_options(value, self.timezone)
         try:
             held = self.files.held_on(path, options, (section, name), horizon)
@@ -150,7 +154,7 @@ class _Assembly:
         band: dict[str, NDArray[Any]] = {"must_run": np.broadcast_to(np.False_, horizon.steps)}
         for name in ("p_min_mw", "p_max_mw"):
             own = self.config["unit"][name]
-            band[name] = constant(own, horizon.steps)
+            band[name] = _constant(own, horizon.steps)
             if self.config["limits"][name] is not None:
                 limit = self._series("limits", name, horizon)
                 self._check_limit(name, limit, horizon)

@@ -152,7 +152,9 @@ def _check_times(points: Points, problem: Problem) -> None:
 def _covered(problem: Problem, points: Points, may_end_early: bool, notices: list[str]) -> Problem:
     count = len(points.seconds)
     if count > problem.steps or (count < problem.steps and not may_end_early):
-        raise InputError(f"the schedule has {count} steps, and the horizon has {problem.steps}")
+        raise InputError(
+            f"the schedule has {count} steps, and the horizon has {problem.steps}; --steps sets it"
+        )
     if count < problem.steps:
         notices.append(
             f"the schedule ends after {count} of {problem.steps} steps; only those are checked and priced"

@@ -30,6 +30,7 @@ _NAMES = "off, starting, on or stopping"
 def find_state_column(table: Table) -> Column | None:
     worded = [column for column in table.columns if column.mostly(lambda cell: cell.lower() in _WORDS)]
     named = [column for column in table.columns if column.is_named(r"\b(state|status|zustand)\b")]
+    named = [column for column in named if column.sample]
     found = [column for column in worded if column in named] or worded or named
     if len(found) > 1:
         raise InputError(f"both {quoted(found[0].name)} and {quoted(found[1].name)} hold states; keep one")

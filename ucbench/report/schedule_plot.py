@@ -4,7 +4,6 @@ Up to five weeks every step is drawn. Beyond that steps would be thinner than a 
 and a third has each step's power by date and time of day.
 """
 
-from itertools import cycle
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -21,7 +20,7 @@ from ucbench.report.style import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, VERMI
 
 _DAY_MINUTES = 1440
 _MOST_DAYS_IN_DETAIL = 35
-_MOST_START_TYPES = 6
+_START_MARKERS = "^osDvP"
 _STATE_COLOURS = {State.ON: BLUE, State.STARTING: ORANGE, State.STOPPING: PURPLE}
 
 
@@ -134,7 +133,8 @@ def _draw_clipped(panel: Axes, problem: Problem, runs: Runs, edges: Floats) -> N
 
 def _mark_starts(panel: Axes, problem: Problem, runs: Runs, edges: Floats) -> None:
     times = edges[runs.end[runs.ended_off]]
-    for index, marker in zip(np.unique(runs.new_start_types)[:_MOST_START_TYPES], cycle("^osDvP")):
+    for index in np.unique(runs.new_start_types)[: len(_START_MARKERS)]:
+        marker = _START_MARKERS[index % len(_START_MARKERS)]
         name, own = problem.unit.starts[index].name[:30], times[runs.new_start_types == index]
         label = plain(name.capitalize() if "start" in name.lower() else f"Start: {name}")
         panel.plot(

@@ -1,6 +1,7 @@
 """Parses a config, and shows the fix for the slips that people make when they type TOML."""
 
 import re
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from ucbench.inputs.text import read_text
 from ucbench.model.errors import InputError
 
 MAX_CONFIG_BYTES = 2**20
+_MOST_QUESTIONED = 500  # more than a valid config has; each costs a pass over the text
 
 _ASSIGNMENT = re.compile(r"""\s*([\w.-]+)\s*([=:])\s*((?:"[^"]*"|'[^']*'|[^#])*)""")
 # What word processors, web pages and PDFs put in place of quotes, minus signs and spaces.
@@ -49,7 +51,7 @@ def _question_numbers(source: Source) -> None:
         *earlier, start_of_line = source.text[: match.start()].split("\n")
         return None if "#" in start_of_line else f"{source.path}, line {len(earlier) + 1}: {match[1]}"
 
-    for match in _TRAJECTORY.finditer(source.text):
+    for match in islice(_TRAJECTORY.finditer(source.text), _MOST_QUESTIONED):
         values = " ".join(match[2].split())
         mixed = re.search(r"\d,\d", values) and re.search(r",\s+\d", values)
         if mixed and not re.search(r"\.|\d,\d+,\d", values) and (where := place(match)):
@@ -57,7 +59,7 @@ def _question_numbers(source: Source) -> None:
                 f"{where}: [{shorten(values)}] may hold decimal commas; write [{shorten(_points(values))}] "
                 "or, if each is a number of its own, put a space after every comma"
             )
-    for match in _POINT_AS_THOUSANDS.finditer(source.text):
+    for match in islice(_POINT_AS_THOUSANDS.finditer(source.text), _MOST_QUESTIONED):
         if where := place(match):
             number = float(f"{match[2]}.{match[3]}")
             source.notices.append(f"{where}: read as {number:g}; for thousands write {match[2]}{match[3]}")
@@ -84,6 +86,8 @@ def _advice(line: str, complaint: str) -> str | None:
         return f"a key takes an equals sign; write {key} = {value}"
     if not value:
         return "the value is missing; give one, or remove the line"
+    if value.lower().lstrip("+-") in ("nan", "inf", "infinity"):
+        return "must be a finite number; for no limit, leave the key out"
     if grouped := re.fullmatch(r"(-?[1-9]\d{0,2}),(\d{3})", value):
         whole, rest = grouped.groups()
         return f"a number takes no comma; write {key} = {whole}{rest} or {key} = {whole}.{rest}"
@@ -113,7 +117,8 @@ def _mendings(value: str) -> list[tuple[str, str]]:
     mendings.append(
         ("a number needs a digit on both sides of its point", re.sub(r"^\.", "0.", value).rstrip("."))
     )
-    mendings.append(("true and false are written in lower case", value.lower()))
+    if value.lower() in ("true", "false"):
+        mendings.append(("true and false are written in lower case", value.lower()))
     if with_unit := re.fullmatch(r"(-?[\d.,]+) *(?:[a-zA-Z€$][\w/€]*)", value):
         mendings.append(("the key's name gives the unit", _points(with_unit[1])))
     if re.fullmatch(r"""(?:[^\W\d]|\.\.?[/\\]|/)[^"']*""", value):
