@@ -12,6 +12,7 @@ import xlsxwriter
 import xlwt
 
 from tests.series.files import facts, said, times
+from ucbench.inputs.series import trial
 
 PLAIN = "time,price\n2024-03-13 00:00,10.5\n2024-03-13 01:00,-2.25\n2024-03-13 02:00,1204.5\n"
 ROWS = PLAIN.partition("\n")[2]
@@ -46,6 +47,7 @@ TEXTS = {
     "comments": "# one, two\n"
     + PLAIN.replace("\n2024-03-13 01", "\n# checked,12\n2024-03-13 01")
     + "# end\n",
+    "long preamble": "# a remark\n" * 300 + PLAIN,
     "commented header": "# " + PLAIN,
     "unit row": "time,price\nCET,EUR/MWh\n" + ROWS,
     "wrapped header": 'time,"price\n(EUR/MWh)"\n' + ROWS,
@@ -245,6 +247,17 @@ def test_a_workbook_names_sheet_and_row(files):
     assert 'Data, row 5: "soon" is not a number' in files.refusal(content)
 
 
+def test_reader_that_aborts_is_survived(files, monkeypatch):
+    monkeypatch.setattr(trial, "XLS", "import os; os._exit(134)")
+    assert "the workbook is damaged" in files.refusal(CONTAINERS["xls"])
+
+
+def test_reader_that_fills_the_memory_is_stopped(files, monkeypatch):
+    monkeypatch.setattr(trial, "XLS", "import time; held = b'x' * 2**26; time.sleep(30)")
+    monkeypatch.setattr(trial, "_BASE_BYTES", 2**25)
+    assert "takes more than 32 MB" in files.refusal(CONTAINERS["xls"])
+
+
 def test_one_far_cell_does_not_exhaust_memory(files):
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
@@ -270,6 +283,12 @@ def test_bare_list(files, content):
     assert facts(files.read(content, start="2024-03-13", step_minutes=60)) == EXPECTED
     assert "--start" in files.refusal(content)
     assert "--step-minutes" in files.refusal(content, start="2024-03-13")
+
+
+def test_first_price_of_a_bare_list_is_no_header(files):
+    options = {"start": "2024-03-13", "step_minutes": 60}
+    assert files.read("price\nnan\n2.5\n", **options).begin.hour == 1
+    assert 'line 1: "1.5x" is not a number' in files.refusal("1.5x\n2.5\n", **options)
 
 
 def test_two_names_make_two_columns(files):

@@ -72,6 +72,11 @@ def test_dates_at_the_ends_of_months_are_named(held):
     assert "last of its month" in held("date,gas\n2024-02-29,1\n2024-03-31,2\n2024-10-31,3\n").notices[0]
 
 
+def test_bare_list(held):
+    series = held("400\n200\n", "power", start="2024-06-01", step_minutes=120)
+    assert on_hours(series, "2024-06-01", 4) == ([400, 400, 200, 200], "")
+
+
 def test_long_gap(held):
     days = times("2024-06-01", 40, 1440)
     series = held(table("date,gas", days[:10] + days[30:]))

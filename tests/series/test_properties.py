@@ -81,8 +81,8 @@ def test_round_trip(tmp_path_factory, written):
 
 
 SAMPLES = [path.read_bytes() for path in sorted(LAYOUTS.glob("october/*"))]
-# Archives carry the time at which they were made, and would make the damage differ from run to run.
-SAMPLES += [CONTAINERS[name] for name in ("gzip", "JSON lists")] + [CONTAINERS["parquet with a zone"]]
+SAMPLES += [CONTAINERS[name] for name in ("gzip", "parquet with a zone", "xls", "xlsx")]
+SAMPLES += [CONTAINERS["JSON lists"].encode()]
 SCRAPS = [
     b"",
     b'"',

@@ -130,6 +130,24 @@ def test_series_below_each_other(files):
     assert files.read(text, column="de").values.tolist() == [-price for price in ramp(24)]
 
 
+def test_area_that_changes_is_named(files):
+    assert '"AT, DE"' in said(files.read(with_cells("1;AT", "2;DE", header="time;price;Area")))
+
+
+def test_volumes_with_a_day_to_a_row(files):
+    hours = ",".join(f"Hour {hour}" for hour in range(1, 25))
+    assert "no column of prices" in files.refusal(f"# Volumes\nDay,{hours}\n2024-06-01{',700.5' * 24}")
+
+
+def test_fuel_price_is_not_preferred_to_a_column_without_a_unit(files):
+    assert "several" in files.refusal(with_cells("1;2", "1;2", header="time;Gas price;power"))
+
+
+def test_header_above_days_without_prices(files):
+    text = table("time,AT price", times("2024-05-01", 744), "{:%Y-%m-%d %H:%M},") + table("", DAY)
+    assert files.read(text).column == "AT price"
+
+
 def test_open_decimal_mark(files):
     text = with_cells("950", "1.204")
     assert 'line 3: "1.204" may be 1.204 or 1204' in files.refusal(text)

@@ -8,19 +8,23 @@ from ucbench.inputs.series.data_rows import COMMENT
 from ucbench.inputs.series.dates import FIRST_YEAR, LAST_YEAR
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.inputs.series.rows import Rows
+from ucbench.inputs.series.table import Table
 from ucbench.inputs.series.wording import fix, quoted
 from ucbench.inputs.series.zones import DAY, MINUTE
 from ucbench.model.errors import InputError
 
 
-def list_rows(rows: Rows, options: ReadOptions) -> Rows:
-    """In a bare list an empty line counts as a step, or all later prices would move."""
+def check_times_given(table: Table, options: ReadOptions) -> None:
     if options.start is None or options.step_minutes is None:
-        first = rows.sheet.first_cell(rows.texts["line"][0])
+        place, first = table.sheet.place(table.lines[0]), table.sheet.first_cell(table.lines[0])
         raise InputError(
-            f"no times were found ({rows.place(0)} begins with {quoted(first)}); for a bare list of "
-            f"prices, give {fix('start', '2024-01-01T00:00')} and {fix('step_minutes', '60')}"
+            f"no times were found ({place} begins with {quoted(first)}); for a bare list of prices, "
+            f"give {fix('start', '2024-01-01T00:00')} and {fix('step_minutes', '60')}"
         )
+
+
+def list_rows(rows: Rows) -> Rows:
+    """In a bare list an empty line counts as a step, or all later prices would move."""
     value = pl.col("value")
     is_before_end = (value != "").cum_sum(reverse=True) > 0
     return Rows(rows.texts.filter(~value.str.contains(COMMENT)).filter(is_before_end), rows.sheet)

@@ -16,10 +16,12 @@ from ucbench.inputs.series.numbers import BLANKS, looks_like_number
 from ucbench.inputs.series.table import Column, Table
 from ucbench.inputs.series.time_columns import TimeColumns, find_time_columns
 from ucbench.inputs.series.units import is_unit
+from ucbench.inputs.series.wording import quoted
 
 _FEWEST_SLOTS = 23
 _MOST_GROUPS = 200
 _KEY_NAMES = r"sequen|\b(id|zone|area|node|code|resolution|version)\b"
+_AREA_NAMES = r"^(\w+ )?(area|zone|country|region|node|sequence)$"
 _UNIT_NAMES = r"^(currency|währung|units?|einheit)\b"
 
 
@@ -32,6 +34,8 @@ class Candidate:
     count: int  # of values that are not blank
     header: tuple[str, ...] = ()  # the column's cells in the header's rows
     is_exaa: bool = False
+    is_day_per_row: bool = False
+    notices: tuple[str, ...] = ()
 
 
 def find_candidates(table: Table, trust_clock: bool) -> list[Candidate]:
@@ -49,8 +53,18 @@ def find_candidates(table: Table, trust_clock: bool) -> list[Candidate]:
     numeric = [each for each in numeric if not _counts_rows(each)] or numeric
     whole = [_column_candidate(column, table, times, base) for column in numeric]
     if not keys:
-        return whole
+        return [replace(each, notices=_mixed_areas(columns)) for each in whole]
     return [part for each, column in zip(whole, numeric, strict=True) for part in _groups(each, column, keys)]
+
+
+def _mixed_areas(columns: list[Column]) -> tuple[str, ...]:
+    """A market area may be renamed in mid-file, so this is no error."""
+    areas = [(each.name, sorted(set(each.sample))) for each in columns if each.is_named(_AREA_NAMES)]
+    return tuple(
+        f"the rows were read as one series, although {quoted(name)} changes: {quoted(', '.join(values))}"
+        for name, values in areas
+        if len(values) > 1 and not looks_like_number(values[0])
+    )
 
 
 def _may_hold_values(column: Column) -> bool:
@@ -149,6 +163,7 @@ def _day_per_row(table: Table, times: TimeColumns, base: pl.DataFrame) -> Iterat
             table=table,
             times=replace(times, numbered=numbered, dates_only=False),
             rows=rows.lazy(),
+            is_day_per_row=True,
             count=sum(len(column.filled) for column in slots),
             header=tuple(cell for column in slots for cell in column.header),
             is_exaa=bool(re.search(r"exaa|\b[hq]exa\d", name.lower())),

@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter
 from dataclasses import replace
 
+from ucbench.inputs.series.bare_list import check_times_given
 from ucbench.inputs.series.candidates import Candidate, find_candidates
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.inputs.series.sheet import Sheet
@@ -16,6 +17,8 @@ from ucbench.model.errors import InputError
 
 def choose(sheets: list[Sheet], options: ReadOptions, kind: Kind, notices: list[str]) -> Candidate:
     offered = _offered(sheets, options, notices)
+    if not offered[0].times:
+        check_times_given(offered[0].table, options)
     if options.column is not None:
         offered = _matching(offered, options.column, kind)
     suited = [each for each in offered if _suits(each, kind) is not False]
@@ -92,10 +95,13 @@ def _suits(candidate: Candidate, kind: Kind) -> bool | None:
     """The column's own name is heard first, then its sheet's name, and last the title."""
     sheet, title = candidate.table.sheet.name, " ".join(candidate.table.title)
     own = candidate.name.removeprefix(f"{sheet}: ")
-    texts = [own, sheet, title if read_unit(title).measures else ""]
+    # A title may say anything. It counts where it has a unit, or where the columns are named for hours only.
+    texts = [own, sheet, title if candidate.is_day_per_row or read_unit(title).measures else ""]
     prices = next((verdict for text in texts if (verdict := holds_prices(text)) is not None), None)
     if kind == "price" and prices is None and re.search(r"(?i)^(\w+[ _])?last$", own):
         return False  # German for load; for fuel it is the day's last price
+    if kind == "price" and prices and re.match(r"(?i)(gas|co2|eua|coal|ttf|fuel)", own):
+        return None  # a price, but hardly that of electricity
     return prices if kind != "power" or prices is None else not prices
 
 

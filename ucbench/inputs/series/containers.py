@@ -41,7 +41,7 @@ def open_sheets(content: bytes, encoding: str | None, notices: list[str], depth:
     if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _open_zip(content, encoding, notices, depth)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
-        return _open_workbook(content)
+        return _open_xls(content)
     if content.startswith(b"PAR1"):
         return [_open_parquet(content)]
     for start, kind in _NOT_READ.items():
@@ -130,6 +130,14 @@ def _column_number(letters: str) -> int:
     return sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters)))
 
 
+def _open_xls(content: bytes) -> list[Sheet]:
+    from ucbench.inputs.series import trial
+
+    with _reading("workbook"):
+        trial.try_reading(trial.XLS, content)
+    return _open_workbook(content)
+
+
 def _open_workbook(content: bytes) -> list[Sheet]:
     import fastexcel
 
@@ -159,7 +167,10 @@ def _worksheet(frame: pl.DataFrame, name: str) -> Sheet:
 
 
 def _open_parquet(content: bytes) -> Sheet:
+    from ucbench.inputs.series import trial
+
     with _reading("Parquet file"):
+        trial.try_reading(trial.PARQUET, content)
         scan = pl.scan_parquet(io.BytesIO(content))
         schema = scan.collect_schema()
         limits.check_table_size(scan.select(pl.len()).collect().item(), len(schema))

@@ -14,7 +14,7 @@ from ucbench.model.errors import InputError
 
 _SEPARATORS = "\t;,|"  # in order of preference
 _NONE = "\x1f"
-_HEAD_LINES, _HEAD_CHARACTERS = 120, 2**19
+_HEAD_LINES, _HEAD_CHARACTERS = 400, 2**20
 # Spaces that part columns, unlike those between a date and its time.
 _SPACES = r" +([-+]?\d+(?:[.,]\d+)?) *$"
 
@@ -48,7 +48,7 @@ def _split(line: str, separator: str) -> list[str]:
 
 def _find_separator(head: list[str]) -> str:
     """The one that most often leaves a date and a number in a line; in a list without dates, two numbers."""
-    sample = [line for line in head if line.strip()]
+    sample = [line for line in head if line.strip() and not line.startswith("#")]
     sample = sample[:: len(sample) // 24 + 1]
     splits = {
         separator: [_split(line, separator) for line in sample if separator in line]
@@ -79,7 +79,7 @@ def _has_date_and_number(cells: list[str]) -> bool:
 
 
 def _is_list_with_decimal_commas(head: list[str]) -> bool:
-    """`75,55` on a line of its own is one price, unless it has two names, or the first parts count the lines."""
+    """`75,55` on a line of its own is one price, unless it has two names or its first part counts lines."""
     lines = [line.strip() for line in head if re.match(r"\s*[-+\u2212]?\d", line)]
     firsts = [line.partition(",")[0] for line in lines]
     counts = len(lines) > 2 and any(firsts == [str(base + at) for at in range(len(lines))] for base in (0, 1))

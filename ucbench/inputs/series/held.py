@@ -103,7 +103,7 @@ def held_points(points: Points, kind: Kind, fill_gaps: bool, notices: list[str])
 def _check_ends(points: Points, notices: list[str]) -> None:
     """A list of outages, each from and to, would be read as if each lasted until the next."""
     moves = np.diff(points.seconds)
-    if len(moves) > 2 and np.ptp(moves) <= HOUR:
+    if points.step or (len(moves) > 2 and np.ptp(moves) <= HOUR):
         return
     texts = points.rows.texts
     for at in range(min(len(points.seconds), 1000)):

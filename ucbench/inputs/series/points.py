@@ -52,8 +52,9 @@ class Points:
 def read_points(
     candidate: Candidate, options: ReadOptions, zone: tzinfo, kind: Kind, notices: list[str]
 ) -> Points:
+    notices += candidate.notices
     rows = Rows(candidate.rows.collect(), candidate.table.sheet)
-    rows = data_rows(rows, candidate, notices) if candidate.times else list_rows(rows, options)
+    rows = data_rows(rows, candidate, notices) if candidate.times else list_rows(rows)
     unit = conversion(stated_unit(candidate, rows, kind), kind)
     values = _read_values(rows, candidate, unit, options, notices)
     step = None

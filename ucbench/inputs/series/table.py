@@ -16,7 +16,7 @@ from ucbench.inputs.series.units import is_unit, read_unit, words_of
 from ucbench.inputs.series.wording import quoted
 from ucbench.model.errors import InputError
 
-_HEAD_ROWS, _SAMPLE = 120, 16
+_HEAD_ROWS, _SAMPLE = 400, 16
 _LAST_DATE_COLUMN = 12
 Row = tuple[str, ...]
 
@@ -89,6 +89,12 @@ def _first_data_row(head: list[Row]) -> int:
         return first
     for at, row in rows.items():
         counts_columns = row[:2] == ("", "0")  # the header that pandas gives a series without a name
+        if (
+            not any(row[1:])
+            and (row[0] in BLANKS or re.match(r"-?\d+[.,]\d+\S?$", row[0]))
+            and _has_number(probes[0])
+        ):
+            return at  # a bare list's first price, be it missing or mistyped, is no header
         numbers = sum(map(looks_like_number, row))
         if (
             numbers
@@ -126,7 +132,7 @@ def _split_header(above: list[Row], data: list[Row]) -> tuple[list[Row], list[Ro
     above = [row for row in above if any(row) and not row[0].lower().startswith("sep=")]
     used = [at for at in range(len(data[0])) if any(row[at] for row in data[:50])]
     numeric = [at for at in used if any(looks_like_number(row[at]) for row in data[:: len(data) // 8 + 1])]
-    numeric = numeric or used[1:]
+    numeric = numeric or list(range(used[0] + 1, len(data[0])))  # the first days may have no prices
 
     def rank(at: int) -> tuple[bool, bool, int, int]:
         row = above[at]

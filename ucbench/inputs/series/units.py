@@ -53,6 +53,7 @@ _PRICE_WORDS = re.compile(
 _QUANTITY_WORDS = re.compile(
     r"volum|menge|quantit|demand|consum|verbrauch|generation|erzeugung|production|einspeis|capacit|leistung"
     r"|turnover|umsatz|temperat|(?<!base )(?<!peak )\bload\b|(netz|residual|gesamt)last|\bvol\b|%"
+    r"|^(wind|solar|pv)( o[nf]+shore)?$"
 )
 
 
