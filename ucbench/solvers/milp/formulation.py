@@ -46,11 +46,13 @@ class Formulation:
         )
 
     def tighten(self, values: Floats) -> bool:
-        """Add tangents where these values burn less than the curve asks. False if they do so nowhere."""
+        """Add tangents where these values burn less than a quadratic curve asks. False if nowhere."""
         power = self.low + self.program.read(self.above, values)
-        missed = self.heat_costs * (self._excess_at(power) - self.program.read(self.excess, values))
+        missed = np.maximum(self._excess_at(power) - self.program.read(self.excess, values), 0)
+        to_nearest_tangent = np.sqrt(missed / terms.curve_lines(self.problem.unit.curve)[2])
         rows = len(self.program.constraints)
-        self._add_tangents(power, missed > 1e-7)
+        for share in (-2 / 3, -1 / 3, 0, 1 / 3, 2 / 3):
+            self._add_tangents(power + share * to_nearest_tangent, self.heat_costs * missed > 1e-7)
         return len(self.program.constraints) > rows
 
     def _add_ceiling(self, t: int) -> None:

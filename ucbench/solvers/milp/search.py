@@ -14,7 +14,7 @@ from ucbench.solvers.milp.matrix import Backend, Matrix, Outcome
 from ucbench.solvers.milp.reading import read_schedule
 
 _SAME_EUR = 0.001
-_MOST_ROUNDS = 60  # of tangents; each leaves about a quarter of the error
+_MOST_ROUNDS = 40  # of tangents; a handful is the rule
 _OVERLAPS_AT_ONCE = 10  # up to this horizon the whole relaxation is as quick as the sweeps
 
 

@@ -1,0 +1,129 @@
+import sys
+import textwrap
+
+import pytest
+
+import ucbench
+from tests.helpers import ROOT, make_problem
+from ucbench.solvers import registry
+
+PROBLEM = make_problem([50, 10])
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """An empty current folder, whose modules are forgotten afterwards."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    yield tmp_path
+    sys.modules.pop("mine", None)
+    registry._registered.cache_clear()
+
+
+@pytest.fixture
+def solve_with(folder):
+    def solve(body, name="mine:solve"):
+        source = "import numpy as np, ucbench\ndef solve(problem):\n" + textwrap.indent(body, "    ")
+        (folder / "mine.py").write_text(source, encoding="utf-8")
+        return ucbench.solve(PROBLEM, name)
+
+    return solve
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "return ucbench.Schedule(np.array([2, 0], np.int8), np.array([200.0, 0]))",
+        "return ucbench.Schedule([ucbench.State.ON, ucbench.State.OFF], [200, 0])",
+        "return {'state': ['on', 'off'], 'power_mw': [200, 0]}",
+        "import polars as pl\nreturn pl.DataFrame({'state': ['on', 'off'], 'power_mw': [200, 0]})",
+        "return ucbench.solve(problem, 'dp').frame()",
+    ],
+)
+def test_a_schedule_in_any_form_is_priced_and_never_optimal(solve_with, body):
+    solution = solve_with(body)
+    assert (solution.status, solution.revenue_eur, solution.bound_eur) == ("feasible", 6000, None)
+
+
+@pytest.mark.parametrize(
+    ("body", "reason"),
+    [
+        ("return 1 / 0", "ZeroDivisionError: division by zero (mine.py, line 3)"),
+        ("raise SystemExit(0)", "SystemExit"),
+        ("return [200, 0]", "it is a list"),
+        ("return ucbench.solve(problem, 'dp')", "it is a Solution"),
+        ("return {'state': ['on', 'idle'], 'power_mw': [200, 0]}", "step 1 has the state 'idle'"),
+        ("return {'state': [True, False], 'power_mw': [200, 0]}", "step 0 has the state True"),
+        ("return {'state': [258, 0], 'power_mw': [200, 0]}", "step 0 has the state 258"),
+        ("return {'state': None, 'power_mw': [200, 0]}", "one value a step"),
+        ("return {'state': ['on', 'off'], 'power_mw': ['full', 0]}", "not a schedule"),
+        ("return {'state': ['on', 'off'], 'power_mw': [200, None]}", "nan is not a power"),
+        ("return {'state': ['on'], 'power_mw': [200]}", "for 2 steps"),
+        ("return {'state': ['on', 'off'], 'power_mw': [250, 0]}", "(step 0): power band"),
+        ("problem.price_eur_per_mwh[0] = 999", "read-only"),
+    ],
+)
+def test_a_failure_is_a_status_with_a_reason(solve_with, body, reason):
+    solution = solve_with(body)
+    assert (solution.status, solution.revenue_eur) == ("error", None)
+    assert reason in solution.reason
+
+
+def test_none_means_that_nothing_was_found(solve_with):
+    assert solve_with("return None").status == "no_solution"
+
+
+def test_the_validator_sees_the_problem_as_it_was(solve_with):
+    body = "object.__setattr__(problem, 'price_eur_per_mwh', np.array([999.0, 999]))\n"
+    body += "object.__setattr__(problem.unit.curve, 'beta', 0)\n"
+    assert solve_with(body + "return {'state': ['on', 'off'], 'power_mw': [200, 0]}").revenue_eur == 6000
+
+
+def test_what_it_prints_stays_out_of_the_results(solve_with, capsys):
+    solve_with("print('thinking')")
+    assert tuple(capsys.readouterr()) == ("", "thinking\n")
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("DPSP", "did you mean 'dpsp'"),
+        ("nowhere:solve", "No module named 'nowhere'"),
+        ("mine:sovle", "mine.py has no function 'sovle'"),
+        ("mine:", "has no function"),
+        (":solve", "cannot import"),
+        ("methods/mine.py:solve", "as in methods.mine:solve"),
+        (r"C:\methods\mine.py:solve", "as in mine:solve"),
+    ],
+)
+def test_a_name_that_leads_nowhere_is_bad_input(solve_with, name, message):
+    with pytest.raises(ucbench.InputError, match=message):
+        solve_with("pass", name)
+
+
+def test_a_module_that_does_not_compile_is_bad_input(solve_with):
+    with pytest.raises(ucbench.InputError, match=r"SyntaxError.*mine.py, line 3"):
+        solve_with("return (")
+
+
+def test_an_entry_point_adds_a_name_and_replaces_none(folder, solve_with):
+    metadata = folder / "mine-1.0.dist-info"
+    metadata.mkdir()
+    (metadata / "METADATA").write_text("Name: mine\nVersion: 1.0\n", encoding="utf-8")
+    entries = "[ucbench.solvers]\nidle = mine:solve\ndp = mine:solve\n"
+    (metadata / "entry_points.txt").write_text(entries, encoding="utf-8")
+    sys.path.append(str(folder))
+    assert solve_with("return {'state': ['off', 'off'], 'power_mw': [0, 0]}", "idle").revenue_eur == 0
+    assert ucbench.solve(PROBLEM, "dp").revenue_eur == 6000
+    with pytest.raises(ucbench.InputError, match="dpsp, idle"):
+        registry.find("other")
+
+
+def test_the_example_earns_most_of_the_optimum(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    problem = ucbench.load("configs/ccgt.toml", steps=8064)
+    solution, optimum = ucbench.solve(problem, "examples.threshold:solve"), ucbench.solve(problem, "dp")
+    assert solution.status == "feasible", solution.reason
+    assert 0.8 * optimum.revenue_eur < solution.revenue_eur < optimum.revenue_eur
+    assert sum(solution.accounts.starts.values()) > 5
