@@ -51,7 +51,10 @@ def publish(folders: list[Path], problem: Problem, time_limit_s: float) -> None:
     records = [read_record(folder) for folder in folders]
     document = Document(pictures=illustrations(problem, CONFIGS, time_limit_s))
     for view in map(View.of, records):
-        document.add(compose(view))
+        part = compose(view)
+        if view.record is not records[0]:
+            part.key_tables, part.tables = [], part.key_tables + part.tables
+        document.add(part)
         document.pictures += pictures(view)
     document.pictures.sort(key=lambda picture: picture.name)
     write_tables(document, folders[0])

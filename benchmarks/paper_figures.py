@@ -89,7 +89,9 @@ def _trajectories(problem: Problem) -> Picture:
             unit.p_min_mw, color=GREY, linestyle=":", label="minimum power" if axes is stop else None
         )
         axes.set(xlabel=f"Time since the {event} began (h)", ylabel="Power (MW)")
+    stop.sharex(starts)
     stop.sharey(starts)
+    starts.autoscale_view()
     starts.set_ylim(bottom=0)
     figure.legend(loc="outside lower center", ncols=5, frameon=False, fontsize=8)
     title = "Fig. 2. Start and stop trajectories"

@@ -39,7 +39,8 @@ def test_linearity(cells, holds):
 
 
 @pytest.mark.parametrize(
-    ("dp_times", "holds"), [([2.1] * 3, True), ([1.9] * 3, False), ([2.1], None), ([9], True)]
+    ("dp_times", "holds"),
+    [([2.1] * 3, True), ([1.9] * 3, False), ([2.1], None), ([1.5, 2.1, 3], None), ([9], True)],
 )
 def test_halving(dp_times, holds):
     assert halves(view_of([make_cell(times=[1] * 3), make_cell("dp", times=dp_times)]), "dp").holds is holds

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ucbench.bench.gate.ranks import p_greater
 from ucbench.model.status import Status
 from ucbench.report import wording
 from ucbench.report.fits import LEAST_POINTS, power_law, timed_points
@@ -13,7 +14,7 @@ LINEAR_UP_TO = 1.15
 # A call's fixed cost hides growth at short horizons, so only those within this factor of the longest count.
 _SPAN = 16
 AGREE_WITHIN_PERCENT = 2.0  # the gap to which the paper solves its MILP
-_LEAST_SAMPLES = 3
+_ALPHA = 0.05  # three samples a side can reach it
 
 _VERDICTS = {True: "holds", False: "does not hold", None: "not enough data"}
 
@@ -92,10 +93,11 @@ def halves(view: View, baseline: str) -> Judgement:
     ours, other = pairs[-1]
     speed_up = (other.time_s or 0.0) / (ours.time_s or 1.0)
     evidence = f"{wording.figure(speed_up)} times as fast at {ours.steps:,} steps"
-    samples = min(len(ours.times_s), len(other.times_s))
-    # One disturbed sample can be off by a factor of two, and hardly by more.
-    if samples < _LEAST_SAMPLES and 1 < speed_up < 4:
-        return Judgement(None, f"{evidence}, from only {wording.counted(samples, 'sample')}")
+    doubled = [2 * time for time in ours.times_s]
+    p_value = min(p_greater(other.times_s, doubled), p_greater(doubled, other.times_s))
+    # Within a factor of two of the claim, noise could decide, so a rank test must agree.
+    if 1 < speed_up < 4 and p_value > _ALPHA:
+        return Judgement(None, f"{evidence}; the samples are too few or too noisy to tell that from 2")
     return Judgement(speed_up >= 2, evidence)
 
 

@@ -1,6 +1,7 @@
 """Time and memory against the horizon: the counterparts of the paper's Figs 7, 10, 14 and 15."""
 
-import numpy as np
+import math
+
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
@@ -57,7 +58,7 @@ def _draw_growth(view: View, solver: str, linear: Axes, logarithmic: Axes) -> No
         ends = [points[0][0], points[-1][0]]
         colour = solver_colour(solver)
         linear.plot(ends, [line.at(steps) for steps in ends], "--", color=colour, linewidth=1)
-        logarithmic.plot(ends, [np.exp(power.at(np.log(steps))) for steps in ends], ":", color=colour)
+        logarithmic.plot(ends, [math.exp(power.at(math.log(steps))) for steps in ends], ":", color=colour)
     samples = [(cell.steps, cell.times_s) for cell in cells if cell.status in SOLVED]
     for axes in (linear, logarithmic):
         draw_samples(axes, solver, samples, text)
@@ -68,6 +69,8 @@ def _memory_picture(view: View, others: list[str]) -> Picture:
     groups = [solvers for solvers in (others, view.among(MILPS)) if solvers]
     figure, panels = new_figure(1, len(groups))
     for axes, solvers in zip(panels, groups, strict=True):
+        if any(cell.status not in SOLVED for solver in solvers for cell in view.series(solver)):
+            axes.set_xscale("log")  # leaves room for the marks of all cells that did not finish
         for solver in solvers:
             samples = [
                 (cell.steps, [each.memory_mb for each in cell.samples if each.memory_mb is not None])
@@ -82,11 +85,18 @@ def _memory_picture(view: View, others: list[str]) -> Picture:
 
 
 def _frame(view: View, axes: Axes, solvers: list[str], y_label: str) -> None:
-    mark_stopped(axes, {solver: [(cell.steps, cell) for cell in view.series(solver)] for solver in solvers})
+    series = {solver: [(cell.steps, cell) for cell in view.series(solver)] for solver in solvers}
     axes.set(xlabel=_STEPS, ylabel=y_label)
     if axes.get_xscale() == "linear":
-        longest = max(cell.steps for cell in view.cells)
-        axes.set(xlim=(-0.03 * longest, 1.05 * longest), ylim=(0, None))
+        # Far-off horizons that nobody finished would squeeze the others into a corner.
+        cells = [cell for pairs in series.values() for _, cell in pairs]
+        finished = max((cell.steps for cell in cells if cell.status in SOLVED), default=math.inf)
+        longest = max(cell.steps for cell in cells if cell.steps <= 2 * finished)
+        series = {name: [pair for pair in pairs if pair[0] <= longest] for name, pairs in series.items()}
+        axes.set_xlim(-0.03 * longest, 1.05 * longest)
         axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
+    if axes.get_yscale() == "linear":
+        axes.set_ylim(bottom=0)
+    mark_stopped(axes, series)
     plain_ticks(axes.xaxis)
     plain_ticks(axes.yaxis)

@@ -6,15 +6,19 @@ from ucbench.report.claims import claims_table
 from ucbench.report.document import Document
 from ucbench.report.published import published_table
 from ucbench.report.results import comparison_table
-from ucbench.report.view import View, percent_below, solved_time
+from ucbench.report.view import SOLVED, View, grouped, percent_below, solved_time
 
 
 def horizon_report(view: View) -> Document:
     parts = view.by_machine()
     timed = (tables.milp_table, tables.dpsp_table, tables.cost_table)
-    key = (comparison_table, tables.prediction_table, claims_table)
+    key = (claims_table, tables.prediction_table, comparison_table)
     return Document(
-        findings=[*_revenue(view), *(sentence for part in parts for sentence in _speed(part))],
+        findings=[
+            *_revenue(view),
+            *(sentence for part in parts for sentence in _speed(part)),
+            *_unfinished(view),
+        ],
         key_tables=[make(part) for make in key for part in parts],
         tables=[
             *(make(part) for make in timed for part in parts),
@@ -37,6 +41,14 @@ def _revenue(view: View) -> list[str]:
     return [
         f"Over {view.horizon(best)} the {'proven optimum' if proven else 'best revenue found'} is "
         f"{best.revenue_eur:z,.2f} {view.currency} ({winners}){''.join(others)}."
+    ]
+
+
+def _unfinished(view: View) -> list[str]:
+    stopped = (cell for solver in view.solvers for cell in view.series(solver) if cell.status not in SOLVED)
+    return [
+        f"{solver} ends with {status} at {wording.some((str(cell.steps) for cell in cells), 4)} steps."
+        for (solver, status), cells in grouped(stopped, lambda cell: (cell.solver, cell.status)).items()
     ]
 
 

@@ -11,7 +11,7 @@ CITATION = (
 CAVEAT = "The paper's figures are of another unit on other hardware, with EXAA's prices of 2017"
 
 # Steps: seconds and MB (its Table 3), and EUR (its Tables 1 and 2).
-PUBLISHED: dict[str, dict[int, tuple[float, float, float]]] = {
+PUBLISHED: dict[str, dict[int, tuple[float | None, float | None, float]]] = {
     "milp": {
         96: (4.666, 54, 0),
         672: (43.832, 201, 449_885),
@@ -42,9 +42,15 @@ PUBLISHED: dict[str, dict[int, tuple[float, float, float]]] = {
         35040: (3.72, 1515, 16_604_600),
     },
 }
+# The EUR of its Table 4, at the same horizons. It prints no time or memory for this method.
+_CDP_EUR = (
+    *(0, 462_502, 999_112, 3_465_560, 5_302_299, 6_040_376, 6_924_084, 7_404_035, 7_404_035, 7_883_787),
+    *(8_161_197, 8_792_760, 10_473_222, 11_097_987, 16_763_020),
+)
+PUBLISHED["cdp"] = {steps: (None, None, eur) for steps, eur in zip(PUBLISHED["dpsp"], _CDP_EUR, strict=True)}
 _MISPRINTS = (
     "Its tables differ in places, and these are the times of its Table 3: its Table 1 gives the MILP "
-    "43.932 s for 672 steps and 157 s for 2,016."
+    "43.932 s for 672 steps and 157 s for 2,016. Its Table 5 gives cDP 16,863,020 EUR for the year."
 )
 
 
@@ -57,12 +63,12 @@ def published_table(view: View) -> Table:
         Column("Paper's revenue (EUR)", wording.whole),
     ]
     rows: list[list[Value]] = []
-    for solver in view.among((*MILPS, "dpsp")):
+    for solver in view.among((*MILPS, "cdp", "dpsp")):
         theirs = PUBLISHED["milp" if solver in MILPS else solver]
         for cell in view.series(solver):
             if cell.steps in theirs:
                 seconds, memory, revenue = theirs[cell.steps]
                 ours = time_value(cell), memory_value(cell), revenue_value(cell)
                 rows.append([solver, cell.steps, ours[0], seconds, ours[1], memory, ours[2], revenue])
-    notes = f"{CAVEAT}, in MATLAB and, for the MILP, with Gurobi 7.5.", _MISPRINTS, f"From {CITATION}."
+    notes = f"{CAVEAT}; its MILP ran in MATLAB with Gurobi 7.5.", _MISPRINTS, f"From {CITATION}."
     return view.table("published", "This run beside the paper", columns, rows, *notes)

@@ -43,6 +43,7 @@ def _picture(view: View, setting: Setting) -> Picture:
     steps = ", ".join(f"{steps:,}" for steps in sorted({cell.steps for cell in view.cells}))
     title = f"{'Fig. 11. ' if by_factor else ''}Time and revenue against {setting.subject}, {steps} steps"
     caption = (
-        "Times are medians, and bars span the samples. Marks above the plot are cells that did not finish."
+        "Times are medians, and bars span the samples. Marks above the plot are cells that did not finish. "
+        "Solvers with the same revenue hide each other."
     )
     return finish(view, figure, setting.figure_name, title, caption, legend_columns=5 if by_factor else 3)

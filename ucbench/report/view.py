@@ -51,17 +51,18 @@ def time_value(cell: Cell | None) -> Value:
     return cell.time_s if cell.status in SOLVED else Marked(None, cell.status)
 
 
-def qualified(cell: Cell, value: float | None) -> Value:
-    """One of the cell's numbers, with its status where the solver did not finish with a schedule."""
-    return value if cell.status in SOLVED and cell.status != Status.INFEASIBLE else Marked(value, cell.status)
-
-
 def memory_value(cell: Cell | None) -> Value:
-    return qualified(cell, cell.memory_mb) if cell else None
+    """A solver that was stopped had not reached its peak."""
+    if cell is None:
+        return None
+    return cell.memory_mb if cell.status in SOLVED else Marked(None, cell.status)
 
 
 def revenue_value(cell: Cell | None) -> Value:
-    return qualified(cell, cell.revenue_eur) if cell else None
+    if cell is None:
+        return None
+    finished = cell.status in SOLVED and cell.revenue_eur is not None
+    return cell.revenue_eur if finished else Marked(cell.revenue_eur, cell.status)
 
 
 def percent_below(revenue_eur: float | None, reference_eur: float | None) -> float | None:
