@@ -30,3 +30,6 @@ paper: $(READY)
 
 regress: $(READY)
 	$(BIN)/python -m benchmarks.regress --base="$$BASE"
+
+soak: $(READY)
+	$(BIN)/python -m tests.solvers.soak $(if $(COUNT),--count="$$COUNT") $(if $(SEED),--seed="$$SEED")
