@@ -1,4 +1,4 @@
-"""What every solver must do. Unless a test says otherwise, a MWh costs 20 EUR and the band is 100 to 200 MW."""
+"""What every solver must do. By default a MWh costs 20 EUR and the band is 100 to 200 MW."""
 
 import csv
 from collections import Counter

@@ -17,13 +17,37 @@ LAST = [0, 0, 1]
     ("unit", "initial", "series", "demand", "cause"),
     [
         ({}, None, {"must_run": LAST, "p_max_mw": [200, 200, 0]}, "must run", "an outage"),
-        ({}, None, {"must_run": LAST, "p_max_mw": [200, 200, 90]}, "must run", "(90) is below p_min_mw (100)"),
-        ({"min_down_steps": 5}, Initial(steps=1), {"must_run": LAST}, "must run", "down time bars a start until step 4"),
+        (
+            {},
+            None,
+            {"must_run": LAST, "p_max_mw": [200, 200, 90]},
+            "must run",
+            "(90) is below p_min_mw (100)",
+        ),
+        (
+            {"min_down_steps": 5},
+            Initial(steps=1),
+            {"must_run": LAST},
+            "must run",
+            "down time bars a start until step 4",
+        ),
         ({"starts": SLOW_START}, None, {"must_run": LAST}, "must run", "leads to on at step 3"),
-        ({"ramp_up_mw": 10}, LOW, {"must_run": LAST, "p_min_mw": [100, 100, 150]}, "must run", "reaches only 130 MW"),
+        (
+            {"ramp_up_mw": 10},
+            LOW,
+            {"must_run": LAST, "p_min_mw": [100, 100, 150]},
+            "must run",
+            "reaches only 130 MW",
+        ),
         ({"min_up_steps": 9}, LOW, {"p_max_mw": [200, 200, 0]}, "outage", "up time bars a stop until step 8"),
         ({"ramp_down_mw": 10}, FULL, {"p_max_mw": [200, 200, 150]}, "power band", "leaves 170 MW or more"),
-        ({"ramp_down_mw": 10}, FULL, {"p_max_mw": [200, 200, 0]}, "outage", "180 MW, and the stop allows 100"),
+        (
+            {"ramp_down_mw": 10},
+            FULL,
+            {"p_max_mw": [200, 200, 0]},
+            "outage",
+            "180 MW, and the stop allows 100",
+        ),
         ({"stop": Stop(power_mw=(3, 2, 1))}, FULL, {"p_max_mw": [200, 200, 0]}, "outage", "stop trajectory"),
         (
             {"starts": SLOW_START},
@@ -33,7 +57,7 @@ LAST = [0, 0, 1]
             "a start has ended",
         ),
     ],
-)  # fmt: skip
+)
 def test_it_names_the_time_and_the_rule(unit, initial, series, demand, cause):
     reason = explain_infeasible(make_problem([50] * 3, make_unit(**unit), initial, **series))
     assert reason.startswith(f"2024-01-01T02:00+00:00 (step 2): {demand}: ")

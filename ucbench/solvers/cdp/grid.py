@@ -56,8 +56,6 @@ def levels_between(power: Floats, low: Floats | float, high: Floats | float) -> 
 
 def _power_levels(problem: Problem, grid_mw: float, min_up: int) -> Floats:
     unit = problem.unit
-    if not 0 < grid_mw < math.inf:
-        raise InputError(f"the grid must be above 0 MW, and is {grid_mw:g}")
     width = unit.p_max_mw - unit.p_min_mw
     levels = width / grid_mw + 1
     reached = min(levels, (unit.ramp_up_mw + unit.ramp_down_mw) / grid_mw + 1)

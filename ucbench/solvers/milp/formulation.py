@@ -8,6 +8,7 @@ import numpy as np
 
 from ucbench.model.problem import Floats, Problem
 from ucbench.model.schedule import State
+from ucbench.model.unit import PolynomialCurve
 from ucbench.solvers import terms
 from ucbench.solvers.milp.commitment import Commitment
 from ucbench.solvers.milp.deadline import Deadline
@@ -112,7 +113,7 @@ class Formulation:
         for t, above in enumerate(self.above):
             if above is not None and self.heat_costs[t] > 0 and most[t] > 1e-9:
                 self.excess[t] = self.program.variable("excess", t, most[t], earns=-self.heat_costs[t])
-        if gamma:
+        if isinstance(curve, PolynomialCurve):
             touching = [self.low + share * self.width for share in np.linspace(0, 1, _FIRST_TANGENTS + 1)[1:]]
         else:
             corners = np.array(curve.points)[:, 0]

@@ -1,6 +1,7 @@
 """The model as arrays, which is how CBC and HiGHS are handed it, and what they hand back."""
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -50,8 +51,8 @@ class Matrix:
 
     def window(self, first: int, end: int, values: Floats) -> tuple["Matrix", slice, Indices]:
         """The rows of these steps, with earlier variables held at `values`. Also where it lies in this."""
-        rows = slice(*np.searchsorted(self.row_step, np.int32([first, end])))
-        span = slice(*np.searchsorted(self.rows, np.int32([rows.start, rows.stop])))
+        rows = slice(bisect_left(self.row_step, first), bisect_left(self.row_step, end))
+        span = slice(bisect_left(self.rows, rows.start), bisect_left(self.rows, rows.stop))
         row, column, entry = self.rows[span] - np.int32(rows.start), self.columns[span], self.entries[span]
         free = self.column_step[column] >= first
         held = np.bincount(row, entry * values[column] * ~free, rows.stop - rows.start)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from itertools import chain
+from typing import TypeAlias
 
 import numpy as np
 import pulp
@@ -11,7 +12,7 @@ from ucbench.solvers.milp.deadline import Deadline
 from ucbench.solvers.milp.matrix import Matrix
 
 # A variable that the rules hold at 0 is None, and drops out of every sum.
-Variable = pulp.LpVariable | None
+Variable: TypeAlias = pulp.LpVariable | None
 Terms = Iterable[tuple[Variable, float]]
 
 

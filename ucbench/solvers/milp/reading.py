@@ -42,7 +42,7 @@ def _nearest_powers(
             low[t] = max(low[t], low[t + 1] - unit.ramp_up_mw)
             high[t] = min(high[t], high[t + 1] + unit.ramp_down_mw)
     power = np.zeros(len(on))
-    for t in np.flatnonzero(on):
+    for t in np.flatnonzero(on).tolist():
         least, most = low[t], high[t]
         if least > most + _ROUND_OFF_MW:
             return None
