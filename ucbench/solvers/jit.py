@@ -14,6 +14,8 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core.caching import FunctionCache, NullCache
 
+from ucbench.solvers.linking import Part, Program, pipeline
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
@@ -28,20 +30,42 @@ def lean_kernel(function: _Function) -> _Function:
 
 
 def routine(function: _Function) -> _Function:
-    """A part of a lean kernel that stays a call, because it is large or seldom run."""
-    return cast(_Function, numba.njit(**_PART)(function))
+    """A part of a lean kernel that stays a call. Its loops are short, so they are not unrolled."""
+    return _part(function, "noinline", "optsize")
+
+
+def bulk(function: _Function) -> _Function:
+    """A part of a lean kernel that stays a call, and whose long loops are vectorised."""
+    return _part(function, "noinline")
 
 
 def inline(function: _Function) -> _Function:
     """A part of a lean kernel that is copied into its callers."""
-    return cast(_Function, numba.njit(forceinline=True, **_PART)(function))
+    return _part(function, "alwaysinline")
 
 
-_PART = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+def macro(function: _Function) -> _Function:
+    """As `inline`, but slower to compile. A part that returns a view of an array needs it."""
+    return _part(function, inline="always")
+
+
+def _part(function: _Function, *attributes: str, inline: str = "never") -> _Function:
+    compile_part = numba.njit(
+        error_model="numpy",
+        inline=inline,
+        pipeline_class=pipeline(Part, *attributes),
+        _nrt=False,
+        no_cpython_wrapper=True,
+        no_cfunc_wrapper=True,
+    )
+    return cast(_Function, compile_part(function))
 
 
 def _cached(function: _Function, allocates: bool) -> _Function:
-    dispatcher = numba.njit(error_model="numpy", _nrt=allocates, no_cfunc_wrapper=True)(function)
+    options = (
+        {} if allocates else {"pipeline_class": pipeline(Program), "_nrt": False, "no_cfunc_wrapper": True}
+    )
+    dispatcher = numba.njit(error_model="numpy", **options)(function)
     if not numba.config.DISABLE_JIT:
         try:
             dispatcher._cache = _FolderCache(function, allocates)
@@ -68,7 +92,9 @@ class _FolderCache(FunctionCache):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any], allocates: bool) -> None:
         super().__init__(function)
         self._allocates = allocates
-        sources = [Path(__file__), *sorted(Path(inspect.getfile(function)).parent.glob("*.py"))]
+        own = Path(inspect.getfile(function)).parent
+        shared = [Path(__file__).with_name(name) for name in ("jit.py", "linking.py", "terms.py")]
+        sources = [*shared, *sorted(own.glob("*.py"))]
         self._cache_file._source_stamp = hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()
 
     def load_overload(self, signature: Any, context: Any) -> Any:

@@ -11,8 +11,6 @@ then a candidate is *live* and has a function of its own. `live[0]` is the trunk
 eliminated (`last` is NONE) while the trunk goes on, for the next to merge into.
 """
 
-import math
-
 from ucbench.solvers.exact import concave
 from ucbench.solvers.exact.layout import NEVER, NONE, Model, Record, Work, ix
 from ucbench.solvers.exact.prediction import note_staying
@@ -35,10 +33,11 @@ def clear(work: Work) -> None:
 
 
 @inline
-def add(work: Work, last: int, stop_value: float, score: float, bound: float) -> None:
+def add(work: Work, last: int, value: float, restart: float, score: float, bound: float) -> None:
     state = work.state[0]
     candidate = work.pending[ix(state.pending)]
-    candidate.last, candidate.offset, candidate.score, candidate.bound = last, stop_value, score, bound
+    candidate.last, candidate.offset, candidate.score, candidate.bound = last, value, score, bound
+    candidate.restart = restart
     candidate.best_bound = (
         max(bound, work.pending[ix(state.pending - 1)].best_bound) if state.pending else bound
     )
@@ -104,9 +103,18 @@ def advance(model: Model, work: Work, step: int, predict: bool) -> None:
         state.live = 0
     while state.live and not _advance_trunk(model, work, step, predict):
         _remove(work, 0)
-        state.memo_from = function_of(work, trunk).time - 1
+        if state.live:
+            _become_trunk(work)
     if state.live > 1:
         _advance_others(model, work, step)
+
+
+@inline
+def _become_trunk(work: Work) -> None:
+    """From here on the memo and the peaks are those of `live[0]`. Peaks that starts rely on are kept."""
+    state, trunk = work.state[0], work.live[0]
+    state.memo_from = function_of(work, trunk).time - 1
+    state.peaks_to = work.decisions[ix(trunk.last)].joined = min(state.memo_from, state.peaks_from - 1)
 
 
 @inline
@@ -119,10 +127,14 @@ def _worth_keeping(work: Work, time: int) -> bool:
 def _advance_trunk(model: Model, work: Work, step: int, predict: bool) -> bool:
     trunk = work.live[0]
     function = function_of(work, trunk)
-    work.state[0].function_steps += function.time - step
+    state = work.state[0]
+    state.function_steps += function.time - step
     while function.time > step:
         if not concave.step_back(model, work, function):
             return False
+        if function.time <= state.peaks_to:
+            state.peaks_from = function.time
+            work.power[ix(function.time)] = function.peak - function.shift
         if predict:
             note_staying(model, work, function, trunk.offset)
         if _is_checkpoint(model, function.time):
@@ -169,6 +181,7 @@ def _meets_trunk(work: Work, candidate: Record, memo: Record) -> bool:
     if most - least > _PARALLEL_EUR:
         return False
     trunk.last, trunk.score, trunk.offset = candidate.last, candidate.score, levels + most
+    work.decisions[ix(trunk.last)].joined = min(function.time, work.state[0].peaks_to)
     _tighten(work, trunk)
     return True
 
@@ -185,8 +198,8 @@ def _drop_dominated(work: Work) -> None:
             _remove(work, index - 1)
 
 
-@routine
-def work_out(model: Model, work: Work, index: int, step: int, predict: bool) -> None:
+@inline
+def _work_out(model: Model, work: Work, index: int, step: int, predict: bool) -> None:
     """Give a pending candidate its function at this step. The live ones must have been advanced to it."""
     state, chosen = work.state[0], work.pending[ix(index)]
     if state.live == len(work.live):
@@ -194,12 +207,14 @@ def work_out(model: Model, work: Work, index: int, step: int, predict: bool) -> 
         return
     candidate = work.live[ix(state.live)]
     candidate.last, candidate.score, candidate.offset = chosen.last, chosen.score, 0.0
-    state.stops += 1
+    decision = work.decisions[ix(chosen.last)]
+    decision.restart, decision.joined = chosen.restart, NONE
+    state.stops_valued += 1
     concave.begin(model, work, function_of(work, candidate), chosen.last, chosen.offset)
     if state.live:
         state.live += _follow(model, work, candidate, step)
     else:
-        state.memo_from = candidate.last - 1
+        _become_trunk(work)
         state.live = int(_advance_trunk(model, work, step, predict))
 
 
@@ -210,11 +225,10 @@ def work_out_promising(model: Model, work: Work, step: int, need: float, predict
     One that the memo is about to leave behind is worked out too, while it can still merge.
     """
     state, kept, best = work.state[0], 0, NEVER
-    horizon = step + ((work.memo_size - 1) << model.checkpoint)
     for index in range(state.pending):
         candidate = work.pending[ix(index)]
-        if candidate.bound > need or candidate.last >= horizon:
-            work_out(model, work, index, step, predict)
+        if candidate.bound > need or candidate.last >= _memo_end(model, work, step):
+            _work_out(model, work, index, step, predict)
         else:
             candidate.best_bound = best = max(best, candidate.bound)
             work.pending[ix(kept)] = candidate
@@ -225,12 +239,12 @@ def work_out_promising(model: Model, work: Work, step: int, need: float, predict
 
 
 @inline
-def best_first_step(work: Work, low: float, high: float) -> tuple[float, int]:
-    """The best value of a run whose first step lies from `low` to `high`, and its last step."""
-    best, last = -math.inf, NONE
-    for index in range(work.state[0].live):
-        candidate = work.live[ix(index)]
-        value = concave.best_within(work.pieces, function_of(work, candidate), low, high) + candidate.offset
-        if value > best and candidate.last != NONE:
-            best, last = value, candidate.last
-    return best, last
+def has_promising(model: Model, work: Work, step: int, need: float) -> bool:
+    """Whether `work_out_promising` would find any. There must be a pending candidate."""
+    newest, oldest = work.pending[ix(work.state[0].pending - 1)], work.pending[0]
+    return bool(newest.best_bound > need or oldest.last >= _memo_end(model, work, step))
+
+
+@inline
+def _memo_end(model: Model, work: Work, step: int) -> int:
+    return step + ((work.memo_size - 1) << model.checkpoint)

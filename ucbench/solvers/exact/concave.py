@@ -81,7 +81,11 @@ def _widen(pieces: Records, function: Record, up: float, down: float) -> None:
     """Take the best over the ramps: the rising side moves left, the falling side right, a plateau between."""
     width, peak, index = up + down, function.peak, function.summit
     inside = index < function.end and peak > pieces[ix(index)].left
-    if index == function.first and not inside:
+    if index == function.end:
+        function.shift += up
+        function.end = index + 1
+        pieces[ix(index + 1)].left = peak + width
+    elif index == function.first and not inside:
         # There is no rising side, so moving the axis moves every piece.
         function.shift -= down
         function.first = index = index - 1
@@ -121,13 +125,17 @@ def _clip(pieces: Records, function: Record, low: float, high: float) -> bool:
 
 @inline
 def _add_margin(model: Model, pieces: Records, function: Record, step: int) -> None:
-    rate, shift = at(model.heat_price, step), function.shift
-    b, c = model.price[ix(step)] - rate * model.slopes[0], -rate * model.gamma
-    function.a += shift * (c * shift - b) - (rate * model.offsets[0] + at(model.upkeep, step))
-    function.b += b - 2 * c * shift
-    function.c += c
-    if len(model.slopes) > 1:
-        _add_kinks(model, pieces, function, rate)
+    gain, shift = model.gain[ix(step)], function.shift
+    function.a -= gain * shift + at(model.fixed, step)
+    function.b += gain
+    if model.curved:
+        rate = at(model.rate, step)
+        bend = rate * model.gamma
+        function.a -= bend * shift * shift
+        function.b += 2 * bend * shift
+        function.c -= bend
+        if len(model.slopes) > 1:
+            _add_kinks(model, pieces, function, rate)
 
 
 @inline
@@ -146,8 +154,8 @@ def _add_kinks(model: Model, pieces: Records, function: Record, rate: float) -> 
     source = end - 1
     for target in range(function.end - 1, first - 1, -1):
         piece, kink = pieces[ix(source)], model.kinks[ix(line)] + shift
-        b = rate * (model.slopes[0] - model.slopes[ix(line)])
-        a = rate * (model.offsets[0] - model.offsets[ix(line)]) - b * shift
+        b = -rate * model.slopes[ix(line)]
+        a = -rate * model.offsets[ix(line)] - b * shift
         splits = line > lowest and kink >= piece.left
         _set(pieces[ix(target)], kink if splits else piece.left, piece.a + a, piece.b + b, piece.c)
         line -= splits
@@ -158,17 +166,20 @@ def _add_kinks(model: Model, pieces: Records, function: Record, rate: float) -> 
 def _find_peak(pieces: Records, function: Record) -> None:
     """Walk there from the last peak, which is seldom far."""
     first, end = function.first, function.end
+    piece, peak = pieces[ix(end - 1)], pieces[ix(end)].left
+    if _slope(function, piece, peak) > 0:  # the commonest case: full load pays
+        function.summit, function.peak, function.top = end, peak, _value(function, piece, peak)
+        return
     index = max(first, min(function.summit, end - 1))
     while index > first and _slope(function, pieces[ix(index - 1)], pieces[ix(index)].left) <= 0:
         index -= 1
-    while index < end and _slope(function, pieces[ix(index)], pieces[ix(index + 1)].left) > 0:
+    while index < end - 1 and _slope(function, pieces[ix(index)], pieces[ix(index + 1)].left) > 0:
         index += 1
-    peak, piece = pieces[ix(index)].left, pieces[ix(min(index, end - 1))]
-    if index < end:
-        rise = _slope(function, piece, peak)
-        if rise > 0:
-            right = pieces[ix(index + 1)].left
-            peak += (right - peak) * rise / (rise - _slope(function, piece, right))
+    peak, piece = pieces[ix(index)].left, pieces[ix(index)]
+    rise = _slope(function, piece, peak)
+    if rise > 0:
+        right = pieces[ix(index + 1)].left
+        peak += (right - peak) * rise / (rise - _slope(function, piece, right))
     function.summit, function.peak, function.top = index, peak, _value(function, piece, peak)
 
 
@@ -216,6 +227,14 @@ def best_within(pieces: Records, function: Record, low: float, high: float) -> f
         index += 1
     best: float = function.level + _value(function, pieces[ix(index)], y)
     return best
+
+
+@inline
+def value_at_left(pieces: Records, function: Record, power: float) -> float:
+    """The value at a power that lies at the function's left end, or further left."""
+    piece = pieces[ix(function.first)]
+    value: float = function.level + _value(function, piece, piece.left)
+    return value if piece.left <= power + function.shift + SLACK_MW else NEVER
 
 
 @routine

@@ -7,13 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ucbench.model.problem import Floats
-from ucbench.solvers.jit import inline
+from ucbench.solvers.jit import inline, macro
 
 Record = Any  # one element of a structured array; inside a kernel, a pointer to it
 Records = NDArray[Any]
 
 NEVER = -math.inf  # the value of what is not allowed
 NONE = -1  # in place of a step or an index
+# What depends on the prices alone is worked out for this many steps at a time, which fit the cache.
+CHUNK = 1024
 
 
 def _record(floats: str, integers: str = "") -> np.dtype[Any]:
@@ -22,37 +24,52 @@ def _record(floats: str, integers: str = "") -> np.dtype[Any]:
 
 
 # A start type that some downtime leads to: `shortest` to `longest` off steps. `limit` is NaN by default.
-START_TYPE = _record("cost last_power limit", "length shortest longest")
+# `low` and `high` are what it allows in the first `on` step.
+START_TYPE = _record("cost last_power limit low high", "length shortest longest")
 # a + b * y + c * y^2, from y = `left` up to the next piece.
 PIECE = _record("left a b c")
 # See `concave`. `time` is the step that the function belongs to.
 FUNCTION = _record("level shift a b c peak top", "first end summit home time")
 # See `candidates` and `prediction`.
-CANDIDATE = _record("offset score bound best_bound", "last slot")
-# A start type's queue in `Work.queued`, and its result at the step in hand.
-QUEUE = _record("value need", "front back last")
+CANDIDATE = _record("offset restart score bound best_bound", "last slot")
+# See `restarts`.
+WINDOW = _record("running", "top has_upper")
+# What `trace` needs to know of a candidate: the downtime's value, and up to where it shares the trunk's peaks.
+DECISION = _record("restart", "joined")
 STATE = _record(
-    "waiting staying",
-    "pending live barred must_run memo_from overflow offered starts stops function_steps predictions hits",
+    "waiting onward",
+    "pending live barred must_run memo_from peaks_from peaks_to overflow "
+    "stops_offered stops_valued steps_valued misses function_steps",
 )
 
 
 class Model(NamedTuple):
-    """The problem as the kernels read it, with money in EUR a step. A constant series has one value."""
+    """The problem as the kernels read it. A step on at power p earns
+
+        gain * p - fixed - rate * (max(offsets + slopes * p) + gamma * p^2)
+
+    The fuel curve's first line is part of `gain` and `fixed`, so the first offset and slope are 0.
+    A constant series is given for one `CHUNK` of steps.
+    """
 
     steps: int
-    price: Floats  # net of the markup
-    heat_price: Floats
-    upkeep: Floats
+    gain: Floats
+    fixed: Floats
+    rate: Floats
     low: Floats
     high: Floats
     must_run: NDArray[np.bool_]
-    offsets: Floats  # heat = max(offsets + slopes * p) + gamma * p^2
+    restricted: bool  # whether there is a step at which the unit must be on, or cannot be
+    clips_starts: bool  # whether what a start delivers last changes with time
+    offsets: Floats
     slopes: Floats
     kinks: Floats  # line i holds from kinks[i] to kinks[i + 1]
     gamma: float
+    curved: bool
     p_min: float
     p_max: float
+    highest_low: float
+    lowest_high: float
     ramp_up: float  # finite
     ramp_down: float
     stop_limit: float
@@ -62,23 +79,35 @@ class Model(NamedTuple):
     types: Records
     # A row for each start type, then the stop, then what is left of a trajectory begun in the history.
     planned: Floats
-    burnt: Floats  # NaN where the fuel curve applies
-    ranked_from: int  # the first step that may rank above others as a last `on` step; see `prediction`
+    burnt: Floats  # heat beyond the curve's first line; NaN where the curve applies
+    first_offset: float  # of that line
+    lag: int  # a start's value is first needed this many steps after the sweep has found it
+    ranked_from: int  # see `prediction.is_decisive`
     checkpoint: int  # functions are compared at the multiples of 2 ** checkpoint
 
 
 class Work(NamedTuple):
     """The sweep's tables, and the decisions that it leaves for the trace."""
 
-    start_value: Floats  # [type, first step]: the trajectory's value, then the whole start's
-    start_last: NDArray[np.int32]  # [type, first step]: the last `on` step of the run that follows
-    stop_value: Floats  # [first step]: the trajectory's value
-    next_start: NDArray[np.int32]  # [last `on` step]: the first step of the next start
-    ahead: Floats  # [step]: the sum of the best margins from there on
-    best_power: Floats  # [step]
-    staying: Floats  # [step]: see `prediction.note_staying`
-    queued: NDArray[np.int32]  # [type, ring]
-    queues: Records
+    # By start type and first `on` step, which lies past the horizon for a start that it cuts off.
+    start_value: Floats
+    start_last: NDArray[np.int32]  # the last `on` step of the run that follows
+    # By step.
+    decisions: Records
+    power: Floats  # the trunk's peaks, and in the end the schedule
+    best_power: Floats
+    ahead: Floats  # the sum of the best margins from there on
+    staying: Floats  # see `prediction.note_staying`
+    # For the chunk in hand, by first `on` step.
+    trajectory: Floats  # by start type too
+    best_trajectory: Floats
+    # For the chunk in hand, by last `on` step.
+    stop_value: Floats  # of the stop alone
+    restart: Floats  # of the downtime after it
+    floor: Floats  # see `prediction.find_floors`
+    loss: Floats  # see `prediction.find_losses`; two rows
+    windows: Records
+    upper: Floats  # see `restarts`
     pending: Records
     live: Records
     functions: Records  # the memo's ring, then the slots of the candidates
@@ -89,7 +118,7 @@ class Work(NamedTuple):
 
 
 class Entry(NamedTuple):
-    """A run that the history has begun: its first step in the horizon, and what that step may be."""
+    """A run's first step in the horizon, the earliest that may be its last, and its first power's limits."""
 
     step: int
     earliest_last: int
@@ -98,13 +127,15 @@ class Entry(NamedTuple):
 
 
 class History(NamedTuple):
-    """How the horizon begins: the rest of a trajectory, and then either a run or a downtime."""
+    """How the horizon begins: the rest of a trajectory, and then a run or a downtime."""
 
     state: int
     remaining: int  # steps of the trajectory
-    entry: Entry  # `low` is above `high` where a downtime follows
-    may_stop: bool  # whether a unit that is on may stop at step 0
-    off: int  # where the downtime begins, after such a stop too
+    cost: float
+    entry: Entry
+    may_run: bool  # whether `entry` is a run
+    may_rest: bool  # whether a downtime may follow; for a unit that is on, after a stop at step 0
+    off: int  # where that downtime begins
 
 
 def allocate(shapes: dict[str, tuple[Any, tuple[int, ...]]]) -> dict[str, Any]:
@@ -129,4 +160,17 @@ def ix(index: int) -> Any:
 
 @inline
 def at(series: NDArray[Any], step: int) -> Any:
-    return series[0] if len(series) == 1 else series[ix(step)]
+    return series[min(ix(step), ix(len(series) - 1))]
+
+
+@macro
+def span(series: NDArray[Any], first: int, count: int) -> NDArray[Any]:
+    """At most a `CHUNK` of a series, side by side in memory, so that loops over it can be vectorised."""
+    first = min(first, len(series) - count)
+    return series[ix(first) : ix(first + count)]
+
+
+@inline
+def fill(values: Floats, value: float) -> None:
+    for index in range(len(values)):
+        values[ix(index)] = value

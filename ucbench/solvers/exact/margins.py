@@ -3,26 +3,17 @@
 import math
 
 from ucbench.model.problem import Floats
-from ucbench.solvers.exact.layout import NEVER, Model, Work, at, ix
-from ucbench.solvers.jit import inline, routine
-
-# Trajectories are summed in blocks that stay in the first-level cache.
-_BLOCK = 1024
+from ucbench.solvers.exact.layout import CHUNK, NEVER, Model, Work, at, fill, ix, span
+from ucbench.solvers.jit import bulk, inline
 
 
 @inline
-def heat_at(model: Model, power: float) -> float:
-    heat: float = model.offsets[0] + model.slopes[0] * power
+def extra_heat(model: Model, power: float) -> float:
+    """The fuel curve beyond its first line."""
+    heat = 0.0
     for line in range(1, len(model.slopes)):
         heat = max(heat, model.offsets[ix(line)] + model.slopes[ix(line)] * power)
     return heat + model.gamma * power * power
-
-
-@inline
-def margin_at(model: Model, step: int, power: float) -> float:
-    costs = at(model.heat_price, step) * heat_at(model, power) + at(model.upkeep, step)
-    margin: float = model.price[ix(step)] * power - costs
-    return margin
 
 
 @inline
@@ -32,66 +23,106 @@ def is_barred(model: Model, step: int) -> bool:
     return high <= 0 or high < at(model.low, step)
 
 
-@routine
+@inline
+def find_margins(model: Model, first: int, power: Floats, margins: Floats) -> None:
+    """The margins at the given powers, from step `first` on."""
+    count = len(power)
+    gain, fixed, rate = (
+        span(model.gain, first, count),
+        span(model.fixed, first, count),
+        span(model.rate, first, count),
+    )
+    fill(margins, 0.0)
+    for line in range(1, len(model.slopes)):
+        offset, slope = model.offsets[line], model.slopes[line]
+        for i in range(count):
+            margins[ix(i)] = max(margins[ix(i)], offset + slope * power[ix(i)])
+    for i in range(count):
+        heat = margins[ix(i)] + model.gamma * power[ix(i)] * power[ix(i)]
+        margins[ix(i)] = gain[ix(i)] * power[ix(i)] - fixed[ix(i)] - rate[ix(i)] * heat
+
+
+@bulk
 def find_best_margins(model: Model, work: Work) -> None:
-    """Each step's best power without ramps, into `best_power`, and its margin, into `ahead`."""
-    best = work.best_power
-    for step in range(model.steps):
-        best[ix(step)] = at(model.low, step)
+    """Each step's best power if there were no ramps, and the sum of those margins from each step on."""
+    total = work.ahead[model.steps] = 0.0
+    for end in range(model.steps, 0, -CHUNK):
+        first = max(0, end - CHUNK)
+        best, ahead = work.best_power[first:end], work.ahead[first:end]
+        _find_best_powers(model, first, best)
+        find_margins(model, first, best, ahead)
+        for i in range(end - first - 1, -1, -1):
+            total = ahead[ix(i)] = total + ahead[ix(i)]
+
+
+@inline
+def _find_best_powers(model: Model, first: int, best: Floats) -> None:
+    count = len(best)
+    gain, rate = span(model.gain, first, count), span(model.rate, first, count)
+    low, high = span(model.low, first, count), span(model.high, first, count)
+    if model.gamma:
+        for i in range(count):
+            vertex = gain[ix(i)] / (2 * model.gamma * rate[ix(i)]) if gain[ix(i)] > 0 else 0.0
+            best[ix(i)] = max(low[ix(i)], min(vertex, high[ix(i)]))
+        return
+    fill(best, 0.0)
     for line in range(len(model.slopes)):
         slope, right = model.slopes[line], model.kinks[line + 1]
-        for step in range(model.steps):
-            rate, high = at(model.heat_price, step), at(model.high, step)
-            gain, bend = model.price[ix(step)] - rate * slope, 2 * rate * model.gamma
-            power = gain / bend if bend > 0 else right
-            best[ix(step)] = max(best[ix(step)], min(power, high)) if gain > 0 else best[ix(step)]
-    for step in range(model.steps):
-        work.ahead[ix(step)] = margin_at(model, step, best[ix(step)])
+        for i in range(count):
+            wanted = right if gain[ix(i)] > rate[ix(i)] * slope else 0.0
+            best[ix(i)] = max(best[ix(i)], low[ix(i)], min(wanted, high[ix(i)]))
 
 
-@routine
-def value_trajectory(model: Model, row: int, length: int, cost: float, values: Floats) -> None:
-    """What the trajectory in a row of `model.planned` earns from each first step."""
-    power, heat = model.planned[row, :length], model.burnt[row, :length]
-    for begin in range(0, len(values), _BLOCK):
-        block = values[begin : begin + _BLOCK]
-        for step in range(len(block)):
-            block[ix(step)] = -cost
-        for position in range(len(power)):
-            burnt = heat_at(model, power[position]) if math.isnan(heat[position]) else heat[position]
-            _add_position(model, block, begin + position, power[position], burnt)
-    if len(power):
-        _apply_limits(model, power, heat, values)
+@bulk
+def value_trajectory(model: Model, row: int, length: int, cost: float, first: int, values: Floats) -> None:
+    """What the trajectory in a row of `model.planned` earns if it begins at `first`, `first + 1` and so on."""
+    fill(values, NEVER)
+    values, first = values[max(0, -first) : max(0, model.steps - first)], max(0, first)
+    fill(values, -cost)
+    power, heat, highest = model.planned[row, :length], model.burnt[row, :length], 0.0
+    for position in range(min(length, model.steps - first)):
+        planned, highest = power[position], max(highest, power[position])
+        burnt = extra_heat(model, planned) if math.isnan(heat[position]) else heat[position]
+        _add_position(model, values, first + position, planned, burnt)
+    if model.restricted or model.lowest_high < highest:
+        _apply_limits(model, power, heat, highest, first, values)
 
 
 @inline
-def _add_position(model: Model, block: Floats, first: int, power: float, heat: float) -> None:
-    for index in range(min(len(block), model.steps - first)):
-        step = first + index
-        costs = at(model.heat_price, step) * heat + at(model.upkeep, step)
-        block[ix(index)] += model.price[ix(step)] * power - costs
+def _add_position(model: Model, values: Floats, first: int, power: float, heat: float) -> None:
+    count = min(len(values), model.steps - first)
+    gain, fixed, rate = (
+        span(model.gain, first, count),
+        span(model.fixed, first, count),
+        span(model.rate, first, count),
+    )
+    if len(model.fixed) < model.steps and len(model.rate) < model.steps:
+        costs = model.fixed[0] + model.rate[0] * heat
+        for i in range(count):
+            values[ix(i)] += gain[ix(i)] * power - costs
+    else:
+        for i in range(count):
+            values[ix(i)] += gain[ix(i)] * power - (fixed[ix(i)] + rate[ix(i)] * heat)
 
 
 @inline
-def _apply_limits(model: Model, power: Floats, heat: Floats, values: Floats) -> None:
+def _apply_limits(
+    model: Model, power: Floats, heat: Floats, highest: float, first: int, values: Floats
+) -> None:
     """Correct the values for the steps that clip the trajectory or forbid it."""
-    highest = 0.0
-    for planned in power:
-        highest = max(highest, planned)
-    if len(model.high) == len(model.must_run) == 1 and model.high[0] > highest and not model.must_run[0]:
-        return
-    for step in range(min(model.steps, len(values) + len(power))):
+    for i in range(min(model.steps - first, len(values) + len(power))):
+        step = first + i
         high = at(model.high, step)
         forbidden = high <= 0 or at(model.must_run, step)
         if not forbidden and high >= highest:
             continue
-        for position in range(max(0, step - len(values) + 1), min(len(power), step + 1)):
+        for position in range(max(0, i - len(values) + 1), min(len(power), i + 1)):
             planned = power[position]
             if forbidden:
-                values[step - position] = NEVER
+                values[i - position] = NEVER
             elif high < planned:
-                saved = heat_at(model, planned) - heat_at(model, high)
+                saved = extra_heat(model, planned) - extra_heat(model, high)
                 if not math.isnan(heat[position]):
-                    saved = heat[position] * (1 - high / planned)
-                lost = model.price[step] * (planned - high)
-                values[step - position] += at(model.heat_price, step) * saved - lost
+                    # Given heat scales with the power, and so does the part of it that `fixed` holds.
+                    saved = (heat[position] + model.first_offset) * (1 - high / planned)
+                values[i - position] += at(model.rate, step) * saved - model.gain[step] * (planned - high)

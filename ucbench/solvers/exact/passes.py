@@ -1,44 +1,42 @@
-"""The whole solve as one compiled call: trajectories, the backward pass, the history, the forward pass."""
+"""The whole solve as one compiled call: the backward pass, the history, the forward pass."""
 
-from ucbench.model.problem import Floats
 from ucbench.solvers.exact.layout import NEVER, NONE, History, Model, Work
 from ucbench.solvers.exact.margins import value_trajectory
-from ucbench.solvers.exact.restarts import best_first_start
-from ucbench.solvers.exact.sweep import sweep
-from ucbench.solvers.exact.trace import STOPPING, States, trace, trace_run, trace_stop, trace_trajectory
+from ucbench.solvers.exact.restarts import value_first_downtime
+from ucbench.solvers.exact.starts import limit_first_step
+from ucbench.solvers.exact.sweep import sweep, value_entry
+from ucbench.solvers.exact.trace import States, trace, trace_run, trace_trajectory
 from ucbench.solvers.jit import lean_kernel
 
 
 @lean_kernel
-def solve(model: Model, work: Work, history: History, predict: bool, states: States, power: Floats) -> float:
-    """Fill in an all-off schedule and return its revenue: -inf if there is none, or a buffer is too small."""
-    count, entry = len(model.types), history.entry
-    value_trajectory(model, count + 1, history.remaining, 0.0, work.stop_value[:1])
-    opening: float = work.stop_value[0]
-    value_trajectory(model, count, model.stop_length, model.stop_cost, work.stop_value)
-    for index in range(count):
-        kind = model.types[index]
-        value_trajectory(model, index, kind.length, kind.cost, work.start_value[index])
-    trace_trajectory(model, model.planned[-1, : history.remaining], 0, history.state, states, power)
-    if history.remaining >= model.steps:
-        return opening
+def solve(model: Model, work: Work, history: History, predict: bool, states: States) -> float:
+    """Fill in `states`, which are all off, and `work.power`. Returns the revenue.
 
-    running, last = sweep(model, work, entry, predict)
+    That is -inf where there is no schedule, or where a buffer was too small.
+    """
+    for kind in model.types:
+        limit_first_step(model, kind, model.steps)
+    sweep(model, work, history.entry, predict)
+    running, last, resting = NEVER, NONE, NEVER
+    if history.may_run:
+        running, last = value_entry(model, work, history.entry, predict)
     if work.state[0].overflow:
         return NEVER
-    resting, first = NEVER, NONE
-    if entry.low > entry.high or history.may_stop:
-        resting, first = best_first_start(model, work, history.off)
-    if history.may_stop:
-        resting += NEVER if model.must_run[0] else work.stop_value[0]
+    if history.may_rest:
+        resting = value_first_downtime(model, work, history.off)
+
+    row, off, downtime = len(model.types) + 1, history.off, resting
+    value_trajectory(model, row, history.remaining, history.cost, 0, work.stop_value[:1])
+    opening: float = work.stop_value[0]
+    if history.may_run and history.may_rest:  # on, so that the trajectory is a stop which need not be made
+        resting, opening = resting + opening, 0.0
     if opening + max(running, resting) == NEVER:
         return NEVER
-
-    off = history.off
     if running >= resting:
-        trace_run(model, work, entry, last, states, power)
-        off, first = trace_stop(model, work, last, states, power)
-    elif history.may_stop:
-        trace_trajectory(model, model.planned[-2, : model.stop_length], 0, STOPPING, states, power)
-    trace(model, work, off, first, states, power)
+        trace_run(model, work, history.entry, last, states)
+        off, downtime = last + 1 + model.stop_length, work.decisions[last].restart
+    if running < resting or not history.may_rest:
+        trace_trajectory(model, work, row, history.remaining, 0, history.state, states)
+    trace(model, work, off, downtime, states)
     return opening + max(running, resting)

@@ -1,96 +1,117 @@
 """The bounds by which `dpsp` ranks transitions and proves that it may skip them.
 
-They use what is known ahead, the prices and the ramps, and need no function of power. With ahead[t] the sum
-of each step's best margin from t on, a candidate has two numbers:
+They use what is known ahead, the prices and the ramps. With ahead[t] the sum of each step's best margin
+from t on, a candidate has two numbers:
 
     bound   a run from any step t to this stop is worth at most bound + ahead[t]
-    score   the same with the whole ramp down to the stop's limit taken off
+    score   the same, less all that the ramp down to the stop's limit can cost
 
 Three rules follow. Each gives up a transition only for another that is allowed and worth as much.
 
-1. No stop where staying on is worth as much (`staying_value`).
-2. No stop where an earlier one, which also serves the minimum up time, scores as high (`rank`).
-3. No start whose bound is not above the value of waiting (`update_waiting`).
+1. No stop where staying on is worth as much (`find_floors`, `note_staying`).
+2. No stop where an earlier one, which also serves the minimum up time, scores as high (`is_decisive`).
+3. No start whose bound is not above the value of waiting (`waiting_value`).
 """
 
+from ucbench.model.problem import Floats
 from ucbench.solvers.exact import concave
-from ucbench.solvers.exact.layout import NEVER, Model, Record, Work, at, ix
-from ucbench.solvers.exact.margins import margin_at
-from ucbench.solvers.jit import inline
+from ucbench.solvers.exact.layout import NEVER, Model, Record, Work, at, fill, ix, span
+from ucbench.solvers.exact.margins import find_margins
+from ucbench.solvers.jit import bulk, inline
 
 
 @inline
-def _landing(model: Model, step: int) -> float:
-    """The power that a unit at the stop's limit can reach by this step, going down."""
-    landing: float = max(at(model.low, step), min(model.stop_limit - model.ramp_down, at(model.high, step)))
-    return landing
+def _landing(model: Model, low: float, high: float) -> float:
+    """The power that a unit at the stop's limit can get down to in one step, within that step's band."""
+    return max(low, min(model.stop_limit - model.ramp_down, high))
+
+
+@bulk
+def find_floors(model: Model, work: Work, last: int, count: int) -> None:
+    """The least that one more `on` step earns, from any power that may stop after `last`, `last + 1`, ...
+
+    The unit goes down to `_landing` or below, from where it may stop again. A concave margin is lowest at
+    an end of that range.
+    """
+    floor, landing, other = work.floor[:count], work.loss[0, :count], work.loss[1, :count]
+    low_before, high_before = span(model.low, last, count), span(model.high, last, count)
+    low, high = span(model.low, last + 1, count), span(model.high, last + 1, count)
+    for i in range(count):
+        landing[ix(i)] = _landing(model, low[ix(i)], high[ix(i)])
+    find_margins(model, last + 1, landing, floor)
+    find_margins(model, last + 1, low, other)
+    for i in range(count):
+        highest = max(low_before[ix(i)], min(model.stop_limit, high_before[ix(i)]))
+        rises = low[ix(i)] - low_before[ix(i)] <= model.ramp_up
+        falls = highest - landing[ix(i)] <= model.ramp_down
+        allowed = rises & falls & (high[ix(i)] > 0) & (high[ix(i)] >= low[ix(i)])
+        floor[ix(i)] = min(floor[ix(i)], other[ix(i)]) if allowed else NEVER
 
 
 @inline
 def note_staying(model: Model, work: Work, function: Record, offset: float) -> None:
-    """Keep the least that a candidate is worth from the band's floor up to `_landing`."""
+    """Keep the least that a worked-out candidate is worth from the band's floor up to `_landing`."""
     step = function.time
-    low, landing = at(model.low, step), _landing(model, step)
-    least = concave.best_within(work.pieces, function, low, low)
-    if landing > low:
+    low = at(model.low, step)
+    least = concave.value_at_left(work.pieces, function, low)
+    if model.stop_limit - model.ramp_down > low:
+        landing = _landing(model, low, at(model.high, step))
         least = min(least, concave.best_within(work.pieces, function, landing, landing))
     work.staying[ix(step)] = least + offset
 
 
-@inline
-def staying_value(model: Model, work: Work, last: int, onward: float) -> float:
-    """The least that staying on after `last` is worth, from any power that may stop there.
+@bulk
+def find_losses(model: Model, work: Work, last: int, count: int) -> None:
+    """What the ramp down to a stop after `last`, `last + 1`, ... takes off the best margins.
 
-    The unit goes down to `_landing` or below. From there it either follows a candidate that has been
-    worked out, or earns that step's margin and then `onward`, the better of stopping and staying again.
+    Row 1 has the steps that every run includes, and counts for the bound. Row 0 has those before them.
     """
-    step = last + 1
-    floor, low, landing = at(model.low, last), at(model.low, step), _landing(model, step)
-    highest = max(floor, min(model.stop_limit, at(model.high, last)))
-    if low - floor > model.ramp_up or highest - landing > model.ramp_down:
-        return NEVER
-    margin = margin_at(model, step, low)
-    if landing > low:
-        margin = min(margin, margin_at(model, step, landing))
-    value: float = max(margin + onward, work.staying[ix(step)])
-    return value
+    loss, certain = work.loss[0, :count], work.loss[1, :count]
+    fill(loss, 0.0)
+    fill(certain, 0.0)
+    back, ceiling = 0, model.stop_limit
+    while ceiling < model.p_max and back < last + count:
+        skipped, row = max(0, back - last), certain if back < model.min_up else loss
+        for line in range(len(model.slopes)):
+            _add_loss(model, work, line, ceiling, last - back + skipped, row[skipped:])
+        back, ceiling = back + 1, ceiling + model.ramp_down
 
 
 @inline
-def rank(model: Model, work: Work, last: int, stop_value: float) -> tuple[float, float, bool]:
-    """A candidate's score and bound, and whether its score may eliminate later candidates.
+def _add_loss(model: Model, work: Work, line: int, ceiling: float, first: int, loss: Floats) -> None:
+    """The margin that lies between a ceiling and the best power, along one line of the fuel curve."""
+    count, slope = len(loss), model.slopes[line]
+    left, right = max(ceiling, model.kinks[line]), model.kinks[line + 1]
+    if left >= right:
+        return
+    gain, rate = span(model.gain, first, count), span(model.rate, first, count)
+    low, best = span(model.low, first, count), span(work.best_power, first, count)
+    for i in range(count):
+        bottom, top = max(left, low[ix(i)]), min(right, best[ix(i)])
+        mean = gain[ix(i)] - rate[ix(i)] * (slope + model.gamma * (bottom + top))
+        loss[ix(i)] += max(top - bottom, 0.0) * mean
+
+
+@inline
+def is_decisive(model: Model, last: int) -> bool:
+    """Whether this candidate's score may eliminate later candidates.
 
     Cut a later candidate's run down to this one's ramp towards the stop. The cut run loses no more than the
     difference of their scores. It is allowed if that ramp stays above the band's floor, and above what a
     start or the history forces on the run's first step; `Model.ranked_from` covers those two.
     """
-    score = bound = stop_value - work.ahead[ix(last + 1)]
-    ceiling, step, decisive = model.stop_limit, last, last >= model.ranked_from
-    while ceiling < model.p_max and step >= 0:
-        best = work.best_power[ix(step)]
-        if best > ceiling:
-            decisive &= ceiling >= at(model.low, step)
-            score -= margin_at(model, step, best) - margin_at(model, step, max(ceiling, at(model.low, step)))
-            if last - step < model.min_up:
-                bound = score
-        ceiling += model.ramp_down
-        step -= 1
-    return score, bound, decisive
+    ceiling, step = model.stop_limit, last
+    while ceiling < model.highest_low and step >= 0:
+        if ceiling < at(model.low, step):
+            return False
+        ceiling, step = ceiling + model.ramp_down, step - 1
+    return last >= model.ranked_from
 
 
 @inline
-def update_waiting(model: Model, work: Work, step: int) -> float:
-    """The least that being off at this step is worth, whatever the downtime so far.
-
-    The unit can stay off for good, or until any later step, and then start by whichever type is due.
-    """
-    state = work.state[0]
-    if step + 1 < model.steps:
-        worst = work.start_value[0, ix(step + 1)]
-        for index in range(1, len(model.types)):
-            worst = min(worst, work.start_value[ix(index), ix(step + 1)])
-        state.waiting = max(state.waiting, worst)
-    if at(model.must_run, step):
-        state.waiting = NEVER
-    waiting: float = state.waiting
-    return waiting
+def waiting_value(model: Model, work: Work, start: int) -> float:
+    """The least that it is worth to stay off until this step and start then, by whichever type is due."""
+    worst = -NEVER
+    for index in range(len(model.types)):
+        worst = min(worst, work.start_value[ix(index), ix(start + model.types[ix(index)].length)])
+    return worst

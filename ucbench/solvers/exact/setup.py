@@ -12,115 +12,122 @@ from ucbench.model.schedule import State
 from ucbench.model.unit import PiecewiseCurve, Start, Transition, Unit
 from ucbench.solvers import terms
 from ucbench.solvers.exact import layout
-from ucbench.solvers.exact.layout import Entry, History, Model, Work
+from ucbench.solvers.exact.layout import CHUNK, Entry, History, Model, Work
 
 _ENDLESS = 2**40
-_NO_RUN = (1.0, 0.0)  # an empty band
 
 
 def read_history(problem: Problem) -> History:
-    unit, initial, up = problem.unit, problem.initial, min(problem.unit.min_up_steps, problem.steps)
-    state, done = int(initial.state), int(initial.steps)
+    unit, initial, steps = problem.unit, problem.initial, problem.steps
+    up, done = min(unit.min_up_steps, steps), int(initial.steps)
+    stopping, stop_length = int(State.STOPPING), len(unit.stop.power_mw)
     if initial.state == State.ON:
-        power = float(initial.power_mw)
-        earliest = min(max(unit.min_up_steps - done - 1, 0), problem.steps - 1)
-        may_stop = done >= unit.min_up_steps and power <= terms.stop_limit(unit) + terms.SLACK_MW
+        power, earliest = float(initial.power_mw), min(max(unit.min_up_steps - done - 1, 0), steps - 1)
         entry = Entry(0, earliest, power - unit.ramp_down_mw, power + unit.ramp_up_mw)
-        return History(state, 0, entry, bool(may_stop), len(unit.stop.power_mw))
+        if done >= unit.min_up_steps and power <= terms.stop_limit(unit) + terms.SLACK_MW:
+            return History(stopping, stop_length, float(unit.stop.cost_eur), entry, True, True, stop_length)
+        return History(stopping, 0, 0.0, entry, True, False, 0)
     if initial.state == State.STARTING:
         start = unit.starts[initial.start]
-        remaining = len(start.power_mw) - done
-        low, high = (
-            float(side[min(remaining, problem.steps - 1)]) for side in terms.first_on_band(problem, start)
-        )
-        # A limit below what the trajectory leaves is no run at all, and yet no downtime either.
-        band = (low, high) if low <= high + terms.SLACK_MW else (-2.0, -1.0)
-        return History(state, remaining, Entry(remaining, remaining + up - 1, min(band), band[1]), False, 0)
-    off = len(unit.stop.power_mw) - done if initial.state == State.STOPPING else -done
-    return History(state, max(off, 0), Entry(0, up - 1, *_NO_RUN), False, off)
+        remaining = min(len(start.power_mw) - done, steps)
+        runs = remaining < steps
+        low, high = (float(side[-1]) for side in terms.first_on_band(problem.head(remaining + runs), start))
+        entry = Entry(remaining, remaining + up - 1, low, high)
+        return History(int(State.STARTING), remaining, 0.0, entry, runs, not runs, steps)
+    off = stop_length - done if initial.state == State.STOPPING else -done
+    return History(stopping, max(off, 0), 0.0, Entry(0, up - 1, 0.0, 0.0), False, True, off)
 
 
-def build_model(problem: Problem, price: Floats) -> Model:
-    """`price` is where the net price is to be kept."""
-    unit, hours = problem.unit, problem.step_h
-    np.subtract(problem.price_eur_per_mwh, compact(problem.markup_eur_per_mwh), out=price)
-    price *= hours
+def build_model(problem: Problem, gain: Floats) -> Model:
+    """`gain` is the array in which to keep that series."""
+    unit, hours, steps = problem.unit, problem.step_h, problem.steps
     offsets, slopes, gamma = terms.curve_lines(unit.curve)
-    heat_price = terms.heat_price(problem) * hours
-    if (gamma or len(slopes) > 1) and heat_price.min() < 0:
+    rate, curved = terms.heat_price(problem), bool(gamma) or len(slopes) > 1
+    if curved and rate.min() < 0:
         raise InputError("fuel and CO2 together must not have a negative price unless the curve is linear")
+    np.subtract(problem.price_eur_per_mwh, compact(problem.markup_eur_per_mwh) + rate * slopes[0], out=gain)
+    gain *= hours
     inner = [point[0] for point in unit.curve.points[1:-1]] if isinstance(unit.curve, PiecewiseCurve) else []
-    high = _series(problem.p_max_mw, np.float64)
+    low, high, must_run = compact(problem.p_min_mw), compact(problem.p_max_mw), compact(problem.must_run)
+    highest_low, lowest_high = float(low.max()), float(high.min())
+    barred = lowest_high <= 0 or (lowest_high < highest_low and (high < low).any())
     # No ramp need be longer than from nothing to the highest power.
     reach = max(float(high.max()), float(unit.p_max_mw), 1.0)
     starts, types = _start_types(unit)
     planned, burnt = _trajectories(problem, starts)
-    ramp_up, ramp_down = float(min(unit.ramp_up_mw, reach)), float(min(unit.ramp_down_mw, reach))
+    up, stop_length = int(min(unit.min_up_steps, steps)), len(unit.stop.power_mw)
     return Model(
-        steps=problem.steps,
-        price=price,
-        heat_price=heat_price,
-        upkeep=compact(problem.om_eur_per_h) * hours,
-        low=_series(problem.p_min_mw, np.float64),
-        high=high,
-        must_run=_series(problem.must_run, np.bool_),
-        offsets=offsets,
-        slopes=slopes,
+        steps=steps,
+        gain=gain,
+        fixed=_series((rate * offsets[0] + compact(problem.om_eur_per_h)) * hours, steps, np.float64),
+        rate=_series(rate * hours, steps, np.float64),
+        low=_series(low, steps, np.float64),
+        high=_series(high, steps, np.float64),
+        must_run=_series(must_run, steps, np.bool_),
+        restricted=bool(barred or must_run.any()),
+        clips_starts=bool(len(high) > 1 and lowest_high < types["last_power"].max()),
+        offsets=offsets - offsets[0],
+        slopes=slopes - slopes[0],
         kinks=np.array([-math.inf, *inner, math.inf]),
         gamma=gamma,
+        curved=curved,
         p_min=float(unit.p_min_mw),
         p_max=reach,
-        ramp_up=ramp_up,
-        ramp_down=ramp_down,
+        highest_low=highest_low,
+        lowest_high=lowest_high,
+        ramp_up=float(min(unit.ramp_up_mw, reach)),
+        ramp_down=float(min(unit.ramp_down_mw, reach)),
         stop_limit=float(min(terms.stop_limit(unit), reach)),
         stop_cost=float(unit.stop.cost_eur),
-        stop_length=len(unit.stop.power_mw),
-        min_up=int(min(unit.min_up_steps, problem.steps)),
+        stop_length=stop_length,
+        min_up=up,
         types=types,
         planned=planned,
-        burnt=burnt,
+        burnt=burnt - (offsets[0] + slopes[0] * planned),
+        first_offset=float(offsets[0]),
+        lag=up + stop_length + int((types["shortest"] + types["length"]).min()),
         ranked_from=_ranked_from(problem),
         checkpoint=_checkpoint(problem),
     )
 
 
 def allocate_work(problem: Problem, scale: int) -> tuple[Work, Floats]:
-    """The work space, and room for the net price. `scale` enlarges the buffers whose need is a guess."""
+    """The work space, and an array for `Model.gain`. `scale` enlarges the buffers whose need is a guess."""
     unit, steps = problem.unit, problem.steps
-    kinds = len(_start_types(unit)[0])
+    starts, _ = _start_types(unit)
+    kinds, first_steps = len(starts), steps + max(len(start.power_mw) for start in starts)
     lines = len(unit.curve.points) if isinstance(unit.curve, PiecewiseCurve) else 1
     crossing = _crossing_steps(problem)
     room = scale * (2 * (crossing + 4) * (lines + 1) + 32)
-    up = min(unit.min_up_steps, steps)
-    memo_size = _power_of_two(((up + crossing) >> _checkpoint(problem)) + 8)
+    memo_size = 1 << (((min(unit.min_up_steps, steps) + crossing) >> _checkpoint(problem)) + 7).bit_length()
     live = scale * 32
-    # A queue holds one window, and the last type's holds one start.
-    window = min(unit.starts[-1].after_steps, steps)
     arrays = layout.allocate(
         {
-            "price": (np.float64, (steps,)),
-            "start_value": (np.float64, (kinds, steps)),
+            "start_value": (np.float64, (kinds, first_steps)),
             "start_last": (np.int32, (kinds, steps)),
-            "stop_value": (np.float64, (steps,)),
-            "next_start": (np.int32, (steps,)),
+            "decisions": (layout.DECISION, (steps,)),
+            **dict.fromkeys(("gain", "best_power", "staying"), (np.float64, (steps,))),
             "ahead": (np.float64, (steps + 1,)),
-            "best_power": (np.float64, (steps,)),
-            "staying": (np.float64, (steps,)),
-            "queued": (np.int32, (kinds, _power_of_two(window + 2))),
-            "queues": (layout.QUEUE, (kinds,)),
+            "trajectory": (np.float64, (kinds, CHUNK)),
+            **dict.fromkeys(("best_trajectory", "stop_value", "restart", "floor"), (np.float64, (CHUNK,))),
+            "loss": (np.float64, (2, CHUNK)),
+            "windows": (layout.WINDOW, (kinds,)),
+            "upper": (np.float64, (kinds, min(unit.starts[-1].after_steps, steps) + 1)),
             "pending": (layout.CANDIDATE, (64,)),
             "live": (layout.CANDIDATE, (live,)),
             "functions": (layout.FUNCTION, (memo_size + live,)),
             "pieces": (layout.PIECE, ((memo_size + live) * room,)),
         }
     )
-    price = arrays.pop("price")
-    return Work(**arrays, state=np.zeros(1, layout.STATE), room=room, memo_size=memo_size), price
+    gain, state = arrays.pop("gain"), np.zeros(1, layout.STATE)
+    return Work(**arrays, power=np.empty(steps), state=state, room=room, memo_size=memo_size), gain
 
 
-def _series(series: NDArray[Any], kind: type[np.generic]) -> NDArray[Any]:
+def _series(series: NDArray[Any], steps: int, kind: type[np.generic]) -> NDArray[Any]:
     """Contiguous and read-only, whatever was given: another kind of array would be compiled for anew."""
-    view = np.ascontiguousarray(compact(series), kind).view()
+    if len(series) == 1:
+        series = series.repeat(min(steps, CHUNK))
+    view = np.ascontiguousarray(series, kind).view()
     view.flags.writeable = False
     return view
 
@@ -135,14 +142,15 @@ def _start_types(unit: Unit) -> tuple[list[Start], layout.Records]:
             limit = math.nan if start.limit_mw is None else start.limit_mw
             last_power = start.power_mw[-1] if start.power_mw else 0.0
             starts.append(start)
-            rows.append((start.cost_eur, last_power, limit, len(start.power_mw), shortest, before - 1))
+            rows.append((start.cost_eur, last_power, limit, 0, 0, len(start.power_mw), shortest, before - 1))
     return starts, np.array(rows, layout.START_TYPE)
 
 
 def _trajectories(problem: Problem, starts: list[Start]) -> tuple[Floats, Floats]:
     unit, initial = problem.unit, problem.initial
     rows: list[tuple[Transition, int]] = [(each, 0) for each in (*starts, unit.stop)]
-    rows.append((unit.starts[initial.start] if initial.state == State.STARTING else unit.stop, initial.steps))
+    begun = unit.starts[initial.start] if initial.state == State.STARTING else unit.stop
+    rows.append((begun, 0 if initial.state == State.ON else initial.steps))
     shape = len(rows), max(len(each.power_mw) for each, _ in rows) + 1
     planned, burnt = np.zeros(shape), np.full(shape, math.nan)
     for row, (each, done) in enumerate(rows):
@@ -177,7 +185,3 @@ def _checkpoint(problem: Problem) -> int:
     """Rare enough that copying and comparing functions costs little, and that the memo stays small."""
     up = min(problem.unit.min_up_steps, problem.steps)
     return int(max(8, _crossing_steps(problem) // 4, up // 32)).bit_length() - 1
-
-
-def _power_of_two(least: int) -> int:
-    return 1 << int(least - 1).bit_length()

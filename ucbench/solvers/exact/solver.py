@@ -7,7 +7,7 @@ from ucbench.model.schedule import Schedule
 from ucbench.model.status import Status
 from ucbench.solvers.answer import Answer, Options
 from ucbench.solvers.exact import passes, setup
-from ucbench.solvers.exact.layout import NEVER, Record
+from ucbench.solvers.exact.layout import NEVER, STATE
 
 
 def solve_dp(problem: Problem, options: Options) -> Answer:
@@ -21,29 +21,25 @@ def solve_dpsp(problem: Problem, options: Options) -> Answer:
 def _solve(problem: Problem, predict: bool) -> Answer:
     history, scale = setup.read_history(problem), 1
     while True:
-        work, price = setup.allocate_work(problem, scale)
-        model = setup.build_model(problem, price)
-        schedule = Schedule(np.zeros(problem.steps, np.int8), np.zeros(problem.steps))
-        value = passes.solve(model, work, history, predict, schedule.state, schedule.power_mw)
-        state = work.state[0]
+        work, gain = setup.allocate_work(problem, scale)
+        model, states = setup.build_model(problem, gain), np.zeros(problem.steps, np.int8)
+        value = passes.solve(model, work, history, predict, states)
+        state = dict(zip(STATE.names or (), work.state.item(), strict=True))
         if not state["overflow"]:
             break
         scale *= 2
-    counters = _counters(state, predict)
+    # A transition is a stop, or a start of one type, at one step.
+    kinds, steps = len(model.types), problem.steps - history.entry.step
+    evaluated = state["stops_valued"] + kinds * state["steps_valued"]
+    counters = {
+        "transitions_evaluated": evaluated,
+        "transitions_skipped": state["stops_offered"] + kinds * steps - evaluated,
+        "predictions": state["steps_valued"] if predict else 0,
+        "predictions_right": state["steps_valued"] - state["misses"] if predict else 0,
+        "function_steps": state["function_steps"],
+    }
     if value == NEVER:
         from ucbench.solvers.diagnosis import explain_infeasible
 
         return Answer(Status.INFEASIBLE, reason=explain_infeasible(problem), counters=counters)
-    return Answer(Status.OPTIMAL, schedule, bound_eur=value, counters=counters)
-
-
-def _counters(state: Record, predict: bool) -> dict[str, int]:
-    """A transition is a start of one type, or a stop, at one step."""
-    evaluated = int(state["starts"] + state["stops"])
-    return {
-        "transitions_evaluated": evaluated,
-        "transitions_skipped": int(state["offered"]) - evaluated,
-        "predictions": int(state["predictions"]) if predict else 0,
-        "predictions_right": int(state["hits"]) if predict else 0,
-        "function_steps": int(state["function_steps"]),
-    }
+    return Answer(Status.OPTIMAL, Schedule(states, work.power), bound_eur=value, counters=counters)

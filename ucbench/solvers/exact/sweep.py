@@ -1,154 +1,108 @@
 """The backward pass: at each step, one more candidate for the stop, and the starts that lead into it."""
 
-import math
-
-from ucbench.solvers.exact import candidates, prediction
-from ucbench.solvers.exact.layout import NEVER, NONE, Entry, Model, Record, Work, at, ix
+from ucbench.solvers.exact import candidates, concave, prediction, restarts, starts, stops
+from ucbench.solvers.exact.layout import CHUNK, NEVER, NONE, Entry, Model, Work, at, fill, ix
 from ucbench.solvers.exact.margins import find_best_margins, is_barred
-from ucbench.solvers.exact.restarts import slide_windows
 from ucbench.solvers.jit import inline, routine
-from ucbench.solvers.terms import SLACK_MW
 
 
 @routine
-def sweep(model: Model, work: Work, entry: Entry, predict: bool) -> tuple[float, int]:
-    """Value the starts and stops. Returns the value and the last step of the entry's run, if there is one."""
-    state = work.state[0]
+def sweep(model: Model, work: Work, entry: Entry, predict: bool) -> None:
+    """Value the starts from `entry.step` on, and the stops from `entry.earliest_last` on."""
     _prepare(model, work, predict)
-    for step in range(model.steps - 1, entry.earliest_last - model.min_up, -1):
-        if step >= entry.step:
-            _enter(model, work, step, predict)
-        if state.pending == len(work.pending):
-            _work_out_all(model, work, max(step, entry.step), predict)
-        if step + model.min_up < model.steps:
-            _offer_stop(model, work, step + model.min_up - 1, predict)
-        if step >= entry.step:
-            _value_starts(model, work, step, predict)
-        if state.overflow:
-            return NEVER, NONE
-    if entry.step >= model.steps or entry.low > entry.high:
-        return NEVER, NONE
-    _work_out_all(model, work, entry.step, predict)
-    return candidates.best_first_step(work, entry.low, entry.high)
+    for first in range(model.steps, work.start_value.shape[1], CHUNK):
+        starts.prepare_starts(model, work, first, min(CHUNK, work.start_value.shape[1] - first))
+    # A step's candidate is the stop a minimum up time later. Near either end a step has only a start or
+    # only a stop, and no chunk reaches across such an edge.
+    end, final = model.steps, entry.earliest_last - model.min_up + 1
+    while end > final and not work.state[0].overflow:
+        has_starts, has_stops = end > entry.step, end + model.min_up <= model.steps
+        first = max(end - CHUNK, entry.step if has_starts else final)
+        if not has_stops:
+            first = max(first, model.steps - model.min_up)
+        if has_starts:
+            starts.prepare_starts(model, work, first, end - first)
+            fill(work.staying[first:end], NEVER)
+        if has_stops:
+            stops.prepare_stops(model, work, first + model.min_up - 1, end - first, predict)
+        _sweep_chunk(model, work, first, end, entry.step, has_stops, predict)
+        end = first
 
 
-@routine
+@inline
 def _prepare(model: Model, work: Work, predict: bool) -> None:
     state = work.state[0]
-    state.barred = state.must_run = model.steps
-    state.staying = 0.0  # after the last step
+    state.barred = state.peaks_from = model.steps
+    state.must_run = NONE
+    state.waiting = 0.0 if predict else NEVER  # staying off for good
     for index in range(len(work.functions)):
         work.functions[index].home, work.functions[index].time = index * work.room, NONE
     for index in range(len(work.live)):
         work.live[index].slot = work.memo_size + index
-    for queue in work.queues:
-        queue.front = queue.back = 0
     if predict:
         find_best_margins(model, work)
-    work.ahead[model.steps] = 0.0
+    else:
+        fill(work.ahead, 0.0)
+    restarts.close_windows(work, model.steps - 1)
     candidates.clear(work)
     # The run that the horizon's end cuts off has no stop and no minimum time.
-    candidates.add(work, model.steps - 1, 0.0, 0.0, 0.0)
-    state.offered = 1
+    candidates.add(work, model.steps - 1, 0.0, 0.0, 0.0, 0.0)
+    state.stops_offered = 1
+
+
+@routine
+def _sweep_chunk(
+    model: Model, work: Work, first: int, end: int, entry: int, has_stops: bool, predict: bool
+) -> None:
+    state, valued = work.state[0], end - first
+    for place in range(end - first - 1, -1, -1):
+        step = first + place
+        if model.restricted and step >= entry:
+            _apply_restrictions(model, work, step)
+        if has_stops:
+            if place < valued:
+                valued = max(0, valued - model.lag)
+                off = first + valued + model.min_up + model.stop_length
+                restarts.value_downtimes(model, work, off, work.restart[ix(valued) : ix(place + 1)])
+            if state.pending == len(work.pending):
+                _work_out_all(model, work, max(step, entry), predict)
+            stops.offer_stop(model, work, step + model.min_up - 1, place, predict)
+        if step < entry:
+            continue
+        if predict:
+            hope = work.best_trajectory[ix(place)] + work.ahead[ix(step)] + candidates.best_bound(work)
+            if hope <= state.waiting:
+                continue
+        starts.value_starts(model, work, step, place, predict)
+        # Any starts give a safe value of waiting, and every fourth gives nearly the best.
+        if predict and step & 3 == 0:
+            state.waiting = max(state.waiting, prediction.waiting_value(model, work, step))
 
 
 @inline
-def _enter(model: Model, work: Work, step: int, predict: bool) -> None:
-    barred = is_barred(model, step)
-    if barred:
-        work.state[0].barred = step
+def _apply_restrictions(model: Model, work: Work, step: int) -> None:
+    state = work.state[0]
+    if is_barred(model, step):
+        state.barred = step
         candidates.clear(work)
-    work.ahead[ix(step)] = work.ahead[ix(step + 1)] + (
-        work.ahead[ix(step)] if predict and not barred else 0.0
-    )
-    work.staying[ix(step)] = NEVER
-
-
-@inline
-def _offer_stop(model: Model, work: Work, last: int, predict: bool) -> None:
-    """Value the stop after `last`, and make it a candidate unless it cannot win."""
-    state = work.state[0]
-    value, choice = slide_windows(model, work, last + 1 + model.stop_length)
-    value += work.stop_value[ix(last + 1)]
-    if at(model.low, last) > model.stop_limit + SLACK_MW or at(model.must_run, last + 1):
-        value = NEVER
-    state.offered += value > NEVER and last < state.barred
-    staying = NEVER
-    if predict:
-        if not is_barred(model, last + 1):
-            staying = prediction.staying_value(model, work, last, state.staying)
-        state.staying = max(staying, value)
-    if value <= staying or last >= state.barred:
-        return
-    score = bound = math.inf
-    if predict:
-        score, bound, decisive = prediction.rank(model, work, last, value)
-        if decisive:
-            candidates.eliminate(work, last, score)
-    work.next_start[ix(last)] = choice
-    candidates.add(work, last, value, score, bound)
-
-
-@inline
-def _value_starts(model: Model, work: Work, step: int, predict: bool) -> None:
-    """Value each type of start whose first `on` step this is."""
-    state = work.state[0]
-    waiting = prediction.update_waiting(model, work, step) if predict else NEVER
-    best_trajectory = NEVER
-    for index in range(len(model.types)):
-        first = step - model.types[ix(index)].length
-        if first >= 0:
-            state.offered += 1
-            best_trajectory = max(best_trajectory, work.start_value[ix(index), ix(first)])
-    if predict and best_trajectory + candidates.best_bound(work) + work.ahead[ix(step)] <= waiting:
-        for index in range(len(model.types)):
-            first = step - model.types[ix(index)].length
-            if first >= 0:
-                work.start_value[ix(index), ix(first)] = NEVER
-        return
-
-    candidates.advance(model, work, step, predict)
-    need = _try_live(model, work, step, waiting)
-    predicted = work.queues[0].last
-    if state.pending:
-        need = need - work.ahead[ix(step)] if predict else NEVER
-        if candidates.work_out_promising(model, work, step, need, predict):
-            _try_live(model, work, step, waiting)
-    state.predictions += 1
-    state.hits += predicted == work.queues[0].last
-    for index in range(len(model.types)):
-        first, found = step - model.types[ix(index)].length, work.queues[ix(index)]
-        if first >= 0:
-            state.starts += 1
-            value = work.start_value[ix(index), ix(first)] + found.value
-            work.start_value[ix(index), ix(first)] = value if value > waiting else NEVER
-            work.start_last[ix(index), ix(first)] = found.last
-
-
-@inline
-def _try_live(model: Model, work: Work, step: int, waiting: float) -> float:
-    """Each start type's best live candidate. Returns what another run must be worth to improve on any."""
-    need = math.inf
-    for index in range(len(model.types)):
-        kind, found = model.types[ix(index)], work.queues[ix(index)]
-        if step >= kind.length:
-            low, high = first_step_band(model, kind, step)
-            found.value, found.last = candidates.best_first_step(work, low, high)
-            trajectory = work.start_value[ix(index), ix(step - kind.length)]
-            if trajectory > NEVER:
-                need = min(need, max(found.value, waiting - trajectory))
-    return need
-
-
-@inline
-def first_step_band(model: Model, kind: Record, step: int) -> tuple[float, float]:
-    """What a start allows in the first `on` step."""
-    delivered = min(kind.last_power, at(model.high, step - 1)) if kind.length else 0.0
-    default = max(model.p_min, delivered + model.ramp_up)
-    return delivered - model.ramp_down, default if math.isnan(kind.limit) else kind.limit
+    if at(model.must_run, step):
+        state.waiting = NEVER
 
 
 @routine
 def _work_out_all(model: Model, work: Work, step: int, predict: bool) -> None:
     candidates.advance(model, work, step, predict)
     candidates.work_out_promising(model, work, step, NEVER, predict)
+
+
+@routine
+def value_entry(model: Model, work: Work, entry: Entry, predict: bool) -> tuple[float, int]:
+    """After the sweep: the value and the last step of the run that the history has begun."""
+    _work_out_all(model, work, entry.step, predict)
+    best, last = NEVER, NONE
+    for candidate in work.live[: work.state[0].live]:
+        function = candidates.function_of(work, candidate)
+        value = concave.best_within(work.pieces, function, entry.low, entry.high) + candidate.offset
+        if value > best and candidate.last != NONE:
+            best, last = value, candidate.last
+    return best, last
