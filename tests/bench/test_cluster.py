@@ -26,7 +26,8 @@ import asyncio
 from distributed import Scheduler
 
 async def serve():
-    async with Scheduler(host="127.0.0.1", port=0, dashboard_address="127.0.0.1:0", dashboard=False) as scheduler:
+    async with Scheduler(host="127.0.0.1", port=0, dashboard_address="127.0.0.1:0",
+                         dashboard=False) as scheduler:
         print(scheduler.address, flush=True)
         await scheduler.finished()
 
@@ -74,7 +75,7 @@ def test_a_cluster_that_loses_a_worker_gives_a_local_runs_cells_and_keeps_the_li
 
     (lab.folder / "go").unlink()
     lab.write("pids", "")
-    run = lab.start(*job, "--scheduler", address, "--name", "lost")
+    run = lab.start(".wait_at_60", "--horizons", 60, "--scheduler", address, "--name", "lost")
     lab.wait_for(lambda: lab.notes("pids"))
     scheduler.kill()
     said = run.communicate()[1]

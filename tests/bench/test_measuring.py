@@ -10,6 +10,12 @@ from ucbench.bench.isolation.system import PORTABLE_SWITCH
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="it needs what only Linux has")
 
 
+@pytest.fixture(autouse=True)
+def no_upper_bounds(monkeypatch):
+    """Their worker would take longer to start than most of these tests take."""
+    monkeypatch.setattr("ucbench.bench.plan._MOST_INSTANCES_WITH_BOUNDS", 0)
+
+
 @pytest.fixture(params=["native", "portable"])
 def either_way(request, monkeypatch):
     if request.param == "portable":

@@ -1,5 +1,6 @@
 import signal
 import sys
+from functools import partial
 
 import pytest
 
@@ -68,19 +69,23 @@ def test_resume_refuses_what_has_changed(lab):
 
 
 @posix_only
-def test_a_full_disk_keeps_the_finished_cells(lab):
+def test_a_full_disk_keeps_the_finished_cells(lab, monkeypatch):
     import resource
 
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")  # it would be cut short too
     configs = [lab.config(f"{number:02}.toml", f"u{number}") for number in range(12)]
     lab.cells(".off", "--name", "r", configs=configs)
     room = (lab.folder / "results/r/run.json").stat().st_size - 1000
 
-    def fill_disk():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
+    def run_with(room):
+        limit = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (room, room))
+        run = lab.start(".off", "--name", "full", configs=configs, preexec_fn=limit)
+        said = run.communicate()[1]
+        assert run.returncode == 2 and "Traceback" not in said
+        return said
 
-    run = lab.start(".off", "--name", "full", configs=configs, preexec_fn=fill_disk)
-    said = run.communicate()[1]
-    assert run.returncode == 2 and "--resume" in said and "Traceback" not in said
+    assert "--resume" not in run_with(room=100) and not (lab.folder / "results/full").exists()
+    assert "--resume" in run_with(room)
     record = lab.record("full")
     assert record.cells and not record.complete
     assert lab.run(".off", "--name", "full", "--resume", configs=configs).code == 0

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ucbench.bench.isolation.system import try_lock
 from ucbench.bench.record import Machine, Record
-from ucbench.bench.store import JOURNAL, Entry, write_record
+from ucbench.bench.store import JOURNAL, RECORD, Entry, write_record
 from ucbench.model.errors import InputError
 
 _LOCK = ".lock"
@@ -48,11 +48,18 @@ def new_folder(out: Path, name: str | None, prefix: str) -> Path:
 
 @contextmanager
 def claimed(folder: Path) -> Iterator[None]:
-    with (folder / _LOCK).open("ab") as lock:
-        if not try_lock(lock):
-            raise InputError(f"{folder}: this run is still in progress")
-        yield
-    # A run that failed keeps the file, as others may be opening it to resume.
+    try:
+        with (folder / _LOCK).open("ab") as lock:
+            if not try_lock(lock):
+                raise InputError(f"{folder}: this run is still in progress")
+            yield
+    except BaseException:
+        # A run that saved nothing must not block its name. Others keep the file, for those who resume them.
+        if not (folder / RECORD).exists():
+            with suppress(OSError):
+                (folder / _LOCK).unlink(missing_ok=True)
+                folder.rmdir()
+        raise
     with suppress(OSError):
         (folder / _LOCK).unlink()
 

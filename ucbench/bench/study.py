@@ -16,7 +16,7 @@ from ucbench.bench.plan import Task, outstanding
 from ucbench.bench.record import Cell, Machine, Record
 from ucbench.bench.resume import folder_to_resume, resumed
 from ucbench.bench.settings import Settings
-from ucbench.bench.store import Entry
+from ucbench.bench.store import RECORD, Entry
 from ucbench.bench.subjects import Subject
 from ucbench.model.errors import InputError
 
@@ -57,6 +57,10 @@ class Session:
     folder: Path
     record: Record
     executor: Executor
+
+    @property
+    def is_saved(self) -> bool:
+        return (self.folder / RECORD).exists()
 
     def finish(self, on_cell: Callable[[Cell], None]) -> None:
         """Do what is outstanding. Whatever is raised, the cells that were finished are saved."""

@@ -59,8 +59,9 @@ def _finish(session: Session) -> None:
         with cell_progress(len(record.cells), total) as advance:
             session.finish(advance)
     except (KeyboardInterrupt, OSError, InputError) as error:
-        rest = f"repeat the command with --resume --name {record.name} for the rest"
-        warn(f"{session.folder} keeps the finished cells; {rest}", label="stopped")
+        if session.is_saved:
+            rest = f'repeat the command with --resume --name "{session.folder.name}" for the rest'
+            warn(f"{session.folder} keeps the finished cells; {rest}", label="stopped")
         if isinstance(error, KeyboardInterrupt):
             raise typer.Exit(_INTERRUPTED) from None
         if isinstance(error, OSError) and not error.filename:

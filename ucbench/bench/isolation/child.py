@@ -68,7 +68,7 @@ class _Desk:
 
 
 def _rehearsal(problem: Problem) -> Problem:
-    """A short problem in which the unit starts, stops and starts again, so that all of a solver gets loaded."""
+    """A short problem in which the unit starts, stops and starts again, which loads all of a solver."""
     steps, unit = min(problem.steps, _REHEARSAL_STEPS), problem.unit
     prices = np.where(np.arange(steps) // 6 % 2 == 0, _REHEARSAL_PRICE, -_REHEARSAL_PRICE)
     prices.flags.writeable = False

@@ -49,38 +49,32 @@ class Meter:
     def first(self, solve: Solve) -> Reading:
         gc.collect()
         if self._tracing_suffices:
-            reading = self._resident(solve, self._traced)
-            self._tracing_suffices = reading.time_s < _QUICK_S
-            return reading
-        system.release_free_memory()
-        cold = self._resident(solve, self._timed)
-        if cold.time_s >= _QUICK_S:
-            return cold
-        resident_mb = cold.memory_mb or 0.0
-        del cold
-        warm = self._traced(solve)
-        traced_mb = warm.memory_mb or 0.0
-        self._tracing_suffices = resident_mb <= traced_mb + _UNEXPLAINED_MB
-        return replace(warm, memory_mb=max(resident_mb, traced_mb))
+            reading, resident_mb = self._with_resident_rise(self._traced, solve)
+        else:
+            system.release_free_memory()
+            reading, resident_mb = self._with_resident_rise(self._timed, solve)
+            if reading.time_s < _QUICK_S:
+                del reading
+                self._prime(solve)
+                reading = self._traced(solve)
+        traced_mb = reading.memory_mb or 0.0
+        self._tracing_suffices = reading.time_s < _QUICK_S and resident_mb <= traced_mb + _UNEXPLAINED_MB
+        return replace(reading, memory_mb=max(resident_mb, traced_mb))
 
     def repeat(self, solve: Solve) -> Reading:
         gc.collect()
+        self._prime(solve)
+        return self._timed(solve)
+
+    def _prime(self, solve: Solve) -> None:
         if self._last_s < _CACHE_BOUND_S:
             solve()
-        return self._timed(solve)
 
     def _timed(self, solve: Solve) -> Reading:
         begun = time.perf_counter()
         answer = solve()
         self._last_s = time.perf_counter() - begun
         return Reading(answer, self._last_s)
-
-    def _resident(self, solve: Solve, measure: Callable[[Solve], Reading]) -> Reading:
-        self.knows_peak = system.reset_peak()
-        self.baseline_mb = system.resident_mb()
-        reading = measure(solve)
-        peak_mb = system.peak_mb() if self.knows_peak else system.resident_mb()
-        return replace(reading, memory_mb=max(peak_mb - self.baseline_mb, reading.memory_mb or 0.0))
 
     def _traced(self, solve: Solve) -> Reading:
         _trace_large_allocations()
@@ -89,6 +83,13 @@ class Meter:
             return replace(reading, memory_mb=tracemalloc.get_traced_memory()[1] / system.MB)
         finally:
             tracemalloc.stop()
+
+    def _with_resident_rise(self, measure: Callable[[Solve], Reading], solve: Solve) -> tuple[Reading, float]:
+        self.knows_peak = system.reset_peak()
+        self.baseline_mb = system.resident_mb()
+        reading = measure(solve)
+        peak_mb = system.peak_mb() if self.knows_peak else system.resident_mb()
+        return reading, peak_mb - self.baseline_mb
 
 
 def _trace_large_allocations() -> None:

@@ -32,6 +32,8 @@ class Station:
             **dict.fromkeys(("TMPDIR", "TEMP", "TMP"), scratch),
             "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
         }
+        # Dask sets this for its workers. It makes every solve fetch its pages anew, which slows quick ones.
+        self._environment.pop("MALLOC_TRIM_THRESHOLD_", None)
         self._guardian = self._spawn("guardian", scratch, stdout=subprocess.DEVNULL)
         threading.Thread(target=self._watch, name="ucbench-watch", daemon=True).start()
 
