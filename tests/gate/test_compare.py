@@ -66,6 +66,7 @@ def gate(cli, store):
             1,
             "as slow",
         ),
+        (record_of(prices="others"), 2, "inputs differ: only the new run has unit on others"),
         (record_of(steps=5), 2, "Nothing could be compared"),
         (record_of(record={"complete": False}), 0, "unfinished"),
     ],

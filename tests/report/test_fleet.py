@@ -4,7 +4,7 @@ import pytest
 
 from tests.report.records import fleet_record, make_cell, make_machine, make_record
 from ucbench.report.compose import compose
-from ucbench.report.fleet_revenues import distribution_table, loss_table, totals_table
+from ucbench.report.fleet_revenues import distribution_table, loss_table, totals_table, unit_table
 from ucbench.report.fleet_times import common_means, performance_ratios, shifted_geometric_mean
 from ucbench.report.table import Marked
 from ucbench.report.view import View
@@ -34,6 +34,10 @@ def test_a_total_names_its_missing_units():
     milp, dpsp = totals_table(View.of(make_record(TWO_UNITS))).rows
     assert milp[3:] == [1, 0, Marked(98, "incomplete"), "EUR", "1: b"]
     assert dpsp[3:] == [2, 2, 150, "EUR", "none"]
+
+
+def test_with_one_price_file_each_unit_shows_its_best_revenue():
+    assert [row[::2] for row in unit_table(View.of(make_record(TWO_UNITS))).rows] == [["a", 100], ["b", 50]]
 
 
 def test_losses():

@@ -33,6 +33,11 @@ def test_markdown_is_aligned():
     ]
 
 
+def test_latex_breaks_a_long_table_into_pages():
+    text = Table("Long", [Column("Name")], [["row"]] * 50).latex()
+    assert (text.count(r"\begin{table}"), text.count(r"row \\")) == (2, 50)
+
+
 def test_a_cut_table_says_so():
     assert TABLE.head(2, "all.csv").notes == ["The first 2 of 3 rows; all.csv has them all."]
     assert TABLE.head(3, "all.csv") == TABLE

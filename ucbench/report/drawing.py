@@ -2,7 +2,7 @@
 
 import statistics
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -48,7 +48,7 @@ def draw_samples(
     )
 
 
-def mark_stopped(axes: Axes, series: dict[str, list[tuple[float, Cell]]]) -> None:
+def mark_stopped(axes: Axes, series: Mapping[str, Sequence[tuple[float, Cell]]]) -> None:
     """Cells that did not finish go above the plot, a row for each solver: a limit is no measurement."""
     stopped = {
         name: [pair for pair in pairs if pair[1].status not in SOLVED] for name, pairs in series.items()

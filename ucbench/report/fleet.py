@@ -21,6 +21,7 @@ def fleet_report(view: View) -> Document:
             *map(fleet_times.slowest_table, parts),
             fleet_revenues.loss_table(view),
             fleet_times.prediction_table(view),
+            fleet_revenues.unit_table(view),
         ],
     )
 

@@ -92,6 +92,21 @@ def distribution_table(view: View) -> Table:
     return view.table("revenue-distribution", "Each unit's revenue over the price files", columns, rows, note)
 
 
+def unit_table(view: View) -> Table:
+    """Stands in for the distributions where each unit has one price file."""
+    columns = [Column("Unit"), Column("Horizon"), Column("Best revenue", wording.whole), Column("Currency")]
+    rows: list[list[Value]] = [
+        [
+            each.unit,
+            each.horizon,
+            each.revenues[0] if each.proven else Marked(each.revenues[0], "unproven"),
+            each.currency,
+        ]
+        for each in ([] if has_scenarios(view) else distributions(view))
+    ]
+    return view.table("unit-revenue", "Each unit's revenue", columns, rows)
+
+
 def loss_table(view: View) -> Table:
     columns = [
         Column("Solver"),

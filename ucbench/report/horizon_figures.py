@@ -12,7 +12,6 @@ from ucbench.report.published import CAVEAT, PUBLISHED
 from ucbench.report.style import GREY, new_figure, solver_colour
 from ucbench.report.view import MILPS, SOLVED, View
 
-_STEPS = "Horizon (steps)"
 _SAMPLES = (
     "Points are medians, and bars span the samples. Marks above the plot are cells that did not finish."
 )
@@ -70,7 +69,9 @@ def _memory_picture(view: View, others: list[str]) -> Picture:
     figure, panels = new_figure(1, len(groups))
     for axes, solvers in zip(panels, groups, strict=True):
         if any(cell.status not in SOLVED for solver in solvers for cell in view.series(solver)):
-            axes.set_xscale("log")  # leaves room for the marks of all cells that did not finish
+            # This leaves room for the marks of all cells that did not finish. A memory of 0 has no logarithm.
+            positive = all(cell.memory_mb for solver in solvers for cell in view.series(solver))
+            axes.set(xscale="log", yscale="log" if positive else "linear")
         for solver in solvers:
             samples = [
                 (cell.steps, [each.memory_mb for each in cell.samples if each.memory_mb is not None])
@@ -86,7 +87,8 @@ def _memory_picture(view: View, others: list[str]) -> Picture:
 
 def _frame(view: View, axes: Axes, solvers: list[str], y_label: str) -> None:
     series = {solver: [(cell.steps, cell) for cell in view.series(solver)] for solver in solvers}
-    axes.set(xlabel=_STEPS, ylabel=y_label)
+    scale = ", log scale" if axes.get_xscale() == "log" else ""
+    axes.set(xlabel=f"Horizon (steps{scale})", ylabel=y_label)
     if axes.get_xscale() == "linear":
         # Far-off horizons that nobody finished would squeeze the others into a corner.
         cells = [cell for pairs in series.values() for _, cell in pairs]

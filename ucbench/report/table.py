@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 
 from ucbench.report import escape
 
+_ROWS_A_PAGE = 38
 _LONGEST_UNBROKEN = 28  # characters of text that a page keeps on one line
 
 
@@ -83,11 +84,21 @@ class Table:
         return text.getvalue()
 
     def latex(self) -> str:
-        """A float that needs the packages booktabs and adjustbox."""
+        """A float for each page of rows. It needs the packages booktabs and adjustbox."""
+        pages = (
+            replace(
+                self,
+                title=f"{self.title} (continued)" if first else self.title,
+                rows=self.rows[first : first + _ROWS_A_PAGE],
+            )
+            for first in range(0, len(self.rows) or 1, _ROWS_A_PAGE)
+        )
+        return "% Needs \\usepackage{booktabs,adjustbox}\n" + "\\clearpage\n".join(map(Table._float, pages))
+
+    def _float(self) -> str:
         head, *body = (" & ".join(row) + r" \\" for row in self._grid(escape.latex))
         sides = "".join("r" if column.show else "l" for column in self.columns)
         lines = [
-            r"% Needs \usepackage{booktabs,adjustbox}",
             r"\begin{table}",
             r"\centering",
             rf"\caption{{{escape.latex(self.title)}}}",

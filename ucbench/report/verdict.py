@@ -19,6 +19,7 @@ def print_verdict(verdict: Verdict) -> None:
     sides = [[c.base for c in verdict.comparisons if c.base], [c.new for c in verdict.comparisons if c.new]]
     records = {id(each.record): each.record for side in sides for each in side}.values()
     lines = [f"Damaged record: {message}" for message in verdict.damaged]
+    lines += _unshared_inputs(*sides)
     lines += [f"The run {each.name} is unfinished." for each in records if not each.complete]
     lines += [f"The run {each.name} was timed in parallel." for each in records if each.parallel]
     lines += [
@@ -29,6 +30,16 @@ def print_verdict(verdict: Verdict) -> None:
         blocks.append(_table(verdict, f"{_runs(sides[1])} against {_runs(sides[0])}").markdown().rstrip())
     for line in "\n\n".join(blocks).split("\n"):
         say(line)
+
+
+def _unshared_inputs(base: list[Measurement], new: list[Measurement]) -> list[str]:
+    old, now = ({f"{m.instance.unit} on {prices_label(m.instance)}" for m in side} for side in (base, new))
+    only = {"the baseline": old - now, "the new run": now - old}
+    return [
+        f"The inputs differ: only {side} has {wording.some(sorted(names), 3)}."
+        for side, names in only.items()
+        if names
+    ]
 
 
 def _runs(side: Iterable[Measurement]) -> str:
