@@ -116,7 +116,15 @@ def _draw_steps(panels: list[Axes], problem: Problem, schedule: Schedule, edges:
             )
     _draw_band(power, edges, problem.p_min_mw, problem.p_max_mw)
     if problem.must_run.any():
-        _area(power, edges, zero, 0.03 * problem.unit.p_max_mw * problem.must_run, GREEN, "Must run", 1)
+        _area(
+            power,
+            edges,
+            zero,
+            np.where(problem.must_run, 0.03 * problem.unit.p_max_mw, 0.0),
+            GREEN,
+            "Must run",
+            1,
+        )
     runs = Runs(problem, schedule.state)
     _draw_clipped(power, problem, runs, edges)
     _mark_starts(power, problem, runs, edges)
