@@ -14,7 +14,7 @@ from ucbench.inputs.series.options import ReadOptions
 from ucbench.inputs.series.reader import read_prices
 
 YEAR = 35_040
-ROUNDS = 9
+ROUNDS = 7
 
 
 def _series(steps: int) -> pl.DataFrame:
@@ -75,7 +75,10 @@ def rows() -> list[Row]:
             path.write_bytes(text.encode())
             calls[name] = partial(_read, path, frame["price"])
         calls["polars"] = partial(pl.read_csv, Path(folder, "0.csv"), try_parse_dates=True)
+        # Other load hits a long call more surely than a short one, so the two sides are made equally long.
+        calls["ten times one"] = lambda: [calls["APG's layout"]() for _ in range(10)]
         took = _best_in_turn(calls)
+    took["one"] = took["ten times one"] / 10
 
     def ratio(title: str, ours: str, base: str, must: float) -> Row:
         note = f"{took[ours] * 1e3:.0f} ms against {took[base] * 1e3:.0f} ms"
@@ -83,7 +86,7 @@ def rows() -> list[Row]:
 
     return [
         *(ratio(f"Load a year in {name}, against `polars.read_csv`", name, "polars", 10) for name in layouts),
-        ratio("Load ten years, against one", "decade", "APG's layout", 11),
+        ratio("Load ten years, against one", "decade", "one", 11),
     ]
 
 

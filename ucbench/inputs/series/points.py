@@ -1,4 +1,4 @@
-"""One series as numbers: each row's instant and value, in the order of the file."""
+"""One series as numbers: each row's instant and value, oldest first."""
 
 import re
 from dataclasses import dataclass
@@ -12,11 +12,7 @@ from ucbench.inputs.series.bare_list import list_rows, list_times
 from ucbench.inputs.series.candidates import Candidate
 from ucbench.inputs.series.data_rows import data_rows
 from ucbench.inputs.series.instants import find_instants
-from ucbench.inputs.series.numbers import (
-    Mark,
-    read_numbers,
-    shown_mark,
-)
+from ucbench.inputs.series.numbers import Mark, read_numbers, shown_mark
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.inputs.series.rows import Rows
 from ucbench.inputs.series.sheet import Flags, Integers
@@ -89,19 +85,16 @@ def _read_values(
     values = read_numbers(cells, rows.place, stated=options.decimal, usual=usual)
     if np.isnan(values).all():
         raise InputError(f"there are no values in {quoted(candidate.name)}")
-    *decimals, last = (len(re.sub(r"^[^.,]*", "", cell)) for cell in cells.tail(_TELLING_ROWS + 1))
-    if (
-        rows.sheet.ends_abruptly
-        and cells[-1]
-        and len(decimals) == _TELLING_ROWS
-        and last < min(decimals) == max(decimals)
-    ):
-        notices.append(
-            f"the file may be cut off: it ends in {quoted(cells[-1])}, with fewer decimals than usual"
-        )
+    if rows.sheet.ends_abruptly and _last_is_short(cells):
+        notices.append(f"the file may be cut off: it ends in {quoted(cells[-1])}, with too few decimals")
     notices += unit.notices
     # Rounded, so that 7.973 ct/kWh is 79.73, and not a hair beside it.
     return values if unit.factor == 1 else np.round(values * unit.factor, 9)
+
+
+def _last_is_short(cells: pl.Series) -> bool:
+    *decimals, last = (len(re.sub(r"^[^.,]*", "", cell)) for cell in cells.tail(_TELLING_ROWS + 1))
+    return bool(cells[-1]) and len(decimals) == _TELLING_ROWS and last < min(decimals) == max(decimals)
 
 
 def _usual_mark(cells: pl.Series, *, candidate: Candidate, is_small: bool, notices: list[str]) -> Mark | None:

@@ -88,21 +88,19 @@ def _first_data_row(head: list[Row]) -> int:
     if dated and (first := _first_dated_row(rows, dated.most_common(1)[0][0])) is not None:
         return first
     for at, row in rows.items():
-        counts_columns = row[:2] == ("", "0")  # the header that pandas gives a series without a name
-        if (
-            not any(row[1:])
-            and (row[0] in BLANKS or re.match(r"-?\d+[.,]\d+\S?$", row[0]))
-            and _has_number(probes[0])
-        ):
-            return at  # a bare list's first price, be it missing or mistyped, is no header
-        numbers = sum(map(looks_like_number, row))
-        if (
-            numbers
-            and not counts_columns
-            and (looks_like_number(row[0]) or numbers == sum(map(looks_like_number, probes[0])))
-        ):
+        if _is_list_row(row, last=probes[0]):
             return at
     raise InputError("no rows with a time and a number were found")
+
+
+def _is_list_row(row: Row, last: Row) -> bool:
+    """Without dates, data has numbers as the last row does, or is a lone price, if missing or mistyped."""
+    if row[:2] == ("", "0"):  # the header that pandas gives a series without a name
+        return False
+    if not any(row[1:]) and (row[0] in BLANKS or re.match(r"-?\d+[.,]\d+\S?$", row[0])):
+        return _has_number(last) or _has_number(row)
+    numbers = sum(map(looks_like_number, row))
+    return looks_like_number(row[0]) or 0 < numbers == sum(map(looks_like_number, last))
 
 
 def _first_dated_row(rows: dict[int, Row], column: int) -> int | None:
@@ -141,11 +139,9 @@ def _split_header(above: list[Row], data: list[Row]) -> tuple[list[Row], list[Ro
         return bool(names), not _is_comment(row), len(names) * is_names, at
 
     first = max(range(len(above)), key=rank, default=None)
-    if (
-        first is None
-        or not rank(first)[0]
-        or (len(used) > 1 and sum(map(bool, above[first])) == 1 and above[first][0])
-    ):
+    if first is None or not rank(first)[0]:
+        return [], above
+    if len(used) > 1 and not any(above[first][1:]):  # one cell is a title
         return [], above
     while first and _needs_row_above(above[first - 1], above[first:], numeric):
         first -= 1

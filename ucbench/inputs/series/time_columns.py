@@ -6,7 +6,7 @@ from datetime import tzinfo
 
 import polars as pl
 
-from ucbench.inputs.series.clocks import RANGE_END, looks_like_clock, read_numbered
+from ucbench.inputs.series.clocks import RANGE_END, looks_like_clock, read_clock, read_numbered
 from ucbench.inputs.series.dates import CLOCK_ONWARD, COMPACT, EPOCH, looks_like_date
 from ucbench.inputs.series.table import Column, Table
 from ucbench.inputs.series.units import holds_prices
@@ -49,7 +49,7 @@ def find_time_columns(table: Table, trust_clock: bool) -> TimeColumns | None:
     clocks = [column for column in others if column.mostly(looks_like_clock)]
     zones = [column for column in others if column.mostly(_is_zone)]
     texts, is_epoch = _part(main), _is_epoch(main)
-    has_times = is_epoch or texts["clock"].str.contains(r"^[^-+1-9]*[1-9]|[Pp]\.?[Mm]").any()
+    has_times = is_epoch or _has_times_of_day(texts["clock"])
     hours = [] if has_times else sorted(clocks, key=_is_end)[:1] or _find_counters(others, texts["day"])
     numbered = bool(hours) and not clocks and not hours[-1].is_named(_MINUTE)
     if hours:
@@ -71,6 +71,11 @@ def find_time_columns(table: Table, trust_clock: bool) -> TimeColumns | None:
         are_ends=_is_end(source) and bool(has_times or hours) and not numbered,
         is_epoch=is_epoch,
     )
+
+
+def _has_times_of_day(clocks: pl.Series) -> bool:
+    """Spreadsheets write a mere date with midnight behind it."""
+    return any(clock is None or clock.second for clock in map(read_clock, clocks.head(5000).unique()))
 
 
 def _holds_dates(column: Column) -> bool:
