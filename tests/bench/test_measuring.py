@@ -1,10 +1,14 @@
 import sys
+import time
+import tracemalloc
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
 
 from tests.bench.solvers import HELD_MB
+from ucbench.bench.isolation.meter import Meter
 from ucbench.bench.isolation.system import PORTABLE_SWITCH
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="it needs what only Linux has")
@@ -74,6 +78,21 @@ def test_a_quick_solve_in_a_reused_worker_shows_its_own_memory(lab, either_way):
 def test_so_does_one_that_allocates_in_c(lab):
     cells = lab.cells(".by_name_in_c", configs=fleet(lab, "12", "4", "12 again", "8"))
     assert [cell.memory_mb for cell in cells] == pytest.approx([12, 4, 12, 8], abs=1.5)
+
+
+@pytest.mark.parametrize("compiled", [False, True])
+def test_only_a_reused_compiled_solver_is_timed_while_it_is_traced(compiled, monkeypatch):
+    monkeypatch.setattr("ucbench.bench.isolation.meter._QUICK_S", 60)
+
+    def solve():
+        np.ones(250_000)
+        time.sleep(0.002)
+        return tracemalloc.is_tracing()
+
+    meter = Meter(compiled)
+    readings = [meter.first(solve), meter.repeat(solve), meter.first(solve)]
+    assert [each.answer for each in readings] == [False, False, compiled]
+    assert min(each.memory_mb for each in readings[::2]) >= 2
 
 
 def test_a_fleet_shares_a_warm_worker_and_a_leak_hides_nothing(lab):

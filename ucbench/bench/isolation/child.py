@@ -23,6 +23,7 @@ from ucbench.solvers.answer import Options
 from ucbench.solvers.registry import find
 from ucbench.solvers.solution import judge
 
+_COMPILED = ("cdp", "dp", "dpsp")
 _REHEARSAL_STEPS = 24
 _REHEARSAL_PRICE = 1e4
 
@@ -31,21 +32,22 @@ class _Desk:
     def __init__(self, name: str) -> None:
         self._name, self._solver = name, find(name)
         self._arrays: list[bytes] = []
-        self.meter = Meter()
+        self.meter = Meter(compiled=name in _COMPILED)
 
     def answer(self, request: Request) -> Reply:
         if request.parcel:
             self._problem = request.parcel.unpack(self._arrays)
         if request.purpose == Purpose.WARM_UP:
             return self._warm_up(request.options)
-        measure = self.meter.first if request.purpose == Purpose.FIRST else self.meter.repeat
+        first = request.purpose == Purpose.FIRST
+        measure = self.meter.first if first else self.meter.repeat
         reading = measure(partial(self._solver, self._problem, request.options))
         solution = judge(self._problem, self._name, reading.answer)
         bound = solution.bound_eur
         sample = Sample(
             status=Status(solution.status),
             time_s=reading.time_s,
-            memory_mb=None if reading.memory_mb is None else round(reading.memory_mb, 3),
+            memory_mb=round(reading.memory_mb, 3) if first else None,
             revenue_eur=solution.revenue_eur,
             bound_eur=float(bound) if bound is not None and math.isfinite(bound) else None,
             phases_s={str(name): float(s) for name, s in solution.phases_s.items() if math.isfinite(s)},

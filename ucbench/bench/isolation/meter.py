@@ -1,9 +1,11 @@
 """How a worker times a solve and finds its memory, without letting the one spoil the other.
 
 Resident memory is blind to what the allocator reuses, so the free pages are handed back first. Fetching them
-again is nothing to a slow solve, but a large part of a quick one. A quick solve is therefore done again for
-its time, with its large allocations traced. Once those are seen to explain a solver's resident memory,
-tracing alone serves for the worker's further cells, and each of them takes one solve.
+again is nothing to a slow solve, but a large part of a quick one. A quick solve is therefore done again with
+its allocations traced, which needs no high-water mark from the system, and a third time for the clock.
+
+A fleet cannot afford that. Our compiled solvers keep everything in arrays, which tracing sees, and run too
+little Python for it to slow them much. So after a worker's first cell one traced solve gives both figures.
 """
 
 import ctypes
@@ -19,7 +21,8 @@ from ucbench.solvers.answer import Answer
 _QUICK_S = 0.1
 # Below this a solve feels that other solvers have had the processor's caches since its last turn.
 _CACHE_BOUND_S = 0.02
-_UNEXPLAINED_MB = 1.0
+# Below this even a compiled solver's few Python calls are a large part of it, and tracing slows those.
+_TRACE_BOUND_S = 0.001
 _SMALL_OBJECT_DOMAINS = (1, 2)  # PYMEM_DOMAIN_MEM and PYMEM_DOMAIN_OBJ
 
 Solve = Callable[[], Answer]
@@ -29,14 +32,14 @@ Solve = Callable[[], Answer]
 class Reading:
     answer: Answer
     time_s: float
-    memory_mb: float | None = None
+    memory_mb: float = 0.0
 
 
 class Meter:
-    def __init__(self) -> None:
+    def __init__(self, compiled: bool) -> None:
         self.baseline_mb = system.resident_mb()
         self.knows_peak = False
-        self._tracing_suffices = False
+        self._compiled = compiled
         self._last_s = 0.0
 
     def settle(self) -> None:
@@ -48,27 +51,25 @@ class Meter:
 
     def first(self, solve: Solve) -> Reading:
         gc.collect()
-        if self._tracing_suffices:
-            reading, resident_mb = self._with_resident_rise(self._traced, solve)
+        if self._compiled and self._last_s:
+            reading = self._with_resident_rise(self._traced, solve)
+            if reading.time_s >= _TRACE_BOUND_S:
+                return reading
+            memory_mb = reading.memory_mb
         else:
             system.release_free_memory()
-            reading, resident_mb = self._with_resident_rise(self._timed, solve)
-            if reading.time_s < _QUICK_S:
-                del reading
-                self._prime(solve)
-                reading = self._traced(solve)
-        traced_mb = reading.memory_mb or 0.0
-        self._tracing_suffices = reading.time_s < _QUICK_S and resident_mb <= traced_mb + _UNEXPLAINED_MB
-        return replace(reading, memory_mb=max(resident_mb, traced_mb))
+            reading = self._with_resident_rise(self._timed, solve)
+            if reading.time_s >= _QUICK_S:
+                return reading
+            memory_mb = max(reading.memory_mb, self._traced(solve).memory_mb)
+        del reading
+        return replace(self._timed(solve), memory_mb=memory_mb)
 
     def repeat(self, solve: Solve) -> Reading:
         gc.collect()
-        self._prime(solve)
-        return self._timed(solve)
-
-    def _prime(self, solve: Solve) -> None:
         if self._last_s < _CACHE_BOUND_S:
             solve()
+        return self._timed(solve)
 
     def _timed(self, solve: Solve) -> Reading:
         begun = time.perf_counter()
@@ -84,18 +85,18 @@ class Meter:
         finally:
             tracemalloc.stop()
 
-    def _with_resident_rise(self, measure: Callable[[Solve], Reading], solve: Solve) -> tuple[Reading, float]:
+    def _with_resident_rise(self, measure: Callable[[Solve], Reading], solve: Solve) -> Reading:
         self.knows_peak = system.reset_peak()
         self.baseline_mb = system.resident_mb()
         reading = measure(solve)
         peak_mb = system.peak_mb() if self.knows_peak else system.resident_mb()
-        return reading, peak_mb - self.baseline_mb
+        return replace(reading, memory_mb=max(reading.memory_mb, peak_mb - self.baseline_mb))
 
 
 def _trace_large_allocations() -> None:
     """Trace the arrays of numpy and numba, and Python's blocks of over 512 bytes.
 
-    Tracing every small object would slow Python code several times over, so their allocators are put back.
+    Tracing every small object too would cost several times as much, so their allocators are put back.
     """
     tracemalloc.stop()
     allocators = {domain: (ctypes.c_void_p * 5)() for domain in _SMALL_OBJECT_DOMAINS}  # PyMemAllocatorEx
