@@ -27,6 +27,7 @@ def test_fits_match_a_calculation_by_hand():
     [
         (growing(1), True),
         (growing(1.5), False),
+        (growing(1, fixed_s=1), None),
         (growing(2, (96, 672, *range(2688, 35041, 2688)), fixed_s=1), False),
         (growing(1, HORIZONS[:2]), None),
         ([make_cell(steps=steps, times=[time]) for steps, time in ((100, 1), (200, 9), (400, 4))], None),

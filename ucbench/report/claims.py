@@ -13,6 +13,7 @@ from ucbench.report.view import DPS, MILPS, SOLVED, View, grouped, percent_below
 LINEAR_UP_TO = 1.15
 # A call's fixed cost hides growth at short horizons, so only those within this factor of the longest count.
 _SPAN = 16
+_FIXED_COST_BELOW = 0.5  # every method reads every step, so a lower exponent measures something else
 AGREE_WITHIN_PERCENT = 2.0  # the gap to which the paper solves its MILP
 _ALPHA = 0.05  # three samples a side can reach it
 
@@ -61,6 +62,8 @@ def linear(view: View, solver: str) -> Judgement:
         holds = None if abs(fit.slope - LINEAR_UP_TO) < fit.margin else fit.slope <= LINEAR_UP_TO
     if overrun := _overrun(view, solver):
         return Judgement(False, f"{evidence}; {overrun}")
+    if fit and fit.slope < _FIXED_COST_BELOW:
+        return Judgement(None, f"{evidence}; a call's fixed cost hides the growth")
     stopped = sum(cell.status in (Status.TIME_LIMIT, Status.MEMORY_LIMIT) for cell in view.series(solver))
     if stopped:
         # The cells that finished are the lucky ones. They can show fast growth, but cannot rule it out.

@@ -19,9 +19,13 @@ _STOP_MARKERS = {"time_limit": "^", "memory_limit": "d"}
 _LINE_WIDTH = 88  # characters of a heading that fit a figure
 
 
-def label(name: str, width: int = 40) -> str:
+def label(name: str) -> str:
     """A user's name, short enough to leave room for the plot."""
-    return plain(name if len(name) <= width else f"{name[: width // 2 - 2]}...{name[-width // 2 + 1 :]}")
+    return plain(_shortened(name, 40))
+
+
+def _shortened(text: str, width: int) -> str:
+    return text if len(text) <= width else f"{text[: width // 2 - 2]}...{text[-width // 2 + 1 :]}"
 
 
 def draw_samples(
@@ -100,5 +104,5 @@ def finish(
 
 def headline(figure: Figure, title: str, source: str) -> None:
     """The source stays with the figure wherever it is copied to."""
-    lines = [title, *textwrap.wrap(source, _LINE_WIDTH)]
+    lines = [title, *textwrap.wrap(_shortened(source, 3 * _LINE_WIDTH), _LINE_WIDTH)]
     figure.suptitle("\n".join(map(plain, lines)), fontsize=9.5)

@@ -17,7 +17,9 @@ _WORDS: dict[int, str] = {Weight.REGRESSION: "REGRESSION", Weight.NOT_JUDGED: "n
 
 def print_verdict(verdict: Verdict) -> None:
     sides = [[c.base for c in verdict.comparisons if c.base], [c.new for c in verdict.comparisons if c.new]]
-    records = {id(each.record): each.record for side in sides for each in side}.values()
+    records = {
+        (each.record.name, each.record.created): each.record for side in sides for each in side
+    }.values()
     lines = [f"Damaged record: {message}" for message in verdict.damaged]
     lines += _unshared_inputs(*sides)
     lines += [f"The run {each.name} is unfinished." for each in records if not each.complete]

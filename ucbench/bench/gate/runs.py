@@ -122,4 +122,7 @@ def _pool(group: list[Measurement]) -> Measurement:
         )
         for each in group
     ]
-    return replace(worst, cell=replace(worst.cell, samples=samples))
+    others = len({each.record.name for each in group}) - 1
+    name = f"{group[0].record.name} and {others} more" if others else worst.record.name
+    record = replace(worst.record, name=name, complete=all(each.record.complete for each in group))
+    return Measurement(record, worst.instance, replace(worst.cell, samples=samples))
