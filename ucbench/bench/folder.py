@@ -1,7 +1,6 @@
 """A run's folder: claimed by one process at a time, and brought up to date with every cell."""
 
 import itertools
-import re
 import threading
 import time
 from collections.abc import Iterator
@@ -15,19 +14,8 @@ from ucbench.bench.store import JOURNAL, RECORD, Entry, write_record
 from ucbench.model.errors import InputError
 
 _LOCK = ".lock"
-# What every system takes for a folder's name, and no shell for anything else.
-_NAME = re.compile(r"\w([\w .+=,@-]{0,78}[\w+=@-])?")
-_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 # The whole record is written and synced whenever that keeps its cost below this share of the run's time.
 _CHECKPOINT_SHARE = 0.01
-
-
-def check_name(name: str) -> None:
-    if not _NAME.fullmatch(name) or _WINDOWS_DEVICE.fullmatch(name):
-        raise InputError(
-            f"--name: {name!r} cannot name a folder on every system; use up to 80 letters, digits, dots "
-            "and dashes, and give the parent folder with --out"
-        )
 
 
 def new_folder(out: Path, name: str | None, prefix: str) -> Path:

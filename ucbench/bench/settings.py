@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from pathlib import Path
 
 from ucbench.model.errors import InputError
 
@@ -10,6 +11,9 @@ DEFAULT_SOLVERS = "milp,milp-highs,cdp,dp,dpsp"
 DEFAULT_REPEATS = 7  # enough for a rank test to tell two runs apart
 # Unless a number of repeats is asked for, they take at most this share of a cell's time limit.
 _DEFAULT_REPEAT_SHARE = 0.1
+# What every system takes for a folder's name.
+_NAME = re.compile(r"\w([\w .+=,@-]{0,78}[\w+=@-])?")
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +40,32 @@ class Settings:
     def repeat_budget_s(self) -> float:
         """A cell is repeated only while its samples can be expected to fit in this time."""
         return self.time_limit * (1.0 if self.repeats else _DEFAULT_REPEAT_SHARE)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Venue:
+    """Where a study is solved and stored. None of this changes what its cells are."""
+
+    out: Path
+    name: str | None = None
+    resume: bool = False
+    jobs: int = 1
+    scheduler: str | None = None
+    figures: bool = True
+
+    def __post_init__(self) -> None:
+        if self.name is not None:
+            _check_name(self.name)
+        if self.scheduler is not None and self.jobs != 1:
+            raise InputError("--jobs does not go with --scheduler: each thread of the cluster is a job")
+
+
+def _check_name(name: str) -> None:
+    if not _NAME.fullmatch(name) or _WINDOWS_DEVICE.fullmatch(name):
+        raise InputError(
+            f"--name: {name!r} cannot name a folder on every system; use up to 80 letters, digits, dots "
+            "and dashes, and give the parent folder with --out"
+        )
 
 
 def check_gap(flag: str, value: float) -> None:

@@ -9,35 +9,17 @@ from pathlib import Path
 from typing import Any
 
 import ucbench
-from ucbench.bench.folder import Keeper, check_name, claimed, new_folder
+from ucbench.bench.folder import Keeper, claimed, new_folder
 from ucbench.bench.local import Keep, run_locally
 from ucbench.bench.machine import current_commit
 from ucbench.bench.plan import Task, outstanding
 from ucbench.bench.record import Cell, Machine, Record
 from ucbench.bench.resume import folder_to_resume, resumed
-from ucbench.bench.settings import Settings
+from ucbench.bench.settings import Settings, Venue
 from ucbench.bench.store import RECORD, Entry
 from ucbench.bench.subjects import Subject
-from ucbench.model.errors import InputError
 
 Executor = Callable[[Sequence[Task], Keep], None]
-
-
-@dataclass(frozen=True, kw_only=True)
-class Venue:
-    """Where a study is solved and stored. None of this changes what its cells are."""
-
-    out: Path
-    name: str | None = None
-    resume: bool = False
-    jobs: int = 1
-    scheduler: str | None = None
-
-    def __post_init__(self) -> None:
-        if self.name is not None:
-            check_name(self.name)
-        if self.scheduler is not None and self.jobs != 1:
-            raise InputError("--jobs does not go with --scheduler: each thread of the cluster is a job")
 
 
 @dataclass(frozen=True)

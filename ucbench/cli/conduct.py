@@ -7,8 +7,8 @@ import typer
 from ucbench.bench.findings import contradictions, method_name, problem_key
 from ucbench.bench.isolation.system import usable_cores
 from ucbench.bench.record import Record
-from ucbench.bench.settings import Settings
-from ucbench.bench.study import Session, Study, Venue, open_session
+from ucbench.bench.settings import Settings, Venue
+from ucbench.bench.study import Session, Study, open_session
 from ucbench.cli.output import printable, warn
 from ucbench.cli.progress import cell_progress
 from ucbench.model.errors import InputError
@@ -21,7 +21,7 @@ _MOST_LINES = 10
 _INTERRUPTED = 130
 
 
-def conduct(study: Study, venue: Venue, figures: bool) -> None:
+def conduct(study: Study, venue: Venue) -> None:
     _check_solvers(study.settings, locally=venue.scheduler is None)
     _warn_of((notice for each in study.subjects for notice in each.instance.notices), "notice")
     if venue.jobs > usable_cores():
@@ -29,9 +29,9 @@ def conduct(study: Study, venue: Venue, figures: bool) -> None:
     with open_session(study, venue) as session:
         _finish(session)
         record, folder = session.record, session.folder
-        write_report(record, folder, figures=figures)
+        write_report(record, folder, figures=venue.figures)
     print_run(record)
-    print(printable(f"Saved in {folder}" + (f"; open {folder / 'report.html'}" if figures else "")))
+    print(printable(f"Saved in {folder}" + (f"; open {folder / 'report.html'}" if venue.figures else "")))
     if _report_findings(record):
         raise typer.Exit(1)
 

@@ -6,13 +6,14 @@ from typing import Annotated
 
 import typer
 
-from ucbench.bench.settings import DEFAULT_SOLVERS, Settings, words
-from ucbench.cli import study_options as option
+from ucbench.bench.settings import Settings, Venue
 from ucbench.cli.price_options import with_price_options
+from ucbench.cli.study_options import with_study_options
 from ucbench.inputs.series.options import ReadOptions
 
 
 @with_price_options
+@with_study_options
 def command(
     configs: Annotated[list[Path], typer.Argument(help="TOML configs, folders of them, or patterns.")],
     prices: Annotated[
@@ -22,40 +23,19 @@ def command(
     horizons: Annotated[
         str | None, typer.Option(help="Such as 96,672 (steps), 1d,1w,1y or paper. Default: the config's.")
     ] = None,
-    solvers: option.Solvers = DEFAULT_SOLVERS,
-    gap: option.Gap = Settings.gap,
-    grid_mw: option.GridMw = Settings.grid_mw,
-    milp_backend: option.MilpBackend = None,
-    repeats: option.Repeats = None,
-    time_limit: option.TimeLimit = Settings.time_limit,
-    memory_limit: option.MemoryLimit = None,
-    jobs: option.Jobs = 1,
-    scheduler: option.Scheduler = None,
-    out: option.Out = Path("results"),
-    name: option.Name = None,
-    resume: option.Resume = False,
-    no_report: option.NoReport = False,
     *,
+    settings: Settings,
+    venue: Venue,
     read_options: ReadOptions,
 ) -> None:
     """Measure the solvers' time, memory and revenue, and write a report."""
     from ucbench.bench.horizons import parse_horizons
     from ucbench.bench.plan import plan_run
-    from ucbench.bench.study import Study, Venue
+    from ucbench.bench.study import Study
     from ucbench.bench.subjects import load_subjects
     from ucbench.cli.conduct import conduct
 
-    settings = Settings(
-        solvers=words("--solvers", solvers),
-        repeats=repeats,
-        gap=gap,
-        grid_mw=grid_mw,
-        milp_backend=milp_backend,
-        time_limit=time_limit,
-        memory_limit=memory_limit,
-    )
-    venue = Venue(out=out, name=name, resume=resume, jobs=jobs, scheduler=scheduler)
     lengths = () if horizons is None else parse_horizons(horizons)
     subjects = load_subjects(configs, prices or [], lengths, read_options)
     options = {"horizons": list(map(str, lengths)), **asdict(read_options)}
-    conduct(Study("run", subjects, settings, plan_run(subjects, settings), options), venue, not no_report)
+    conduct(Study("run", subjects, settings, plan_run(subjects, settings), options), venue)

@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from ucbench.bench.settings import DEFAULT_SOLVERS, Settings, check_gap, check_positive, numbers, words
-from ucbench.cli import study_options as option
+from ucbench.bench.settings import Settings, Venue, check_gap, check_positive, numbers
 from ucbench.cli.price_options import with_price_options
+from ucbench.cli.study_options import with_study_options
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.model.errors import InputError
 
@@ -16,6 +16,7 @@ _DEFAULT_STEPS = 672
 
 
 @with_price_options
+@with_study_options
 def command(
     config: Annotated[Path, typer.Argument(help="The unit, as a TOML config.")],
     prices: Annotated[Path | None, typer.Option(help="A price file, in place of the config's.")] = None,
@@ -25,39 +26,18 @@ def command(
     steps: Annotated[
         int | None, typer.Option(min=1, help="The horizon. Default: 672, or the config's if that is shorter.")
     ] = None,
-    solvers: option.Solvers = DEFAULT_SOLVERS,
-    gap: option.Gap = Settings.gap,
-    grid_mw: option.GridMw = Settings.grid_mw,
-    milp_backend: option.MilpBackend = None,
-    repeats: option.Repeats = None,
-    time_limit: option.TimeLimit = Settings.time_limit,
-    memory_limit: option.MemoryLimit = None,
-    jobs: option.Jobs = 1,
-    scheduler: option.Scheduler = None,
-    out: option.Out = Path("results"),
-    name: option.Name = None,
-    resume: option.Resume = False,
-    no_report: option.NoReport = False,
     *,
+    settings: Settings,
+    venue: Venue,
     read_options: ReadOptions,
 ) -> None:
     """Measure time and revenue against the price level, the MILP's gap and the grid of cdp."""
     from ucbench.bench.horizons import Horizon
     from ucbench.bench.plan import plan_sensitivity
-    from ucbench.bench.study import Study, Venue
+    from ucbench.bench.study import Study
     from ucbench.bench.subjects import load_subjects
     from ucbench.cli.conduct import conduct
 
-    settings = Settings(
-        solvers=words("--solvers", solvers),
-        repeats=repeats,
-        gap=gap,
-        grid_mw=grid_mw,
-        milp_backend=milp_backend,
-        time_limit=time_limit,
-        memory_limit=memory_limit,
-    )
-    venue = Venue(out=out, name=name, resume=resume, jobs=jobs, scheduler=scheduler)
     sweeps = _sweeps(factors, gaps, grids)
     subjects = load_subjects(
         [config], [prices] if prices else [], [Horizon(steps)] if steps else [], read_options
@@ -69,7 +49,7 @@ def command(
     if not tasks:
         raise InputError("there is nothing to vary: give --factors, --gaps with a MILP, or --grids with cdp")
     options = {"steps": steps, **sweeps, **asdict(read_options)}
-    conduct(Study("sensitivity", subjects, settings, tasks, options), venue, not no_report)
+    conduct(Study("sensitivity", subjects, settings, tasks, options), venue)
 
 
 def _sweeps(factors: str, gaps: str, grids: str) -> dict[str, list[float]]:

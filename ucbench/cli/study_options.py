@@ -1,48 +1,69 @@
-"""The options that `run` and `sensitivity` share."""
+"""The options that `run` and `sensitivity` share, declared once."""
 
+import functools
+import inspect
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-_MEASURING, _STORING = "Measuring", "Storing the run"
+from ucbench.bench.settings import DEFAULT_SOLVERS, Settings, Venue, words
 
-Solvers = Annotated[str, typer.Option(help="Solvers, parted by commas; your own as module:function.")]
-Gap = Annotated[float, typer.Option(help="The MILP's relative gap.")]
-GridMw = Annotated[float, typer.Option(help="The power grid of cdp, in MW.")]
-MilpBackend = Annotated[str | None, typer.Option(help="A PuLP solver for milp, in place of CBC.")]
 
-Repeats = Annotated[
-    int | None,
-    typer.Option(
-        help="Samples a cell, as far as its time limit allows. Default: 7, within a tenth of the limit.",
-        rich_help_panel=_MEASURING,
-    ),
-]
-TimeLimit = Annotated[
-    float, typer.Option(help="Seconds for a cell, its repeats included.", rich_help_panel=_MEASURING)
-]
-MemoryLimit = Annotated[
-    float | None, typer.Option(help="MB for a cell, above the warm worker.", rich_help_panel=_MEASURING)
-]
-Jobs = Annotated[
-    int, typer.Option(min=1, max=1024, help="Problems to work on at once.", rich_help_panel=_MEASURING)
-]
-Scheduler = Annotated[
-    str | None,
-    typer.Option(help="Solve on the Dask cluster at this address.", rich_help_panel=_MEASURING),
-]
+def _measuring(text: str, **limits: Any) -> Any:
+    return typer.Option(help=text, rich_help_panel="Measuring", **limits)
 
-Out = Annotated[Path, typer.Option(help="The folder that gets the run's folder.", rich_help_panel=_STORING)]
-Name = Annotated[
-    str | None, typer.Option(help="The run's name. Default: the date and time.", rich_help_panel=_STORING)
-]
-Resume = Annotated[
-    bool,
-    typer.Option(
-        "--resume", help="Finish the named run, or the latest unfinished one.", rich_help_panel=_STORING
-    ),
-]
-NoReport = Annotated[
-    bool, typer.Option("--no-report", help="Skip the figures and report.html.", rich_help_panel=_STORING)
-]
+
+def _storing(text: str, *names: str) -> Any:
+    return typer.Option(*names, help=text, rich_help_panel="Storing the run")
+
+
+def _shared(
+    *,
+    solvers: Annotated[
+        str, typer.Option(help="Solvers, parted by commas; your own as module:function.")
+    ] = DEFAULT_SOLVERS,
+    gap: Annotated[float, typer.Option(help="The MILP's relative gap.")] = Settings.gap,
+    grid_mw: Annotated[float, typer.Option(help="The power grid of cdp, in MW.")] = Settings.grid_mw,
+    milp_backend: Annotated[str | None, typer.Option(help="A PuLP solver for milp, in place of CBC.")] = None,
+    repeats: Annotated[
+        int | None, _measuring("Samples a cell, within its time limit. Default: 7, within a tenth of it.")
+    ] = None,
+    time_limit: Annotated[float, _measuring("Seconds for a cell, with its repeats.")] = Settings.time_limit,
+    memory_limit: Annotated[float | None, _measuring("MB for a cell, above the warm worker.")] = None,
+    jobs: Annotated[int, _measuring("Problems to work on at once.", min=1, max=1024)] = 1,
+    scheduler: Annotated[str | None, _measuring("Solve on the Dask cluster at this address.")] = None,
+    out: Annotated[Path, _storing("The folder that gets the run's folder.")] = Path("results"),
+    name: Annotated[str | None, _storing("The run's name. Default: the date and time.")] = None,
+    resume: Annotated[
+        bool, _storing("Finish the named run, or the latest unfinished one.", "--resume")
+    ] = False,
+    no_report: Annotated[bool, _storing("Skip the figures and report.html.", "--no-report")] = False,
+) -> dict[str, Any]:
+    settings = Settings(
+        solvers=words("--solvers", solvers),
+        repeats=repeats,
+        gap=gap,
+        grid_mw=grid_mw,
+        milp_backend=milp_backend,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+    )
+    venue = Venue(out=out, name=name, resume=resume, jobs=jobs, scheduler=scheduler, figures=not no_report)
+    return {"settings": settings, "venue": venue}
+
+
+def with_study_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Put these options in place of the command's keyword-only parameters `settings` and `venue`."""
+    added = inspect.signature(_shared).parameters
+    own = inspect.signature(command).parameters
+
+    @functools.wraps(command)
+    def wrapper(**arguments: Any) -> None:
+        shared = _shared(**{name: arguments.pop(name) for name in added})
+        command(**arguments, **shared)
+
+    parameters = [each for name, each in (own | added).items() if name not in ("settings", "venue")]
+    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    return wrapper
