@@ -5,9 +5,11 @@ three prove the optimum on one thread, and are timed warm from the problem to th
 """
 
 import logging
+import os
 import time
 import warnings
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from importlib.metadata import version
@@ -68,12 +70,24 @@ def _compare(problem: ucbench.Problem, case: str) -> Iterator[Row]:
 def _pypsa_revenue(problem: ucbench.Problem) -> float | None:
     for name in ("pypsa", "linopy"):
         logging.getLogger(name).setLevel(logging.ERROR)
-    with warnings.catch_warnings(action="ignore", category=FutureWarning):
+    with _banner_on_stderr(), warnings.catch_warnings(action="ignore", category=FutureWarning):
         network = _network(problem)
         options = {"threads": 1, "mip_rel_gap": 0, "time_limit": _LIMIT_S, "output_flag": False}
         # The direct interface is PyPSA's fastest way to HiGHS.
         _, condition = network.optimize(solver_name="highs", solver_options=options, io_api="direct")
     return -float(network.objective) if condition == "optimal" else None
+
+
+@contextmanager
+def _banner_on_stderr() -> Iterator[None]:
+    """HiGHS prints one before PyPSA passes it any option, and it would break the table."""
+    stdout = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        os.dup2(stdout, 1)
+        os.close(stdout)
 
 
 def _network(problem: ucbench.Problem) -> Any:

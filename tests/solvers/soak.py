@@ -42,8 +42,8 @@ def disagreement(solution, optimum, exact):
     if solution.status == "error":
         return solution.reason
     if optimum is None:
-        allowed = ("infeasible",) if exact else ("infeasible", "no_solution", "time_limit")
-        fine = solution.status in allowed and solution.revenue_eur is None
+        due = "no_solution" if solution.solver == "cdp" else "infeasible"
+        fine = solution.status in (due, due if exact else "time_limit") and solution.revenue_eur is None
         return "" if fine else f"is {solution.status}, and the problem infeasible"
     slack = 0.002 + 1e-10 * abs(optimum)
     revenue = -float("inf") if solution.revenue_eur is None else solution.revenue_eur

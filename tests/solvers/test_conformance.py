@@ -93,9 +93,7 @@ def test_against_brute_force(solver):
         problem, optimum = short_problem(seed)
         exact = solver != "cdp" or (seed % 2 == 0 and CURVES[seed % 3] != "quadratic")
         solution = ucbench.solve(problem, solver, gap=0, grid_mw=1)
-        assert not soak.disagreement(solution, optimum, exact and (solver != "cdp" or optimum is not None)), (
-            seed
-        )
+        assert not soak.disagreement(solution, optimum, exact), seed
 
 
 def test_a_sample_of_the_soak():

@@ -30,9 +30,10 @@ class Cbc:
         return Outcome(values=None if run.stopped else run.values, duals=run.duals, stopped=run.stopped)
 
     def branch(self, matrix: Matrix, seconds: float, gap: float) -> Outcome:
-        # CBC takes its gap as a share of the bound, and we as one of the revenue. With its preprocessing it
-        # stalls on long horizons.
-        commands = f"-ratioGap {gap / (1 + gap)} -integerTolerance 1e-7 -preprocess off -dualSimplex -solve"
+        # CBC takes its gap as a share of the bound, and we as one of the revenue. Its preprocessing and its
+        # feasibility pump spend long on a nearly integral model, without a look at the clock.
+        commands = f"-ratioGap {gap / (1 + gap)} -integerTolerance 1e-7"
+        commands += " -preprocess off -feasibilityPump off -dualSimplex -solve"
         run = _run(matrix, Deadline(seconds), commands)
         if run is None:
             return Outcome(stopped=True)

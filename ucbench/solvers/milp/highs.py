@@ -1,6 +1,8 @@
 """HiGHS, in this process."""
 
 import math
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import highspy
 import numpy as np
@@ -28,9 +30,7 @@ class Highs:
         highs = _load(matrix, seconds, mip_rel_gap=gap, mip_feasibility_tolerance=1e-7)
         binaries = np.flatnonzero(matrix.integer)
         highs.changeColsIntegrality(len(binaries), binaries, np.ones(len(binaries), np.uint8))
-        # Python hears Ctrl-C only while it runs, so let it run now and then.
-        highs.cbMipInterrupt.subscribe(lambda event: None)
-        status = _run(highs)
+        status = _run_interruptibly(highs)
         if status == "kInfeasible":
             return Outcome(infeasible=True)
         solution = highs.getSolution()
@@ -52,6 +52,17 @@ def _load(matrix: Matrix, seconds: float, **options: float | str) -> highspy.Hig
     row_starts = np.searchsorted(matrix.rows, np.arange(rows))
     highs.addRows(rows, row_lower, matrix.rhs, len(matrix.rows), row_starts, matrix.columns, matrix.entries)
     return highs
+
+
+def _run_interruptibly(highs: highspy.Highs) -> str:
+    """Branching may take hours, and only a main thread that waits in Python can pass Ctrl-C on."""
+    cancelled = threading.Event()
+    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(cancelled.is_set()))
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            return pool.submit(_run, highs).result()
+        finally:
+            cancelled.set()
 
 
 def _run(highs: highspy.Highs) -> str:

@@ -34,6 +34,8 @@ class Search:
         # Tangents lie below a quadratic curve, so they get half of the gap.
         self.quadratic = terms.curve_lines(model.problem.unit.curve)[2] > 0
         self.model_gap = gap / 2 if self.quadratic else gap
+        # The first schedule should come soon, whatever must be proven later.
+        self.first_gap = max(self.model_gap / 4, 0.001)
         self.schedule: Schedule | None = None
         self.revenue, self.bound = -math.inf, math.inf
         self.infeasible = self.stopped = False
@@ -79,7 +81,7 @@ class Search:
         return self._offer(matrix, outcome.values)
 
     def _sweep(self, matrix: Matrix, overlap: int) -> Floats | None:
-        found = sweeps.sweep_forward(self.backend, matrix, overlap, self.deadline, self.model_gap / 4)
+        found = sweeps.sweep_forward(self.backend, matrix, overlap, self.deadline, self.first_gap)
         values = self._offer(matrix, found)
         if values is not None:
             duals = sweeps.sweep_backward(self.backend, matrix, overlap, self.deadline, values)
@@ -90,7 +92,7 @@ class Search:
         self.deadline.check()
         values = self._note(matrix, self.backend.relax(matrix, self.deadline.left())).values
         if values is not None and self.in_parts:
-            values = sweeps.finish(self.backend, matrix, values, self.deadline, self.model_gap / 4)
+            values = sweeps.finish(self.backend, matrix, values, self.deadline, self.first_gap)
         return self._offer(matrix, values)
 
     def _note(self, matrix: Matrix, outcome: Outcome) -> Outcome:
