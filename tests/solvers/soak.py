@@ -3,6 +3,7 @@
 import argparse
 import sys
 from collections import Counter
+from dataclasses import replace
 
 import ucbench
 from tests.solvers.brute_force import brute_force
@@ -11,6 +12,14 @@ from ucbench.solvers.diagnosis import explain_infeasible
 
 
 def instance(seed):
+    """In every other pair of seeds the unit cools slowly, so that many runs fit into one start type's time."""
+    problem = _drawn(seed)
+    stretch = 1 + seed // 2 % 2 * 5
+    starts = tuple(replace(start, after_steps=start.after_steps * stretch) for start in problem.unit.starts)
+    return replace(problem, unit=replace(problem.unit, starts=starts))
+
+
+def _drawn(seed):
     """Most are short. One in 5 has hundreds of steps, and one in 25 thousands, with long minimum times."""
     kinds = {"whole_mw": seed % 2 == 0, "curve": CURVES[seed % 3]}
     if seed % 25 == 0:
@@ -32,8 +41,8 @@ def opponents(seed, problem):
     if problem.steps <= 40:
         gap = 0.2 if seed % 7 == 0 else 0
         found.append((milp, {"gap": gap}, not gap))
-    elif seed % 35 == 0 and problem.steps < 1000:
-        found.append((milp, {"gap": 0.01, "time_limit": 5}, False))
+    elif seed % 35 < 15 and (problem.steps < 1000 or seed % 700 == 0):
+        found.append((milp, {"gap": 0.01, "time_limit": 10}, False))
     return found
 
 

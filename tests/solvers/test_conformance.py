@@ -274,3 +274,12 @@ def test_the_problem_is_left_as_it_was(solver):
     before = {name: np.copy(value) for name, value in vars(problem).items() if isinstance(value, np.ndarray)}
     ucbench.solve(problem, solver)
     assert all((getattr(problem, name) == value).all() for name, value in before.items())
+
+
+@every_solver
+def test_many_hot_starts_within_one_cooling_time(solver):
+    unit = make_unit(
+        starts=(Start(name="hot", cost_eur=10), Start(name="cold", after_steps=20, cost_eur=999))
+    )
+    solution = best(make_problem([-99, 50] * 8, unit, running(100)), solver)
+    assert (states(solution), solution.revenue_eur) == (".#" * 8, cents(8 * 5990))

@@ -118,7 +118,9 @@ class Commitment:
             self._add_stock(f"ready_{kind}", ready, starts)
             if longest is not None:
                 due = self._delayed(shares[kind], delay + longest, history.get(kind), off_since + longest)
-                self._add_stock(f"due_{kind}", starts, due)
+                # Short cycles may bring several starts before the first of their stops falls due.
+                cycles = (longest - shortest) // (self.problem.unit.min_up_steps + shortest) + 1
+                self._add_stock(f"due_{kind}", starts, due, most=min(cycles, self.steps))
 
     def _idle_history(self) -> tuple[int, dict[int, Variable]]:
         """The first `off` step of a stop before step 0, and that stop's shares."""
@@ -148,12 +150,17 @@ class Commitment:
         return flows
 
     def _add_stock(
-        self, name: str, gains: list[list[Variable]], losses: list[list[Variable]], gift_at: int | None = None
+        self,
+        name: str,
+        gains: list[list[Variable]],
+        losses: list[list[Variable]],
+        gift_at: int | None = None,
+        most: int = 1,
     ) -> None:
-        """Losses so far never exceed gains so far. One more is gained in step `gift_at`."""
+        """Gains so far exceed losses so far by 0 to `most`. One more is gained in step `gift_at`."""
         before = None
         for t in range(self.steps):
-            stock = self.program.variable(f"{name}_stock", t)
+            stock = self.program.variable(f"{name}_stock", t, most)
             flow = [(stock, 1), (before, -1), *((each, -1) for each in gains[t])]
             self.program.equal(f"{name}_{t}", flow + [(each, 1) for each in losses[t]], int(t == gift_at))
             before = stock
