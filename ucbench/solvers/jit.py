@@ -34,6 +34,11 @@ def routine(function: _Function) -> _Function:
     return _part(function, "noinline", "optsize")
 
 
+def sealed(function: _Function) -> _Function:
+    """A `routine` whose array and record arguments never overlap, so that values can stay in registers."""
+    return _part(function, "noinline", "optsize", "noalias")
+
+
 def bulk(function: _Function) -> _Function:
     """A part of a lean kernel that stays a call, and whose long loops are vectorised."""
     return _part(function, "noinline")

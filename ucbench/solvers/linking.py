@@ -33,8 +33,11 @@ class Part(JITCodeLibrary):  # type: ignore[misc]
     def add_ir_module(self, module: Any) -> None:
         for function in module.functions:
             if not function.is_declaration:
+                function.attributes.discard("noinline")  # numba sets it to debug
                 for attribute in self.attributes:
-                    function.attributes.add(attribute)
+                    pointers = [each for each in function.args if each.type.is_pointer]
+                    for target in pointers if attribute == "noalias" else [function]:
+                        target.attributes.add(attribute)
         super().add_ir_module(module)
 
     def _optimize_final_module(self) -> None:
@@ -50,4 +53,6 @@ class Program(JITCodeLibrary):  # type: ignore[misc]
         for function in self._final_module.functions:
             if function.linkage.name == "linkonce_odr":
                 function.linkage = "internal"
+                if function.name.startswith("_ZN5numba"):  # `min`, `max` and the like
+                    function.add_function_attribute("alwaysinline")
         super()._optimize_final_module()

@@ -14,6 +14,8 @@ that its downtime allows. So one backward sweep values every start and every sto
     restarts     the best start after a stop
     candidates   which functions are kept, and how they come to share one
     prediction   the bounds by which `dpsp` ranks candidates and skips work
+    stops        a stop's value, and whether it becomes a candidate
+    starts       a start's value
     sweep        the backward pass
     trace        the forward pass, from the stored decisions to a schedule
     layout       the arrays that these work in

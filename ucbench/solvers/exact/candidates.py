@@ -11,13 +11,12 @@ then a candidate is *live* and has a function of its own. `live[0]` is the trunk
 eliminated (`last` is NONE) while the trunk goes on, for the next to merge into.
 """
 
+import math
+
 from ucbench.solvers.exact import concave
 from ucbench.solvers.exact.layout import NEVER, NONE, Model, Record, Work, ix
 from ucbench.solvers.exact.prediction import note_staying
-from ucbench.solvers.jit import inline, routine
-
-# Functions whose difference varies by less than this are parallel; it is round-off in their pieces.
-_PARALLEL_EUR = 2e-8
+from ucbench.solvers.jit import inline, routine, sealed
 
 
 @inline
@@ -148,16 +147,17 @@ def _advance_trunk(model: Model, work: Work, step: int, predict: bool) -> bool:
 def _advance_others(model: Model, work: Work, step: int) -> None:
     state = work.state[0]
     for index in range(state.live - 1, 0, -1):
-        if not _follow(model, work, work.live[ix(index)], step):
+        if not _follow(model, work, index, step):
             _remove(work, index)
     if state.live > 2 and _is_checkpoint(model, step):
         _drop_dominated(work)
 
 
-@routine
-def _follow(model: Model, work: Work, candidate: Record, step: int) -> bool:
-    """Work a candidate back to this step, where the trunk is. False if it is done with on the way."""
-    state, function = work.state[0], function_of(work, candidate)
+@sealed
+def _follow(model: Model, work: Work, index: int, step: int) -> bool:
+    """Work a live candidate back to this step, where the trunk is. False if it is done with on the way."""
+    state, candidate = work.state[0], work.live[ix(index)]
+    function = function_of(work, candidate)
     while function.time > step:
         state.function_steps += 1
         if not concave.step_back(model, work, function):
@@ -174,12 +174,11 @@ def _follow(model: Model, work: Work, candidate: Record, step: int) -> bool:
 def _meets_trunk(work: Work, candidate: Record, memo: Record) -> bool:
     """Whether the trunk, which was `memo` at the candidate's step, can stand for it from now on."""
     trunk, function = work.live[0], function_of(work, candidate)
-    least, most = concave.compare(work.pieces, function, memo)
     levels = function.level - memo.level
-    if trunk.last != NONE and levels + most <= trunk.offset:
-        return True
-    if most - least > _PARALLEL_EUR:
-        return False
+    enough = NEVER if trunk.last == NONE else trunk.offset - levels
+    most = concave.lead(work.pieces, function, memo, enough)
+    if most <= enough or most == math.inf:
+        return bool(most <= enough)
     trunk.last, trunk.score, trunk.offset = candidate.last, candidate.score, levels + most
     work.decisions[ix(trunk.last)].joined = min(function.time, work.state[0].peaks_to)
     _tighten(work, trunk)
@@ -191,10 +190,10 @@ def _drop_dominated(work: Work) -> None:
     """Keeps the live candidates few where slow ramps or periodic prices keep them from merging."""
     for index in range(work.state[0].live - 1, 1, -1):
         one, other = function_of(work, work.live[ix(index)]), function_of(work, work.live[ix(index - 1)])
-        least, most = concave.compare(work.pieces, one, other)
-        if one.level - other.level + most <= 0:
+        levels = one.level - other.level
+        if concave.lead(work.pieces, one, other, -levels) <= -levels:
             _remove(work, index)
-        elif one.level - other.level + least >= 0:
+        elif concave.lead(work.pieces, other, one, levels) <= levels:
             _remove(work, index - 1)
 
 
@@ -212,7 +211,7 @@ def _work_out(model: Model, work: Work, index: int, step: int, predict: bool) ->
     state.stops_valued += 1
     concave.begin(model, work, function_of(work, candidate), chosen.last, chosen.offset)
     if state.live:
-        state.live += _follow(model, work, candidate, step)
+        state.live += _follow(model, work, state.live, step)
     else:
         _become_trunk(work)
         state.live = int(_advance_trunk(model, work, step, predict))

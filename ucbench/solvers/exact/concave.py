@@ -18,6 +18,8 @@ from ucbench.solvers.terms import SLACK_MW
 
 # The axis and the shared terms are folded into the pieces this often, before round-off can build up.
 _SETTLE_MASK = 63
+# Functions whose difference varies by less than this are parallel; it is round-off in their pieces.
+_PARALLEL_EUR = 2e-8
 
 
 @inline
@@ -238,21 +240,24 @@ def value_at_left(pieces: Records, function: Record, power: float) -> float:
 
 
 @routine
-def compare(pieces: Records, one: Record, other: Record) -> tuple[float, float]:
-    """The least and the most of `one - other`, leaving out their levels.
+def lead(pieces: Records, one: Record, other: Record, enough: float) -> float:
+    """The most by which `one` lies above `other`, leaving out their levels.
 
-    Where only one of the two is defined, it counts as infinitely higher.
+    Only two answers are of use: that this is `enough` or less, or that the two are parallel. Once neither
+    can be so, the answer is inf.
     """
-    lefts = pieces[ix(one.first)].left - one.shift, pieces[ix(other.first)].left - other.shift
-    rights = pieces[ix(one.end)].left - one.shift, pieces[ix(other.end)].left - other.shift
-    least = -math.inf if lefts[0] > lefts[1] + SLACK_MW or rights[0] < rights[1] - SLACK_MW else math.inf
-    most = math.inf if lefts[0] < lefts[1] - SLACK_MW or rights[0] > rights[1] + SLACK_MW else -math.inf
-    left, i, j = max(lefts[0], lefts[1]), one.first, other.first
+    left = pieces[ix(one.first)].left - one.shift
+    spare_left = left - (pieces[ix(other.first)].left - other.shift)
+    spare_right = (pieces[ix(other.end)].left - other.shift) - (pieces[ix(one.end)].left - one.shift)
+    if min(spare_left, spare_right) < -SLACK_MW:
+        return math.inf
+    least, most = -math.inf if max(spare_left, spare_right) > SLACK_MW else math.inf, -math.inf
+    i, j = one.first, other.first
     while i < one.end and j < other.end:
         piece, rival = pieces[ix(i)], pieces[ix(j)]
         ends = pieces[ix(i + 1)].left - one.shift, pieces[ix(j + 1)].left - other.shift
         width = min(ends[0], ends[1]) - left
-        if width >= -SLACK_MW:
+        if width >= -2 * SLACK_MW:
             value = _value(one, piece, left + one.shift) - _value(other, rival, left + other.shift)
             slope = _slope(one, piece, left + one.shift) - _slope(other, rival, left + other.shift)
             bend = (piece.c + one.c) - (rival.c + other.c)
@@ -260,7 +265,9 @@ def compare(pieces: Records, one: Record, other: Record) -> tuple[float, float]:
             if slope * (slope + 2 * width * bend) < 0:
                 turn = value - slope * slope / (4 * bend)
             least, most = min(least, value, far, turn), max(most, value, far, turn)
+            if most > enough and most - least > _PARALLEL_EUR:
+                return math.inf
             left += width
         i += ends[0] <= ends[1]
         j += ends[0] >= ends[1]
-    return least, most
+    return most if most > -math.inf else math.inf

@@ -34,7 +34,7 @@ FUNCTION = _record("level shift a b c peak top", "first end summit home time")
 CANDIDATE = _record("offset restart score bound best_bound", "last slot")
 # See `restarts`.
 WINDOW = _record("running", "top has_upper")
-# What `trace` needs to know of a candidate: the downtime's value, and up to where it shares the trunk's peaks.
+# What `trace` needs of a candidate: the downtime's value, and up to where it shares the trunk's peaks.
 DECISION = _record("restart", "joined")
 STATE = _record(
     "waiting onward",

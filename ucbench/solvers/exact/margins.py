@@ -75,7 +75,7 @@ def _find_best_powers(model: Model, first: int, best: Floats) -> None:
 
 @bulk
 def value_trajectory(model: Model, row: int, length: int, cost: float, first: int, values: Floats) -> None:
-    """What the trajectory in a row of `model.planned` earns if it begins at `first`, `first + 1` and so on."""
+    """What the trajectory in a row of `model.planned` earns if it begins at `first`, `first + 1`, ..."""
     fill(values, NEVER)
     values, first = values[max(0, -first) : max(0, model.steps - first)], max(0, first)
     fill(values, -cost)

@@ -3,7 +3,7 @@
 from ucbench.solvers.exact import candidates, concave, prediction, restarts, starts, stops
 from ucbench.solvers.exact.layout import CHUNK, NEVER, NONE, Entry, Model, Work, at, fill, ix
 from ucbench.solvers.exact.margins import find_best_margins, is_barred
-from ucbench.solvers.jit import inline, routine
+from ucbench.solvers.jit import inline, routine, sealed
 
 
 @routine
@@ -50,7 +50,7 @@ def _prepare(model: Model, work: Work, predict: bool) -> None:
     state.stops_offered = 1
 
 
-@routine
+@sealed
 def _sweep_chunk(
     model: Model, work: Work, first: int, end: int, entry: int, has_stops: bool, predict: bool
 ) -> None:

@@ -8,14 +8,14 @@ from ucbench.solvers.exact import concave
 from ucbench.solvers.exact.layout import NONE, Entry, Model, Work, at, fill, ix
 from ucbench.solvers.exact.restarts import find_start
 from ucbench.solvers.exact.starts import limit_first_step
-from ucbench.solvers.jit import inline, routine
+from ucbench.solvers.jit import inline, routine, sealed
 from ucbench.solvers.terms import SLACK_MW
 
 States = NDArray[np.int8]
 STARTING, ON, STOPPING = int(State.STARTING), int(State.ON), int(State.STOPPING)
 
 
-@routine
+@sealed
 def trace_run(model: Model, work: Work, entry: Entry, last: int, states: States) -> None:
     """Each step gets as near to its function's peak as the ramps allow.
 
