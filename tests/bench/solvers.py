@@ -65,6 +65,10 @@ fail = after_warm_up(lambda problem: 1 / 0)
 chatter = after_warm_up(lambda problem: os.write(1, b"not a reply\n"))
 
 
+def never_warm(problem):
+    time.sleep(600)
+
+
 def slow_at_first(problem):
     if not _kept:
         _kept.append(time.sleep(1.2))

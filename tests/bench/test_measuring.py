@@ -44,6 +44,12 @@ def test_the_warm_up_is_outside_the_timer_and_the_limit(lab):
     assert cell.status == "feasible"
 
 
+def test_a_warm_up_that_hangs_is_ended_too(lab, monkeypatch):
+    monkeypatch.setattr("ucbench.bench.isolation.worker._LEAST_WARM_UP_S", 0)
+    (cell,) = lab.cells(".never_warm", "--time-limit", 0.1)
+    assert (cell.status, cell.reason) == ("time_limit", "killed at the time limit, while warming up")
+
+
 def test_a_slow_cell_is_not_repeated_past_the_limit(lab):
     (cell,) = lab.cells(".dawdle", "--repeats", 50, "--time-limit", 1.15)
     assert cell.status == "feasible"

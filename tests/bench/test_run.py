@@ -1,4 +1,5 @@
 import csv
+import sys
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -126,6 +127,14 @@ def test_equal_names_get_labels_of_their_own(lab):
         (f"unit ({unit})", prices)
         for prices in ("a/p.csv", "b/p.csv")
         for unit in ("a/x.toml", "b/x.toml", "y.toml")
+    ]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="making a link needs special rights")
+def test_a_link_to_a_price_file_is_that_file(lab):
+    Path("link.csv").symlink_to("prices.csv")
+    assert [each.instance.prices for each in subjects(["unit.toml"], ["prices.csv", "link.csv"])] == [
+        "prices"
     ]
 
 

@@ -29,8 +29,8 @@ def load_subjects(
 ) -> list[Subject]:
     """With no price files each config has its own, and with no horizons its own length."""
     loader, problems = Loader(read_options), list[Problem]()
-    config_files = _files(configs, folders=True)
-    price_files: Sequence[Path | None] = _files(prices, folders=False) or [None]
+    config_files = _files(configs, are_configs=True)
+    price_files: Sequence[Path | None] = _files(prices, are_configs=False) or [None]
     for price_file in price_files:
         for config in config_files:
             likely_steps = problems[-1].steps if problems else 1
@@ -46,12 +46,14 @@ def load_subjects(
     ]
 
 
-def _files(arguments: Sequence[Path], *, folders: bool) -> list[Path]:
+def _files(arguments: Sequence[Path], *, are_configs: bool) -> list[Path]:
     """Each file once, however it is spelt."""
     files: dict[str, Path] = {}
     for argument in arguments:
-        for path in _expanded(argument, folders):
-            files.setdefault(os.path.normcase(os.path.abspath(path)), path)  # noqa: PTH100
+        for path in _expanded(argument, folders=are_configs):
+            # A link to a config is another config, since the files that it names lie beside the link.
+            real = Path(os.path.realpath(path.parent), path.name) if are_configs else os.path.realpath(path)
+            files.setdefault(os.path.normcase(real), path)
     return list(files.values())
 
 
