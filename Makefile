@@ -33,3 +33,6 @@ regress: $(READY)
 
 soak: $(READY)
 	$(BIN)/python -m tests.solvers.soak $(if $(COUNT),--count="$$COUNT") $(if $(SEED),--seed="$$SEED")
+
+bench: $(READY)
+	$(BIN)/python -m benchmarks $(PARTS)

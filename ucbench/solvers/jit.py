@@ -9,6 +9,7 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from pickle import UnpicklingError
 from typing import Any, TypeVar, cast
 
 import numba
@@ -105,9 +106,12 @@ class _FolderCache(FunctionCache):  # type: ignore[misc]
     def load_overload(self, signature: Any, context: Any) -> Any:
         # numba first loads its whole compiler, which only code that allocates has any need of.
         load = super().load_overload if self._allocates else self._load_overload
-        compiled = None
-        with suppress(OSError):
+        try:
             compiled = load(signature, context)
+        except (OSError, EOFError, UnpicklingError):  # a damaged index would fail the saving too
+            compiled = None
+            with suppress(OSError):
+                self.flush()
         if compiled is None:
             _announce("compiling the solver; this happens once, and takes up to a minute")
         return compiled

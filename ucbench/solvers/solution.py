@@ -62,14 +62,28 @@ def judge(problem: Problem, solver: str, answer: Answer) -> Solution:
         accounts = verdict.accounts
         if not verdict.valid:
             status, reason = Status.ERROR, f"invalid schedule: {describe(problem, verdict.violations[0])}"
+        elif accounts and (fault := _contradiction(answer, accounts)):
+            status, reason, accounts = Status.ERROR, fault, None
     return Solution(
         problem=problem,
         solver=solver,
         status=status,
         schedule=answer.schedule if accounts else None,
         accounts=accounts,
-        bound_eur=answer.bound_eur,
+        bound_eur=None if status == Status.ERROR else answer.bound_eur,
         reason=reason,
         counters=answer.counters,
         phases_s=answer.phases_s,
+    )
+
+
+def _contradiction(answer: Answer, accounts: Accounts) -> str:
+    """A solver that values its own optimum otherwise than the validator has solved another problem."""
+    if answer.status != Status.OPTIMAL or answer.bound_eur is None:
+        return ""
+    round_off = 1e-11 * (abs(accounts.sales_eur) + abs(accounts.fuel_eur))
+    if abs(answer.bound_eur - accounts.revenue_eur) <= 0.005 + round_off:
+        return ""
+    return (
+        f"the optimum is given as {answer.bound_eur:.2f}, and its schedule earns {accounts.revenue_eur:.2f}"
     )
