@@ -12,7 +12,7 @@ from ucbench.solvers.diagnosis import explain_infeasible
 
 
 def instance(seed):
-    """In every other pair of seeds the unit cools slowly, so that many runs fit into one start type's time."""
+    """For half of the seeds the unit cools slowly, so that many runs fit into one start type's time."""
     problem = _drawn(seed)
     stretch = 1 + seed // 2 % 2 * 5
     starts = tuple(replace(start, after_steps=start.after_steps * stretch) for start in problem.unit.starts)

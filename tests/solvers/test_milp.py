@@ -202,3 +202,12 @@ def test_another_backend_that_pulp_finds(tmp_path, monkeypatch, loose):
 def test_an_unknown_backend_is_bad_input():
     with pytest.raises(ucbench.InputError, match=r"no solver 'simplex'; installed are .*HiGHS"):
         ucbench.solve(SIMPLE, "milp", milp_backend="simplex")
+
+
+def test_late_revenue_does_not_swell_the_costs_of_early_windows(monkeypatch):
+    largest, relax = [], Highs.relax
+    monkeypatch.setattr(sweeps, "_LEAST_OVERLAP", 10)
+    monkeypatch.setattr(Highs, "relax", lambda *a: largest.append(abs(a[1].cost).max()) or relax(*a))
+    solution = ucbench.solve(make_problem([50] * 400, make_unit(min_up_steps=2)), "milp-highs")
+    assert (solution.status, solution.revenue_eur) == ("optimal", pytest.approx(400 * 6000))
+    assert max(largest) < 0.1 * solution.revenue_eur

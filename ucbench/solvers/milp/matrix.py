@@ -29,6 +29,7 @@ class Matrix:
     entries: Floats
     rhs: Floats
     equal: NDArray[np.bool_]
+    family: Indices  # the same for one equation in every step
     row_step: Indices  # that of the row's latest variable; sorted
 
     def fractional(self, values: Floats) -> NDArray[np.bool_]:
@@ -68,6 +69,7 @@ class Matrix:
             entries=entry[free],
             rhs=self.rhs[rows] - held,
             equal=self.equal[rows],
+            family=self.family[rows],
             row_step=self.row_step[rows],
         )
         return part, rows, columns

@@ -73,6 +73,10 @@ class Program:
         row_step = np.maximum.reduceat(column_step[columns], np.cumsum(lengths) - lengths)
         order = np.argsort(row_step, kind="stable")
         entry_order = np.argsort(np.repeat(row_step, lengths), kind="stable")
+        families: dict[str, int] = {}
+        family = [
+            families.setdefault(each.name.rpartition("_")[0], len(families)) for each in self.constraints
+        ]
         return Matrix(
             cost=np.fromiter(self.lp.objective.values(), float),
             lower=np.array([variable.lowBound for variable in self.columns], float),
@@ -84,6 +88,7 @@ class Program:
             entries=entries[entry_order],
             rhs=np.array([-constraint.constant for constraint in self.constraints], float)[order],
             equal=np.array([each.sense == pulp.LpConstraintEQ for each in self.constraints])[order],
+            family=np.array(family, np.int32)[order],
             row_step=row_step[order],
         )
 

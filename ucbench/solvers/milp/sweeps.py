@@ -63,9 +63,32 @@ def sweep_backward(
     duals, priced = np.zeros(len(matrix.rhs)), replace(matrix, cost=matrix.cost.copy())
     for end in range(int(matrix.row_step[-1]) + 1, 0, -2 * overlap):
         part, rows, columns = priced.window(end - 3 * overlap, end, values)
-        found = backend.relax(part, deadline.left()).duals if deadline.left() else None
+        level = _common_level(part, part.cost - matrix.cost[columns], end - overlap)
+        lowered = replace(part, cost=part.reduced(level))
+        found = backend.relax(lowered, deadline.left()).duals if deadline.left() else None
         if found is None:
             break
-        duals[rows] = found * (part.row_step >= end - 2 * overlap)
+        duals[rows] = (found + level) * (part.row_step >= end - 2 * overlap)
         priced.cost[columns] = part.reduced(duals[rows])
     return duals
+
+
+def _common_level(part: Matrix, prices: Floats, priced_from: int) -> Floats:
+    """Duals that take out of `prices` what all ways of leaving the window have in common.
+
+    That is the revenue of the whole remaining horizon, and costs so large slow the simplex method tenfold.
+    Subtracting equations from the objective changes no answer. We take the sums of whole families of them in
+    which all earlier variables cancel, as "the unit is in one state" does, and fit those by least squares.
+    """
+    families, family = np.unique(part.family, return_inverse=True)
+    sums = np.zeros((len(part.cost), len(families)))
+    np.add.at(sums, (part.columns, family[part.rows]), part.entries * part.equal[part.rows])
+    earlier = sums[(part.column_step > 0) & (part.column_step < priced_from)]
+    # The long products go through einsum, since BLAS would take more than one thread.
+    sizes, directions = np.linalg.eigh(np.einsum("ij,ik", earlier, earlier))
+    cancelling = directions[:, sizes < 1e-6]
+    normal = cancelling.T @ np.einsum("ij,ik", sums, sums) @ cancelling
+    fitted = np.linalg.lstsq(normal, cancelling.T @ np.einsum("ij,i", sums, prices), rcond=1e-9)[0]
+    factors = cancelling @ fitted
+    level: Floats = factors[family] * part.equal
+    return level
