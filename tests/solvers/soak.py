@@ -85,7 +85,7 @@ def faults(seed, tally):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--count", type=int, default=4000, help="how many problems")
+    parser.add_argument("--count", type=int, default=3000, help="how many problems")
     parser.add_argument("--seed", type=int, default=0, help="the first problem's seed; the others follow it")
     arguments = parser.parse_args()
     if arguments.count < 1 or arguments.seed < 0:

@@ -204,10 +204,12 @@ def test_an_unknown_backend_is_bad_input():
         ucbench.solve(SIMPLE, "milp", milp_backend="simplex")
 
 
-def test_late_revenue_does_not_swell_the_costs_of_early_windows(monkeypatch):
-    largest, relax = [], Highs.relax
-    monkeypatch.setattr(sweeps, "_LEAST_OVERLAP", 10)
-    monkeypatch.setattr(Highs, "relax", lambda *a: largest.append(abs(a[1].cost).max()) or relax(*a))
-    solution = ucbench.solve(make_problem([50] * 400, make_unit(min_up_steps=2)), "milp-highs")
-    assert (solution.status, solution.revenue_eur) == ("optimal", pytest.approx(400 * 6000))
-    assert max(largest) < 0.1 * solution.revenue_eur
+def test_what_all_ways_out_of_a_window_earn_is_taken_out_of_its_costs():
+    program = Formulation(make_problem([50] * 40), Deadline(None)).program
+    matrix = program.matrix()
+    # At the end of step 29 the unit is on, has just stopped, or is ready to start.
+    anywhere = np.array([each.name in ("on_29", "stop_29", "ready_0_stock_29") for each in program.columns])
+    part, _, columns = matrix.window(10, 30, np.zeros(len(matrix.cost)))
+    prices = -1e7 * anywhere[columns]
+    lowered = replace(part, cost=part.cost + prices).reduced(sweeps._common_level(part, prices, 20))
+    assert abs(lowered).max() == pytest.approx(abs(part.cost).max())
