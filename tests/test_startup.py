@@ -11,15 +11,15 @@ from ucbench.cli.app import COMMANDS
 
 KERNEL = """
 from part import bonus
-from ucbench.solvers.jit import lean_kernel
+from ucbench.native.jit import kernel
 
-@lean_kernel
+@kernel
 def total(value):
     return value + bonus()
 
 print(total(1))
 """
-PART = "from ucbench.solvers.jit import inline\n\n@inline\ndef bonus():\n    return {}\n"
+PART = "from ucbench.native.jit import inline\n\n@inline\ndef bonus():\n    return {}\n"
 
 
 def python(*arguments, **variables):

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from ucbench.model.frame import schedule_frame
 from ucbench.model.problem import Floats, Problem
-from ucbench.model.rules import Runs
+from ucbench.model.runs import Runs
 from ucbench.model.schedule import Schedule, State
 from ucbench.model.unit import PolynomialCurve
 from ucbench.report.style import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, VERMILION, new_figure, plain

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from ucbench.model.problem import Floats
 from ucbench.model.schedule import State
-from ucbench.solvers.jit import inline, lean_kernel, routine
+from ucbench.native.jit import inline, kernel, routine
 
 Ints = NDArray[np.int64]
 RUNNING = -1
@@ -66,7 +66,7 @@ class Opening(NamedTuple):
     high: int = 0
 
 
-@lean_kernel
+@kernel
 def backward(grid: Grid, values: Values, first: int, end: int) -> None:
     """Carry `values` from step `end` back to step `first`."""
     steps, stop = len(grid.must_run), len(grid.lengths) - 1
@@ -136,7 +136,7 @@ def _off_states(downtimes: Ints, must_run: bool, begun: Floats, idle: Floats) ->
             states[spent] = value if value > states[spent] else states[spent]
 
 
-@lean_kernel
+@kernel
 def walk(grid: Grid, values: Values, opening: Opening, state: NDArray[np.int8], power: Floats) -> None:
     """Follow the best decisions forward, a cycle at a time. `state` and `power` come in as `off`."""
     steps, stop = len(power), len(grid.lengths) - 1

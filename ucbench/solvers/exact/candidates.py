@@ -13,10 +13,10 @@ eliminated (`last` is NONE) while the trunk goes on, for the next to merge into.
 
 import math
 
+from ucbench.native.jit import inline, routine, sealed
 from ucbench.solvers.exact import concave
 from ucbench.solvers.exact.layout import NEVER, NONE, Model, Record, Work, ix
 from ucbench.solvers.exact.prediction import note_staying
-from ucbench.solvers.jit import inline, routine, sealed
 
 
 @inline
@@ -36,11 +36,15 @@ def add(work: Work, last: int, value: float, restart: float, score: float, bound
     state = work.state[0]
     candidate = work.pending[ix(state.pending)]
     candidate.last, candidate.offset, candidate.score, candidate.bound = last, value, score, bound
-    candidate.restart = restart
-    candidate.best_bound = (
-        max(bound, work.pending[ix(state.pending - 1)].best_bound) if state.pending else bound
-    )
+    candidate.restart, candidate.best_bound = restart, max(bound, _best_pending_bound(work))
     state.pending += 1
+
+
+@inline
+def _best_pending_bound(work: Work) -> float:
+    count = work.state[0].pending
+    bound: float = work.pending[ix(count - 1)].best_bound if count else NEVER
+    return bound
 
 
 @inline
@@ -61,9 +65,8 @@ def eliminate(work: Work, last: int, score: float) -> None:
 
 @inline
 def best_bound(work: Work) -> float:
-    state = work.state[0]
-    bound: float = work.pending[ix(state.pending - 1)].best_bound if state.pending else NEVER
-    for index in range(state.live):
+    bound = _best_pending_bound(work)
+    for index in range(work.state[0].live):
         bound = max(bound, work.live[ix(index)].bound)
     return bound
 
@@ -199,7 +202,7 @@ def _drop_dominated(work: Work) -> None:
 
 @inline
 def _work_out(model: Model, work: Work, index: int, step: int, predict: bool) -> None:
-    """Give a pending candidate its function at this step. The live ones must have been advanced to it."""
+    """Give a pending candidate its function at this step."""
     state, chosen = work.state[0], work.pending[ix(index)]
     if state.live == len(work.live):
         state.overflow = 1
@@ -218,32 +221,9 @@ def _work_out(model: Model, work: Work, index: int, step: int, predict: bool) ->
 
 
 @routine
-def work_out_promising(model: Model, work: Work, step: int, need: float, predict: bool) -> bool:
-    """Work out the pending candidates whose bound is above `need`, best score first. True if there was one.
-
-    One that the memo is about to leave behind is worked out too, while it can still merge.
-    """
-    state, kept, best = work.state[0], 0, NEVER
+def work_out_pending(model: Model, work: Work, step: int, predict: bool) -> None:
+    """Work out the pending candidates, the best score first. The live ones must be at this step."""
+    state = work.state[0]
     for index in range(state.pending):
-        candidate = work.pending[ix(index)]
-        if candidate.bound > need or candidate.last >= _memo_end(model, work, step):
-            _work_out(model, work, index, step, predict)
-        else:
-            candidate.best_bound = best = max(best, candidate.bound)
-            work.pending[ix(kept)] = candidate
-            kept += 1
-    found = kept < state.pending
-    state.pending = kept
-    return bool(found)
-
-
-@inline
-def has_promising(model: Model, work: Work, step: int, need: float) -> bool:
-    """Whether `work_out_promising` would find any. There must be a pending candidate."""
-    newest, oldest = work.pending[ix(work.state[0].pending - 1)], work.pending[0]
-    return bool(newest.best_bound > need or oldest.last >= _memo_end(model, work, step))
-
-
-@inline
-def _memo_end(model: Model, work: Work, step: int) -> int:
-    return step + ((work.memo_size - 1) << model.checkpoint)
+        _work_out(model, work, index, step, predict)
+    state.pending = 0

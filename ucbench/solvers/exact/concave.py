@@ -12,8 +12,8 @@ end, or `end` if all do. `level` holds the millions of a year's revenue, so the 
 
 import math
 
-from ucbench.solvers.exact.layout import NEVER, Model, Record, Records, Work, at, ix
-from ucbench.solvers.jit import inline, routine
+from ucbench.native.jit import inline, routine
+from ucbench.solvers.exact.layout import NEVER, Model, Record, Records, Work, at, is_flat, ix
 from ucbench.solvers.terms import SLACK_MW
 
 # The axis and the shared terms are folded into the pieces this often, before round-off can build up.
@@ -24,13 +24,18 @@ _PARALLEL_EUR = 2e-8
 
 @inline
 def _value(function: Record, piece: Record, y: float) -> float:
-    value: float = (piece.a + function.a) + y * ((piece.b + function.b) + y * (piece.c + function.c))
+    mean = piece.b + function.b
+    if not is_flat(function):
+        mean += y * (piece.c + function.c)
+    value: float = (piece.a + function.a) + y * mean
     return value
 
 
 @inline
 def _slope(function: Record, piece: Record, y: float) -> float:
-    slope: float = (piece.b + function.b) + 2 * y * (piece.c + function.c)
+    slope: float = piece.b + function.b
+    if not is_flat(function):
+        slope += 2 * y * (piece.c + function.c)
     return slope
 
 
@@ -82,7 +87,7 @@ def growth(model: Model) -> int:
 def _widen(pieces: Records, function: Record, up: float, down: float) -> None:
     """Take the best over the ramps: the rising side moves left, the falling side right, a plateau between."""
     width, peak, index = up + down, function.peak, function.summit
-    inside = index < function.end and peak > pieces[ix(index)].left
+    inside = not is_flat(function) and index < function.end and peak > pieces[ix(index)].left
     if index == function.end:
         function.shift += up
         function.end = index + 1
@@ -98,9 +103,11 @@ def _widen(pieces: Records, function: Record, up: float, down: float) -> None:
         pieces[ix(function.end + gap)].left = pieces[ix(function.end)].left + width
         for source in range(function.end - 1, index - 1, -1):
             piece = pieces[ix(source)]
-            b, c = piece.b + function.b, piece.c + function.c
-            a = piece.a - width * (b - width * c)
-            _set(pieces[ix(source + gap)], max(piece.left, peak) + width, a, piece.b - 2 * width * c, piece.c)
+            a, b = piece.a - width * (piece.b + function.b), piece.b
+            if not is_flat(function):
+                turn = width * (piece.c + function.c)
+                a, b = a + width * turn, b - 2 * turn
+            _set(pieces[ix(source + gap)], max(piece.left, peak) + width, a, b, piece.c)
         function.end += gap
         index += gap - 1
     _set(pieces[ix(index)], peak, function.top - function.a, -function.b, -function.c)
@@ -130,14 +137,13 @@ def _add_margin(model: Model, pieces: Records, function: Record, step: int) -> N
     gain, shift = model.gain[ix(step)], function.shift
     function.a -= gain * shift + at(model.fixed, step)
     function.b += gain
-    if model.curved:
-        rate = at(model.rate, step)
-        bend = rate * model.gamma
+    if not is_flat(function):
+        bend = at(model.rate, step) * model.gamma
         function.a -= bend * shift * shift
         function.b += 2 * bend * shift
         function.c -= bend
-        if len(model.slopes) > 1:
-            _add_kinks(model, pieces, function, rate)
+    elif len(model.slopes) > 1:
+        _add_kinks(model, pieces, function, at(model.rate, step))
 
 
 @inline
@@ -179,7 +185,7 @@ def _find_peak(pieces: Records, function: Record) -> None:
         index += 1
     peak, piece = pieces[ix(index)].left, pieces[ix(index)]
     rise = _slope(function, piece, peak)
-    if rise > 0:
+    if not is_flat(function) and rise > 0:
         right = pieces[ix(index + 1)].left
         peak += (right - peak) * rise / (rise - _slope(function, piece, right))
     function.summit, function.peak, function.top = index, peak, _value(function, piece, peak)
@@ -260,10 +266,12 @@ def lead(pieces: Records, one: Record, other: Record, enough: float) -> float:
         if width >= -2 * SLACK_MW:
             value = _value(one, piece, left + one.shift) - _value(other, rival, left + other.shift)
             slope = _slope(one, piece, left + one.shift) - _slope(other, rival, left + other.shift)
-            bend = (piece.c + one.c) - (rival.c + other.c)
-            far = turn = value + width * (slope + width * bend)
-            if slope * (slope + 2 * width * bend) < 0:
-                turn = value - slope * slope / (4 * bend)
+            far = turn = value + width * slope
+            if not is_flat(one):
+                bend = (piece.c + one.c) - (rival.c + other.c)
+                far = turn = far + width * width * bend
+                if slope * (slope + 2 * width * bend) < 0:
+                    turn = value - slope * slope / (4 * bend)
             least, most = min(least, value, far, turn), max(most, value, far, turn)
             if most > enough and most - least > _PARALLEL_EUR:
                 return math.inf

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ucbench.model.problem import Floats
-from ucbench.solvers.jit import inline, macro
+from ucbench.native.jit import has_field, inline, macro
 
 Record = Any  # one element of a structured array; inside a kernel, a pointer to it
 Records = NDArray[Any]
@@ -16,6 +16,8 @@ NEVER = -math.inf  # the value of what is not allowed
 NONE = -1  # in place of a step or an index
 # What depends on the prices alone is worked out for this many steps at a time, which fit the cache.
 CHUNK = 1024
+# A trajectory is valued this many positions at a time, so `Model.planned` has as many zeros after each.
+TAPS = 4
 
 
 def _record(floats: str, integers: str = "") -> np.dtype[Any]:
@@ -24,12 +26,15 @@ def _record(floats: str, integers: str = "") -> np.dtype[Any]:
 
 
 # A start type that some downtime leads to: `shortest` to `longest` off steps. `limit` is NaN by default.
-# `low` and `high` are what it allows in the first `on` step.
-START_TYPE = _record("cost last_power limit low high", "length shortest longest")
+# `low` and `high` are what it allows in the first `on` step. For the rest see `prediction.note_waiting`.
+START_TYPE = _record("cost last_power limit low high waiting", "length shortest longest waiting_from")
 # a + b * y + c * y^2, from y = `left` up to the next piece.
 PIECE = _record("left a b c")
 # See `concave`. `time` is the step that the function belongs to.
 FUNCTION = _record("level shift a b c peak top", "first end summit home time")
+# Without a quadratic curve every c is 0. A type of its own has the kernels compiled without those terms.
+FLAT_FUNCTION = np.dtype([*FUNCTION.descr, ("flat", "i8")], align=True)
+is_flat = has_field("flat")
 # See `candidates` and `prediction`.
 CANDIDATE = _record("offset restart score bound best_bound", "last slot")
 # See `restarts`.

@@ -3,8 +3,8 @@
 import math
 
 from ucbench.model.problem import Floats
-from ucbench.solvers.exact.layout import CHUNK, NEVER, Model, Work, at, fill, ix, span
-from ucbench.solvers.jit import bulk, inline
+from ucbench.native.jit import bulk, inline
+from ucbench.solvers.exact.layout import CHUNK, NEVER, TAPS, Model, Work, at, fill, ix, span
 
 
 @inline
@@ -32,6 +32,10 @@ def find_margins(model: Model, first: int, power: Floats, margins: Floats) -> No
         span(model.fixed, first, count),
         span(model.rate, first, count),
     )
+    if not model.curved:
+        for i in range(count):
+            margins[ix(i)] = gain[ix(i)] * power[ix(i)] - fixed[ix(i)]
+        return
     fill(margins, 0.0)
     for line in range(1, len(model.slopes)):
         offset, slope = model.offsets[line], model.slopes[line]
@@ -65,27 +69,40 @@ def _find_best_powers(model: Model, first: int, best: Floats) -> None:
             vertex = gain[ix(i)] / (2 * model.gamma * rate[ix(i)]) if gain[ix(i)] > 0 else 0.0
             best[ix(i)] = max(low[ix(i)], min(vertex, high[ix(i)]))
         return
-    fill(best, 0.0)
-    for line in range(len(model.slopes)):
+    for i in range(count):
+        best[ix(i)] = max(low[ix(i)], min(model.kinks[1], high[ix(i)]) if gain[ix(i)] > 0 else 0.0)
+    for line in range(1, len(model.slopes)):
         slope, right = model.slopes[line], model.kinks[line + 1]
         for i in range(count):
             wanted = right if gain[ix(i)] > rate[ix(i)] * slope else 0.0
-            best[ix(i)] = max(best[ix(i)], low[ix(i)], min(wanted, high[ix(i)]))
+            best[ix(i)] = max(best[ix(i)], min(wanted, high[ix(i)]))
 
 
 @bulk
 def value_trajectory(model: Model, row: int, length: int, cost: float, first: int, values: Floats) -> None:
     """What the trajectory in a row of `model.planned` earns if it begins at `first`, `first + 1`, ..."""
-    fill(values, NEVER)
-    values, first = values[max(0, -first) : max(0, model.steps - first)], max(0, first)
-    fill(values, -cost)
+    before, within = min(max(0, -first), len(values)), max(0, model.steps - first)
+    fill(values[:before], NEVER)
+    fill(values[within:], NEVER)
+    values, first = values[before:within], first + before
     power, heat, highest = model.planned[row, :length], model.burnt[row, :length], 0.0
-    for position in range(min(length, model.steps - first)):
-        planned, highest = power[position], max(highest, power[position])
-        burnt = extra_heat(model, planned) if math.isnan(heat[position]) else heat[position]
-        _add_position(model, values, first + position, planned, burnt)
+    for planned in power:
+        highest = max(highest, planned)
+    steady = len(model.fixed) < model.steps and len(model.rate) < model.steps
+    if steady and first + len(values) + length + TAPS <= model.steps:
+        _sum_steady(model, row, length, cost, first, values)
+    else:
+        fill(values, -cost)
+        for position in range(min(length, model.steps - first)):
+            _add_position(model, values, first + position, power[position], _burnt(model, row, position))
     if model.restricted or model.lowest_high < highest:
         _apply_limits(model, power, heat, highest, first, values)
+
+
+@inline
+def _burnt(model: Model, row: int, position: int) -> float:
+    given: float = model.burnt[row, position]
+    return extra_heat(model, model.planned[row, position]) if math.isnan(given) else given
 
 
 @inline
@@ -96,13 +113,23 @@ def _add_position(model: Model, values: Floats, first: int, power: float, heat: 
         span(model.fixed, first, count),
         span(model.rate, first, count),
     )
-    if len(model.fixed) < model.steps and len(model.rate) < model.steps:
-        costs = model.fixed[0] + model.rate[0] * heat
-        for i in range(count):
-            values[ix(i)] += gain[ix(i)] * power - costs
-    else:
-        for i in range(count):
-            values[ix(i)] += gain[ix(i)] * power - (fixed[ix(i)] + rate[ix(i)] * heat)
+    for i in range(count):
+        values[ix(i)] += gain[ix(i)] * power - (fixed[ix(i)] + rate[ix(i)] * heat)
+
+
+@inline
+def _sum_steady(model: Model, row: int, length: int, cost: float, first: int, values: Floats) -> None:
+    """The usual case, with constant costs and the horizon's end far off: several positions in one loop."""
+    for position in range(length):
+        cost += model.fixed[0] + model.rate[0] * _burnt(model, row, position)
+    fill(values, -cost)
+    for position in range(0, length, TAPS):
+        gain, power = model.gain[ix(first + position) :], model.planned[row, position:]
+        a, b, c, d = power[0], power[1], power[2], power[3]
+        for i in range(len(values)):
+            values[ix(i)] += (gain[ix(i)] * a + gain[ix(i + 1)] * b) + (
+                gain[ix(i + 2)] * c + gain[ix(i + 3)] * d
+            )
 
 
 @inline

@@ -1,15 +1,15 @@
 """The whole solve as one compiled call: the backward pass, the history, the forward pass."""
 
+from ucbench.native.jit import kernel
 from ucbench.solvers.exact.layout import NEVER, NONE, History, Model, Work
 from ucbench.solvers.exact.margins import value_trajectory
 from ucbench.solvers.exact.restarts import value_first_downtime
 from ucbench.solvers.exact.starts import limit_first_step
 from ucbench.solvers.exact.sweep import sweep, value_entry
 from ucbench.solvers.exact.trace import States, trace, trace_run, trace_trajectory
-from ucbench.solvers.jit import lean_kernel
 
 
-@lean_kernel
+@kernel
 def solve(model: Model, work: Work, history: History, predict: bool, states: States) -> float:
     """Fill in `states`, which are all off, and `work.power`. Returns the revenue.
 

@@ -10,14 +10,14 @@ Three rules follow. Each gives up a transition only for another that is allowed 
 
 1. No stop where staying on is worth as much (`find_floors`, `note_staying`).
 2. No stop where an earlier one, which also serves the minimum up time, scores as high (`is_decisive`).
-3. No start whose bound is not above the value of waiting (`waiting_value`).
+3. No start whose bound is not above the value of waiting (`note_waiting`).
 """
 
 from ucbench.model.problem import Floats
+from ucbench.native.jit import bulk, inline
 from ucbench.solvers.exact import concave
 from ucbench.solvers.exact.layout import NEVER, Model, Record, Work, at, fill, ix, span
 from ucbench.solvers.exact.margins import find_margins
-from ucbench.solvers.jit import bulk, inline
 
 
 @inline
@@ -34,6 +34,10 @@ def find_floors(model: Model, work: Work, last: int, count: int) -> None:
     an end of that range.
     """
     floor, landing, other = work.floor[:count], work.loss[0, :count], work.loss[1, :count]
+    steady = max(len(model.low), len(model.high)) < model.steps
+    if steady and model.stop_limit - model.ramp_down <= model.low[0]:  # usually that range is one power
+        find_margins(model, last + 1, span(model.low, 0, count), floor)
+        return
     low_before, high_before = span(model.low, last, count), span(model.high, last, count)
     low, high = span(model.low, last + 1, count), span(model.high, last + 1, count)
     for i in range(count):
@@ -109,9 +113,45 @@ def is_decisive(model: Model, last: int) -> bool:
 
 
 @inline
-def waiting_value(model: Model, work: Work, start: int) -> float:
-    """The least that it is worth to stay off until this step and start then, by whichever type is due."""
-    worst = -NEVER
+def note_waiting(model: Model, work: Work, start: int) -> None:
+    """Raise the least that waiting is worth: a unit that is off earlier may stay off, and start at this step.
+
+    From any downtime, it then gets the worst of all types or better. From one that is due for some type,
+    and not too far back, it gets that type or the next.
+    """
+    state, worst = work.state[0], -NEVER
+    colder, reach = -NEVER, model.steps
+    for index in range(len(model.types) - 1, -1, -1):
+        kind = model.types[ix(index)]
+        value = work.start_value[ix(index), ix(start + kind.length)]
+        if min(value, colder) >= kind.waiting or start < kind.waiting_from:
+            kind.waiting, kind.waiting_from = min(value, colder), start - reach + kind.length
+        worst, colder, reach = min(worst, value), value, kind.longest - kind.shortest + 1
+    state.waiting = max(state.waiting, worst)
+
+
+@inline
+def _waiting_value(work: Work, kind: Record, step: int) -> float:
+    """What a start of this type must beat if `step` is its first `on` step."""
+    value: float = max(work.state[0].waiting, kind.waiting if step >= kind.waiting_from else NEVER)
+    return value
+
+
+@inline
+def forget_waiting(model: Model, work: Work) -> None:
+    """At a must-run step: a unit that is off before it cannot wait any longer."""
+    work.state[0].waiting = NEVER
     for index in range(len(model.types)):
-        worst = min(worst, work.start_value[ix(index), ix(start + model.types[ix(index)].length)])
-    return worst
+        model.types[ix(index)].waiting = NEVER
+
+
+@inline
+def may_start_pay(model: Model, work: Work, step: int, place: int, bound: float) -> bool:
+    """Whether any start that leads into this step may beat waiting, if no run's bound is above `bound`."""
+    run = bound + work.ahead[ix(step)]
+    if work.best_trajectory[ix(place)] + run <= work.state[0].waiting:
+        return False
+    for index in range(len(model.types)):
+        if work.trajectory[ix(index), ix(place)] + run > _waiting_value(work, model.types[ix(index)], step):
+            return True
+    return False

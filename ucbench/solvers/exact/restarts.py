@@ -6,8 +6,8 @@ next. The first part's maximum is `running`, down from the block's `top`. The se
 """
 
 from ucbench.model.problem import Floats
+from ucbench.native.jit import inline, routine
 from ucbench.solvers.exact.layout import NEVER, NONE, Model, Record, Work, at, fill, ix
-from ucbench.solvers.jit import inline, routine
 
 
 @inline

@@ -10,9 +10,10 @@ from ucbench.model.errors import InputError
 from ucbench.model.problem import Floats, Problem, compact
 from ucbench.model.schedule import State
 from ucbench.model.unit import PiecewiseCurve, Start, Transition, Unit
+from ucbench.native.jit import plain
 from ucbench.solvers import terms
 from ucbench.solvers.exact import layout
-from ucbench.solvers.exact.layout import CHUNK, Entry, History, Model, Work
+from ucbench.solvers.exact.layout import CHUNK, TAPS, Entry, History, Model, Work
 
 _ENDLESS = 2**40
 
@@ -97,6 +98,7 @@ def allocate_work(problem: Problem, scale: int) -> tuple[Work, Floats]:
     starts, _ = _start_types(unit)
     kinds, first_steps = len(starts), steps + max(len(start.power_mw) for start in starts)
     lines = len(unit.curve.points) if isinstance(unit.curve, PiecewiseCurve) else 1
+    quadratic = not isinstance(unit.curve, PiecewiseCurve) and unit.curve.gamma_per_mw != 0
     crossing = _crossing_steps(problem)
     room = scale * (2 * (crossing + 4) * (lines + 1) + 32)
     memo_size = 1 << (((min(unit.min_up_steps, steps) + crossing) >> _checkpoint(problem)) + 7).bit_length()
@@ -115,7 +117,7 @@ def allocate_work(problem: Problem, scale: int) -> tuple[Work, Floats]:
             "upper": (np.float64, (kinds, min(unit.starts[-1].after_steps, steps) + 1)),
             "pending": (layout.CANDIDATE, (64,)),
             "live": (layout.CANDIDATE, (live,)),
-            "functions": (layout.FUNCTION, (memo_size + live,)),
+            "functions": (layout.FUNCTION if quadratic else layout.FLAT_FUNCTION, (memo_size + live,)),
             "pieces": (layout.PIECE, ((memo_size + live) * room,)),
         }
     )
@@ -124,12 +126,7 @@ def allocate_work(problem: Problem, scale: int) -> tuple[Work, Floats]:
 
 
 def _series(series: NDArray[Any], steps: int, kind: type[np.generic]) -> NDArray[Any]:
-    """Contiguous and read-only, whatever was given: another kind of array would be compiled for anew."""
-    if len(series) == 1:
-        series = series.repeat(min(steps, CHUNK))
-    view = np.ascontiguousarray(series, kind).view()
-    view.flags.writeable = False
-    return view
+    return plain(series.repeat(min(steps, CHUNK)) if len(series) == 1 else series, kind)
 
 
 def _start_types(unit: Unit) -> tuple[list[Start], layout.Records]:
@@ -142,7 +139,8 @@ def _start_types(unit: Unit) -> tuple[list[Start], layout.Records]:
             limit = math.nan if start.limit_mw is None else start.limit_mw
             last_power = start.power_mw[-1] if start.power_mw else 0.0
             starts.append(start)
-            rows.append((start.cost_eur, last_power, limit, 0, 0, len(start.power_mw), shortest, before - 1))
+            floats = start.cost_eur, last_power, limit, 0, 0, layout.NEVER
+            rows.append((*floats, len(start.power_mw), shortest, before - 1, 0))
     return starts, np.array(rows, layout.START_TYPE)
 
 
@@ -151,7 +149,7 @@ def _trajectories(problem: Problem, starts: list[Start]) -> tuple[Floats, Floats
     rows: list[tuple[Transition, int]] = [(each, 0) for each in (*starts, unit.stop)]
     begun = unit.starts[initial.start] if initial.state == State.STARTING else unit.stop
     rows.append((begun, 0 if initial.state == State.ON else initial.steps))
-    shape = len(rows), max(len(each.power_mw) for each, _ in rows) + 1
+    shape = len(rows), max(len(each.power_mw) for each, _ in rows) + TAPS
     planned, burnt = np.zeros(shape), np.full(shape, math.nan)
     for row, (each, done) in enumerate(rows):
         rest = each.power_mw[done:]

@@ -2,10 +2,10 @@
 
 import math
 
+from ucbench.native.jit import bulk, inline
 from ucbench.solvers.exact import candidates, concave
 from ucbench.solvers.exact.layout import NEVER, NONE, Model, Record, Work, at, fill, ix
 from ucbench.solvers.exact.margins import value_trajectory
-from ucbench.solvers.jit import bulk, inline
 
 
 @bulk
@@ -32,9 +32,9 @@ def limit_first_step(model: Model, kind: Record, step: int) -> None:
 
 @inline
 def value_starts(model: Model, work: Work, step: int, place: int, predict: bool) -> None:
-    """Try the live candidates, the trunk's first, and then the pending ones that may still beat them.
+    """Try every candidate that is left. `place` is the step's place in the chunk.
 
-    `place` is the step's place in the chunk.
+    The prediction, which comes first, is the trunk's candidate or else the pending one that scores best.
     """
     state = work.state[0]
     state.steps_valued += 1
@@ -42,23 +42,15 @@ def value_starts(model: Model, work: Work, step: int, place: int, predict: bool)
         for index in range(len(model.types)):
             limit_first_step(model, model.types[ix(index)], step)
     candidates.advance(model, work, step, predict)
-    if state.live:
-        _try(model, work, work.live[0], step, place)
-    if state.live > 1 or state.pending:
-        _try_others(model, work, step, place, predict)
-
-
-@inline
-def _try_others(model: Model, work: Work, step: int, place: int, predict: bool) -> None:
-    state, missed, first = work.state[0], False, 1
-    predicted = state.live > 0 and work.live[0].last != NONE
+    missed, trunk = False, work.live[0]
     if state.pending:
-        need = _need(model, work, step, place) if predict else NEVER
-        if candidates.has_promising(model, work, step, need):
-            candidates.work_out_promising(model, work, step, need, predict)
-            first = 0
-    for index in range(first, state.live):
-        missed |= _try(model, work, work.live[ix(index)], step, place) and (predicted or index > 0)
+        predicted = trunk.last if state.live and trunk.last != NONE else work.pending[0].last
+        candidates.work_out_pending(model, work, step, predict)
+        missed = trunk.last != predicted
+    if state.live:
+        _try(model, work, trunk, step, place)
+    for index in range(1, state.live):
+        missed |= _try(model, work, work.live[ix(index)], step, place)
     state.misses += missed
 
 
@@ -67,27 +59,13 @@ def _try(model: Model, work: Work, candidate: Record, step: int, place: int) -> 
     """Follow each type of start with this candidate's run. True if that beats what was known."""
     if candidate.last == NONE:
         return False
-    function, waiting, better = candidates.function_of(work, candidate), work.state[0].waiting, False
+    function, better = candidates.function_of(work, candidate), False
     for index in range(len(model.types)):
         kind = model.types[ix(index)]
         value = concave.best_within(work.pieces, function, kind.low, kind.high)
         value += candidate.offset + work.trajectory[ix(index), ix(place)]
-        if value > max(waiting, work.start_value[ix(index), ix(step)]):
-            work.start_value[ix(index), ix(step)], work.start_last[ix(index), ix(step)] = (
-                value,
-                candidate.last,
-            )
+        if value > max(work.state[0].waiting, work.start_value[ix(index), ix(step)]):
+            work.start_value[ix(index), ix(step)] = value
+            work.start_last[ix(index), ix(step)] = candidate.last
             better = True
     return better
-
-
-@inline
-def _need(model: Model, work: Work, step: int, place: int) -> float:
-    """The bound that a candidate must pass to improve on any type of start."""
-    need, waiting = math.inf, work.state[0].waiting
-    for index in range(len(model.types)):
-        trajectory = work.trajectory[ix(index), ix(place)]
-        if trajectory > NEVER:
-            need = min(need, max(waiting, work.start_value[ix(index), ix(step)]) - trajectory)
-    bound: float = need - work.ahead[ix(step)]
-    return bound

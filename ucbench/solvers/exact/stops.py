@@ -2,10 +2,10 @@
 
 import math
 
+from ucbench.native.jit import bulk, inline
 from ucbench.solvers.exact import candidates, prediction
 from ucbench.solvers.exact.layout import NEVER, Model, Work, fill, ix, span
 from ucbench.solvers.exact.margins import value_trajectory
-from ucbench.solvers.jit import bulk, inline
 from ucbench.solvers.terms import SLACK_MW
 
 

@@ -1,9 +1,9 @@
 """The backward pass: at each step, one more candidate for the stop, and the starts that lead into it."""
 
+from ucbench.native.jit import inline, routine, sealed
 from ucbench.solvers.exact import candidates, concave, prediction, restarts, starts, stops
 from ucbench.solvers.exact.layout import CHUNK, NEVER, NONE, Entry, Model, Work, at, fill, ix
 from ucbench.solvers.exact.margins import find_best_margins, is_barred
-from ucbench.solvers.jit import inline, routine, sealed
 
 
 @routine
@@ -69,14 +69,12 @@ def _sweep_chunk(
             stops.offer_stop(model, work, step + model.min_up - 1, place, predict)
         if step < entry:
             continue
-        if predict:
-            hope = work.best_trajectory[ix(place)] + work.ahead[ix(step)] + candidates.best_bound(work)
-            if hope <= state.waiting:
-                continue
+        if predict and not prediction.may_start_pay(model, work, step, place, candidates.best_bound(work)):
+            continue
         starts.value_starts(model, work, step, place, predict)
         # Any starts give a safe value of waiting, and every fourth gives nearly the best.
         if predict and step & 3 == 0:
-            state.waiting = max(state.waiting, prediction.waiting_value(model, work, step))
+            prediction.note_waiting(model, work, step)
 
 
 @inline
@@ -86,13 +84,13 @@ def _apply_restrictions(model: Model, work: Work, step: int) -> None:
         state.barred = step
         candidates.clear(work)
     if at(model.must_run, step):
-        state.waiting = NEVER
+        prediction.forget_waiting(model, work)
 
 
 @routine
 def _work_out_all(model: Model, work: Work, step: int, predict: bool) -> None:
     candidates.advance(model, work, step, predict)
-    candidates.work_out_promising(model, work, step, NEVER, predict)
+    candidates.work_out_pending(model, work, step, predict)
 
 
 @routine

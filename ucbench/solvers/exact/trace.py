@@ -4,11 +4,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ucbench.model.schedule import State
+from ucbench.native.jit import inline, routine, sealed
 from ucbench.solvers.exact import concave
 from ucbench.solvers.exact.layout import NONE, Entry, Model, Work, at, fill, ix
 from ucbench.solvers.exact.restarts import find_start
 from ucbench.solvers.exact.starts import limit_first_step
-from ucbench.solvers.jit import inline, routine, sealed
 from ucbench.solvers.terms import SLACK_MW
 
 States = NDArray[np.int8]
