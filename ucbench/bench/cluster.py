@@ -4,6 +4,7 @@ A Dask worker solves nothing itself: it keeps stations like a local job's, so th
 """
 
 import itertools
+import logging
 import threading
 import uuid
 from collections.abc import Iterator, Sequence
@@ -37,6 +38,9 @@ def connect(address: str) -> Iterator[Any]:
         raise InputError('--scheduler needs Dask; in ucbench\'s folder run: pip install ".[cluster]"')
     from distributed import Client
 
+    # When the scheduler goes, Dask logs tracebacks from its own threads. Our message says what happened.
+    for name in ("distributed", "distributed.client", "asyncio", "tornado"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=_CONNECT_S, set_as_default=False)
     except OSError:
