@@ -54,10 +54,15 @@ def _child(seconds, **options):
     return child
 
 
+def _hold(array):
+    """Long enough for a poll to see all of it, where the system has no high-water mark."""
+    time.sleep(0.3)
+
+
 first, second = _turn("first"), _turn("second")
 tell = after_warm_up(lambda problem: note("solves", f"{problem.unit.name} {problem.steps} {os.getpid()}"))
 dawdle = after_warm_up(lambda problem: time.sleep(0.3))
-hold_array = after_warm_up(lambda problem: np.ones(HELD_MB * 125_000))
+hold_array = after_warm_up(lambda problem: _hold(np.ones(HELD_MB * 125_000)))
 hold_in_child = after_warm_up(lambda problem: _child(0.3).wait())
 leak = after_warm_up(lambda problem: _kept.append(np.ones(5_000_000)))
 crash = after_warm_up(lambda problem: os._exit(3))
