@@ -19,6 +19,16 @@ def total(value):
 
 print(total(1))
 """
+TUPLE_KERNEL = """
+from part import NAME
+from ucbench.native.jit import kernel
+
+@kernel
+def double(one):
+    return 2 * one.x
+
+print(double(NAME(1)))
+"""
 PART = "from ucbench.native.jit import inline\n\n@inline\ndef bonus():\n    return {}\n"
 
 
@@ -64,6 +74,16 @@ def test_a_damaged_cache_is_compiled_anew(kernel):
         cached.write_bytes(cached.read_bytes()[:40])
     assert python(kernel).stdout == "11\n"
     assert python(kernel).stderr == ""
+
+
+def test_a_cache_that_names_a_class_of_an_earlier_version_is_compiled_anew(kernel):
+    part = kernel.with_name("part.py")
+    for name in ("Before", "After"):
+        kernel.write_text(TUPLE_KERNEL.replace("NAME", name), encoding="utf-8")
+        part.write_text(
+            f"import collections\n{name} = collections.namedtuple('{name}', 'x')", encoding="utf-8"
+        )
+        assert python(kernel).stdout == "2\n"
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="moves the user's cache the way Linux does")

@@ -1,5 +1,7 @@
 """The `ucbench` command: finds the subcommand, and turns bad input into a message and exit code 2."""
 
+import atexit
+import gc
 import io
 import sys
 from collections.abc import Sequence
@@ -38,7 +40,15 @@ def build_app(commands: Sequence[str] = COMMANDS) -> typer.Typer:
     return app
 
 
+def _spare_the_collector() -> None:
+    """Searching the libraries' objects for cycles, on import and at exit, is a fifth of a short wait."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
+    if arguments is None:
+        _spare_the_collector()
     arguments = sys.argv[1:] if arguments is None else list(arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name that the terminal's code page lacks must not cost the result.

@@ -9,7 +9,6 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from pickle import UnpicklingError
 from typing import Any, TypeVar, cast
 
 import numba
@@ -98,8 +97,9 @@ class _FolderCache(FunctionCache):  # type: ignore[misc]
         # numba's own method would first load its whole compiler, which takes longer than a year's solve.
         try:
             compiled = self._load_overload(signature, context)
-        except (OSError, EOFError, UnpicklingError):  # a damaged index would fail the saving too
+        except Exception:  # a pickle that is damaged, or names a class that an update has removed
             compiled = None
+            # Such an index would fail the saving too.
             with suppress(OSError):
                 self.flush()
         if compiled is None:

@@ -116,7 +116,7 @@ def _become_trunk(work: Work) -> None:
     """From here on the memo and the peaks are those of `live[0]`. Peaks that starts rely on are kept."""
     state, trunk = work.state[0], work.live[0]
     state.memo_from = function_of(work, trunk).time - 1
-    state.peaks_to = work.decisions[ix(trunk.last)].joined = min(state.memo_from, state.peaks_from - 1)
+    state.peaks_to = work.decisions[ix(trunk.decision)].joined = min(state.memo_from, state.peaks_from - 1)
 
 
 @inline
@@ -137,7 +137,7 @@ def _advance_trunk(model: Model, work: Work, step: int, predict: bool) -> bool:
         if function.time <= state.peaks_to:
             state.peaks_from = function.time
             work.power[ix(function.time)] = function.peak - function.shift
-        if predict:
+        if predict and function.time <= step + model.min_up:  # later stops have been offered already
             note_staying(model, work, function, trunk.offset)
         if _is_checkpoint(model, function.time):
             concave.copy(work.pieces, function, _memo(model, work, function.time))
@@ -183,7 +183,8 @@ def _meets_trunk(work: Work, candidate: Record, memo: Record) -> bool:
     if most <= enough or most == math.inf:
         return bool(most <= enough)
     trunk.last, trunk.score, trunk.offset = candidate.last, candidate.score, levels + most
-    work.decisions[ix(trunk.last)].joined = min(function.time, work.state[0].peaks_to)
+    trunk.decision = candidate.decision
+    work.decisions[ix(trunk.decision)].joined = min(function.time, work.state[0].peaks_to)
     _tighten(work, trunk)
     return True
 
@@ -209,8 +210,8 @@ def _work_out(model: Model, work: Work, index: int, step: int, predict: bool) ->
         return
     candidate = work.live[ix(state.live)]
     candidate.last, candidate.score, candidate.offset = chosen.last, chosen.score, 0.0
-    decision = work.decisions[ix(chosen.last)]
-    decision.restart, decision.joined = chosen.restart, NONE
+    candidate.decision, decision = state.stops_valued, work.decisions[ix(state.stops_valued)]
+    decision.restart, decision.last, decision.joined = chosen.restart, chosen.last, NONE
     state.stops_valued += 1
     concave.begin(model, work, function_of(work, candidate), chosen.last, chosen.offset)
     if state.live:

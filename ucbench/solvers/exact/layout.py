@@ -18,6 +18,7 @@ NONE = -1  # in place of a step or an index
 CHUNK = 1024
 # A trajectory is valued this many positions at a time, so `Model.planned` has as many zeros after each.
 TAPS = 4
+_HUGE_PAGE = 2**21
 
 
 def _record(floats: str, integers: str = "") -> np.dtype[Any]:
@@ -31,16 +32,18 @@ START_TYPE = _record("cost last_power limit low high waiting", "length shortest 
 # a + b * y + c * y^2, from y = `left` up to the next piece.
 PIECE = _record("left a b c")
 # See `concave`. `time` is the step that the function belongs to.
-FUNCTION = _record("level shift a b c peak top", "first end summit home time")
 # Without a quadratic curve every c is 0. A type of its own has the kernels compiled without those terms.
-FLAT_FUNCTION = np.dtype([*FUNCTION.descr, ("flat", "i8")], align=True)
+# Each has a field that the other lacks, or numba would take the one for a subtype of the other.
+FUNCTION, FLAT_FUNCTION = (
+    _record("level shift a b c peak top", f"first end summit home time {mark}") for mark in ("bent", "flat")
+)
 is_flat = has_field("flat")
 # See `candidates` and `prediction`.
-CANDIDATE = _record("offset restart score bound best_bound", "last slot")
+CANDIDATE = _record("offset restart score bound best_bound", "last slot decision")
 # See `restarts`.
 WINDOW = _record("running", "top has_upper")
-# What `trace` needs of a candidate: the downtime's value, and up to where it shares the trunk's peaks.
-DECISION = _record("restart", "joined")
+# What `trace` needs of a candidate. Up to the step `joined` it shares the trunk's peaks.
+DECISION = np.dtype([("restart", "f8"), ("last", "i4"), ("joined", "i4")], align=True)
 STATE = _record(
     "waiting onward",
     "pending live barred must_run memo_from peaks_from peaks_to overflow "
@@ -96,13 +99,12 @@ class Work(NamedTuple):
 
     # By start type and first `on` step, which lies past the horizon for a start that it cuts off.
     start_value: Floats
-    start_last: NDArray[np.int32]  # the last `on` step of the run that follows
+    start_decision: NDArray[np.int32]  # which run follows
+    decisions: Records  # one for each candidate that has been worked out
     # By step.
-    decisions: Records
     power: Floats  # the trunk's peaks, and in the end the schedule
-    best_power: Floats
     ahead: Floats  # the sum of the best margins from there on
-    staying: Floats  # see `prediction.note_staying`
+    staying: Floats  # see `prediction.note_staying`; a ring that spans a chunk and a minimum up time
     # For the chunk in hand, by first `on` step.
     trajectory: Floats  # by start type too
     best_trajectory: Floats
@@ -146,11 +148,14 @@ class History(NamedTuple):
 def allocate(shapes: dict[str, tuple[Any, tuple[int, ...]]]) -> dict[str, Any]:
     """Uninitialised arrays, by name, type and shape, in one block.
 
-    The C allocator keeps one large block for the next solve, but hands several back to the system, and
-    faulting those in again costs as much as the sweep.
+    Faulting memory in by small pages costs as much as the sweep. The C allocator often keeps one large
+    block for the next solve, but hands several back. For the other times a large block begins on a huge page,
+    which numpy asks Linux for from 4 MiB on. The padding is never touched.
     """
     sizes = [-(-np.dtype(kind).itemsize * math.prod(shape) // 64) * 64 for kind, shape in shapes.values()]
-    block, offset, arrays = np.empty(sum(sizes), np.uint8), 0, {}
+    padding = _HUGE_PAGE if sum(sizes) >= _HUGE_PAGE else 0
+    block, arrays = np.empty(sum(sizes) + padding, np.uint8), {}
+    offset = -block.ctypes.data % padding if padding else 0
     for size, (name, (kind, shape)) in zip(sizes, shapes.items(), strict=True):
         arrays[name] = np.ndarray(shape, kind, block, offset)
         offset += size
@@ -166,6 +171,12 @@ def ix(index: int) -> Any:
 @inline
 def at(series: NDArray[Any], step: int) -> Any:
     return series[min(ix(step), ix(len(series) - 1))]
+
+
+@inline
+def in_ring(ring: Floats, step: int) -> Any:
+    """A step's index in an array whose length is a power of two."""
+    return ix(step & (len(ring) - 1))
 
 
 @macro

@@ -48,15 +48,21 @@ def find_margins(model: Model, first: int, power: Floats, margins: Floats) -> No
 
 @bulk
 def find_best_margins(model: Model, work: Work) -> None:
-    """Each step's best power if there were no ramps, and the sum of those margins from each step on."""
+    """The sum, from each step on, of the margins at the power that would be best if there were no ramps."""
     total = work.ahead[model.steps] = 0.0
     for end in range(model.steps, 0, -CHUNK):
         first = max(0, end - CHUNK)
-        best, ahead = work.best_power[first:end], work.ahead[first:end]
+        best, ahead = work.floor[: end - first], work.ahead[first:end]
         _find_best_powers(model, first, best)
         find_margins(model, first, best, ahead)
         for i in range(end - first - 1, -1, -1):
             total = ahead[ix(i)] = total + ahead[ix(i)]
+
+
+@inline
+def vertex(model: Model, gain: float, rate: float) -> float:
+    """The power up to which a quadratic curve's margin rises."""
+    return gain / (2 * model.gamma * rate) if gain > 0 else 0.0
 
 
 @inline
@@ -66,8 +72,7 @@ def _find_best_powers(model: Model, first: int, best: Floats) -> None:
     low, high = span(model.low, first, count), span(model.high, first, count)
     if model.gamma:
         for i in range(count):
-            vertex = gain[ix(i)] / (2 * model.gamma * rate[ix(i)]) if gain[ix(i)] > 0 else 0.0
-            best[ix(i)] = max(low[ix(i)], min(vertex, high[ix(i)]))
+            best[ix(i)] = max(low[ix(i)], min(vertex(model, gain[ix(i)], rate[ix(i)]), high[ix(i)]))
         return
     for i in range(count):
         best[ix(i)] = max(low[ix(i)], min(model.kinks[1], high[ix(i)]) if gain[ix(i)] > 0 else 0.0)

@@ -18,9 +18,9 @@ def solve(model: Model, work: Work, history: History, predict: bool, states: Sta
     for kind in model.types:
         limit_first_step(model, kind, model.steps)
     sweep(model, work, history.entry, predict)
-    running, last, resting = NEVER, NONE, NEVER
+    running, chosen, resting = NEVER, NONE, NEVER
     if history.may_run:
-        running, last = value_entry(model, work, history.entry, predict)
+        running, chosen = value_entry(model, work, history.entry, predict)
     if work.state[0].overflow:
         return NEVER
     if history.may_rest:
@@ -34,8 +34,9 @@ def solve(model: Model, work: Work, history: History, predict: bool, states: Sta
     if opening + max(running, resting) == NEVER:
         return NEVER
     if running >= resting:
-        trace_run(model, work, history.entry, last, states)
-        off, downtime = last + 1 + model.stop_length, work.decisions[last].restart
+        decision = work.decisions[chosen]
+        trace_run(model, work, history.entry, decision, states)
+        off, downtime = decision.last + 1 + model.stop_length, decision.restart
     if running < resting or not history.may_rest:
         trace_trajectory(model, work, row, history.remaining, 0, history.state, states)
     trace(model, work, off, downtime, states)

@@ -16,8 +16,8 @@ Three rules follow. Each gives up a transition only for another that is allowed 
 from ucbench.model.problem import Floats
 from ucbench.native.jit import bulk, inline
 from ucbench.solvers.exact import concave
-from ucbench.solvers.exact.layout import NEVER, Model, Record, Work, at, fill, ix, span
-from ucbench.solvers.exact.margins import find_margins
+from ucbench.solvers.exact.layout import NEVER, Model, Record, Work, at, fill, in_ring, ix, span
+from ucbench.solvers.exact.margins import find_margins, vertex
 
 
 @inline
@@ -61,7 +61,7 @@ def note_staying(model: Model, work: Work, function: Record, offset: float) -> N
     if model.stop_limit - model.ramp_down > low:
         landing = _landing(model, low, at(model.high, step))
         least = min(least, concave.best_within(work.pieces, function, landing, landing))
-    work.staying[ix(step)] = least + offset
+    work.staying[in_ring(work.staying, step)] = least + offset
 
 
 @bulk
@@ -77,23 +77,25 @@ def find_losses(model: Model, work: Work, last: int, count: int) -> None:
     while ceiling < model.p_max and back < last + count:
         skipped, row = max(0, back - last), certain if back < model.min_up else loss
         for line in range(len(model.slopes)):
-            _add_loss(model, work, line, ceiling, last - back + skipped, row[skipped:])
+            _add_loss(model, line, ceiling, last - back + skipped, row[skipped:])
         back, ceiling = back + 1, ceiling + model.ramp_down
 
 
 @inline
-def _add_loss(model: Model, work: Work, line: int, ceiling: float, first: int, loss: Floats) -> None:
+def _add_loss(model: Model, line: int, ceiling: float, first: int, loss: Floats) -> None:
     """The margin that lies between a ceiling and the best power, along one line of the fuel curve."""
     count, slope = len(loss), model.slopes[line]
     left, right = max(ceiling, model.kinks[line]), model.kinks[line + 1]
     if left >= right:
         return
     gain, rate = span(model.gain, first, count), span(model.rate, first, count)
-    low, best = span(model.low, first, count), span(work.best_power, first, count)
+    low, high = span(model.low, first, count), span(model.high, first, count)
     for i in range(count):
-        bottom, top = max(left, low[ix(i)]), min(right, best[ix(i)])
+        bottom, top = max(left, low[ix(i)]), min(right, high[ix(i)])
+        if model.gamma:
+            top = min(top, vertex(model, gain[ix(i)], rate[ix(i)]))
         mean = gain[ix(i)] - rate[ix(i)] * (slope + model.gamma * (bottom + top))
-        loss[ix(i)] += max(top - bottom, 0.0) * mean
+        loss[ix(i)] += max(top - bottom, 0.0) * max(mean, 0.0)
 
 
 @inline

@@ -99,16 +99,16 @@ def allocate_work(problem: Problem, scale: int) -> tuple[Work, Floats]:
     kinds, first_steps = len(starts), steps + max(len(start.power_mw) for start in starts)
     lines = len(unit.curve.points) if isinstance(unit.curve, PiecewiseCurve) else 1
     quadratic = not isinstance(unit.curve, PiecewiseCurve) and unit.curve.gamma_per_mw != 0
-    crossing = _crossing_steps(problem)
+    crossing, up = _crossing_steps(problem), int(min(unit.min_up_steps, steps))
     room = scale * (2 * (crossing + 4) * (lines + 1) + 32)
-    memo_size = 1 << (((min(unit.min_up_steps, steps) + crossing) >> _checkpoint(problem)) + 7).bit_length()
+    memo_size = 1 << (((up + crossing) >> _checkpoint(problem)) + 7).bit_length()
     live = scale * 32
     arrays = layout.allocate(
         {
             "start_value": (np.float64, (kinds, first_steps)),
-            "start_last": (np.int32, (kinds, steps)),
-            "decisions": (layout.DECISION, (steps,)),
-            **dict.fromkeys(("gain", "best_power", "staying"), (np.float64, (steps,))),
+            "start_decision": (np.int32, (kinds, steps)),
+            "gain": (np.float64, (steps,)),
+            "staying": (np.float64, (1 << (CHUNK + up).bit_length(),)),
             "ahead": (np.float64, (steps + 1,)),
             "trajectory": (np.float64, (kinds, CHUNK)),
             **dict.fromkeys(("best_trajectory", "stop_value", "restart", "floor"), (np.float64, (CHUNK,))),
@@ -119,6 +119,7 @@ def allocate_work(problem: Problem, scale: int) -> tuple[Work, Floats]:
             "live": (layout.CANDIDATE, (live,)),
             "functions": (layout.FUNCTION if quadratic else layout.FLAT_FUNCTION, (memo_size + live,)),
             "pieces": (layout.PIECE, ((memo_size + live) * room,)),
+            "decisions": (layout.DECISION, (steps,)),  # last, as `dpsp` touches few of them
         }
     )
     gain, state = arrays.pop("gain"), np.zeros(1, layout.STATE)

@@ -66,6 +66,6 @@ def _try(model: Model, work: Work, candidate: Record, step: int, place: int) -> 
         value += candidate.offset + work.trajectory[ix(index), ix(place)]
         if value > max(work.state[0].waiting, work.start_value[ix(index), ix(step)]):
             work.start_value[ix(index), ix(step)] = value
-            work.start_last[ix(index), ix(step)] = candidate.last
+            work.start_decision[ix(index), ix(step)] = candidate.decision
             better = True
     return better

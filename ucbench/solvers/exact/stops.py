@@ -4,7 +4,7 @@ import math
 
 from ucbench.native.jit import bulk, inline
 from ucbench.solvers.exact import candidates, prediction
-from ucbench.solvers.exact.layout import NEVER, Model, Work, fill, ix, span
+from ucbench.solvers.exact.layout import NEVER, Model, Work, fill, in_ring, ix, span
 from ucbench.solvers.exact.margins import value_trajectory
 from ucbench.solvers.terms import SLACK_MW
 
@@ -31,7 +31,8 @@ def offer_stop(model: Model, work: Work, last: int, place: int, predict: bool) -
     value = work.stop_value[ix(place)] + restart if last < state.barred else NEVER
     state.stops_offered += value > NEVER
     # Staying on either follows a candidate that has been worked out, or is the same choice one step later.
-    staying = max(floor + state.onward, work.staying[ix(last + 1)]) if floor > NEVER else NEVER
+    following = work.staying[in_ring(work.staying, last + 1)]
+    staying = max(floor + state.onward, following) if floor > NEVER else NEVER
     state.onward = max(staying, value)
     if value <= staying:
         return

@@ -2,7 +2,7 @@
 
 from ucbench.native.jit import inline, routine, sealed
 from ucbench.solvers.exact import candidates, concave, prediction, restarts, starts, stops
-from ucbench.solvers.exact.layout import CHUNK, NEVER, NONE, Entry, Model, Work, at, fill, ix
+from ucbench.solvers.exact.layout import CHUNK, NEVER, NONE, Entry, Model, Work, at, fill, in_ring, ix
 from ucbench.solvers.exact.margins import find_best_margins, is_barred
 
 
@@ -22,7 +22,8 @@ def sweep(model: Model, work: Work, entry: Entry, predict: bool) -> None:
             first = max(first, model.steps - model.min_up)
         if has_starts:
             starts.prepare_starts(model, work, first, end - first)
-            fill(work.staying[first:end], NEVER)
+            for step in range(first, end):
+                work.staying[in_ring(work.staying, step)] = NEVER
         if has_stops:
             stops.prepare_stops(model, work, first + model.min_up - 1, end - first, predict)
         _sweep_chunk(model, work, first, end, entry.step, has_stops, predict)
@@ -95,12 +96,12 @@ def _work_out_all(model: Model, work: Work, step: int, predict: bool) -> None:
 
 @routine
 def value_entry(model: Model, work: Work, entry: Entry, predict: bool) -> tuple[float, int]:
-    """After the sweep: the value and the last step of the run that the history has begun."""
+    """After the sweep: the value and the decision of the run that the history has begun."""
     _work_out_all(model, work, entry.step, predict)
-    best, last = NEVER, NONE
+    best, decision = NEVER, NONE
     for candidate in work.live[: work.state[0].live]:
         function = candidates.function_of(work, candidate)
         value = concave.best_within(work.pieces, function, entry.low, entry.high) + candidate.offset
         if value > best and candidate.last != NONE:
-            best, last = value, candidate.last
-    return best, last
+            best, decision = value, candidate.decision
+    return best, decision

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from ucbench.model.schedule import State
 from ucbench.native.jit import inline, routine, sealed
 from ucbench.solvers.exact import concave
-from ucbench.solvers.exact.layout import NONE, Entry, Model, Work, at, fill, ix
+from ucbench.solvers.exact.layout import NONE, Entry, Model, Record, Work, at, fill, ix
 from ucbench.solvers.exact.restarts import find_start
 from ucbench.solvers.exact.starts import limit_first_step
 from ucbench.solvers.terms import SLACK_MW
@@ -16,15 +16,15 @@ STARTING, ON, STOPPING = int(State.STARTING), int(State.ON), int(State.STOPPING)
 
 
 @sealed
-def trace_run(model: Model, work: Work, entry: Entry, last: int, states: States) -> None:
+def trace_run(model: Model, work: Work, entry: Entry, decision: Record, states: States) -> None:
     """Each step gets as near to its function's peak as the ramps allow.
 
     Up to where the candidate joined the trunk, the sweep has left the peaks. The rest is worked out again.
     """
-    function, power = work.functions[0], work.power
+    function, power, last = work.functions[0], work.power, int(np.int64(decision.last))
     concave.begin(model, work, function, last, 0.0)
     power[ix(last)] = function.peak - function.shift
-    known = max(entry.step, work.decisions[last].joined + 1)
+    known = max(entry.step, decision.joined + 1)
     while function.time > known and concave.step_back(model, work, function):
         power[ix(function.time)] = function.peak - function.shift
     low, high = entry.low, entry.high
@@ -65,7 +65,7 @@ def trace(model: Model, work: Work, off: int, value: float, states: States) -> N
         step = first + kind.length
         if step >= model.steps:
             return
-        last = int(work.start_last[index, step])
+        decision = work.decisions[work.start_decision[index, step]]
         limit_first_step(model, kind, step)
-        trace_run(model, work, Entry(step, last, kind.low, kind.high), last, states)
-        off, value = last + 1 + model.stop_length, work.decisions[last].restart
+        trace_run(model, work, Entry(step, step, kind.low, kind.high), decision, states)
+        off, value = decision.last + 1 + model.stop_length, decision.restart
