@@ -274,6 +274,23 @@ def test_refusals_name_place_and_cause(files, content, message):
     assert message in files.refusal(content)
 
 
+@pytest.mark.parametrize(
+    ("last", "cells"),
+    [("comment", ("68", "75,55", "70,5")), ("market", ("68,EPEX", "75,55,EPEX", "70,5,EPEX"))],
+)
+def test_decimal_commas_that_spill_into_the_next_column_are_refused(files, last, cells):
+    content = with_cells(*cells, header=f"time;price;{last}").replace(";", ",")
+    assert 'line 3: "75,55" may be one number' in files.refusal(content)
+    assert files.read(content, decimal="point").values.tolist() == [68, 75, 70]
+
+
+@pytest.mark.parametrize(("last", "doubted"), [("flag", True), ("volume", False)])
+def test_whole_prices_beside_whole_numbers_are_doubted_unless_the_name_explains_them(files, last, doubted):
+    series = files.read(with_cells("75,55", "70,5", header=f"time;price;{last}").replace(";", ","))
+    assert series.values.tolist() == [75, 70]
+    assert ("decimal comma" in said(series)) == doubted
+
+
 def test_missing_file_and_folder(tmp_path):
     for path, cause in ((tmp_path / "none.csv", "no such file"), (tmp_path, "a folder")):
         with pytest.raises(InputError, match=cause):

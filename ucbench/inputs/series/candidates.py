@@ -33,6 +33,7 @@ class Candidate:
     rows: pl.LazyFrame  # `line` and `value`, the texts of `times`, and `unit` where columns state it
     count: int  # of values that are not blank
     header: tuple[str, ...] = ()  # the column's cells in the header's rows
+    position: int | None = None  # of the column, where the series has just one
     is_exaa: bool = False
     is_day_per_row: bool = False
     notices: tuple[str, ...] = ()
@@ -93,6 +94,7 @@ def _column_candidate(
         rows=base.with_columns(value=column.cells).lazy(),
         count=len(column.filled) if any(map(looks_like_number, column.sample)) else 0,
         header=column.header,
+        position=column.position,
         is_exaa="exaa" in column.name.lower(),
     )
 

@@ -20,6 +20,7 @@ from ucbench.inputs.series.held import HeldSeries, held_points
 from ucbench.inputs.series.limits import MAX_FILE_BYTES
 from ucbench.inputs.series.options import DEFAULT_TIMEZONE, ReadOptions
 from ucbench.inputs.series.points import Points, read_points
+from ucbench.inputs.series.split_numbers import check_split_numbers
 from ucbench.inputs.series.units import Kind
 from ucbench.inputs.series.watermark import is_marked
 from ucbench.inputs.series.wording import counted
@@ -99,6 +100,7 @@ def read_held(path: str | Path, options: ReadOptions, kind: Kind) -> HeldSeries:
 def _read(content: bytes, options: ReadOptions, kind: Kind, notices: list[str]) -> tuple[str, Points]:
     zone = find_zone(options.timezone or DEFAULT_TIMEZONE)
     candidate = choose(open_sheets(content, options.encoding, notices), options, kind, notices)
+    check_split_numbers(candidate, options, notices)
     return candidate.name, read_points(candidate, options, zone, kind, notices)
 
 
