@@ -23,7 +23,7 @@ from ucbench.model.unit import PiecewiseCurve, PolynomialCurve
 from ucbench.solvers.answer import Answer
 
 _STEPS = 35_040
-_ROUNDS = 25
+_ROUNDS = 60  # a shared host can be slow for many seconds, which a cumsum hardly feels
 _TEN_YEAR_ROUNDS = 10
 
 
