@@ -231,7 +231,7 @@ def best_within(pieces: Records, function: Record, low: float, high: float) -> f
     if left > right + SLACK_MW:
         return NEVER
     y, index = min(max(function.peak, left), right), function.first
-    while index + 1 < function.end and pieces[ix(index + 1)].left < y:
+    while pieces[ix(index + 1)].left < y:  # the closing piece ends this
         index += 1
     best: float = function.level + _value(function, pieces[ix(index)], y)
     return best

@@ -47,23 +47,34 @@ def value_starts(model: Model, work: Work, step: int, place: int, predict: bool)
         predicted = trunk.last if state.live and trunk.last != NONE else work.pending[0].last
         candidates.work_out_pending(model, work, step, predict)
         missed = trunk.last != predicted
-    if state.live:
-        _try(model, work, trunk, step, place)
+    if state.live and trunk.last != NONE:
+        _take(model, work, trunk, step, place)
     for index in range(1, state.live):
         missed |= _try(model, work, work.live[ix(index)], step, place)
     state.misses += missed
 
 
 @inline
-def _try(model: Model, work: Work, candidate: Record, step: int, place: int) -> bool:
-    """Follow each type of start with this candidate's run. True if that beats what was known."""
-    if candidate.last == NONE:
-        return False
-    function, better = candidates.function_of(work, candidate), False
+def _value(work: Work, candidate: Record, kind: Record, index: int, place: int) -> float:
+    run = concave.best_within(work.pieces, candidates.function_of(work, candidate), kind.low, kind.high)
+    value: float = run + (candidate.offset + work.trajectory[ix(index), ix(place)])
+    return value
+
+
+@inline
+def _take(model: Model, work: Work, candidate: Record, step: int, place: int) -> None:
+    """Follow each type of start with the run of the step's first candidate."""
     for index in range(len(model.types)):
-        kind = model.types[ix(index)]
-        value = concave.best_within(work.pieces, function, kind.low, kind.high)
-        value += candidate.offset + work.trajectory[ix(index), ix(place)]
+        work.start_value[ix(index), ix(step)] = _value(work, candidate, model.types[ix(index)], index, place)
+        work.start_decision[ix(index), ix(step)] = candidate.decision
+
+
+@inline
+def _try(model: Model, work: Work, candidate: Record, step: int, place: int) -> bool:
+    """As `_take`, for a further candidate. True if it beats what was known."""
+    better = False
+    for index in range(len(model.types)):
+        value = _value(work, candidate, model.types[ix(index)], index, place)
         if value > max(work.state[0].waiting, work.start_value[ix(index), ix(step)]):
             work.start_value[ix(index), ix(step)] = value
             work.start_decision[ix(index), ix(step)] = candidate.decision

@@ -26,7 +26,10 @@ def sweep(model: Model, work: Work, entry: Entry, predict: bool) -> None:
                 work.staying[in_ring(work.staying, step)] = NEVER
         if has_stops:
             stops.prepare_stops(model, work, first + model.min_up - 1, end - first, predict)
-        _sweep_chunk(model, work, first, end, entry.step, has_stops, predict)
+        if predict and has_starts and has_stops and not model.restricted:
+            _sweep_usual_chunk(model, work, first, end)
+        else:
+            _sweep_any_chunk(model, work, first, end, entry.step, has_stops, predict)
         end = first
 
 
@@ -52,13 +55,27 @@ def _prepare(model: Model, work: Work, predict: bool) -> None:
 
 
 @sealed
-def _sweep_chunk(
+def _sweep_usual_chunk(model: Model, work: Work, first: int, end: int) -> None:
+    """The same loop, compiled without the tests whose outcome is known."""
+    _sweep_chunk(model, work, first, end, first, True, True, False)
+
+
+@sealed
+def _sweep_any_chunk(
     model: Model, work: Work, first: int, end: int, entry: int, has_stops: bool, predict: bool
 ) -> None:
+    _sweep_chunk(model, work, first, end, entry, has_stops, predict, model.restricted)
+
+
+@inline
+def _sweep_chunk(
+    model: Model, work: Work, first: int, end: int, entry: int, has_stops: bool, predict: bool, checked: bool
+) -> None:
+    """`checked` says whether a step may bar the unit from being on, or force it to."""
     state, valued = work.state[0], end - first
     for place in range(end - first - 1, -1, -1):
         step = first + place
-        if model.restricted and step >= entry:
+        if checked and step >= entry:
             _apply_restrictions(model, work, step)
         if has_stops:
             if place < valued:
