@@ -47,7 +47,7 @@ def _revenue(view: View) -> list[str]:
 def _unfinished(view: View) -> list[str]:
     stopped = (cell for solver in view.solvers for cell in view.series(solver) if cell.status not in SOLVED)
     return [
-        f"{solver} ends with {status} at {wording.some((str(cell.steps) for cell in cells), 4)} steps."
+        f"{solver} ends with {status} at {wording.some((f'{cell.steps:,}' for cell in cells), 4)} steps."
         for (solver, status), cells in grouped(stopped, lambda cell: (cell.solver, cell.status)).items()
     ]
 
