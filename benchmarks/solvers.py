@@ -24,7 +24,7 @@ from ucbench.solvers.answer import Answer
 
 _STEPS = 35_040
 _ROUNDS = 60  # a shared host can be slow for many seconds, which a cumsum hardly feels
-_TEN_YEAR_ROUNDS = 10
+_TEN_YEARS_EVERY = 3  # rounds
 
 
 def _with_unit(problem: Problem, **changes: Any) -> Problem:
@@ -100,14 +100,15 @@ def _memory_mb(problem: Problem) -> float:
 def _measure(year: str, config: Path, prices: Path) -> Iterator[Row]:
     load = partial(ucbench.load, config, prices, _STEPS)
     one = load()
-    times: dict[str, list[float]] = {name: [] for name in ("pass", *_CASES)}
-    for _ in range(_ROUNDS):
+    times: dict[str, list[float]] = {name: [] for name in ("pass", "ten years", *_CASES)}
+    for turn in range(_ROUNDS):
         times["pass"].append(best_of(partial(np.cumsum, one.price_eur_per_mwh), 10))
         for name, (solver, change) in _CASES.items():
             times[name].append(_time(solver, change(load())))
+        if turn % _TEN_YEARS_EVERY == 0:
+            times["ten years"].append(_time("dpsp", _ten_years(load())))
     best = {name: min(samples) for name, samples in times.items()}
-    linear = best["linear"]
-    ten_s = min(_time("dpsp", _ten_years(load())) for _ in range(_TEN_YEAR_ROUNDS))
+    linear, ten_s = best["linear"], best["ten years"]
     one_mb, ten_mb = _memory_mb(one), _memory_mb(_ten_years(one))
 
     def passes(name: str, label: str, must: float, aim: float | None) -> Row:
@@ -119,7 +120,8 @@ def _measure(year: str, config: Path, prices: Path) -> Iterator[Row]:
     yield passes("piecewise", "`dpsp`, four segments", 120, 40)
     yield passes("dp", "`dp`, linear curve", 150, None)
     yield Row(f"`dpsp` against `dp`, {year}", best["dp"] / linear, "times as fast", 2, 5, True, _counts(one))
-    yield Row(f"`dpsp` against `cdp`, {year}", best["cdp"] / linear, "times as fast", 10, 50, True)
+    grid = f"`cdp` takes {best['cdp'] * 1e3:.1f} ms"
+    yield Row(f"`dpsp` against `cdp`, {year}", best["cdp"] / linear, "times as fast", 10, 50, True, grid)
     yield Row(f"`dpsp` memory, {year}", one_mb, "MB", 15, 5)
     yield Row(f"Ten years against one, time, {year}", ten_s / linear, "times", 13, 10)
     yield Row(f"Ten years against one, memory, {year}", ten_mb / one_mb, "times", 13, 10)
