@@ -31,6 +31,7 @@ def test_a_run_of_all_solvers_records_what_was_done_and_reports_it(lab):
     (bound,) = record.upper_bounds
     assert bound.revenue_eur == ucbench.solve(problem.without_ramps()).revenue_eur > best
     assert len(record.machines[cells["dp"].host].control_s) == 7
+    assert all(cell.samples[1].pace > 0 for cell in record.cells)
     assert record.instances[0].hashes == problem.origin.hashes
     assert record.complete and not record.parallel
 

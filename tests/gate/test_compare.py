@@ -40,6 +40,7 @@ def gate(cli, store):
         (record_of(1.2), 0, "No regression"),
         (record_of(1.5), 1, "1.50 times as slow"),
         (record_of(times=[0.5, 0.6, 0.7, 2, 2, 2, 2]), 0, "too noisy"),
+        (record_of(times=[0.5, 2, 2, 2, 2, 2, 2]), 1, "2.00 times as slow"),
         (record_of(times=[9, 9]), 0, "too few samples"),
         (record_of(9, record={"parallel": True}), 0, "only one side was timed in parallel"),
         (record_of(memory=2.5), 0, "No regression"),
@@ -114,6 +115,29 @@ def test_the_control_relates_unlike_machines(gate, cpu, control, time, code, wor
         base, record_of(time, record={"machines": {"a": make_machine(cpu=cpu, control_s=control)}})
     )
     assert (outcome.code, words in outcome.out) == (code, True)
+
+
+def paced(time, pace):
+    record = record_of(time)
+    for sample in record.cells[0].samples[1:]:
+        sample.pace = pace
+    return record
+
+
+@pytest.mark.parametrize(
+    ("new", "options", "code", "words"),
+    [
+        (paced(1.5, 10), (), 0, "so was the machine: 1.00 times at equal pace"),
+        (paced(1.5, 10), ("--strict",), 1, "so was the machine"),
+        (paced(1.5, 15), (), 1, "1.50 times as slow"),
+        (paced(2.25, 10), (), 1, "2.25 times as slow"),
+        (paced(1.5, None), (), 1, "1.50 times as slow"),
+        (paced(1, 30), ("--strict",), 0, "No regression"),
+    ],
+)
+def test_a_slow_spell_of_the_machine_is_no_regression(gate, new, options, code, words):
+    outcome = gate(paced(1, 15), new, *options)
+    assert (outcome.code, words in outcome.out) == (code, True), outcome.out
 
 
 @pytest.mark.parametrize(("options", "code"), [((), 0), (("--strict",), 1)])

@@ -51,6 +51,8 @@ class Sample:
     revenue_eur: float | None = None
     bound_eur: float | None = None
     phases_s: dict[str, float] = field(default_factory=dict)
+    # How fast the machine was just after a repeat, in millions of turns of a fixed loop a second.
+    pace: float | None = None
 
 
 @dataclass(kw_only=True)

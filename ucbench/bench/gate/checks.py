@@ -12,7 +12,7 @@ from ucbench.bench.record import Cell
 from ucbench.model.status import Status
 
 DEFAULT_THRESHOLD = 1.25
-ALPHA = 0.005  # five samples a side can reach it
+ALPHA = 0.02  # four samples a side can reach it, and seven can in spite of one outlier
 MEMORY_NOISE_MB = 2.0
 _COUNTER_NOISE = 10
 # More of these is no more work.
@@ -128,12 +128,25 @@ def _time(result: Comparison, base: Measurement, new: Measurement, threshold: fl
     if smallest_p(len(before), len(now)) > ALPHA:
         return note(Weight.NOT_JUDGED, f"too few samples to judge time ({len(before)} and {len(now)})")
     result.p_value = p_greater(now, before)
-    if ratio > threshold and result.p_value <= ALPHA:
-        note(Weight.REGRESSION, f"{ratio:.2f} times as slow")
-        if same_machine and control and control > threshold:
-            note(Weight.REMARK, f"the control workload is {control:.2f} times as slow too")
-    elif ratio > threshold:
-        note(Weight.NOT_JUDGED, "slower, but the samples are too noisy to tell")
+    if ratio <= threshold:
+        return
+    if result.p_value > ALPHA:
+        return note(Weight.NOT_JUDGED, "slower, but the samples are too noisy to tell")
+    paced = _ratio_at_equal_pace(base.cell, new.cell) if same_machine else None
+    if paced is not None and paced <= threshold:
+        return note(Weight.NOT_JUDGED, f"slower, but so was the machine: {paced:.2f} times at equal pace")
+    note(Weight.REGRESSION, f"{ratio:.2f} times as slow")
+    if same_machine and control and control > threshold:
+        note(Weight.REMARK, f"the control workload is {control:.2f} times as slow too")
+
+
+def _ratio_at_equal_pace(base: Cell, new: Cell) -> float | None:
+    """A slow spell of the machine can last for all of a cell's samples, and so escape the rank test.
+
+    This only ever clears a cell: a solver that waits for something takes no less time on a quicker machine.
+    """
+    before, now = ([s.time_s * s.pace for s in cell.samples if s.time_s and s.pace] for cell in (base, new))
+    return statistics.median(now) / statistics.median(before) if before and now else None
 
 
 def _control_ratio(base: Measurement, new: Measurement) -> float | None:

@@ -51,6 +51,7 @@ class _Desk:
             revenue_eur=solution.revenue_eur,
             bound_eur=float(bound) if bound is not None and math.isfinite(bound) else None,
             phases_s={str(name): float(s) for name, s in solution.phases_s.items() if math.isfinite(s)},
+            pace=reading.pace,
         )
         return Reply(
             sample=sample,

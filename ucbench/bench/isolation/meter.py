@@ -23,6 +23,7 @@ _QUICK_S = 0.1
 _CACHE_BOUND_S = 0.02
 # Below this even a compiled solver's few Python calls are a large part of it, and tracing slows those.
 _TRACE_BOUND_S = 0.001
+_PACE_TURNS = 20_000  # about a millisecond
 _SMALL_OBJECT_DOMAINS = (1, 2)  # PYMEM_DOMAIN_MEM and PYMEM_DOMAIN_OBJ
 
 Solve = Callable[[], Answer]
@@ -33,6 +34,7 @@ class Reading:
     answer: Answer
     time_s: float
     memory_mb: float = 0.0
+    pace: float | None = None
 
 
 class Meter:
@@ -69,7 +71,7 @@ class Meter:
         gc.collect()
         if self._last_s < _CACHE_BOUND_S:
             solve()
-        return self._timed(solve)
+        return replace(self._timed(solve), pace=_pace())
 
     def _timed(self, solve: Solve) -> Reading:
         begun = time.perf_counter()
@@ -91,6 +93,14 @@ class Meter:
         reading = measure(solve)
         peak_mb = system.peak_mb() if self.knows_peak else system.resident_mb()
         return replace(reading, memory_mb=max(reading.memory_mb, peak_mb - self.baseline_mb))
+
+
+def _pace() -> float:
+    """Millions of turns a second. Unlike a cumsum, the interpreter feels a shared core as the solvers do."""
+    begun, total = time.perf_counter(), 0
+    for turn in range(_PACE_TURNS):
+        total += turn & 7
+    return round(_PACE_TURNS / (time.perf_counter() - begun) / 1e6, 3)
 
 
 def _trace_large_allocations() -> None:
