@@ -179,6 +179,15 @@ def test_pooling_forgives_one_unlucky_process(cli, store, times, code):
     assert "differ in begin" in cli("compare", new.parent, "--baseline", base.parent, "--pool").err
 
 
+@pytest.mark.parametrize(("pace", "code"), [(10, 0), (15, 1)])
+def test_a_pooled_sample_keeps_its_pace(cli, store, pace, code):
+    for number in range(5):
+        for side, record in (("base", paced(1, 15)), ("new", paced(1.5, pace))):
+            record.cells[0].samples.pop(0)  # the quickest, and without a pace
+            folder = store(f"{side}/{number}", record).parent
+    assert cli("compare", folder, "--baseline", folder.with_name("base"), "--pool").code == code
+
+
 def test_side_by_side_relates_only_runs_of_the_same_inputs(cli, store):
     store("runs/one", record_of(4, status="feasible", revenue=90))
     store("runs/other", record_of(40, {"hashes": {"prices": "q"}}, revenue=500))

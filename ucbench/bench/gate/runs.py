@@ -108,20 +108,19 @@ def pooled(measured: Sequence[Measurement]) -> list[Measurement]:
     return [_pool(group) for group in by_key(measured).values()]
 
 
+def _best_sample(cell: Cell) -> Sample:
+    time_s = min(cell.times_s, default=None)
+    pace = next((sample.pace for sample in cell.samples if sample.time_s == time_s), None)
+    return Sample(status=cell.status, time_s=time_s, memory_mb=cell.memory_mb, pace=pace)
+
+
 def _pool(group: list[Measurement]) -> Measurement:
     worst = max(group, key=lambda each: standing(each.cell))
     for each in group:
         if unlike := each.differences(worst) + ["machine"] * (each.hardware != worst.hardware):
             names = f"{each.record.name} and {worst.record.name}"
             raise InputError(f"--pool: the runs {names} differ in {', '.join(unlike)}")
-    samples = [
-        Sample(
-            status=each.cell.status,
-            time_s=min(each.cell.times_s, default=None),
-            memory_mb=each.cell.memory_mb,
-        )
-        for each in group
-    ]
+    samples = [_best_sample(each.cell) for each in group]
     others = len({each.record.name for each in group}) - 1
     name = f"{group[0].record.name} and {others} more" if others else worst.record.name
     record = replace(worst.record, name=name, complete=all(each.record.complete for each in group))
