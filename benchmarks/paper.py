@@ -8,12 +8,12 @@ from pathlib import Path
 
 import ucbench
 from benchmarks.paper_figures import illustrations
-from ucbench.bench.store import read_record
+from ucbench.bench.records.store import read_record
 from ucbench.cli.output import warn
 from ucbench.model.problem import Problem
 from ucbench.report.compose import compose, pictures
-from ucbench.report.document import Document
 from ucbench.report.publish import write_page, write_tables
+from ucbench.report.rendering.document import Document
 from ucbench.report.view import View
 
 CONFIGS = Path(__file__).resolve().parent.parent / "configs"

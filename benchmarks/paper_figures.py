@@ -5,11 +5,11 @@ from pathlib import Path
 import ucbench
 from ucbench.cli.output import warn
 from ucbench.model.problem import Problem
-from ucbench.report.document import Picture
-from ucbench.report.drawing import headline, label
-from ucbench.report.price_plot import price_figure
-from ucbench.report.schedule_plot import schedule_figure
-from ucbench.report.style import BLUE, GREY, ORANGE, PURPLE, VERMILION, new_figure
+from ucbench.report.plots.drawing import headline, label
+from ucbench.report.plots.price_plot import price_figure
+from ucbench.report.plots.schedule_plot import schedule_figure
+from ucbench.report.plots.style import BLUE, GREY, ORANGE, PURPLE, VERMILION, new_figure
+from ucbench.report.rendering.document import Picture
 
 _EXAMPLES = (
     (6, "derating", "A derating of the maximum power"),

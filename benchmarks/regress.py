@@ -15,7 +15,7 @@ from ucbench.bench.gate.runs import Measurement
 from ucbench.bench.gate.verdict import Verdict, judge
 from ucbench.model.errors import InputError
 from ucbench.model.status import Status
-from ucbench.report.verdict import print_verdict
+from ucbench.report.comparison.verdict import print_verdict
 
 ROOT = Path(__file__).resolve().parent.parent
 _UPSTREAM_MAINS = ("main@{upstream}", "upstream/main", "origin/main")

@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 import psutil
 
 from ucbench.bench.gate.runs import Measurement, measurements, pooled
-from ucbench.bench.record import Cell, Instance, Record, Sample
+from ucbench.bench.records.record import Cell, Instance, Record, Sample
 from ucbench.model.status import Status
 
 WORKERS_A_SIDE = 6  # the rank test then forgives two swapped pairs

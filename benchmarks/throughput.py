@@ -13,8 +13,8 @@ from pathlib import Path
 
 from benchmarks.timing import Row, best_of, show
 from ucbench.bench.isolation.system import usable_cores
-from ucbench.bench.record import Record
-from ucbench.bench.store import find_runs, read_record
+from ucbench.bench.records.record import Record
+from ucbench.bench.records.store import find_runs, read_record
 from ucbench.report.publish import write_report
 
 ROOT = Path(__file__).resolve().parent.parent

@@ -11,7 +11,7 @@ from ucbench.cli.app import COMMANDS
 
 KERNEL = """
 from part import bonus
-from ucbench.native.jit import kernel
+from ucbench.jit.kernels import kernel
 
 @kernel
 def total(value):
@@ -21,7 +21,7 @@ print(total(1))
 """
 TUPLE_KERNEL = """
 from part import NAME
-from ucbench.native.jit import kernel
+from ucbench.jit.kernels import kernel
 
 @kernel
 def double(one):
@@ -29,7 +29,7 @@ def double(one):
 
 print(double(NAME(1)))
 """
-PART = "from ucbench.native.jit import inline\n\n@inline\ndef bonus():\n    return {}\n"
+PART = "from ucbench.jit.kernels import inline\n\n@inline\ndef bonus():\n    return {}\n"
 
 
 def python(*arguments, **variables):

@@ -11,8 +11,8 @@ import pytest
 
 from tests.bench.solvers import NOTES
 from tests.helpers import ROOT
-from ucbench.bench.machine import describe_machine
-from ucbench.bench.store import read_record
+from ucbench.bench.records.machine import describe_machine
+from ucbench.bench.records.store import read_record
 
 _this_machine = cache(describe_machine)
 
@@ -111,7 +111,7 @@ def _is_alive(pid):
 @pytest.fixture
 def lab(tmp_path, cli, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("ucbench.bench.local.describe_machine", _this_machine)
+    monkeypatch.setattr("ucbench.bench.execution.local.describe_machine", _this_machine)
     monkeypatch.setenv(NOTES, str(tmp_path))
     lab = Lab(tmp_path, cli)
     yield lab

@@ -17,7 +17,7 @@ linux_only = pytest.mark.skipif(sys.platform != "linux", reason="it needs what o
 @pytest.fixture(autouse=True)
 def no_upper_bounds(monkeypatch):
     """Their worker would take longer to start than most of these tests take."""
-    monkeypatch.setattr("ucbench.bench.plan._MOST_INSTANCES_WITH_BOUNDS", 0)
+    monkeypatch.setattr("ucbench.bench.execution.plan._MOST_INSTANCES_WITH_BOUNDS", 0)
 
 
 @pytest.fixture(params=["native", "portable"])

@@ -4,7 +4,7 @@ from functools import partial
 
 import pytest
 
-from ucbench.bench.store import find_runs
+from ucbench.bench.records.store import find_runs
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="it needs POSIX signals and limits")
 HORIZONS = ("--horizons", "30,60,90")

@@ -7,7 +7,7 @@ import pytest
 
 import ucbench
 from ucbench.bench.horizons import parse_horizons
-from ucbench.bench.subjects import load_subjects
+from ucbench.bench.instances import load_subjects
 from ucbench.inputs.series.options import ReadOptions
 
 

@@ -5,10 +5,10 @@ from pathlib import Path
 import pytest
 
 from ucbench import InputError
-from ucbench.bench import store
-from ucbench.bench.folder import Keeper, new_folder
-from ucbench.bench.record import Cell, Machine, Record
-from ucbench.bench.store import JOURNAL, RECORD, Entry, find_runs, read_record, write_record
+from ucbench.bench.records import store
+from ucbench.bench.records.folder import Keeper, new_folder
+from ucbench.bench.records.record import Cell, Machine, Record
+from ucbench.bench.records.store import JOURNAL, RECORD, Entry, find_runs, read_record, write_record
 
 VERSION_1 = Path(__file__).parent / "version-1"
 MACHINE = Machine(host="h", system="s", cpu="c", cores=1, memory_mb=1, python="3")

@@ -2,7 +2,7 @@
 
 import random
 
-from ucbench.bench.record import Cell, Instance, Machine, Record, Sample, UpperBound
+from ucbench.bench.records.record import Cell, Instance, Machine, Record, Sample, UpperBound
 from ucbench.model.status import Status
 
 HORIZONS = (96, 672, 1344, 2688, 8064, 35040)

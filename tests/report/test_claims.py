@@ -1,8 +1,8 @@
 import pytest
 
 from tests.report.records import HORIZONS, make_cell, make_record
-from ucbench.report.claims import claims_table, halves, linear, revenues_agree
-from ucbench.report.fits import power_law, straight_line
+from ucbench.report.single_unit.claims import claims_table, halves, linear, revenues_agree
+from ucbench.report.single_unit.fits import power_law, straight_line
 from ucbench.report.view import View
 
 

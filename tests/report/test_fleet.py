@@ -4,9 +4,9 @@ import pytest
 
 from tests.report.records import fleet_record, make_cell, make_machine, make_record
 from ucbench.report.compose import compose
-from ucbench.report.fleet_revenues import distribution_table, loss_table, totals_table, unit_table
-from ucbench.report.fleet_times import common_means, performance_ratios, shifted_geometric_mean
-from ucbench.report.table import Marked
+from ucbench.report.fleet.revenues import distribution_table, loss_table, totals_table, unit_table
+from ucbench.report.fleet.times import common_means, performance_ratios, shifted_geometric_mean
+from ucbench.report.rendering.table import Marked
 from ucbench.report.view import View
 
 TWO_UNITS = [

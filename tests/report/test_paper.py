@@ -1,8 +1,8 @@
 import ucbench
 from benchmarks import paper
 from tests.report.records import horizon_record, sensitivity_record
-from ucbench.bench.store import write_record
-from ucbench.report import style
+from ucbench.bench.records.store import write_record
+from ucbench.report.plots import style
 
 
 def test_one_report_holds_every_figure_of_the_evaluation(tmp_path, monkeypatch):

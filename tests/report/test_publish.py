@@ -14,8 +14,8 @@ from tests.report.records import (
 )
 from ucbench.model.errors import InputError
 from ucbench.report.compose import pictures
+from ucbench.report.plots.style import new_figure, render_figure, save_figure
 from ucbench.report.publish import write_report
-from ucbench.report.style import new_figure, render_figure, save_figure
 from ucbench.report.terminal import print_run
 from ucbench.report.view import View
 

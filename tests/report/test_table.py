@@ -4,8 +4,8 @@ import sys
 
 import pytest
 
-from ucbench.report import escape, wording
-from ucbench.report.table import Column, Marked, Table
+from ucbench.report.rendering import escape, wording
+from ucbench.report.rendering.table import Column, Marked, Table
 
 TABLE = Table(
     "Title",

@@ -10,8 +10,8 @@ from tests.helpers import ROOT, make_problem, make_unit
 from tests.solvers.instances import random_problem
 from ucbench.model.unit import PolynomialCurve, Start, Stop
 from ucbench.solvers.answer import Answer
-from ucbench.solvers.exact import setup
-from ucbench.solvers.exact.layout import CHUNK
+from ucbench.solvers.exact.convex import setup
+from ucbench.solvers.exact.convex.layout import CHUNK
 from ucbench.solvers.solution import judge
 
 

@@ -48,10 +48,10 @@ def command(
 
 
 def _side_by_side(directories: list[Path]) -> int:
-    from ucbench.bench.findings import contradictions
     from ucbench.bench.gate.runs import read_runs
-    from ucbench.report.comparison import comparison_tables
-    from ucbench.report.table import say
+    from ucbench.bench.records.contradictions import contradictions
+    from ucbench.report.comparison.runs import comparison_tables
+    from ucbench.report.rendering.table import say
 
     runs, damaged = read_runs(directories)
     for message in damaged:
@@ -71,7 +71,7 @@ def _gate(
 ) -> int:
     from ucbench.bench.gate.checks import DEFAULT_THRESHOLD
     from ucbench.bench.gate.verdict import judge_folders
-    from ucbench.report.verdict import print_verdict
+    from ucbench.report.comparison.verdict import print_verdict
 
     if threshold is not None and not 1 <= threshold < math.inf:
         raise InputError(

@@ -57,8 +57,8 @@ def _facts(series: "PriceSeries") -> list[tuple[str, str]]:
 
 
 def _plot(series: "PriceSeries", path: Path) -> None:
-    from ucbench.report.price_plot import price_figure
-    from ucbench.report.style import save_figure
+    from ucbench.report.plots.price_plot import price_figure
+    from ucbench.report.plots.style import save_figure
 
     title = Path(series.path).name + (" (synthetic prices)" if series.synthetic else f": {series.column}")
     save_figure(

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from rich import progress
 from rich.console import Console
 
-from ucbench.bench.findings import method_name
-from ucbench.bench.record import Cell
+from ucbench.bench.records.contradictions import method_name
+from ucbench.bench.records.record import Cell
 from ucbench.cli.output import printable, warn
 
 _LINE_EVERY_S = 5.0

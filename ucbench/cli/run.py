@@ -29,11 +29,11 @@ def command(
     read_options: ReadOptions,
 ) -> None:
     """Measure the solvers' time, memory and revenue, and write a report."""
+    from ucbench.bench.execution.plan import plan_run
+    from ucbench.bench.execution.study import Study
     from ucbench.bench.horizons import parse_horizons
-    from ucbench.bench.plan import plan_run
-    from ucbench.bench.study import Study
-    from ucbench.bench.subjects import load_subjects
-    from ucbench.cli.conduct import conduct
+    from ucbench.bench.instances import load_subjects
+    from ucbench.cli.run_study import conduct
 
     lengths = () if horizons is None else parse_horizons(horizons)
     subjects = load_subjects(configs, prices or [], lengths, read_options)

@@ -32,11 +32,11 @@ def command(
     read_options: ReadOptions,
 ) -> None:
     """Measure time and revenue against the price level, the MILP's gap and the grid of cdp."""
+    from ucbench.bench.execution.plan import plan_sensitivity
+    from ucbench.bench.execution.study import Study
     from ucbench.bench.horizons import Horizon
-    from ucbench.bench.plan import plan_sensitivity
-    from ucbench.bench.study import Study
-    from ucbench.bench.subjects import load_subjects
-    from ucbench.cli.conduct import conduct
+    from ucbench.bench.instances import load_subjects
+    from ucbench.cli.run_study import conduct
 
     sweeps = _sweeps(factors, gaps, grids)
     subjects = load_subjects(

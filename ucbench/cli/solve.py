@@ -69,7 +69,7 @@ def _check_outputs(problem: "Problem", schedule: Path | None, plot: Path | None)
     if schedule and schedule.suffix.lower() in _NOT_CSV:
         raise InputError(f"{schedule}: the schedule is written as CSV, so let its name end in .csv")
     if plot:
-        from ucbench.report.style import FORMATS
+        from ucbench.report.plots.style import FORMATS
 
         if plot.suffix.lower().removeprefix(".") not in FORMATS:
             raise InputError(f"{plot}: a plot's name must end in .png, .svg or .pdf")
@@ -103,8 +103,8 @@ def _write(solution: "Solution", schedule: Path | None, plot: Path | None) -> No
 
         write_schedule(problem, solution.schedule, schedule)
     if plot:
-        from ucbench.report.schedule_plot import schedule_figure
-        from ucbench.report.style import save_figure
+        from ucbench.report.plots.schedule_plot import schedule_figure
+        from ucbench.report.plots.style import save_figure
 
         revenue = f"{solution.revenue_eur:z,.0f} {problem.origin.currency}"
         title = f"{problem.unit.name}: {revenue} by {solution.solver}"

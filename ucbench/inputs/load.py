@@ -21,7 +21,7 @@ from ucbench.inputs.config.windows import TIGHTEN, apply_windows
 from ucbench.inputs.series.limits import MAX_STEPS
 from ucbench.inputs.series.options import DEFAULT_TIMEZONE, ReadOptions
 from ucbench.inputs.series.reader import PriceSeries
-from ucbench.inputs.series.zones import find_zone
+from ucbench.inputs.series.time.zones import find_zone
 from ucbench.model.errors import InputError
 from ucbench.model.problem import Floats, Origin, Problem, compact, constant
 from ucbench.model.unit import PolynomialCurve

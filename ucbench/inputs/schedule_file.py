@@ -10,16 +10,16 @@ import numpy as np
 import polars as pl
 
 from ucbench.inputs.schedule_states import find_state_column, infer_states, read_states
-from ucbench.inputs.series.candidates import Candidate, find_candidates
-from ucbench.inputs.series.containers import open_sheets
+from ucbench.inputs.series.formats.containers import open_sheets
+from ucbench.inputs.series.formats.sheet import Integers, Sheet
+from ucbench.inputs.series.layout.candidates import Candidate, find_candidates
+from ucbench.inputs.series.layout.table import Column, Table, find_table
 from ucbench.inputs.series.limits import MAX_FILE_BYTES
+from ucbench.inputs.series.messages import listed, quoted
 from ucbench.inputs.series.options import ReadOptions
-from ucbench.inputs.series.points import Points, read_points
-from ucbench.inputs.series.sheet import Integers, Sheet
-from ucbench.inputs.series.table import Column, Table, find_table
-from ucbench.inputs.series.units import holds_prices, words_of
-from ucbench.inputs.series.wording import listed, quoted
-from ucbench.inputs.series.zones import find_zone
+from ucbench.inputs.series.time.zones import find_zone
+from ucbench.inputs.series.values.points import Points, read_points
+from ucbench.inputs.series.values.units import holds_prices, words_of
 from ucbench.inputs.text import naming, read_bytes
 from ucbench.model.errors import InputError
 from ucbench.model.frame import schedule_frame

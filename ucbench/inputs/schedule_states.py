@@ -4,9 +4,9 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from ucbench.inputs.series.points import Points
-from ucbench.inputs.series.table import Column, Table
-from ucbench.inputs.series.wording import quoted
+from ucbench.inputs.series.layout.table import Column, Table
+from ucbench.inputs.series.messages import quoted
+from ucbench.inputs.series.values.points import Points
 from ucbench.model.errors import InputError
 from ucbench.model.problem import Floats, Problem
 from ucbench.model.schedule import Schedule, State

@@ -1,1 +1,1 @@
-"""The unit, the problem, the schedule and the validator. Of ucbench it imports only `native`."""
+"""The unit, the problem, the schedule and the validator. Of ucbench it imports only `jit`."""

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ucbench.jit.kernels import plain
 from ucbench.model.accounts import Accounts
 from ucbench.model.problem import Problem, compact
 from ucbench.model.rules import Rule, Violation, violation
 from ucbench.model.schedule import Schedule, State
 from ucbench.model.unit import FuelCurve, PolynomialCurve
-from ucbench.model.walk import STOP, TOTALS, Findings, Run, Terms, walk
-from ucbench.native.jit import plain
+from ucbench.model.validator_kernel import STOP, TOTALS, Findings, Run, Terms, walk
 
 TOLERANCE_MW = 1e-6
 

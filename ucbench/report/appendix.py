@@ -5,10 +5,10 @@ import statistics
 from typing import Any
 
 from ucbench.bench.gate.inputs import flattened
-from ucbench.bench.record import Instance, Record
-from ucbench.report import wording
+from ucbench.bench.records.record import Instance, Record
 from ucbench.report.compose import FEW_INSTANCES
-from ucbench.report.table import Column, Table, Value
+from ucbench.report.rendering import wording
+from ucbench.report.rendering.table import Column, Table, Value
 from ucbench.report.view import View, grouped, prices_label
 
 

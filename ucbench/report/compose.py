@@ -1,13 +1,13 @@
 """Chooses what a record's report holds."""
 
-from ucbench.bench.findings import method_name
+from ucbench.bench.records.contradictions import method_name
 from ucbench.model.status import Status
-from ucbench.report import wording
-from ucbench.report.document import Document, Picture
-from ucbench.report.fleet import fleet_report
-from ucbench.report.horizons import horizon_report
-from ucbench.report.sensitivity import sensitivity_report
-from ucbench.report.table import Column, Table, Value
+from ucbench.report.fleet.report import fleet_report
+from ucbench.report.rendering import wording
+from ucbench.report.rendering.document import Document, Picture
+from ucbench.report.rendering.table import Column, Table, Value
+from ucbench.report.sensitivity.report import sensitivity_report
+from ucbench.report.single_unit.report import horizon_report
 from ucbench.report.view import SOLVED, View, prices_label
 
 # Up to this many pairs of unit and price file, each also gets the paper's tables and figures.
@@ -34,9 +34,9 @@ def compose(view: View) -> Document:
 
 def pictures(view: View) -> list[Picture]:
     # These load matplotlib, which a run without figures should not wait for.
-    from ucbench.report.fleet_figures import fleet_pictures
-    from ucbench.report.horizon_figures import horizon_pictures
-    from ucbench.report.sensitivity_figures import sensitivity_pictures
+    from ucbench.report.fleet.figures import fleet_pictures
+    from ucbench.report.sensitivity.figures import sensitivity_pictures
+    from ucbench.report.single_unit.figures import horizon_pictures
 
     if not view.cells:
         return []

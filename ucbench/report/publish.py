@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from ucbench.bench.record import Record
+from ucbench.bench.records.record import Record
 from ucbench.report.compose import compose, pictures
-from ucbench.report.document import Document
-from ucbench.report.page import page
+from ucbench.report.rendering.document import Document
+from ucbench.report.rendering.page import page
 from ucbench.report.results import results_table
 from ucbench.report.view import View
 
@@ -30,7 +30,7 @@ def write_tables(document: Document, folder: Path) -> None:
 
 def write_page(records: Sequence[Record], document: Document, folder: Path) -> None:
     """Write the document's pictures, and the page that shows all of it."""
-    from ucbench.report.style import render_figure
+    from ucbench.report.plots.style import render_figure
 
     drawings = {picture.name: render_figure(picture.figure, "svg") for picture in document.pictures}
     for picture in document.pictures:

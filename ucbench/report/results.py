@@ -2,10 +2,10 @@
 
 import statistics
 
-from ucbench.bench.findings import method_name, problem_key
-from ucbench.bench.record import Cell, Record
-from ucbench.report import wording
-from ucbench.report.table import Column, Table, Value
+from ucbench.bench.records.contradictions import method_name, problem_key
+from ucbench.bench.records.record import Cell, Record
+from ucbench.report.rendering import wording
+from ucbench.report.rendering.table import Column, Table, Value
 from ucbench.report.view import View, grouped, prices_label, ratio, solved_time
 
 _FIELDS = (

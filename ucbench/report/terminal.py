@@ -1,8 +1,8 @@
 """What a command prints of a record."""
 
-from ucbench.bench.record import Record
+from ucbench.bench.records.record import Record
 from ucbench.report.compose import compose
-from ucbench.report.table import say
+from ucbench.report.rendering.table import say
 from ucbench.report.view import View
 
 _MOST_ROWS = 80

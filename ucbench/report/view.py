@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeVar
 
-from ucbench.bench.findings import ProblemKey, exceeds, problem_key
-from ucbench.bench.record import Cell, Instance, Machine, Record
+from ucbench.bench.records.contradictions import ProblemKey, exceeds, problem_key
+from ucbench.bench.records.record import Cell, Instance, Machine, Record
 from ucbench.model.status import Status
-from ucbench.report.table import Column, Marked, Table, Value
-from ucbench.report.wording import counted, horizon_name
+from ucbench.report.rendering.table import Column, Marked, Table, Value
+from ucbench.report.rendering.wording import counted, horizon_name
 
 MILPS = ("milp", "milp-highs")
 DPS = ("cdp", "dp", "dpsp")

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import IntEnum
 
-from ucbench.bench.findings import exceeds
 from ucbench.bench.gate.ranks import p_greater, smallest_p
 from ucbench.bench.gate.runs import Measurement, standing
-from ucbench.bench.record import Cell
+from ucbench.bench.records.contradictions import exceeds
+from ucbench.bench.records.record import Cell
 from ucbench.model.status import Status
 
 DEFAULT_THRESHOLD = 1.25

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ucbench.bench.record import Instance
+from ucbench.bench.records.record import Instance
 
 # A file's hash covers its content wherever it lies, and each cell has its own number of steps.
 _BESIDE_THE_POINT = ("file", "prices", "steps")

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 
-from ucbench.bench.findings import ProblemKey, method_name, problem_key
 from ucbench.bench.gate.inputs import differing_inputs
-from ucbench.bench.record import Cell, Instance, Machine, Record, Sample
-from ucbench.bench.store import find_runs, read_record
+from ucbench.bench.records.contradictions import ProblemKey, method_name, problem_key
+from ucbench.bench.records.record import Cell, Instance, Machine, Record, Sample
+from ucbench.bench.records.store import find_runs, read_record
 from ucbench.model.errors import InputError
 from ucbench.model.status import Status
 

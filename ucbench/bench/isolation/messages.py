@@ -4,7 +4,7 @@ import pickle
 from dataclasses import dataclass, field
 from enum import Enum
 
-from ucbench.bench.record import Sample
+from ucbench.bench.records.record import Sample
 from ucbench.model.problem import Problem
 from ucbench.solvers.answer import Options
 

@@ -11,8 +11,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ucbench.bench.isolation.messages import Parcel, Purpose, Reply, Request
-from ucbench.bench.isolation.tree import Tree
-from ucbench.bench.record import Sample
+from ucbench.bench.isolation.process_tree import Tree
+from ucbench.bench.records.record import Sample
 from ucbench.model.problem import Problem
 from ucbench.model.status import Status
 from ucbench.solvers.answer import Options

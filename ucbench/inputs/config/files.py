@@ -14,7 +14,7 @@ from ucbench.inputs.config.horizon import Horizon
 from ucbench.inputs.config.schema import Table
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.inputs.series.reader import PriceSeries, read_held, read_prices
-from ucbench.inputs.series.units import Kind
+from ucbench.inputs.series.values.units import Kind
 from ucbench.model.problem import Floats, Origin
 
 # The keys that may be series: what the file holds, and what a step takes where the series changes within it.

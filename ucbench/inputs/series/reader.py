@@ -13,18 +13,18 @@ from pathlib import Path
 
 import numpy as np
 
-from ucbench.inputs.series.choice import choose
-from ucbench.inputs.series.containers import open_sheets
-from ucbench.inputs.series.grid import Grid, regularise
-from ucbench.inputs.series.held import HeldSeries, held_points
+from ucbench.inputs.series.formats.containers import open_sheets
+from ucbench.inputs.series.layout.choice import choose
+from ucbench.inputs.series.layout.split_numbers import check_split_numbers
 from ucbench.inputs.series.limits import MAX_FILE_BYTES
+from ucbench.inputs.series.messages import counted
 from ucbench.inputs.series.options import DEFAULT_TIMEZONE, ReadOptions
-from ucbench.inputs.series.points import Points, read_points
-from ucbench.inputs.series.split_numbers import check_split_numbers
-from ucbench.inputs.series.units import Kind
+from ucbench.inputs.series.step_series import HeldSeries, held_points
+from ucbench.inputs.series.time.zones import HOUR, MINUTE, find_zone, local_time, shown
+from ucbench.inputs.series.values.grid import Grid, regularise
+from ucbench.inputs.series.values.points import Points, read_points
+from ucbench.inputs.series.values.units import Kind
 from ucbench.inputs.series.watermark import is_marked
-from ucbench.inputs.series.wording import counted
-from ucbench.inputs.series.zones import HOUR, MINUTE, find_zone, local_time, shown
 from ucbench.inputs.text import naming, read_bytes
 from ucbench.model.problem import Floats
 

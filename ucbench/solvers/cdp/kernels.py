@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ucbench.jit.kernels import inline, kernel, routine
 from ucbench.model.problem import Floats
 from ucbench.model.schedule import State
-from ucbench.native.jit import inline, kernel, routine
 
 Ints = NDArray[np.int64]
 RUNNING = -1

@@ -1,0 +1,214 @@
+import pytest
+
+from tests.report.records import around, fleet_record, make_cell, make_machine, make_record
+from ucbench.bench.records.store import write_record
+
+
+def record_of(time=1.0, instance=None, record=None, **cell):
+    made = make_record(
+        [make_cell(**{"times": around(time), "counters": {"transitions_evaluated": 100}} | cell)],
+        **record or {},
+    )
+    made.instances[0].hashes = {"config": "c", "prices": "p"}
+    made.instances[0].config = {"prices": "here.csv", "steps": 96, "unit": {"p_max_mw": 420}}
+    vars(made.instances[0]).update(instance or {})
+    return made
+
+
+@pytest.fixture
+def store(tmp_path):
+    def write(name, record):
+        (tmp_path / name).mkdir(parents=True)
+        write_record(record, tmp_path / name)
+        return tmp_path / name
+
+    return write
+
+
+@pytest.fixture
+def gate(cli, store):
+    return lambda base, new, *more: cli(
+        "compare", store("new", new), "--baseline", store("base", base), *more
+    )
+
+
+@pytest.mark.parametrize(
+    ("new", "code", "words"),
+    [
+        (record_of(), 0, "No regression in 1 cell compared."),
+        (record_of(0.5), 0, "No regression"),
+        (record_of(1.2), 0, "No regression"),
+        (record_of(1.5), 1, "1.50 times as slow"),
+        (record_of(times=[0.5, 0.6, 0.7, 2, 2, 2, 2]), 0, "too noisy"),
+        (record_of(times=[0.5, 2, 2, 2, 2, 2, 2]), 1, "2.00 times as slow"),
+        (record_of(times=[9, 9]), 0, "too few samples"),
+        (record_of(9, record={"parallel": True}), 0, "only one side was timed in parallel"),
+        (record_of(memory=2.5), 0, "No regression"),
+        (record_of(memory=10), 1, "memory 1.0 to 10.0 MB"),
+        (record_of(counters={"transitions_evaluated": 200}), 1, "transitions_evaluated 100 to 200"),
+        (record_of(counters={}), 0, "counter transitions_evaluated is missing"),
+        (record_of(status="feasible"), 1, "status optimal to feasible"),
+        (record_of(status="infeasible", revenue=None), 1, "status optimal to infeasible"),
+        (record_of(status="time_limit", times=[], revenue=None), 1, "status optimal to time_limit"),
+        (record_of(revenue=100.01), 1, "proven revenue 100.00 to 100.01"),
+        (record_of(revenue=99.99), 1, "proven revenue"),
+        (
+            record_of(status="time_limit", record={"options": {"time_limit": 1}}),
+            2,
+            "inputs differ: time_limit",
+        ),
+        (record_of(9, {"hashes": {"config": "c", "prices": "q"}}), 2, "inputs differ: prices file"),
+        (record_of(9, {"config": {"unit": {"p_max_mw": 400}}}), 2, "inputs differ: unit.p_max_mw"),
+        (record_of(9, {"hashes": {"config": "d", "prices": "p"}}), 1, "text differs, its values do not"),
+        (
+            record_of(
+                9, {"config": {"prices": "there.csv", "unit": {"p_max_mw": 420}, "new_key": 0, "steps": 7}}
+            ),
+            1,
+            "as slow",
+        ),
+        (record_of(prices="others"), 2, "inputs differ: only the new run has unit on others"),
+        (record_of(steps=5), 2, "Nothing could be compared"),
+        (record_of(record={"complete": False}), 0, "unfinished"),
+    ],
+)
+def test_verdicts(gate, new, code, words):
+    outcome = gate(record_of(), new)
+    assert (outcome.code, words in outcome.out) == (code, True), outcome.out
+
+
+def test_more_skipping_and_an_unproven_revenue_are_no_regression(gate):
+    base = record_of(status="feasible", counters={"transitions_skipped": 100})
+    outcome = gate(base, record_of(status="feasible", revenue=99, counters={"transitions_skipped": 900}))
+    assert (outcome.code, "unproven revenue 100.00 to 99.00" in outcome.out) == (0, True)
+
+
+def test_a_revenue_above_the_baselines_bound_is_a_regression(gate):
+    assert (
+        gate(record_of(status="within_gap", bound_eur=101), record_of(status="within_gap", revenue=102)).code
+        == 1
+    )
+
+
+def test_another_gap_is_another_input(gate):
+    base, new = (record_of(solver="milp", record={"options": {"gap": gap}}) for gap in (0.02, 0))
+    assert "inputs differ: gap" in gate(base, new).out
+
+
+@pytest.mark.parametrize(("threshold", "code"), [(2, 0), (1.1, 1), (0.2, 2), ("nan", 2)])
+def test_threshold(gate, threshold, code):
+    assert gate(record_of(), record_of(1.5), "--threshold", threshold).code == code
+
+
+@pytest.mark.parametrize(
+    ("cpu", "control", "time", "code", "words"),
+    [
+        ("slow", [2], 2, 0, "scaled by 2.00"),
+        ("fast", [0.5], 1, 1, "2.00 times as slow"),
+        ("slow", [], 2, 0, "control workload is missing"),
+        ("chip", [2], 2, 1, "control workload is 2.00 times as slow too"),
+    ],
+)
+def test_the_control_relates_unlike_machines(gate, cpu, control, time, code, words):
+    base = record_of(record={"machines": {"a": make_machine(control_s=[1])}})
+    outcome = gate(
+        base, record_of(time, record={"machines": {"a": make_machine(cpu=cpu, control_s=control)}})
+    )
+    assert (outcome.code, words in outcome.out) == (code, True)
+
+
+def paced(time, pace):
+    record = record_of(time)
+    for sample in record.cells[0].samples[1:]:
+        sample.pace = pace
+    return record
+
+
+@pytest.mark.parametrize(
+    ("new", "options", "code", "words"),
+    [
+        (paced(1.5, 10), (), 0, "so was the machine: 1.00 times at equal pace"),
+        (paced(1.5, 10), ("--strict",), 1, "so was the machine"),
+        (paced(1.5, 15), (), 1, "1.50 times as slow"),
+        (paced(2.25, 10), (), 1, "2.25 times as slow"),
+        (paced(1.5, None), (), 1, "1.50 times as slow"),
+        (paced(1, 30), ("--strict",), 0, "No regression"),
+    ],
+)
+def test_a_slow_spell_of_the_machine_is_no_regression(gate, new, options, code, words):
+    outcome = gate(paced(1, 15), new, *options)
+    assert (outcome.code, words in outcome.out) == (code, True), outcome.out
+
+
+@pytest.mark.parametrize(("options", "code"), [((), 0), (("--strict",), 1)])
+def test_missing_cells_are_named(gate, options, code):
+    base, new = record_of(), record_of()
+    base.cells.append(make_cell("dp"))
+    new.cells.append(make_cell("cdp", status="feasible"))
+    outcome = gate(base, new, *options)
+    assert outcome.code == code
+    assert all(
+        words in outcome.out for words in ("2 cells could not", "from the baseline", "from the new run")
+    )
+
+
+@pytest.mark.parametrize(("time", "code"), [(1, 2), (2, 1)])
+def test_a_damaged_record_hides_no_other(cli, store, time, code):
+    runs = store("runs/good", record_of(time)).parent
+    (store("runs/bad", record_of()) / "run.json").write_text("{", encoding="utf-8")
+    outcome = cli("compare", runs, "--baseline", store("base", record_of()))
+    assert (outcome.code, "bad" in outcome.err, "1 cell compared" in outcome.out) == (code, True, True)
+    outcome = cli("compare", runs)
+    assert (outcome.code, "bad" in outcome.err, "good" in outcome.out) == (0, True, True)
+
+
+def test_a_run_is_not_its_own_baseline_where_there_is_another(cli, store):
+    old = store("runs/old", record_of(record={"created": "2024-01-01T00:00+00:00"}))
+    new = store("runs/new", record_of(2, record={"created": "2024-01-02T00:00+00:00"}))
+    assert "1 of 1 cell" in cli("compare", old.parent, "--baseline", old).out
+    assert cli("compare", new, "--baseline", new.parent).code == 1
+    assert cli("compare", new, "--baseline", new).code == 0
+
+
+@pytest.mark.parametrize(("times", "code"), [([1, 1, 2, 1, 1], 0), ([2] * 5, 1)])
+def test_pooling_forgives_one_unlucky_process(cli, store, times, code):
+    for number, time in enumerate(times):
+        base, new = store(f"base/{number}", record_of()), store(f"new/{number}", record_of(time))
+    assert cli("compare", new.parent, "--baseline", base.parent, "--pool").code == code
+    store("new/other", record_of(instance={"begin": "later"}))
+    assert "differ in begin" in cli("compare", new.parent, "--baseline", base.parent, "--pool").err
+
+
+@pytest.mark.parametrize(("pace", "code"), [(10, 0), (15, 1)])
+def test_a_pooled_sample_keeps_its_pace(cli, store, pace, code):
+    for number in range(5):
+        for side, record in (("base", paced(1, 15)), ("new", paced(1.5, pace))):
+            record.cells[0].samples.pop(0)  # the quickest, and without a pace
+            folder = store(f"{side}/{number}", record).parent
+    assert cli("compare", folder, "--baseline", folder.with_name("base"), "--pool").code == code
+
+
+def test_side_by_side_relates_only_runs_of_the_same_inputs(cli, store):
+    store("runs/one", record_of(4, status="feasible", revenue=90))
+    store("runs/other", record_of(40, {"hashes": {"prices": "q"}}, revenue=500))
+    outcome = cli("compare", store("runs/two", record_of(1)).parent)
+    rows = {
+        words[3]: words[5:]
+        for line in outcome.out.splitlines()
+        if (words := line.split())[1:3] == ["dpsp", "in"]
+    }
+    assert rows == {
+        "one": ["4.00", "30", "1.00", "1.0", "90.00", "10.000"],
+        "two": ["1.00", "30", "4.00", "1.0", "100.00", "0.000"],
+    }
+
+
+def test_fleets_stay_short(cli, store, gate):
+    assert len(cli("compare", store("a", fleet_record()), store("b", fleet_record())).out.splitlines()) < 30
+    record = make_record([make_cell(unit=str(number), times=around(1)) for number in range(100)])
+    assert "Not listed: 100 cells that passed." in gate(record, record).out
+
+
+def test_no_runs_is_bad_input(cli, tmp_path):
+    assert cli("compare", tmp_path).code == 2
+    assert cli("compare", tmp_path / "absent", "--baseline", tmp_path).code == 2

@@ -1,0 +1,56 @@
+"""Small files for the reader's tests, and short ways to read them."""
+
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+import pytest
+
+from ucbench import InputError
+from ucbench.inputs.series.options import ReadOptions
+from ucbench.inputs.series.reader import read_prices
+
+LAYOUTS = Path(__file__).parents[2] / "data" / "price-layouts"
+VIENNA = ZoneInfo("Europe/Vienna")
+SPRING, AUTUMN = "2024-03-31", "2024-10-27"
+
+
+def times(start, count, minutes=60, zone=VIENNA):
+    first = datetime.fromisoformat(start).replace(tzinfo=zone).astimezone(UTC)
+    return [(first + timedelta(minutes=minutes * step)).astimezone(zone) for step in range(count)]
+
+
+def ramp(count):
+    """Prices that show their own order."""
+    return [step + 0.5 for step in range(count)]
+
+
+def table(header, stamps, form="{:%Y-%m-%d %H:%M},{}"):
+    rows = [form.format(stamp, price) for stamp, price in zip(stamps, ramp(len(stamps)), strict=True)]
+    return "\n".join([header, *rows]) + "\n"
+
+
+class Files:
+    def __init__(self, folder):
+        self.path = folder / "prices.csv"
+
+    def write(self, content):
+        self.path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return self.path
+
+    def read(self, content, **options):
+        return read_prices(self.write(content), ReadOptions(**options))
+
+    def refusal(self, content, **options):
+        with pytest.raises(InputError) as error:
+            self.read(content, **options)
+        assert str(error.value).startswith(str(self.path))
+        return str(error.value)
+
+
+def facts(series):
+    return series.begin.isoformat(), series.step_minutes, series.values.tolist()
+
+
+def said(series):
+    return " | ".join(series.notices)

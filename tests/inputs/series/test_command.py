@@ -1,0 +1,65 @@
+import pytest
+
+from tests.inputs.series.files import LAYOUTS, table, times
+
+APG = LAYOUTS / "october" / "apg-exaa-15min.csv"
+
+
+def test_shows_what_was_understood(cli, files):
+    path = files.write(table("time,Preis [ct/kWh]", times("2024-06-01", 48, 30)))
+    assert cli("prices", path).out.splitlines() == [
+        f"File     {path}",
+        "Column   Preis [ct/kWh]",
+        "Unit     EUR/MWh (the file has ct/kWh)",
+        "Zone     Europe/Vienna",
+        "Step     30 minutes",
+        "Range    2024-06-01 00:00+02:00 to 2024-06-02 00:00+02:00",
+        "Steps    48 (24 hours)",
+        "Minimum  5.00 at 2024-06-01 00:00+02:00",
+        "Mean     240.00",
+        "Maximum  475.00 at 2024-06-01 23:30+02:00",
+        "Notice   converted from ct/kWh to EUR/MWh (times 10)",
+    ]
+
+
+def test_writes_the_clean_series_and_a_plot(cli, tmp_path):
+    clean, plot = tmp_path / "new" / "clean.csv", tmp_path / "prices.png"
+    assert cli("prices", APG, "--to", clean, "--plot", plot).code == 0
+    assert clean.read_bytes() == (APG.parent / "expected-15min.csv").read_bytes()
+    assert plot.read_bytes().startswith(b"\x89PNG")
+
+
+def test_clean_file_keeps_currency_and_digits(cli, files, tmp_path):
+    path = files.write("time,£/MWh\n2024-06-01 00:00,0.12345\n")
+    cli("prices", path, "--to", tmp_path / "clean.csv", "--timezone", "Europe/London")
+    assert (
+        tmp_path / "clean.csv"
+    ).read_text() == "time,price_gbp_per_mwh\n2024-06-01T00:00:00+01:00,0.12345\n"
+
+
+def test_never_overwrites_its_input(cli, files):
+    path = files.write(APG.read_bytes())
+    assert cli("prices", path, "--to", path).code == 2
+    assert path.read_bytes() == APG.read_bytes()
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ("--column", "none"),
+        ("--timezone", "Mars"),
+        ("--plot", "p.doc"),
+        ("--to", "p.xlsx"),
+        ("--encoding", "none"),
+    ],
+)
+def test_bad_options_exit_2(cli, files, arguments, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    outcome = cli("prices", files.write(table("time,price", times("2024-06-01", 3))), *arguments)
+    assert (outcome.code, outcome.out) == (2, "")
+    assert arguments[1] in outcome.err
+
+
+def test_names_stay_text(cli, files, tmp_path):
+    path = files.write(table("time,[red]$\\frac$\x1b[2J", times("2024-06-01", 3)))
+    assert "[red]$\\frac$\\x1b[2J" in cli("prices", path, "--plot", tmp_path / "p.svg").out

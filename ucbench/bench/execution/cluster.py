@@ -1,0 +1,146 @@
+"""Does a run's tasks on a Dask cluster. A task carries its problem, so no file system need be shared.
+
+A Dask worker solves nothing itself: it keeps stations like a local job's, so the same limits hold.
+"""
+
+import itertools
+import logging
+import threading
+import uuid
+from collections.abc import Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
+from functools import cache
+from importlib.util import find_spec
+from typing import Any
+
+import ucbench
+from ucbench.bench.execution.local import Keep
+from ucbench.bench.execution.plan import Task
+from ucbench.bench.execution.rounds import perform
+from ucbench.bench.isolation.pool import Station
+from ucbench.bench.records.machine import describe_machine
+from ucbench.bench.records.record import Machine
+from ucbench.bench.records.store import Entry
+from ucbench.model.errors import InputError
+
+_CONNECT_S = 3
+# Every task holds its prices, so the scheduler gets only enough of them to keep the cluster busy.
+_TASKS_A_THREAD = 4
+_IDLE_S = 10.0  # after which a station closes, in case its run was killed
+
+
+@contextmanager
+def connect(address: str) -> Iterator[Any]:
+    if not address.strip():  # Dask would start a cluster of its own
+        raise InputError("--scheduler: the address is empty; give one such as tcp://HOST:8786")
+    if not find_spec("distributed"):
+        raise InputError('--scheduler needs Dask; in ucbench\'s folder run: pip install ".[cluster]"')
+    from distributed import Client
+
+    # When the scheduler goes, Dask logs tracebacks from its own threads. Our message says what happened.
+    for name in ("distributed", "distributed.client", "asyncio", "tornado"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
+    try:
+        client = Client(address, timeout=_CONNECT_S, set_as_default=False)
+    except OSError:
+        raise InputError(f"--scheduler: no Dask scheduler answers at {address}") from None
+    except (ValueError, TypeError) as error:
+        raise InputError(f"--scheduler: {address} is no address like tcp://HOST:8786: {error}") from None
+    with client:
+        if not client.nthreads():
+            raise InputError(f"--scheduler: the scheduler at {address} has no workers; start one first")
+        yield client
+
+
+def run_on_cluster(tasks: Sequence[Task], keep: Keep, client: Any) -> None:
+    """Dask gives a lost worker's task to another, and only the one result that comes back is kept."""
+    from distributed import as_completed
+
+    run, waiting = uuid.uuid4().hex, enumerate(tasks)
+    running = as_completed(loop=client.loop)
+    try:
+        while True:
+            room = _TASKS_A_THREAD * max(sum(client.nthreads().values()), 1) - running.count()
+            for number, task in itertools.islice(waiting, max(room, 0)):
+                key = f"ucbench-{run}-{number}"
+                running.add(client.submit(_perform_remotely, run, ucbench.__version__, task, key=key))
+            if running.is_empty():
+                return
+            for future in running.next_batch():
+                entries, machine = _result(future)
+                for entry in entries:
+                    keep(entry, machine)
+    finally:
+        with suppress(Exception):  # out of reach, the stations close by themselves
+            client.cancel(list(running.futures))
+            client.run(_end_remotely, run, on_error="ignore")
+
+
+def _result(future: Any) -> tuple[list[Entry], Machine]:
+    try:
+        result: tuple[list[Entry], Machine] = future.result()
+    except CancelledError:
+        raise InputError("--scheduler: the scheduler was lost, or has cancelled the run") from None
+    except Exception as error:
+        raise InputError(
+            f"--scheduler: a task failed on the cluster: {type(error).__name__}: {error}"
+        ) from None
+    future.release()
+    return result
+
+
+# What follows runs in the Dask workers.
+
+_lock = threading.Lock()
+_busy: dict[Station, str] = {}  # with its run
+_idle: dict[Station, tuple[str, threading.Timer]] = {}
+_this_machine = cache(describe_machine)
+
+
+def _perform_remotely(run: str, version: str, task: Task) -> tuple[list[Entry], Machine]:
+    if version != ucbench.__version__:
+        raise RuntimeError(f"a worker has ucbench {ucbench.__version__}, and the run needs {version}")
+    with _lock:
+        machine = _this_machine()
+    with _station(run) as station:
+        return list(perform(task, station)), machine
+
+
+@contextmanager
+def _station(run: str) -> Iterator[Station]:
+    with _lock:
+        station = next((each for each, (owner, _) in _idle.items() if owner == run), None)
+        if station:
+            _idle.pop(station)[1].cancel()
+        station = station or Station()
+        _busy[station] = run
+    try:
+        yield station
+    except BaseException:
+        with _lock:
+            del _busy[station]
+        station.close()
+        raise
+    timer = threading.Timer(_IDLE_S, _close_if_idle, [station])
+    timer.daemon = True
+    with _lock:
+        _idle[station] = _busy.pop(station), timer
+    timer.start()
+
+
+def _close_if_idle(station: Station) -> None:
+    with _lock:
+        idle = _idle.pop(station, None)
+    if idle:
+        station.close()
+
+
+def _end_remotely(run: str) -> None:
+    with _lock:
+        busy = [station for station, owner in _busy.items() if owner == run]
+        idle = [station for station, (owner, _) in _idle.items() if owner == run]
+    for station in busy:
+        station.abort()
+    for station in idle:
+        _close_if_idle(station)

@@ -1,0 +1,96 @@
+"""A run's work, cut into tasks. A task is one problem with the solvers that take turns on it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from ucbench.bench.instances import Subject
+from ucbench.bench.records.record import CellKey, Record
+from ucbench.bench.settings import Settings
+from ucbench.model.problem import Problem
+
+_MILPS = ("milp", "milp-highs")
+# Beyond this a run is about a fleet, where no table shows the bound and it would double the work.
+_MOST_INSTANCES_WITH_BOUNDS = 10
+
+
+@dataclass(frozen=True)
+class Task:
+    unit: str
+    prices: str
+    whole: Problem
+    steps: int
+    solvers: tuple[str, ...]
+    settings: Settings
+    varied: dict[str, float] = field(default_factory=dict)
+    reuse: bool = False  # whether workers that have solved other tasks will do
+    relaxed: bool = False  # it yields the gradient-free upper bound, not a cell
+
+    @property
+    def cell_count(self) -> int:
+        return 0 if self.relaxed else len(self.solvers)
+
+    def key(self, solver: str) -> CellKey:
+        return self.unit, self.prices, self.steps, solver, tuple(self.varied.items())
+
+    def problem(self) -> Problem:
+        problem = self.whole if self.steps == self.whole.steps else self.whole.head(self.steps)
+        if "price_factor" in self.varied:
+            return problem.with_price_factor(self.varied["price_factor"])
+        return problem.without_ramps() if self.relaxed else problem
+
+
+def plan_run(subjects: Sequence[Subject], settings: Settings) -> list[Task]:
+    """Each subject's short horizons come first, so that a run that is stopped has the most to show."""
+    tasks = [
+        replace(_task(subject, steps, settings), reuse=len(subjects) > 1)
+        for subject in subjects
+        for steps in subject.horizons
+    ]
+    if len(subjects) > _MOST_INSTANCES_WITH_BOUNDS:
+        return tasks
+    # The bound is no contestant, so the run's limits are not its own.
+    once = Settings(solvers=("dpsp",), repeats=1)
+    bounds = [replace(task, solvers=once.solvers, settings=once, reuse=True, relaxed=True) for task in tasks]
+    return bounds + tasks
+
+
+def plan_sensitivity(
+    subject: Subject,
+    steps: int,
+    settings: Settings,
+    factors: Sequence[float],
+    gaps: Sequence[float],
+    grids: Sequence[float],
+) -> list[Task]:
+    base = _task(subject, steps, settings)
+    milps = tuple(name for name in settings.solvers if name in _MILPS)
+    cdp = tuple(name for name in settings.solvers if name == "cdp")
+    tasks = [replace(base, varied={"price_factor": factor}) for factor in factors]
+    tasks += [
+        replace(base, varied={"gap": gap}, solvers=milps, settings=replace(settings, gap=gap)) for gap in gaps
+    ]
+    tasks += [
+        replace(base, varied={"grid_mw": grid}, solvers=cdp, settings=replace(settings, grid_mw=grid))
+        for grid in grids
+    ]
+    return [task for task in tasks if task.solvers]
+
+
+def _task(subject: Subject, steps: int, settings: Settings) -> Task:
+    instance = subject.instance
+    return Task(instance.unit, instance.prices, subject.problem, steps, settings.solvers, settings)
+
+
+def outstanding(tasks: Sequence[Task], record: Record) -> list[Task]:
+    """The tasks, without what the record holds already."""
+    cells = {cell.key for cell in record.cells}
+    bounds = {(each.unit, each.prices, each.steps) for each in record.upper_bounds}
+    left = []
+    for task in tasks:
+        if task.relaxed:
+            solvers = () if (task.unit, task.prices, task.steps) in bounds else task.solvers
+        else:
+            solvers = tuple(name for name in task.solvers if task.key(name) not in cells)
+        if solvers:
+            left.append(task if solvers == task.solvers else replace(task, solvers=solvers))
+    return left

@@ -1,0 +1,117 @@
+"""A run or a sensitivity study, from its plan to its finished record."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import ucbench
+from ucbench.bench.execution.local import Keep, run_locally
+from ucbench.bench.execution.plan import Task, outstanding
+from ucbench.bench.instances import Subject
+from ucbench.bench.records.folder import Keeper, claimed, new_folder
+from ucbench.bench.records.machine import current_commit
+from ucbench.bench.records.record import Cell, Machine, Record
+from ucbench.bench.records.resume import folder_to_resume, resumed
+from ucbench.bench.records.store import RECORD, Entry
+from ucbench.bench.settings import Settings, Venue
+
+Executor = Callable[[Sequence[Task], Keep], None]
+
+
+@dataclass(frozen=True)
+class Study:
+    kind: str
+    subjects: Sequence[Subject]
+    settings: Settings
+    tasks: Sequence[Task]
+    options: dict[str, Any]  # for the record, beside the settings
+
+
+@dataclass(frozen=True)
+class Session:
+    """One sitting of a study, in a folder that this process has claimed."""
+
+    study: Study
+    folder: Path
+    record: Record
+    executor: Executor
+
+    @property
+    def is_saved(self) -> bool:
+        return (self.folder / RECORD).exists()
+
+    def finish(self, on_cell: Callable[[Cell], None]) -> None:
+        """Do what is outstanding. Whatever is raised, the cells that were finished are saved."""
+        if self.record.complete:
+            return
+        keeper = Keeper(self.record, self.folder)
+
+        def keep(entry: Entry, machine: Machine) -> None:
+            keeper.keep(entry, machine)
+            for cell in entry.cells:
+                on_cell(cell)
+
+        try:
+            self.executor(outstanding(self.study.tasks, self.record), keep)
+        except BaseException:
+            with suppress(OSError):  # on a full disk the journal stays, and serves as well
+                keeper.close()
+            raise
+        self._put_in_order()
+        self.record.complete = True
+        keeper.close()
+
+    def _put_in_order(self) -> None:
+        """As planned, whichever job or host was quicker."""
+        keys = (task.key(solver) for task in self.study.tasks if not task.relaxed for solver in task.solvers)
+        places = {key: place for place, key in enumerate(keys)}
+        self.record.cells.sort(key=lambda cell: places.get(cell.key, len(places)))
+        self.record.upper_bounds.sort(key=lambda each: (each.unit, each.prices, each.steps))
+
+
+@contextmanager
+def open_session(study: Study, venue: Venue) -> Iterator[Session]:
+    # A cluster that does not answer must not leave an empty run behind.
+    with _executor(venue) as executor:
+        if venue.resume:
+            folder = folder_to_resume(venue.out, venue.name, study.kind)
+        else:
+            folder = new_folder(venue.out, venue.name, study.kind)
+        with claimed(folder):
+            record = _new_record(study, venue, folder.name)
+            yield Session(study, folder, resumed(folder, record) if venue.resume else record, executor)
+
+
+@contextmanager
+def _executor(venue: Venue) -> Iterator[Executor]:
+    if venue.scheduler is None:
+        yield partial(run_locally, jobs=venue.jobs)
+        return
+    from ucbench.bench.execution.cluster import connect, run_on_cluster
+
+    with connect(venue.scheduler) as client:
+        yield partial(run_on_cluster, client=client)
+
+
+def _new_record(study: Study, venue: Venue, name: str) -> Record:
+    settings = study.settings
+    options = asdict(settings) | {
+        "solvers": list(settings.solvers),
+        "repeats": settings.most_repeats,
+        "repeat_budget_s": settings.repeat_budget_s,
+    }
+    return Record(
+        name=name,
+        kind=study.kind,
+        created=datetime.now().astimezone().isoformat(timespec="milliseconds"),
+        complete=False,
+        version=ucbench.__version__,
+        commit=current_commit(),
+        options=options | study.options | {"jobs": venue.jobs, "scheduler": venue.scheduler},
+        parallel=venue.scheduler is not None or min(venue.jobs, len(study.tasks)) > 1,
+        instances=[subject.instance for subject in study.subjects],
+    )

@@ -1,0 +1,1 @@
+"""Run records: their format, their folders, and resuming them."""

@@ -1,0 +1,90 @@
+"""What `run` and `sensitivity` say while a study goes on and once it has ended."""
+
+from collections.abc import Iterable
+
+import typer
+
+from ucbench.bench.execution.study import Session, Study, open_session
+from ucbench.bench.isolation.system import usable_cores
+from ucbench.bench.records.contradictions import contradictions, method_name, problem_key
+from ucbench.bench.records.record import Record
+from ucbench.bench.settings import Settings, Venue
+from ucbench.cli.output import printable, warn
+from ucbench.cli.progress import cell_progress
+from ucbench.model.errors import InputError
+from ucbench.model.status import Status
+from ucbench.report.publish import write_report
+from ucbench.report.terminal import print_run
+from ucbench.solvers.registry import BUILT_IN, find
+
+_MOST_LINES = 10
+_INTERRUPTED = 130
+
+
+def conduct(study: Study, venue: Venue) -> None:
+    _check_solvers(study.settings, locally=venue.scheduler is None)
+    _warn_of((notice for each in study.subjects for notice in each.instance.notices), "notice")
+    if venue.jobs > usable_cores():
+        warn(f"{venue.jobs} jobs share {usable_cores()} cores, which makes every time longer")
+    with open_session(study, venue) as session:
+        _finish(session)
+        record, folder = session.record, session.folder
+        write_report(record, folder, figures=venue.figures)
+    print_run(record)
+    print(printable(f"Saved in {folder}" + (f"; open {folder / 'report.html'}" if venue.figures else "")))
+    if _report_findings(record):
+        raise typer.Exit(1)
+
+
+def _check_solvers(settings: Settings, locally: bool) -> None:
+    """A misspelt name should cost no run. What a cluster has installed is known only there."""
+    for name in settings.solvers:
+        if name not in BUILT_IN and (locally or ":" not in name):
+            find(name)
+    if settings.milp_backend and "milp" not in settings.solvers:
+        raise InputError("--milp-backend is for the solver milp, which is not among --solvers")
+    if settings.milp_backend and locally:
+        from ucbench.solvers.milp.installed import installed_name
+
+        installed_name(settings.milp_backend)
+
+
+def _finish(session: Session) -> None:
+    record, total = session.record, sum(task.cell_count for task in session.study.tasks)
+    if record.complete:
+        warn(f"{session.folder} is finished already")
+    elif record.resumptions:
+        warn(f"resuming {session.folder}, which has {len(record.cells)} of {total} cells")
+    try:
+        with cell_progress(len(record.cells), total) as advance:
+            session.finish(advance)
+    except (KeyboardInterrupt, OSError, InputError) as error:
+        if session.is_saved:
+            rest = f'repeat the command with --resume --name "{session.folder.name}" for the rest'
+            warn(f"{session.folder} keeps the finished cells; {rest}", label="stopped")
+        if isinstance(error, KeyboardInterrupt):
+            raise typer.Exit(_INTERRUPTED) from None
+        if isinstance(error, OSError) and not error.filename:
+            raise InputError(f"{session.folder}: {error.strerror or error}") from None
+        raise
+
+
+def _report_findings(record: Record) -> bool:
+    findings = {"contradiction": contradictions(record)}
+    for status in (Status.ERROR, Status.INFEASIBLE):
+        findings[status] = [
+            f"{problem_key(cell)}: {method_name(cell)}: {cell.reason or 'no reason given'}"
+            for cell in record.cells
+            if cell.status == status
+        ]
+    for label, lines in findings.items():
+        _warn_of(lines, label)
+    return any(findings.values())
+
+
+def _warn_of(messages: Iterable[str], label: str) -> None:
+    lines = list(dict.fromkeys(messages))
+    for line in lines[:_MOST_LINES]:
+        warn(line, label)
+    if len(lines) > _MOST_LINES:
+        warn(f"and {len(lines) - _MOST_LINES:,} more; the run's record has them all", label)

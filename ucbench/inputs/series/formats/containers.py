@@ -1,0 +1,181 @@
+"""A file's content as sheets. Its first bytes tell its kind; its name is never trusted.
+
+The libraries for archives and workbooks are imported on use, since most files are plain text.
+"""
+
+import io
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import polars as pl
+
+from ucbench.inputs.series import limits
+from ucbench.inputs.series.formats.delimited import read_delimited
+from ucbench.inputs.series.formats.sheet import Sheet, counting, tidy
+from ucbench.inputs.text import decode, naming
+from ucbench.model.errors import InputError
+
+if TYPE_CHECKING:
+    from zipfile import ZipFile
+
+_DATA_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".parquet", ".json")
+_DEEPEST = 2  # archives within archives
+_NOT_READ = {
+    b"%PDF": "a PDF",
+    b"7z\xbc\xaf": "a 7z archive",
+    b"Rar!": "a RAR archive",
+    b"BZh9": "a bzip2 archive",
+    b"\xfd7zXZ": "an xz archive",
+}
+_ADVICE = "give the prices as CSV, a zip or gzip of one, .xlsx, .xls, Parquet or JSON"
+
+
+def open_sheets(content: bytes, encoding: str | None, notices: list[str], depth: int = 0) -> list[Sheet]:
+    if depth > _DEEPEST:
+        raise InputError("archives are nested too deeply; unpack the file first")
+    if content.startswith(b"\x1f\x8b"):
+        return open_sheets(_gunzip(content), encoding, notices, depth + 1)
+    if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return _open_zip(content, encoding, notices, depth)
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        return _open_xls(content)
+    if content.startswith(b"PAR1"):
+        return [_open_parquet(content)]
+    for start, kind in _NOT_READ.items():
+        if content.startswith(start):
+            raise InputError(f"this is {kind}; {_ADVICE}")
+    return [_open_text(content, encoding, notices)]
+
+
+@contextmanager
+def _reading(kind: str) -> Iterator[None]:
+    """The libraries fail on damaged files in many ways, among them Rust panics, which are no `Exception`."""
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:
+        cause = str(error).partition("\n")[0][:120] or type(error).__name__
+        raise InputError(f"the {kind} is damaged, incomplete or locked by a password ({cause})") from None
+
+
+def _open_text(content: bytes, encoding: str | None, notices: list[str]) -> Sheet:
+    text, guesses = decode(content, encoding)
+    notices += guesses
+    start = text[:1000].lstrip()
+    if not text or text.isspace():
+        raise InputError("the file is empty")
+    if re.match(r"<[?!a-z]", start, re.IGNORECASE) and not re.match(r"<\w+>[,;\t]", start):
+        raise InputError(f"this is a web page or XML, perhaps from a failed download; {_ADVICE}")
+    if re.match(r'\{|\[\s*[-\d\[{"\]]', start):
+        from ucbench.inputs.series.formats.json_table import read_json
+
+        return read_json(text)
+    return read_delimited(text)
+
+
+def _gunzip(content: bytes) -> bytes:
+    import gzip
+
+    with _reading("gzip file"), gzip.GzipFile(fileobj=io.BytesIO(content)) as file:
+        unpacked = file.read(limits.MAX_FILE_BYTES + 1)
+    limits.check_unpacked_size(len(unpacked))
+    return unpacked
+
+
+def _open_zip(content: bytes, encoding: str | None, notices: list[str], depth: int) -> list[Sheet]:
+    from zipfile import ZipFile
+
+    with _reading("zip file or workbook"), ZipFile(io.BytesIO(content)) as archive:
+        limits.check_unpacked_size(sum(member.file_size for member in archive.infolist()))
+        if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
+            _check_sheet_sizes(archive)
+            return _open_workbook(content)
+        members = {name: archive.read(name) for name in _data_members(archive.namelist())}
+    sheets = []
+    for name, member in members.items():
+        with naming(name):
+            inner = open_sheets(member, encoding, notices, depth + 1)
+        sheets += (
+            [replace(each, name=f"{name} {each.name}".strip()) for each in inner]
+            if len(members) > 1
+            else inner
+        )
+    return sheets
+
+
+def _data_members(names: list[str]) -> list[str]:
+    files = [name for name in names if not re.search(r"/$|(^|/)(\.[^./]|__MACOSX)", name)]
+    files = [name for name in files if name.lower().endswith(_DATA_SUFFIXES)] or files
+    if not 1 <= len(files) <= limits.MAX_SHEETS:
+        raise InputError(f"the archive holds {len(files)} files; it must hold 1 to {limits.MAX_SHEETS}")
+    return files
+
+
+def _check_sheet_sizes(workbook: "ZipFile") -> None:
+    """A sheet is loaded as a full rectangle, so one stray cell far away could take all memory."""
+    for name in workbook.namelist():
+        if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
+            xml = pl.Series([workbook.read(name).decode(errors="replace")])
+            filled = xml.str.extract_all(r' r="[A-Z]{1,3}\d{1,9}"[^>/]*><[vif]').item()
+            rows = filled.str.extract(r"(\d+)").cast(pl.Int64).max() or 0
+            letters = filled.str.extract("([A-Z]+)").unique()
+            limits.check_table_size(rows, max(map(_column_number, letters), default=0))
+
+
+def _column_number(letters: str) -> int:
+    return sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters)))
+
+
+def _open_xls(content: bytes) -> list[Sheet]:
+    from ucbench.inputs.series.formats import probe
+
+    with _reading("workbook"):
+        probe.try_reading(probe.XLS, content)
+    return _open_workbook(content)
+
+
+def _open_workbook(content: bytes) -> list[Sheet]:
+    import fastexcel
+
+    sheets = []
+    with _reading("workbook"):
+        workbook = fastexcel.read_excel(content)
+        if len(workbook.sheet_names) > limits.MAX_SHEETS:
+            raise InputError(f"the workbook has more than the limit of {limits.MAX_SHEETS} sheets")
+        for name in workbook.sheet_names:
+            loaded = workbook.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
+            if loaded.width and loaded.height:
+                limits.check_table_size(loaded.height, loaded.width)
+                sheets.append(_worksheet(loaded.to_polars(), name))
+    if not sheets:
+        raise InputError("the workbook is empty")
+    return sheets
+
+
+def _worksheet(frame: pl.DataFrame, name: str) -> Sheet:
+    # A cell with a time of day alone comes with the spreadsheet's day zero, and 24:00 with day one.
+    cells = tidy(frame).select(
+        pl.all().str.replace(r"^1899-12-3[01] ", "").str.replace(r"^1900-01-01 00:00:00$", "24:00")
+    )
+    if cells.width == 1:  # CSV that was opened with the wrong separator, or a bare list
+        return replace(read_delimited("\n".join(cells.to_series()), name), noun="row")
+    return Sheet(cells=cells, lines=counting(1, cells.height), name=name, noun="row")
+
+
+def _open_parquet(content: bytes) -> Sheet:
+    from ucbench.inputs.series.formats import probe
+
+    with _reading("Parquet file"):
+        probe.try_reading(probe.PARQUET, content)
+        scan = pl.scan_parquet(io.BytesIO(content))
+        schema = scan.collect_schema()
+        limits.check_table_size(scan.select(pl.len()).collect().item(), len(schema))
+        names = [name for name, kind in schema.items() if not kind.is_nested() and kind != pl.Binary]
+        body = pl.DataFrame([column.cast(pl.String) for column in scan.collect() if column.name in names])
+        cells = pl.concat([pl.DataFrame({name: [name] for name in names}), body])
+        cells.columns = [str(at) for at in range(cells.width)]
+    return Sheet(cells=tidy(cells), lines=counting(0, cells.height), noun="row")

@@ -1,0 +1,87 @@
+"""JSON as a sheet: a list of records as aWATTar sends it, lists side by side, or times as keys."""
+
+import json
+from typing import Any
+
+from ucbench.inputs.series.formats.sheet import Sheet, cells_of_rows, counting
+from ucbench.inputs.series.limits import check_table_size
+from ucbench.inputs.series.time.dates import looks_like_date
+from ucbench.model.errors import InputError
+
+_DEEPEST = 4
+
+
+def read_json(text: str) -> Sheet:
+    document = _parse(text)
+    header, *rows = _find_table(document, _DEEPEST) or [[]]
+    if not rows:
+        raise InputError("the JSON holds no list of prices")
+    remarks = [value for key, value in _flatten(document).items() if "unit" in key or "currency" in key]
+    return Sheet(
+        cells=cells_of_rows([[_text(cell) for cell in row] for row in (header, *rows)]),
+        lines=counting(0, len(rows) + 1),
+        noun="record",
+        remarks=" ".join(map(_text, remarks)),
+    )
+
+
+def _parse(text: str) -> Any:
+    # Numbers stay text, as in every other file.
+    decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
+    try:
+        try:
+            return decoder.decode(text)
+        except json.JSONDecodeError as error:
+            if error.msg != "Extra data":
+                raise
+        return decoder.decode("[" + text.strip().replace("}\n", "},\n") + "]")  # a record to a line
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON ({error.msg})") from None
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply") from None
+
+
+def _text(value: Any) -> str:
+    if value is None:
+        return ""
+    return value.encode(errors="replace").decode() if isinstance(value, str) else f"({type(value).__name__})"
+
+
+def _flatten(record: Any, depth: int = _DEEPEST) -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for key, value in record.items() if isinstance(record, dict) else ():
+        if isinstance(value, dict) and depth:
+            flat |= {f"{key} {inner}": each for inner, each in _flatten(value, depth - 1).items()}
+        elif not isinstance(value, list):
+            flat[key] = value
+    return flat
+
+
+def _find_table(node: Any, depth: int) -> list[list[Any]]:
+    """The header and the rows of the longest table in this node."""
+    if isinstance(node, list):
+        return _table_of_list(node)
+    if not isinstance(node, dict) or not node or not depth:
+        return []
+    if all(map(looks_like_date, node)):
+        return _table_of_list([{"time": time, "value": value} for time, value in node.items()])
+    lists = {key: each for key, each in node.items() if isinstance(each, list) and each}
+    columns = {key: each for key, each in lists.items() if not isinstance(each[0], dict | list)}
+    if columns and columns.keys() == lists.keys():
+        if len({len(each) for each in columns.values()}) > 1:
+            raise InputError(f"the lists {', '.join(map(_text, columns))} differ in length")
+        return [list(columns), *map(list, zip(*columns.values(), strict=True))]
+    tables = {key: _find_table(value, depth - 1) for key, value in node.items() if key not in columns}
+    longest, *others = sorted(tables, key=lambda key: -len(tables[key]))
+    if others and len(tables[others[0]]) > max(2, len(tables[longest]) / 10):
+        raise InputError(f"the JSON holds several series, such as {longest!r} and {others[0]!r}; keep one")
+    return tables[longest]
+
+
+def _table_of_list(items: list[Any]) -> list[list[Any]]:
+    if items and isinstance(items[0], dict):
+        records = [_flatten(item) for item in items]
+        keys = list({key: None for record in records[:1000] for key in record})
+        check_table_size(len(records), len(keys))
+        return [keys, *([record.get(key) for key in keys] for record in records)]
+    return [[], *(item if isinstance(item, list) else [item] for item in items)]

@@ -1,0 +1,1 @@
+"""Where a sheet's header, times and series are."""

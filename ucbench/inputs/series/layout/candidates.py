@@ -1,0 +1,185 @@
+"""The series that a table offers, each as rows of a time and a value.
+
+A table may have a column for each series, a row for each day, a column that says to which series a row
+belongs, or no times at all.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from ucbench.inputs.series.layout.table import Column, Table
+from ucbench.inputs.series.layout.time_columns import TimeColumns, find_time_columns
+from ucbench.inputs.series.messages import quoted
+from ucbench.inputs.series.time.clocks import RANGE_END, looks_like_clock, read_numbered
+from ucbench.inputs.series.values.numbers import BLANKS, looks_like_number
+from ucbench.inputs.series.values.units import is_unit
+
+_FEWEST_SLOTS = 23
+_MOST_GROUPS = 200
+_KEY_NAMES = r"sequen|\b(id|zone|area|node|code|resolution|version)\b"
+_AREA_NAMES = r"^(\w+ )?(area|zone|country|region|node|sequence)$"
+_UNIT_NAMES = r"^(currency|währung|units?|einheit)\b"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Candidate:
+    name: str
+    table: Table
+    times: TimeColumns | None
+    rows: pl.LazyFrame  # `line` and `value`, the texts of `times`, and `unit` where columns state it
+    count: int  # of values that are not blank
+    header: tuple[str, ...] = ()  # the column's cells in the header's rows
+    position: int | None = None  # of the column, where the series has just one
+    is_exaa: bool = False
+    is_day_per_row: bool = False
+    notices: tuple[str, ...] = ()
+
+
+def find_candidates(table: Table, trust_clock: bool) -> list[Candidate]:
+    times = find_time_columns(table, trust_clock)
+    columns = [column for column in table.columns if not times or column not in times.used]
+    base = pl.DataFrame({"line": table.lines}).hstack(times.texts if times else [])
+    units = [each for each in columns if each.sample and (each.is_named(_UNIT_NAMES) or each.mostly(is_unit))]
+    units = [each for each in units if not each.mostly(looks_like_number)]
+    if units:
+        base = base.with_columns(unit=pl.concat_str([pl.lit(each.cells) for each in units], separator=" "))
+    if times and times.dates_only and (days := list(_day_per_row(table, times, base))):
+        return days
+    keys = _find_keys(columns, base) if times else []
+    numeric = [each for each in columns if each not in keys and _may_hold_values(each)]
+    numeric = [each for each in numeric if not _counts_rows(each)] or numeric
+    whole = [_column_candidate(column, table, times, base) for column in numeric]
+    if not keys:
+        return [replace(each, notices=_mixed_areas(columns)) for each in whole]
+    return [part for each, column in zip(whole, numeric, strict=True) for part in _groups(each, column, keys)]
+
+
+def _mixed_areas(columns: list[Column]) -> tuple[str, ...]:
+    """A market area may be renamed in mid-file, so this is no error."""
+    areas = [(each.name, sorted(set(each.sample))) for each in columns if each.is_named(_AREA_NAMES)]
+    return tuple(
+        f"the rows were read as one series, although {quoted(name)} changes: {quoted(', '.join(values))}"
+        for name, values in areas
+        if len(values) > 1 and not looks_like_number(values[0])
+    )
+
+
+def _may_hold_values(column: Column) -> bool:
+    """An empty column counts, so that a user who asks for it is told that it is empty."""
+    return any(map(looks_like_number, column.sample)) or (bool(column.name) and not column.sample)
+
+
+def _counts_rows(column: Column) -> bool:
+    if column.position and not column.is_named(r"^(index|id|nr|no|row|step|t)\W?$"):
+        return False
+    numbers = column.filled.cast(pl.Int64, strict=False)
+    return (
+        len(numbers) > 1
+        and not numbers.null_count()
+        and set(numbers.diff().drop_nulls().unique()) in ({1}, {-1})
+    )
+
+
+def _column_candidate(
+    column: Column, table: Table, times: TimeColumns | None, base: pl.DataFrame
+) -> Candidate:
+    return Candidate(
+        name=column.name or f"column {column.position + 1}",
+        table=table,
+        times=times,
+        rows=base.with_columns(value=column.cells).lazy(),
+        count=len(column.filled) if any(map(looks_like_number, column.sample)) else 0,
+        header=column.header,
+        position=column.position,
+        is_exaa="exaa" in column.name.lower(),
+    )
+
+
+def _find_keys(columns: list[Column], base: pl.DataFrame) -> list[Column]:
+    """Where many times come more than once: the columns that tell those rows apart."""
+    labels = [
+        each
+        for each in columns
+        if each.sample and (each.is_named(_KEY_NAMES) or not each.mostly(looks_like_number))
+    ]
+    if not labels:
+        return []
+    keys: list[Column] = []
+    seen = base.select("day", "clock")
+    distinct = seen.n_unique()
+    # The hour that comes twice in autumn repeats a twenty-fifth of its day's times, at most.
+    enough = base.height / 20
+    for column in labels:
+        if base.height - distinct <= enough:
+            break
+        wider = seen.with_columns(column.cells.alias(f"key {column.position}"))
+        if column.cells.n_unique() <= _MOST_GROUPS and (finer := wider.n_unique()) - distinct > enough:
+            keys, seen, distinct = [*keys, column], wider, finer
+    return keys
+
+
+def _groups(whole: Candidate, column: Column, keys: list[Column]) -> Iterator[Candidate]:
+    label = pl.select(pl.concat_str([pl.lit(key.cells) for key in keys], separator=" ")).to_series()
+    counts = label.filter(~column.cells.is_in(BLANKS)).alias("label").value_counts().sort("label")
+    # In ENTSO-E's tables for Austria and Germany, the second sequence is EXAA's auction.
+    areas = " ".join(each.sample[0] for each in whole.table.columns if each.sample and each not in keys)
+    for group, count in counts.head(10 * _MOST_GROUPS).iter_rows():
+        is_second = re.search(r"Sequence 2\b", group) and re.search(r"BZN\|(AT|DE)", f"{areas} {group}")
+        yield replace(
+            whole,
+            name=f"{whole.name}, {group.replace('Sequence Sequence', 'Sequence')}",
+            rows=whole.rows.filter(pl.lit(label) == group),
+            count=count,
+            is_exaa=whole.is_exaa or bool(is_second) or "exaa" in group.lower(),
+        )
+
+
+def _day_per_row(table: Table, times: TimeColumns, base: pl.DataFrame) -> Iterator[Candidate]:
+    """Each family of columns that are named for the hours or quarter-hours of a day."""
+    families: dict[tuple[str, bool, bool], dict[Column, str]] = defaultdict(dict)
+    for column in table.columns:
+        if slot := _slot(column):
+            prefix, clock, numbered = slot
+            families[prefix, numbered, numbered and bool(re.search(r"\d\D+\d", clock))][column] = clock
+    others = [column for column in table.columns if column not in times.used and not _slot(column)]
+    for (_, numbered, _), slots in families.items():
+        if len(slots) < _FEWEST_SLOTS:
+            continue
+        values = pl.concat_list([pl.lit(column.cells) for column in slots])
+        rows = base.with_columns(
+            value=values, clock=pl.lit(list(slots.values())), row=pl.int_range(base.height)
+        )
+        rows = rows.explode("value", "clock").with_columns(end=pl.lit(""))
+        is_dated = pl.col("day").str.contains(r"\d")
+        rows = rows.with_columns(
+            time=pl.when(is_dated).then(pl.col("day") + " " + pl.col("clock")).otherwise("time")
+        )
+        first, *_, last = slots
+        name = f"{first.name} to {last.name}"
+        whole = Candidate(
+            name=name,
+            table=table,
+            times=replace(times, numbered=numbered, dates_only=False),
+            rows=rows.lazy(),
+            is_day_per_row=True,
+            count=sum(len(column.filled) for column in slots),
+            header=tuple(cell for column in slots for cell in column.header),
+            is_exaa=bool(re.search(r"exaa|\b[hq]exa\d", name.lower())),
+        )
+        keys = [replace(key, cells=key.cells.gather(rows["row"])) for key in _find_keys(others, base)]
+        yield from _groups(whole, replace(first, cells=rows["value"]), keys) if keys else [whole]
+
+
+def _slot(column: Column) -> tuple[str, str, bool] | None:
+    """The family's prefix, the time of day, and whether that is a mere number."""
+    for cell in filter(None, column.header):
+        if looks_like_clock(cell):
+            return "", re.sub(RANGE_END, "", cell) if ":" in cell else cell, False
+        label = re.sub(r"\s*[(\[].*", "", cell[:100])
+        if read_numbered(label):
+            return re.split(r"\d", label)[0], label, True
+    return None

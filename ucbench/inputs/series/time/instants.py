@@ -1,0 +1,166 @@
+"""From clock times to instants, through both clock changes."""
+
+from datetime import tzinfo
+
+import numpy as np
+
+from ucbench.inputs.series.formats.sheet import Flags, Integers
+from ucbench.inputs.series.layout.rows import Rows
+from ucbench.inputs.series.layout.time_columns import TimeColumns
+from ucbench.inputs.series.messages import counted, fix, quoted
+from ucbench.inputs.series.options import ReadOptions
+from ucbench.inputs.series.time.clocks import NO_FOLD, NO_OFFSET
+from ucbench.inputs.series.time.stamps import Stamps, read_stamps
+from ucbench.inputs.series.time.zones import DAY, HOUR, offsets_at, winter_offset
+from ucbench.model.errors import InputError
+from ucbench.model.problem import Floats
+
+
+def find_instants(
+    rows: Rows, times: TimeColumns, values: Floats, options: ReadOptions, zone: tzinfo, notices: list[str]
+) -> tuple[Integers, Flags]:
+    """Each row's seconds since 1970, and whether its time exists: the skipped hour may have blank rows."""
+    stamps = read_stamps(rows, times, ~np.isnan(values), options.date_order, notices)
+    if options.trust_clock and not times.is_epoch:
+        notices.append(f"read the times as clock times in {zone}, whatever offset or zone the file states")
+        stamps.offset[:] = NO_OFFSET
+    elif times.zone is not None and (stamps.offset == NO_OFFSET).any():
+        zone = _apply_header_zone(times.zone, stamps, zone, notices)
+    clock = _LocalClock(rows, stamps, values, zone)
+    if times.numbered:
+        clock.count_from_midnight()
+    written = stamps.offset != NO_OFFSET
+    seconds, exists = clock.instants(written, notices)
+    if written.any() and not times.is_epoch:
+        _check_offsets(clock, seconds, written, notices)
+    if not stamps.is_start and len(seconds) > 1:
+        notices.append(f"took the times in {quoted(times.header)} as the ends of their steps")
+        seconds = seconds - _usual_move(np.unique(seconds[exists]))
+    return seconds, exists
+
+
+def _apply_header_zone(stated: tzinfo, stamps: Stamps, zone: tzinfo, notices: list[str]) -> tzinfo:
+    """The zone that the file states outranks the user's. Returns the clock on which to read the times."""
+    fixed = stated.utcoffset(None)
+    if fixed is None and winter_offset(stated) == winter_offset(zone):
+        return zone
+    if str(stated) != str(zone):
+        notices.append(f"read the times as {stated}, since the header says so")
+    if fixed is None:
+        return stated
+    stamps.offset[stamps.offset == NO_OFFSET] = fixed.total_seconds()
+    return zone
+
+
+class _LocalClock:
+    """The rows' times, read on one zone's clock."""
+
+    def __init__(self, rows: Rows, stamps: Stamps, values: Floats, zone: tzinfo) -> None:
+        self.rows, self.stamps, self.values, self.zone = rows, stamps, values, zone
+        self.wall = stamps.day * DAY + stamps.second
+        self.before, self.after = offsets_at(self.wall, zone)
+
+    def count_from_midnight(self) -> None:
+        """Where a day's hours are numbered 1 to 23 or 1 to 25, they count elapsed time, not the clock's."""
+        stamps, filled = self.stamps, ~np.isnan(self.values)
+        for day in np.unique(stamps.day[self.before != self.after]):
+            of_day = stamps.day == day
+            seconds = stamps.second[of_day & filled]
+            is_short = (self.before < self.after)[of_day & filled].any() and seconds.max() < 23 * HOUR
+            is_long = (self.before > self.after)[of_day].any() and seconds.max(initial=0) >= DAY
+            if is_long and len(set(np.sign(np.diff(seconds)))) > 1:
+                place = self.rows.place(int(np.argmax(of_day & (stamps.second >= DAY))))
+                raise InputError(
+                    f"{place}: the 25th hour is out of order; if it repeats the third, label it 3B"
+                )
+            if is_short or is_long:
+                self.before[of_day] = self.after[of_day] = offsets_at(np.array([day * DAY]), self.zone)[0][0]
+
+    def instants(self, written: Flags, notices: list[str]) -> tuple[Integers, Flags]:
+        """`written` marks the rows whose own offsets count."""
+        skipped = (self.before < self.after) & ~written
+        impossible = np.flatnonzero(skipped & ~np.isnan(self.values))
+        if impossible.size:
+            row = int(impossible[0])
+            raise InputError(
+                f"{self.rows.place(row)}: {self.rows.time(row)} does not exist in {self.zone}, where "
+                "the clock skips it; if the file's clock never changes, name it with "
+                f"{fix('timezone', 'UTC')}, or Etc/GMT-1 for winter time all year"
+            )
+        offsets = np.where(written, self.stamps.offset, self.before)
+        twice = np.flatnonzero((self.before > self.after) & ~written)
+        for day in set(self.stamps.day[twice].tolist()):
+            hour = twice[self.stamps.day[twice] == day]
+            offsets[hour] = np.where(self._second_pass(hour, notices), self.after[hour], self.before[hour])
+        return self.wall - offsets, ~skipped
+
+    def _second_pass(self, hour: Integers, notices: list[str]) -> Flags:
+        """Which rows of the repeated hour are its second pass: by their labels, or else by their order."""
+        folds = self.stamps.fold[hour]
+        if (folds != NO_FOLD).any():
+            return np.asarray(folds == 1)
+        direction = self._direction(hour)
+        if direction < 0:
+            time = self.rows.time(hour[0])
+            notices.append(
+                f"{time} comes twice and the rows are newest first, so the upper was taken as the later"
+            )
+        wall, values = self.wall[hour][::direction], self.values[hour][::direction]
+        restarts = np.flatnonzero(np.diff(wall) <= 0)
+        if restarts.size == 1:
+            second = np.arange(len(wall)) > restarts[0]
+        elif restarts.size == 0:  # one pass only: the second, if the file begins with it
+            second = np.full(len(wall), wall[0] == self.wall.min() and wall[-1] < self.wall.max())
+        else:  # sorted by the clock, or with overlapping downloads
+            second = np.zeros(len(wall), dtype=bool)
+            for time in np.unique(wall):
+                same = np.flatnonzero(wall == time)
+                second[same[1:]] = values[same[1:]] != values[same[0]]
+                second[same[-1]] |= len(same) > 1 and not second[same].any()
+        return np.asarray(second[::direction])
+
+    def _direction(self, hour: Integers) -> int:
+        """1 if that day's rows are oldest first, -1 if they are newest first."""
+        around = self.wall[max(hour[0] - 4, 0) : hour[-1] + 5]
+        moves = np.diff(around[np.abs(around - self.wall[hour[0]]) < 12 * HOUR])
+        near = moves[np.abs(moves) <= HOUR]
+        if len(near) < len(moves) / 2 or (len(hour) > 1 and not len(moves)):
+            raise InputError(
+                f"{self.rows.place(hour[0])}: {self.rows.time(hour[0])} comes twice as the clock goes "
+                "back, and the rows' order does not tell which is first; keep the order of the download"
+            )
+        return -1 if np.sign(near).sum() < 0 else 1
+
+
+def _usual_move(seconds: Integers) -> int:
+    moves, counts = np.unique(np.diff(seconds), return_counts=True)
+    return int(moves[counts.argmax()]) if moves.size else 0
+
+
+def _odd_moves(seconds: Integers) -> int:
+    """How often the distance from row to row changes."""
+    return int(np.count_nonzero(np.diff(seconds, 2)))
+
+
+def _check_offsets(clock: _LocalClock, seconds: Integers, written: Flags, notices: list[str]) -> None:
+    """Refuse offsets that break up a series whose clock times are in order."""
+    offsets = clock.stamps.offset
+    foreign = np.flatnonzero(written & (offsets != clock.before) & (offsets != clock.after))
+    if not foreign.size:
+        return
+    try:
+        by_clock, exists = clock.instants(np.zeros_like(written), [])
+    except InputError:
+        by_clock, exists = seconds, np.ones_like(written)
+    place, time = clock.rows.place(foreign[0]), clock.rows.time(foreign[0])
+    rows = counted(foreign.size, "row")
+    if _odd_moves(by_clock[exists]) < _odd_moves(seconds[exists]):
+        cause = f"the offset is wrong for {clock.zone} on {rows}, although the clock times are in order"
+        if np.ptp(offsets[written]) == 0:
+            cause = "the file has one offset throughout, although its times follow the clock change"
+        raise InputError(f"{place}: {time}: {cause}; ignore the offsets with {fix('trust_clock')}")
+    if offsets[foreign].any():
+        notices.append(
+            f"the offsets of {rows}, first {time}, are not those of {clock.zone}, and were taken as "
+            f"written; if these are local clock times, use {fix('trust_clock')}"
+        )

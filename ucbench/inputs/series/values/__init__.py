@@ -1,0 +1,1 @@
+"""Cells as numbers in a known unit, at even steps."""

@@ -1,0 +1,242 @@
+"""The validator's kernel: walks a schedule run by run, checks every rule and adds up the money.
+
+It shares no code with any solver. A run is a stretch of steps in one state; the history begins the first.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ucbench.jit.kernels import inline, kernel, sealed
+from ucbench.model.problem import Floats
+from ucbench.model.rules import Rule
+from ucbench.model.schedule import State
+
+OFF, STARTING, ON, STOPPING = (int(state) for state in State)
+STOP = -1  # the stop's row in `Terms`, after the starts'
+TOTALS = np.dtype(
+    [(name, "f8") for name in ("sales", "fuel", "co2", "markup", "om", "energy", "heat", "steps")]
+)
+
+
+class Terms(NamedTuple):
+    """The problem as arrays. A constant series has one value, and NaN stands for what is not given."""
+
+    price: Floats
+    fuel: Floats
+    co2: Floats
+    markup: Floats
+    om: Floats
+    costs_vary: bool
+    low: Floats
+    high: Floats
+    must_run: NDArray[np.bool_]
+    lines: Floats  # rows of (offset, slope): heat is the highest line plus gamma * p^2
+    gamma: float
+    p_min: float
+    ramp_up: float
+    ramp_down: float
+    min_up: int
+    min_down: int
+    transitions: Floats  # rows of (after, length, limit)
+    trajectories: Floats  # [transition, position]: (power, heat)
+    slack: float
+
+
+class Run(NamedTuple):
+    state: int
+    first: int  # before step 0 if the history began it
+    transition: int  # whose trajectory it follows
+    power_before: float  # in the step before its first one within the horizon
+
+
+class Findings(NamedTuple):
+    breaches: Floats  # by rule: the first step that breaks it or -1, and three numbers for the message
+    totals: NDArray[Any]  # rates times amounts, not yet times the step's length
+    begun: NDArray[np.int64]  # by transition
+
+
+@kernel
+def walk(terms: Terms, history: Run, states: NDArray[np.int8], power: Floats, found: Findings) -> None:
+    run, step = history, 0
+    while True:
+        end = step
+        while end < len(states) and states[np.uint64(end)] == run.state:
+            end += 1
+        if run.state == OFF:
+            _walk_off(terms, power, step, end, found)
+        elif run.state == ON:
+            _walk_on(terms, run, power, step, end, found)
+        else:
+            _walk_trajectory(terms, run, power, step, end, found)
+        if end == len(states):
+            break
+        before = power[end - 1] if end else run.power_before
+        run, step = _change(terms, run, int(np.int64(states[end])), end, before, power[end], found), end
+    if not terms.costs_vary:
+        _book_steady_costs(terms, found)
+
+
+@inline
+def _at(series: NDArray[Any], step: int) -> Any:
+    return series[min(np.uint64(step), np.uint64(len(series) - 1))]
+
+
+@inline
+def _breach(found: Findings, rule: Rule, step: int, a: float, b: float, c: float) -> None:
+    row = found.breaches[rule.value]
+    if row[0] < 0:
+        row[0], row[1], row[2], row[3] = max(step, 0), a, b, c
+
+
+@inline
+def _heat(terms: Terms, power: float) -> float:
+    heat: float = terms.lines[0, 0] + terms.lines[0, 1] * power
+    for line in range(1, len(terms.lines)):
+        heat = max(heat, terms.lines[line, 0] + terms.lines[line, 1] * power)
+    return heat + terms.gamma * power * power
+
+
+@inline
+def _book(terms: Terms, found: Findings, step: int, power: float, heat: float) -> None:
+    """A step that is not off."""
+    if _at(terms.high, step) <= 0:
+        _breach(found, Rule.OUTAGE, step, 0.0, 0.0, 0.0)
+    totals = found.totals[0]
+    totals.sales += terms.price[np.uint64(step)] * power
+    totals.energy += power
+    totals.heat += heat
+    totals.steps += 1
+    if terms.costs_vary:
+        totals.fuel += _at(terms.fuel, step) * heat
+        totals.co2 += _at(terms.co2, step) * heat
+        totals.markup += _at(terms.markup, step) * power
+        totals.om += _at(terms.om, step)
+
+
+@inline
+def _book_steady_costs(terms: Terms, found: Findings) -> None:
+    totals = found.totals[0]
+    totals.fuel, totals.co2 = terms.fuel[0] * totals.heat, terms.co2[0] * totals.heat
+    totals.markup, totals.om = terms.markup[0] * totals.energy, terms.om[0] * totals.steps
+
+
+@inline
+def _check_not_needed(terms: Terms, first: int, end: int, found: Findings) -> None:
+    """Steps that are not on."""
+    for step in range(first, min(end, first + len(terms.must_run))):
+        if _at(terms.must_run, step):
+            _breach(found, Rule.MUST_RUN, step, 0.0, 0.0, 0.0)
+
+
+# Limits are tested as `not within`, so that a power of NaN breaks them.
+
+
+@inline
+def _walk_off(terms: Terms, power: Floats, first: int, end: int, found: Findings) -> None:
+    _check_not_needed(terms, first, end, found)
+    for step in range(first, end):
+        if not abs(power[np.uint64(step)]) <= terms.slack:
+            _breach(found, Rule.NO_POWER_WHEN_OFF, step, power[step], 0.0, 0.0)
+
+
+@sealed
+def _walk_on(terms: Terms, run: Run, power: Floats, first: int, end: int, found: Findings) -> None:
+    before = run.power_before
+    for step in range(first, end):
+        now, low, high = power[np.uint64(step)], _at(terms.low, step), _at(terms.high, step)
+        if not low - terms.slack <= now <= high + terms.slack:
+            _breach(found, Rule.POWER_BAND, step, now, low, high)
+        if now - before > terms.ramp_up + terms.slack:
+            _breach(found, Rule.RAMP_UP, step, now - before, terms.ramp_up, 0.0)
+        if before - now > terms.ramp_down + terms.slack:
+            _breach(found, Rule.RAMP_DOWN, step, before - now, terms.ramp_down, 0.0)
+        _book(terms, found, step, now, _heat(terms, now))
+        before = now
+
+
+@inline
+def _walk_trajectory(terms: Terms, run: Run, power: Floats, first: int, end: int, found: Findings) -> None:
+    _check_not_needed(terms, first, end, found)
+    length = int(terms.transitions[run.transition, 1])
+    if end - run.first > length:
+        _check_length(terms, run.transition, run.first, end, found)
+    for step in range(first, min(end, run.first + length)):
+        planned, heat = terms.trajectories[run.transition, step - run.first]
+        due = min(planned, _at(terms.high, step))
+        if not abs(power[step] - due) <= terms.slack:
+            _breach(found, Rule.TRAJECTORY_POWER, step, power[step], due, 0.0)
+        if math.isnan(heat):
+            heat = _heat(terms, power[step])
+        elif planned > 0:
+            heat *= power[step] / planned
+        _book(terms, found, step, power[step], heat)
+
+
+@inline
+def _check_length(terms: Terms, transition: int, first: int, end: int, found: Findings) -> None:
+    length = int(terms.transitions[transition, 1])
+    if end - first != length:
+        rule = Rule.STOP_TRAJECTORY if transition == STOP else Rule.START_TRAJECTORY
+        _breach(found, rule, min(end, first + length), float(end - first), float(length), 0.0)
+
+
+@inline
+def _change(terms: Terms, run: Run, state: int, step: int, before: float, now: float, found: Findings) -> Run:
+    """The rules between a run and the next, which begins at `step`."""
+    transition = STOP
+    # The cycle leads on by one state, or by two past a trajectory, which then takes no steps.
+    skips = state == (run.state + 2) % 4 and run.state in (OFF, ON)
+    if not (skips or state == (run.state + 1) % 4):
+        _breach(found, Rule.STATE_ORDER, step, float(run.state), float(state), 0.0)
+        return Run(state, step, 0 if state == STARTING else STOP, now)
+    if run.state == OFF:
+        transition = _begin_start(terms, run, step, found)
+    elif run.state == ON:
+        _begin_stop(terms, run, step, before, found)
+    else:
+        transition = run.transition
+        _check_length(terms, transition, run.first, step, found)
+    if skips:
+        _check_length(terms, transition, step, step, found)
+    if state == ON:
+        _check_first_on(terms, transition, step, 0.0 if skips else before, now, found)
+    return Run(state, step, transition, now)
+
+
+@inline
+def _begin_start(terms: Terms, run: Run, step: int, found: Findings) -> int:
+    """Returns the start's type."""
+    downtime, kind = step - run.first, 0
+    if downtime < terms.min_down:
+        _breach(found, Rule.MINIMUM_DOWN_TIME, step, float(downtime), float(terms.min_down), 0.0)
+    for index in range(len(terms.transitions) - 1):
+        if downtime >= terms.transitions[index, 0]:
+            kind = index
+    found.begun[kind] += 1
+    return kind
+
+
+@inline
+def _check_first_on(
+    terms: Terms, kind: int, step: int, delivered: float, now: float, found: Findings
+) -> None:
+    low, high = delivered - terms.ramp_down, terms.transitions[kind, 2]
+    if math.isnan(high):
+        high = max(terms.p_min, delivered + terms.ramp_up)
+    if not low - terms.slack <= now <= high + terms.slack:
+        _breach(found, Rule.FIRST_ON_STEP, step, now, max(low, 0.0), high)
+
+
+@inline
+def _begin_stop(terms: Terms, run: Run, step: int, before: float, found: Findings) -> None:
+    if step - run.first < terms.min_up:
+        _breach(found, Rule.MINIMUM_UP_TIME, step, float(step - run.first), float(terms.min_up), 0.0)
+    limit = terms.transitions[STOP, 2]
+    if math.isnan(limit):
+        limit = max(terms.p_min, terms.trajectories[STOP, 0, 0] + terms.ramp_down)
+    if before > limit + terms.slack:
+        _breach(found, Rule.LAST_ON_STEP, step - 1, before, limit, 0.0)
+    found.begun[STOP] += 1

@@ -1,0 +1,1 @@
+"""Plots of schedules and prices, and the style that all figures share."""

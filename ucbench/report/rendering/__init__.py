@@ -1,0 +1,1 @@
+"""Tables and documents as Markdown, CSV, LaTeX, HTML and terminal text."""

@@ -1,0 +1,122 @@
+"""Judges the paper's claims from one unit's cells, by rules that are fixed before any data is seen."""
+
+from dataclasses import dataclass
+
+from ucbench.bench.gate.ranks import p_greater
+from ucbench.model.status import Status
+from ucbench.report.rendering import wording
+from ucbench.report.rendering.table import Column, Table, Value
+from ucbench.report.single_unit.fits import LEAST_POINTS, power_law, timed_points
+from ucbench.report.view import DPS, MILPS, SOLVED, View, grouped, percent_below, solved_time
+
+# Caches alone bend a linear method's times by about this much.
+LINEAR_UP_TO = 1.15
+# A call's fixed cost hides growth at short horizons, so only those within this factor of the longest count.
+_SPAN = 16
+_FIXED_COST_BELOW = 0.5  # every method reads every step, so a lower exponent measures something else
+AGREE_WITHIN_PERCENT = 2.0  # the gap to which the paper solves its MILP
+_ALPHA = 0.05  # three samples a side can reach it
+
+_VERDICTS = {True: "holds", False: "does not hold", None: "not enough data"}
+
+
+@dataclass(frozen=True)
+class Judgement:
+    holds: bool | None  # nothing where the data cannot tell
+    evidence: str
+
+
+def claims_table(view: View) -> Table:
+    judged = [("DP time is linear", name, linear(view, name)) for name in view.among(DPS) or ["dpsp"]]
+    for name in view.among(MILPS) or ["milp"]:
+        growth = linear(view, name)
+        opposite = Judgement(None if growth.holds is None else not growth.holds, growth.evidence)
+        judged.append(("MILP time is not linear", name, opposite))
+    judged += [("Prediction halves the time", f"dpsp against {n}", halves(view, n)) for n in ("cdp", "dp")]
+    judged.append(("The revenues agree", "all", revenues_agree(view)))
+    rows: list[list[Value]] = [
+        [claim, of, _VERDICTS[each.holds], each.evidence] for claim, of, each in judged
+    ]
+    columns = [Column(title) for title in ("Claim", "Solver", "Verdict", "Evidence")]
+    note = (
+        f"Linear means a growth exponent of at most {LINEAR_UP_TO} over the longer horizons, its 90 % margin "
+        f"included. Revenues agree within {AGREE_WITHIN_PERCENT:g} % of the best. The paper measures "
+        "prediction against cdp; dp differs from dpsp in prediction alone."
+    )
+    return view.table("claims", "The paper's claims, judged from this run", columns, rows, note)
+
+
+def linear(view: View, solver: str) -> Judgement:
+    points = timed_points(view.series(solver))
+    longer = [point for point in points if point[0] * _SPAN >= points[-1][0]]
+    longer = longer if len(longer) >= LEAST_POINTS else list(points[-LEAST_POINTS:])
+    fit = power_law(longer)
+    if fit is None:
+        holds, evidence = (
+            None,
+            f"{wording.counted(len(points), 'horizon')} finished; a fit needs {LEAST_POINTS}",
+        )
+    else:
+        span = f"from {longer[0][0]:,} to {longer[-1][0]:,} steps"
+        evidence = f"exponent {fit.slope:.2f} ± {fit.margin:.2f} {span}, R² {fit.r_squared:.3f}"
+        holds = None if abs(fit.slope - LINEAR_UP_TO) < fit.margin else fit.slope <= LINEAR_UP_TO
+    if overrun := _overrun(view, solver):
+        return Judgement(False, f"{evidence}; {overrun}")
+    if fit and fit.slope < _FIXED_COST_BELOW:
+        return Judgement(None, f"{evidence}; a call's fixed cost hides the growth")
+    stopped = sum(cell.status in (Status.TIME_LIMIT, Status.MEMORY_LIMIT) for cell in view.series(solver))
+    if stopped:
+        # The cells that finished are the lucky ones. They can show fast growth, but cannot rule it out.
+        return Judgement(holds and None, f"{evidence}; {wording.counted(stopped, 'horizon')} hit a limit")
+    return Judgement(holds, evidence)
+
+
+def _overrun(view: View, solver: str) -> str:
+    """A time limit is evidence too, where linear growth from the horizons before would stay far below it."""
+    limit_s = view.record.options.get("time_limit")
+    cells = view.series(solver)
+    for cell in cells:
+        shorter = [point for point in timed_points(cells) if point[0] < cell.steps][-LEAST_POINTS:]
+        if cell.status == Status.TIME_LIMIT and limit_s and shorter:
+            expected_s = max(seconds * (cell.steps / steps) ** LINEAR_UP_TO for steps, seconds in shorter)
+            if 2 * expected_s < limit_s:
+                return (
+                    f"{cell.steps:,} steps hit the limit of {limit_s:g} s, where linear growth "
+                    f"would take {wording.duration(expected_s)} at most"
+                )
+    return ""
+
+
+def halves(view: View, baseline: str) -> Judgement:
+    """Judged at the longest horizon that both finished."""
+    theirs = {cell.steps: cell for cell in view.series(baseline) if solved_time(cell)}
+    pairs = [(c, theirs[c.steps]) for c in view.series("dpsp") if solved_time(c) and c.steps in theirs]
+    if not pairs:
+        return Judgement(None, f"no horizon that both dpsp and {baseline} finished")
+    ours, other = pairs[-1]
+    speed_up = (other.time_s or 0.0) / (ours.time_s or 1.0)
+    evidence = f"{wording.figure(speed_up)} times as fast at {ours.steps:,} steps"
+    doubled = [2 * time for time in ours.times_s]
+    p_value = min(p_greater(other.times_s, doubled), p_greater(doubled, other.times_s))
+    # Within a factor of two of the claim, noise could decide, so a rank test must agree.
+    if 1 < speed_up < 4 and p_value > _ALPHA:
+        return Judgement(None, f"{evidence}; the samples are too few or too noisy to tell that from 2")
+    return Judgement(speed_up >= 2, evidence)
+
+
+def revenues_agree(view: View) -> Judgement:
+    finished = [c for c in view.cells if c.solver in MILPS + DPS and c.status in SOLVED]
+    losses: list[tuple[float, str, int]] = []
+    for steps, cells in grouped(finished, lambda cell: cell.steps).items():
+        earned = {cell.solver: cell.revenue_eur for cell in cells if cell.revenue_eur is not None}
+        # dp and dpsp share their code, and all agree that an idle unit earns nothing.
+        if len(earned) > 1 and set(earned) != {"dp", "dpsp"} and any(earned.values()):
+            for solver, revenue in earned.items():
+                loss = percent_below(revenue, max(earned.values()))
+                losses.append((100.0 if loss is None else loss, solver, steps))
+    if not losses:
+        return Judgement(None, "no horizon with a revenue other than zero from two methods")
+    loss, solver, steps = max(losses)
+    horizons = wording.counted(len({each[2] for each in losses}), "horizon")
+    worst = f"at worst {solver}, {wording.figure(loss)} % below the best at {steps:,} steps"
+    return Judgement(loss <= AGREE_WITHIN_PERCENT, f"{horizons} compared; {worst if loss else 'all equal'}")

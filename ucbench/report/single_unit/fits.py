@@ -1,0 +1,51 @@
+"""Trend lines through a solver's median times."""
+
+import math
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ucbench.bench.records.record import Cell
+from ucbench.report.view import solved_time
+
+# Two points lie on any line, so they can confirm none.
+LEAST_POINTS = 3
+# The 95 % quantile of Student's t for 1, 2, ... degrees of freedom. The last serves all beyond, erring wide.
+_T_95 = (6.314, 2.920, 2.353, 2.132, 2.015, 1.943, 1.895, 1.860, 1.833, 1.812)
+
+Points = Sequence[tuple[float, float]]
+
+
+@dataclass(frozen=True)
+class Line:
+    slope: float
+    intercept: float
+    r_squared: float
+    margin: float  # half the width of the slope's 90 % confidence interval
+
+    def at(self, x: float) -> float:
+        return self.intercept + self.slope * x
+
+
+def timed_points(cells: Sequence[Cell]) -> Points:
+    """Steps and seconds of the cells that finished with a schedule. Those that hit a limit stay out."""
+    return [(c.steps, time) for c in cells if (time := solved_time(c)) and c.revenue_eur is not None]
+
+
+def straight_line(points: Points) -> Line | None:
+    """Ordinary least squares."""
+    if len({x for x, _ in points}) < LEAST_POINTS:
+        return None
+    xs, ys = zip(*points, strict=True)
+    slope, intercept = statistics.linear_regression(xs, ys)
+    residual = math.fsum((y - intercept - slope * x) ** 2 for x, y in points)
+    total = statistics.pvariance(ys) * len(points)
+    freedom = len(points) - 2
+    error = math.sqrt(residual / freedom / (statistics.pvariance(xs) * len(points)))
+    quantile = _T_95[min(freedom, len(_T_95)) - 1]
+    return Line(slope, intercept, 1 - residual / total if total else 1.0, quantile * error)
+
+
+def power_law(points: Points) -> Line | None:
+    """The straight line through the logarithms. Its slope is the growth exponent."""
+    return straight_line([(math.log(x), math.log(y)) for x, y in points])

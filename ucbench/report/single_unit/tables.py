@@ -1,0 +1,146 @@
+"""One unit on one price file, over several horizons: the counterparts of the paper's tables."""
+
+from ucbench.bench.records.record import Cell
+from ucbench.model.status import Status
+from ucbench.report.rendering import wording
+from ucbench.report.rendering.table import Column, Table, Value
+from ucbench.report.results import phase_s
+from ucbench.report.single_unit.fits import power_law, straight_line, timed_points
+from ucbench.report.view import (
+    MILPS,
+    View,
+    grouped,
+    memory_value,
+    percent_below,
+    ratio,
+    revenue_value,
+    solved_time,
+    time_value,
+)
+
+_HORIZON = (Column("Horizon"), Column("Steps", wording.whole))
+_TIME = Column("Time (s)", wording.figure)
+_MEMORY_NOTE = "Memory is the peak of the solver's processes above the warmed-up worker."
+
+
+def _horizons(view: View) -> list[tuple[list[Value], dict[str, Cell]]]:
+    """For each horizon the first two values of its row, and its cells by solver."""
+    return [
+        ([view.horizon(cells[0]), steps], {cell.solver: cell for cell in cells})
+        for steps, cells in sorted(grouped(view.cells, lambda cell: cell.steps).items())
+    ]
+
+
+def _money(view: View, title: str = "Revenue") -> Column:
+    return Column(f"{title} ({view.currency})", wording.whole)
+
+
+def milp_table(view: View) -> Table:
+    columns = [Column("Solver"), *_HORIZON, Column("Status"), _TIME]
+    columns += [Column("Build (s)", wording.figure), Column("Solve (s)", wording.figure)]
+    columns += [_money(view), _money(view, "Bound"), Column("Gap (%)", wording.hundredths)]
+    rows: list[list[Value]] = [
+        [
+            *(solver, view.horizon(cell), cell.steps, cell.status, cell.time_s),
+            *(phase_s(cell, "build"), phase_s(cell, "solve"), cell.revenue_eur, cell.bound_eur, _gap(cell)),
+        ]
+        for solver in view.among(MILPS)
+        for cell in view.series(solver)
+    ]
+    note = "The gap is the bound's distance from the revenue, as a share of the revenue."
+    return view.table("table1-milp", "Table 1. Time and revenue of the MILP", columns, rows, note)
+
+
+def _gap(cell: Cell) -> float | None:
+    below = percent_below(cell.bound_eur, cell.revenue_eur)
+    return None if below is None else 0.0 - below
+
+
+def dpsp_table(view: View) -> Table:
+    columns = [*_HORIZON, _TIME, Column("Memory (MB)", wording.tenths), _money(view)]
+    rows: list[list[Value]] = [
+        [view.horizon(cell), cell.steps, time_value(cell), memory_value(cell), revenue_value(cell)]
+        for cell in view.series("dpsp")
+    ]
+    title = "Table 2. Time, memory and revenue of dpsp"
+    return view.table("table2-dpsp", title, columns, rows, _MEMORY_NOTE)
+
+
+def cost_table(view: View) -> Table:
+    solvers = view.solvers
+    columns = [*_HORIZON, *(Column(f"{solver} time (s)", wording.figure) for solver in solvers)]
+    columns += [Column(f"{solver} memory (MB)", wording.tenths) for solver in solvers]
+    rows = [
+        [*lead, *(value(cells.get(solver)) for value in (time_value, memory_value) for solver in solvers)]
+        for lead, cells in _horizons(view)
+    ]
+    title = "Table 3. Time and memory of each solver"
+    return view.table("table3-time-memory", title, columns, rows, _MEMORY_NOTE)
+
+
+def revenue_table(view: View) -> Table:
+    columns = [*_HORIZON, *(_money(view, solver) for solver in view.solvers)]
+    rows = [[*lead, *(revenue_value(cells.get(s)) for s in view.solvers)] for lead, cells in _horizons(view)]
+    return view.table("table4-revenue", "Table 4. Revenue of each solver", columns, rows)
+
+
+def distance_table(view: View) -> Table:
+    optimum = {cell.steps: cell.revenue_eur for cell in view.cells if cell.status == Status.OPTIMAL}
+    relaxed = {(each.unit, each.prices, each.steps): each.revenue_eur for each in view.record.upper_bounds}
+    columns = [Column("Solver"), *_HORIZON, _money(view), _money(view, "Upper bound")]
+    columns += [Column("Below the upper bound (%)", wording.thousandths)]
+    columns += [_money(view, "Optimum"), Column("Below the optimum (%)", wording.thousandths)]
+    rows: list[list[Value]] = []
+    for solver in view.solvers:
+        cell = max(view.series(solver), key=lambda cell: (cell.revenue_eur is not None, cell.steps))
+        rows.append([solver, view.horizon(cell), cell.steps, revenue_value(cell)])
+        for reference in (relaxed.get((cell.unit, cell.prices, cell.steps)), optimum.get(cell.steps)):
+            rows[-1] += [reference, percent_below(cell.revenue_eur, reference)]
+    note = (
+        "Each solver at the longest horizon for which it has a schedule. The upper bound is "
+        "gradient-free: the optimum without ramp and limit_mw rules. The optimum is shown where a solver "
+        "proved it. For another unit's year the paper has its cDP 0.40 % and its DP+SP 0.49 % from its "
+        "estimate of the bound."
+    )
+    title = "Table 5. Distance from the upper bound and from the optimum"
+    return view.table("table5-distance", title, columns, rows, note)
+
+
+def prediction_table(view: View) -> Table:
+    columns = [Column("Steps", wording.whole), Column("dp time (s)", wording.figure)]
+    columns += [Column("dpsp time (s)", wording.figure), Column("Speed-up", wording.figure)]
+    columns += [Column(title, wording.whole) for title in ("dp evaluated", "dpsp evaluated", "dpsp skipped")]
+    columns += [Column("Predictions", wording.whole), Column("Right (%)", wording.tenths)]
+    rows = [
+        _prediction_row(cells.get("dp"), cells["dpsp"]) for _, cells in _horizons(view) if "dpsp" in cells
+    ]
+    note = "Transitions evaluated and skipped, and how often the first prediction was right."
+    return view.table("prediction", "State prediction: dp beside dpsp", columns, rows, note)
+
+
+def _prediction_row(dp: Cell | None, dpsp: Cell) -> list[Value]:
+    count = dpsp.counters.get
+    return [
+        *(dpsp.steps, time_value(dp), time_value(dpsp), ratio(solved_time(dp), solved_time(dpsp))),
+        dp.counters.get("transitions_evaluated") if dp else None,
+        *(count("transitions_evaluated"), count("transitions_skipped"), count("predictions")),
+        ratio(100 * count("predictions_right", 0), count("predictions")),
+    ]
+
+
+def growth_table(view: View) -> Table:
+    columns = [Column("Solver"), Column("Horizons fitted", wording.whole), Column("Left out", wording.whole)]
+    columns += [Column("Exponent", wording.hundredths), Column("90 % margin", wording.hundredths)]
+    columns += [Column("R²", wording.thousandths), Column("R² of a straight line", wording.thousandths)]
+    rows: list[list[Value]] = []
+    for solver in view.solvers:
+        cells = view.series(solver)
+        points = timed_points(cells)
+        power, line = power_law(points), straight_line(points)
+        fit = [power.slope, power.margin, power.r_squared, line.r_squared] if power and line else [None] * 4
+        rows.append([solver, len(points), len(cells) - len(points), *fit])
+    note = (
+        "Least squares of log time on log steps, over at least three horizons; cells without a finished "
+        "schedule are left out. A call's fixed cost pulls the exponent of a fast linear method below 1."
+    )
+    return view.table("growth", "Growth of time with the horizon", columns, rows, note)
