@@ -34,7 +34,7 @@ def page(records: Sequence[Record], document: Document, drawings: dict[str, byte
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f"<title>{title}</title>\n"
-        f"<style>\n{files('ucbench.report').joinpath('page.css').read_text(encoding='utf-8')}</style>\n"
+        f"<style>\n{files(__package__).joinpath('page.css').read_text(encoding='utf-8')}</style>\n"
         f"</head>\n<body>\n<h1>{title}</h1>\n<p>{html(View.of(records[0]).source)}</p>\n<nav>"
         + "".join(f'<a href="#{name.lower()}">{name}</a> ' for name in sections)
         + "</nav>\n"
