@@ -6,19 +6,11 @@ Horizons are tried from the shortest up, each once, until one fails. Every resul
 import argparse
 import time
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 
 import ucbench
+from benchmarks.inputs import YEARS
 from benchmarks.timing import Row, show
 
-ROOT = Path(__file__).resolve().parent.parent
-YEARS = {
-    "synthetic year": (ROOT / "configs" / "ccgt.toml", ROOT / "prices" / "synthetic-2017.csv"),
-    "real 2024": (
-        ROOT / "tests" / "data" / "units" / "ccgt-2024.toml",
-        ROOT.parent / "shared" / "real" / "smard_de_2024_15min.csv",
-    ),
-}
 # The solver, its time limit in seconds, and the steps that it must reach and aims for.
 _TARGETS = (("milp", 60, 2688, 8064), ("milp-highs", 180, 8064, 35040))
 

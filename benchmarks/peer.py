@@ -17,7 +17,7 @@ from importlib.util import find_spec
 from typing import Any
 
 import ucbench
-from benchmarks.milp import YEARS
+from benchmarks.inputs import YEARS
 from benchmarks.timing import Row, best_of, show
 from ucbench.model.unit import PolynomialCurve, Start, Stop
 from ucbench.solvers import terms

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 import ucbench
-from benchmarks.milp import YEARS
+from benchmarks.inputs import YEARS
 from benchmarks.timing import Row, best_of, show
 from ucbench import Problem
 from ucbench.bench.isolation.meter import Meter

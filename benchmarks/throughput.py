@@ -11,6 +11,7 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
+from benchmarks.inputs import REAL
 from benchmarks.timing import Row, best_of, show
 from ucbench.bench.isolation.system import usable_cores
 from ucbench.bench.records.record import Record
@@ -18,7 +19,7 @@ from ucbench.bench.records.store import find_runs, read_record
 from ucbench.report.publish import write_report
 
 ROOT = Path(__file__).resolve().parent.parent
-FLEET = ROOT.parent / "shared" / "real" / "pglib-uc" / "ferc_2015-01-01_lw.json"
+FLEET = REAL / "pglib-uc" / "ferc_2015-01-01_lw.json"
 PRICES = ROOT / "prices" / "synthetic-2017.csv"
 _NAME = "The FERC fleet after start-up, against its solve times over the cores"
 _TRIES = 3

@@ -1,8 +1,9 @@
 """How the benchmarks time a call and print their rows."""
 
 import gc
+import statistics
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 
@@ -43,6 +44,21 @@ def best_of(function: Callable[[], object], repeats: int) -> float:
         function()
         times.append(time.perf_counter() - begun)
     return min(times)
+
+
+def seconds(function: Callable[[], object]) -> float:
+    begun = time.perf_counter()
+    function()
+    return time.perf_counter() - begun
+
+
+def medians(samplers: Mapping[str, Callable[[], float]], rounds: int) -> dict[str, float]:
+    """Each case's median sample. The cases take turns, so that a machine's slow spell hits them alike.
+
+    A sampler returns one measurement, such as `lambda: seconds(call)`. A first round warms up and is dropped.
+    """
+    taken = [{name: sample() for name, sample in samplers.items()} for _ in range(rounds + 1)]
+    return {name: statistics.median(turn[name] for turn in taken[1:]) for name in samplers}
 
 
 def show(rows: Iterable[Row]) -> None:

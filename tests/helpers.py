@@ -1,5 +1,6 @@
 """Builders and places that many tests share."""
 
+import os
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -10,10 +11,10 @@ from ucbench.model.problem import Problem, constant
 from ucbench.model.unit import Initial, PolynomialCurve, Unit
 
 ROOT = Path(__file__).resolve().parent.parent
-REAL = ROOT.parent / "shared" / "real"
+REAL = Path(os.environ.get("UCBENCH_REAL_DATA") or ROOT / "no real data")
 
 needs_real_data = pytest.mark.skipif(
-    not REAL.is_dir(), reason="the published data in ../shared/real is not part of the repository"
+    not REAL.is_dir(), reason="UCBENCH_REAL_DATA names no folder of published data; see docs/testing.md"
 )
 
 
