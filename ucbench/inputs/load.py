@@ -80,7 +80,7 @@ class _Assembly:
         data = extent(prices, zone)
         horizon = choose_horizon(source, config, data, prices.path, steps)
         unit = build_unit(source, config, horizon.step_s)
-        series: dict[str, NDArray[Any]] = {
+        series: dict[str, Any] = {
             name: self._series(section, name, horizon) for section, name in SERIES if section == "costs"
         }
         series |= self._band(horizon, data)

@@ -1,11 +1,14 @@
 """What a valid schedule earns, makes and burns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True, kw_only=True)
 class Accounts:
-    """A schedule's totals. Costs are positive numbers."""
+    """A schedule's totals. Costs are positive numbers.
+
+    The fuel and the CO2 include those of the starts, and `om_eur` includes the variable O&M.
+    """
 
     sales_eur: float
     fuel_eur: float
@@ -19,8 +22,12 @@ class Accounts:
     co2_t: float
     full_load_hours: float
     starts: dict[str, int]
+    hours: float = 0.0  # not off
+    reserve_eur: float = 0.0  # earned by all reserve products
+    reserves_eur: dict[str, float] = field(default_factory=dict)  # by product
+    caps_used: tuple[float, ...] = ()  # for each of `Problem.cap_periods`
 
     @property
     def revenue_eur(self) -> float:
         running = self.fuel_eur + self.co2_eur + self.markup_eur + self.om_eur
-        return self.sales_eur - running - self.start_eur - self.stop_eur
+        return self.sales_eur + self.reserve_eur - running - self.start_eur - self.stop_eur

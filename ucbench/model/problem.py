@@ -1,29 +1,28 @@
 """One unit, its history, and its prices and limits step by step: all that a solver is given."""
 
 import math
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, fields, replace
 from datetime import UTC, datetime, timedelta
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 from zoneinfo import ZoneInfo
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from ucbench.model.calendar import Clock, Ints, block_edges
+from ucbench.model.caps import Cap, CapPeriod, cap_periods, checked_caps
 from ucbench.model.errors import InputError
-from ucbench.model.unit import Initial, Unit
+from ucbench.model.fields import items, number, of_type, whole
+from ucbench.model.reserves import Reserve, checked_reserves
+from ucbench.model.series import Floats, compact, constant, flag_series, number_series
+from ucbench.model.unit import Initial, PolynomialCurve, Unit
+from ucbench.model.unit_checks import checked_initial, checked_unit
 
-Floats = NDArray[np.float64]
-_Scalar = TypeVar("_Scalar", bound=np.generic)
+__all__ = ["Floats", "Origin", "Problem", "compact", "constant"]
 
-
-def constant(value: float, steps: int) -> Floats:
-    """A series that never changes. It takes no memory, and `compact` recognises it."""
-    return np.broadcast_to(np.float64(value), steps)
-
-
-def compact(series: NDArray[_Scalar]) -> NDArray[_Scalar]:
-    """A constant series as its one value, which broadcasts; any other series as it is."""
-    return series[:1] if series.strides[0] == 0 else series
+_Kept = TypeVar("_Kept")
+_COSTS = ("fuel_eur_per_mwh", "co2_eur_per_t", "markup_eur_per_mwh", "om_eur_per_h")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,14 +37,33 @@ class Origin:
     currency: str = "EUR"
     hashes: dict[str, str] = field(default_factory=dict)  # role ("config", "prices", ...) to SHA-256
     notices: tuple[str, ...] = ()
+    overrides: dict[str, Any] = field(default_factory=dict)  # by dotted key, as given; plain JSON
+
+
+class _Limit(NamedTuple):
+    """One side of the band: the limit as it was given, and what the unit's own band left of it."""
+
+    given: Floats
+    tightened: Floats
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Problem:
-    """Every array has one value a step and must not be written to.
+    """A unit, its state before the first step, and its prices and limits for each step.
 
-    `p_min_mw` and `p_max_mw` are the band after all limits and windows. Unless the curve is linear, the
-    price of heat must not be negative: the margin would not be concave.
+    `ucbench.load` makes one from a config, and `dataclasses.replace` a changed copy. Either way every
+    field is checked, and one that is wrong raises an `InputError` with its name. A series may be given as
+    a number, a list, an array, or a pandas or polars series, whose values are taken by position. It is kept
+    as a read-only array.
+
+    `p_min_mw` and `p_max_mw` are the band after all limits and windows. What is given for them only tightens
+    the unit's own band, so 0 and `math.inf` stand for no limit. They follow a change of the unit.
+
+    >>> import dataclasses, ucbench
+    >>> problem = ucbench.load("configs/ccgt.toml", steps=96)
+    >>> smaller = dataclasses.replace(problem, unit=dataclasses.replace(problem.unit, p_max_mw=400))
+    >>> float(smaller.p_max_mw.max())
+    400.0
     """
 
     unit: Unit
@@ -63,12 +81,89 @@ class Problem:
     p_max_mw: Floats
     must_run: NDArray[np.bool_]
     origin: Origin = field(default_factory=Origin)
+    heat_factor: Floats = field(default_factory=lambda: constant(1.0, 1))
+    vom_eur_per_mwh: Floats = field(default_factory=lambda: constant(0.0, 1))
+    # On top of the transitions' own `cost_eur`, by the step in which that is charged.
+    start_cost_eur: tuple[Floats, ...] = ()  # none, or one for each of `unit.starts`
+    stop_cost_eur: Floats = field(default_factory=lambda: constant(0.0, 1))
+    reserves: tuple[Reserve, ...] = ()
+    caps: tuple[Cap, ...] = ()
+    # A field, so that `replace` hands it on.
+    _limits: dict[str, _Limit] = field(default_factory=dict, repr=False)
+    _prepared: dict[Hashable, Any] = field(default_factory=dict, repr=False)  # see `prepared`
 
     def __post_init__(self) -> None:
-        # The compiled solvers do not check their indices.
-        for name, series in self._series().items():
-            if series.shape != (self.steps,) or not self.steps:
-                raise InputError(f"{name} has {series.size} values, and the prices have {self.steps}")
+        # The compiled solvers check neither their indices nor their numbers.
+        steps, unit = _count_steps(self.price_eur_per_mwh), checked_unit(self.unit)
+        step_minutes = number("step_minutes", self.step_minutes, 1e-3, 1e6)
+        limits = {name: self._limit(name, getattr(unit, name), steps) for name in ("p_min_mw", "p_max_mw")}
+        vars(self).update(
+            {
+                name: number_series(name, getattr(self, name), steps)
+                for name in ("price_eur_per_mwh", *_COSTS)
+            },
+            **{name: limit.tightened for name, limit in limits.items()},
+            unit=unit,
+            initial=checked_initial(self.initial, unit),
+            step_minutes=step_minutes,
+            co2_t_per_mwh=number("co2_t_per_mwh", self.co2_t_per_mwh, 0),
+            must_run=flag_series("must_run", self.must_run, steps),
+            origin=of_type("origin", self.origin, Origin),
+            heat_factor=number_series("heat_factor", _any_length(self.heat_factor), steps, 0),
+            vom_eur_per_mwh=number_series("vom_eur_per_mwh", _any_length(self.vom_eur_per_mwh), steps),
+            start_cost_eur=self._start_costs(unit, steps),
+            stop_cost_eur=number_series("stop_cost_eur", _any_length(self.stop_cost_eur), steps),
+            reserves=checked_reserves(self.reserves, steps, step_minutes),
+            caps=checked_caps(self.caps),
+            _limits=limits,
+            _prepared={},
+        )
+        self._check_time()
+        self._check_heat_price()
+
+    def _limit(self, name: str, own: float, steps: int) -> _Limit:
+        given, before = getattr(self, name), self._limits.get(name)
+        if before and given is before.tightened:
+            given = before.given
+        is_ceiling = name == "p_max_mw"
+        limit = (
+            number_series(name, given, steps, 0, math.inf)
+            if is_ceiling
+            else number_series(name, given, steps, 0)
+        )
+        values = (np.minimum if is_ceiling else np.maximum)(compact(limit), own)
+        values.setflags(write=False)
+        return _Limit(limit, constant(values[0], steps) if values.min() == values.max() else values)
+
+    def _start_costs(self, unit: Unit, steps: int) -> tuple[Floats, ...]:
+        costs = tuple(number_series(*each, steps) for each in items("start_cost_eur", self.start_cost_eur))
+        if costs and len(costs) != len(unit.starts):
+            raise InputError(f"start_cost_eur has {len(costs)} series, for {len(unit.starts)} unit.starts")
+        return costs
+
+    def _check_time(self) -> None:
+        if of_type("begin", self.begin, datetime).tzinfo is None:
+            raise InputError("begin has no time zone; give it one, such as tzinfo=datetime.UTC")
+        try:
+            ZoneInfo(of_type("timezone", self.timezone, str))
+        except (KeyError, ValueError, OSError):
+            raise InputError(
+                f"timezone is {self.timezone!r}, and must be a name such as Europe/Vienna"
+            ) from None
+        try:
+            self.time_at(self.steps)
+        except (OverflowError, ValueError):
+            raise InputError("begin and step_minutes lead to a time outside the years 1 to 9999") from None
+
+    def _check_heat_price(self) -> None:
+        if not (isinstance(self.unit.curve, PolynomialCurve) and self.unit.curve.gamma_per_mw):
+            return
+        price = compact(self.fuel_eur_per_mwh) + compact(self.co2_eur_per_t) * self.co2_t_per_mwh
+        if price.min() < 0:
+            raise InputError(
+                f"fuel_eur_per_mwh and co2_eur_per_t make heat cost {price.min():g} a MWh at step "
+                f"{int(price.argmin())}; a negative price needs a linear or a piecewise unit.curve"
+            )
 
     @property
     def steps(self) -> int:
@@ -78,22 +173,88 @@ class Problem:
     def step_h(self) -> float:
         return self.step_minutes / 60
 
+    @property
+    def clock(self) -> Clock:
+        return Clock(self.begin.timestamp(), self.step_minutes * 60, self.steps, self.timezone)
+
+    @property
+    def cap_periods(self) -> tuple[CapPeriod, ...]:
+        """Each cap in each of its periods: by cap, and then by time."""
+        return self.prepared(cap_periods, lambda: cap_periods(self.caps, self.clock)) if self.caps else ()
+
+    def blocks(self, reserve: Reserve) -> Ints:
+        """The first step of each of a product's blocks, and then the horizon's end."""
+        return block_edges(self.clock, reserve.block_h)
+
     def time_at(self, step: int) -> datetime:
         """When a step begins, on the problem's clock."""
         instant = self.begin.astimezone(UTC) + timedelta(minutes=step * self.step_minutes)
         return instant.astimezone(ZoneInfo(self.timezone))
 
+    def prepared(self, key: Hashable, build: Callable[[], _Kept]) -> _Kept:
+        """What `build` returns, built once for this problem and those that `with_prices` makes of it.
+
+        So it must not depend on the prices of power. Any other copy of the problem begins with nothing.
+        """
+        kept: dict[Hashable, _Kept] = self._prepared
+        try:
+            return kept[key]
+        except KeyError:
+            return kept.setdefault(key, build())
+
+    def with_prices(self, prices: ArrayLike) -> "Problem":
+        """The same problem at other prices of power. It solves faster than a problem that is made anew.
+
+        Args:
+            prices: One price a step in EUR/MWh, taken by position, or one number for all.
+
+        Raises:
+            InputError: A price is not a finite number, or there are too few or too many.
+
+        >>> import ucbench
+        >>> problem = ucbench.load("configs/ccgt.toml", steps=96)
+        >>> ucbench.solve(problem.with_prices([0] * 96)).revenue_eur
+        0.0
+        """
+        checked = number_series("price_eur_per_mwh", prices, self.steps)
+        other = object.__new__(Problem)
+        vars(other).update(
+            vars(self), price_eur_per_mwh=checked, origin=self.prepared(Origin, self._given_prices)
+        )
+        return other
+
+    def _given_prices(self) -> Origin:
+        """The file's name and hash no longer hold. Prices made from synthetic ones still count as such."""
+        hashes = {role: digest for role, digest in self.origin.hashes.items() if role != "prices"}
+        return replace(self.origin, prices_path="", prices_name="prices", hashes=hashes)
+
     def head(self, steps: int) -> "Problem":
         """The same problem over its first `steps` steps."""
-        if not 1 <= steps <= self.steps:
+        if not 1 <= whole("steps", steps, -(10**9)) <= self.steps:
             source = self.origin.prices_path or "the prices"
             raise InputError(f"{source}: a horizon of {steps} steps is asked for, and there are {self.steps}")
-        return self.cut(0, steps, self.initial)
+        return self.cut(0, int(steps), self.initial)
 
     def cut(self, first: int, end: int, initial: Initial) -> "Problem":
-        """The steps from `first` up to `end`, entered in the state `initial`."""
-        series: dict[str, Any] = {name: values[first:end] for name, values in self._series().items()}
-        return replace(self, begin=self.time_at(first), initial=initial, **series)
+        """The steps from `first` up to `end`, entered in the state `initial`. Caps keep their limits."""
+
+        def shifted(cap: Cap) -> Cap:
+            if cap.during is None:
+                return cap
+            return replace(cap, during=(max(cap.during[0] - first, 0), max(cap.during[1] - first, 0)))
+
+        series: dict[str, Any] = {name: values[first:end] for name, values in self._given_series().items()}
+        return replace(
+            self,
+            begin=self.time_at(first),
+            initial=initial,
+            start_cost_eur=tuple(cost[first:end] for cost in self.start_cost_eur),
+            reserves=tuple(
+                replace(each, price_eur_per_mw_h=each.price_eur_per_mw_h[first:end]) for each in self.reserves
+            ),
+            caps=tuple(map(shifted, self.caps)),
+            **series,
+        )
 
     def with_price_factor(self, factor: float) -> "Problem":
         return replace(self, price_eur_per_mwh=self.price_eur_per_mwh * factor)
@@ -109,16 +270,37 @@ class Problem:
         )
         return replace(self, unit=unit)
 
-    def _series(self) -> dict[str, NDArray[Any]]:
-        return {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
+    def _given_series(self) -> dict[str, NDArray[Any]]:
+        series = {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
+        return series | {name: limit.given for name, limit in self._limits.items()}
 
     def __getstate__(self) -> dict[str, Any]:
         # Pickling would spell a constant series out in full.
-        state = {each.name: getattr(self, each.name) for each in fields(self)}
-        return state | {name: compact(values) for name, values in self._series().items()} | {"": self.steps}
+        state = {each.name: getattr(self, each.name) for each in fields(self) if each.name[0] != "_"}
+        return (
+            state
+            | {name: compact(values) for name, values in self._given_series().items()}
+            | {"": self.steps}
+        )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         steps = state.pop("")
         for name, value in state.items():
-            restored = np.broadcast_to(value, steps) if isinstance(value, np.ndarray) else value
-            object.__setattr__(self, name, restored)
+            state[name] = np.broadcast_to(value, steps) if isinstance(value, np.ndarray) else value
+        Problem.__init__(self, **state)
+
+
+def _count_steps(prices: Any) -> int:
+    try:
+        steps = len(prices)
+    except TypeError:
+        steps = 0
+    if not steps:
+        raise InputError("price_eur_per_mwh must have one or more values, which give the number of steps")
+    return steps
+
+
+def _any_length(series: Any) -> Any:
+    """A field that has a default fits any horizon while it is constant, so a caller need not know of it."""
+    is_constant = isinstance(series, np.ndarray) and series.strides == (0,) and len(series)
+    return series[0] if is_constant else series

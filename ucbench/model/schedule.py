@@ -18,7 +18,11 @@ class State(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    """Start types are not part of it: the downtime decides them."""
+    """Start types are not part of it: the downtime decides them.
+
+    `reserve_mw` has a row for each of the problem's reserve products. Without it nothing is offered.
+    """
 
     state: NDArray[np.int8]
     power_mw: NDArray[np.float64]
+    reserve_mw: NDArray[np.float64] | None = None

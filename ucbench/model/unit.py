@@ -4,7 +4,7 @@ This is data alone. The validator and the solvers each read the rules from it in
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ucbench.model.schedule import State
 
@@ -19,8 +19,23 @@ class PolynomialCurve:
 
 
 @dataclass(frozen=True)
+class Linearisation:
+    """Says that a unit's curve is the tangent of `quadratic` at `at_mw`, the middle of its band.
+
+    A `Problem` whose unit has been given another band moves the tangent along, as a config would.
+    """
+
+    quadratic: PolynomialCurve
+    at_mw: float
+
+    def tangent(self) -> PolynomialCurve:
+        alpha, beta, gamma = self.quadratic.alpha_mw, self.quadratic.beta, self.quadratic.gamma_per_mw
+        return PolynomialCurve(alpha - gamma * self.at_mw**2, beta + 2 * gamma * self.at_mw)
+
+
+@dataclass(frozen=True)
 class PiecewiseCurve:
-    """Convex, through (power, heat) points of rising power; the end segments extend outward.
+    """Straight lines through (power, heat) points of rising power, convex or not. The ends extend outward.
 
     A single point is a constant heat, for a unit whose band is one value.
     """
@@ -33,7 +48,10 @@ FuelCurve = PolynomialCurve | PiecewiseCurve
 
 @dataclass(frozen=True, kw_only=True)
 class Transition:
-    """What starts and the stop have in common. `limit_mw=None` means the model's default."""
+    """What starts and the stop have in common. `limit_mw=None` means the model's default.
+
+    `cost_eur` is always a number. A cost that changes with time is a series of the `Problem`, on top of it.
+    """
 
     cost_eur: float = 0.0
     power_mw: tuple[float, ...] = ()
@@ -45,6 +63,7 @@ class Transition:
 class Start(Transition):
     name: str = "start"
     after_steps: int = 0
+    fuel_mwh: float = 0.0  # burnt in its first step, at that step's prices of fuel and CO2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,6 +85,7 @@ class Unit:
     curve: FuelCurve
     starts: tuple[Start, ...] = (Start(),)
     stop: Stop = Stop()
+    linearisation: Linearisation | None = field(default=None, compare=False, repr=False)
 
 
 # A duration that outlasts every rule, and still fits 32 bits with a horizon added.

@@ -34,3 +34,5 @@ class Answer:
     reason: str = ""
     counters: dict[str, int] = field(default_factory=dict)  # work done; the same on every machine
     phases_s: dict[str, float] = field(default_factory=dict)  # a MILP's "build" and "solve"
+    # For each of `Problem.cap_periods`, what one more unit of it would earn; empty if the solver cannot say.
+    cap_prices_eur: tuple[float, ...] = ()

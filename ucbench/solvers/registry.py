@@ -18,8 +18,8 @@ BUILT_IN = {
     "milp": "ucbench.solvers.milp.solver:solve_cbc",
     "milp-highs": "ucbench.solvers.milp.solver:solve_highs",
     "cdp": "ucbench.solvers.cdp.solver:solve_cdp",
-    "dp": "ucbench.solvers.exact.convex.solver:solve_dp",
-    "dpsp": "ucbench.solvers.exact.convex.solver:solve_dpsp",
+    "dp": "ucbench.solvers.exact.solver:solve_dp",
+    "dpsp": "ucbench.solvers.exact.solver:solve_dpsp",
 }
 
 

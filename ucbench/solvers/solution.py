@@ -28,6 +28,7 @@ class Solution:
     reason: str = ""
     counters: dict[str, int] = field(default_factory=dict)
     phases_s: dict[str, float] = field(default_factory=dict)
+    cap_prices_eur: tuple[float, ...] = ()
 
     @property
     def revenue_eur(self) -> float | None:
@@ -74,6 +75,7 @@ def judge(problem: Problem, solver: str, answer: Answer) -> Solution:
         reason=reason,
         counters=answer.counters,
         phases_s=answer.phases_s,
+        cap_prices_eur=answer.cap_prices_eur if accounts else (),
     )
 
 

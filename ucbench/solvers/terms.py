@@ -3,32 +3,94 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ucbench.model.errors import InputError
 from ucbench.model.problem import Floats, Problem, compact
 from ucbench.model.unit import FuelCurve, PolynomialCurve, Start, Transition, Unit
 
 # Powers this close count as equal, so that a ramp which just reaches a limit is not lost to round-off.
 SLACK_MW = 1e-9
+_ROUND_OFF = 1e-13
 
 
-def heat_price(problem: Problem) -> Floats:
-    """EUR per thermal MWh, CO2 included; a single value where it is constant."""
+def fuel_price(problem: Problem) -> Floats:
+    """EUR per thermal MWh that is burnt, CO2 included; a single value where it is constant."""
     return compact(problem.fuel_eur_per_mwh) + compact(problem.co2_eur_per_t) * problem.co2_t_per_mwh
 
 
-def curve_lines(curve: FuelCurve) -> tuple[Floats, Floats, float]:
-    """Any curve as `max(offsets + slopes * p) + gamma * p^2`. Returns offsets, slopes and gamma."""
+def heat_price(problem: Problem) -> Floats:
+    """EUR per thermal MWh of the fuel curve: `fuel_price` times the factor on the heat."""
+    return fuel_price(problem) * compact(problem.heat_factor)
+
+
+def power_cost(problem: Problem) -> Floats:
+    """EUR per MWh of power, for the markup and variable O&M; a single value where it is constant."""
+    return compact(problem.markup_eur_per_mwh) + compact(problem.vom_eur_per_mwh)
+
+
+def start_cost(problem: Problem, index: int) -> Floats:
+    """What `unit.starts[index]` costs by its first step, fuel included; one value if constant."""
+    start = problem.unit.starts[index]
+    cost = start.cost_eur + (
+        compact(problem.start_cost_eur[index]) if problem.start_cost_eur else np.zeros(1)
+    )
+    return cost + start.fuel_mwh * fuel_price(problem) if start.fuel_mwh else cost
+
+
+def stop_cost(problem: Problem) -> Floats:
+    """What a stop costs by the step after its last `on` step; a single value where it is constant."""
+    return problem.unit.stop.cost_eur + compact(problem.stop_cost_eur)
+
+
+def curve_segments(curve: FuelCurve) -> tuple[Floats, Floats, Floats, float]:
+    """Any curve as `offsets[i] + slopes[i] * p + gamma * p^2`, where `i` counts the kinks below `p`.
+
+    Returns kinks, offsets, slopes and gamma.
+    """
     if isinstance(curve, PolynomialCurve):
-        return np.array([curve.alpha_mw], float), np.array([curve.beta], float), float(curve.gamma_per_mw)
+        offsets, slopes = np.array([curve.alpha_mw], float), np.array([curve.beta], float)
+        return np.zeros(0), offsets, slopes, float(curve.gamma_per_mw)
     power, heat = np.array(curve.points, float).T
     if len(power) == 1:
-        return heat, np.zeros(1), 0.0
+        return np.zeros(0), heat, np.zeros(1), 0.0
     slopes = np.diff(heat) / np.diff(power)
-    return heat[:-1] - slopes * power[:-1], slopes, 0.0
+    return power[1:-1].copy(), heat[:-1] - slopes * power[:-1], slopes, 0.0
+
+
+def is_convex(curve: FuelCurve) -> bool:
+    """Whether the curve is the highest of its segments' lines, up to round-off."""
+    if isinstance(curve, PolynomialCurve) or len(curve.points) < 3:
+        return True
+    _, offsets, slopes, _ = curve_segments(curve)
+    power, heat = np.array(curve.points, float).T
+    highest = (offsets[:, None] + slopes[:, None] * power).max(axis=0)
+    return bool((highest - heat).max() <= _ROUND_OFF * np.abs(heat).max())
+
+
+def has_concave_margin(problem: Problem) -> bool:
+    """Whether each step's margin is concave in the power. A negative price of heat turns a curve over."""
+    curve = problem.unit.curve
+    if isinstance(curve, PolynomialCurve) or len(curve.points) < 3:
+        return True  # a `Problem` refuses a quadratic curve with such a price
+    return is_convex(curve) and bool(heat_price(problem).min() >= 0)
+
+
+def curve_lines(curve: FuelCurve) -> tuple[Floats, Floats, float]:
+    """A convex curve as `max(offsets + slopes * p) + gamma * p^2`. Returns offsets, slopes and gamma.
+
+    Raises `InputError` for any other curve, which has no such form; `curve_segments` takes all.
+    """
+    if not is_convex(curve):
+        raise InputError(
+            "unit.curve is not convex, so it is not the highest of its lines; use curve_segments"
+        )
+    return curve_segments(curve)[1:]
 
 
 def curve_heat(curve: FuelCurve, power_mw: Floats) -> Floats:
-    offsets, slopes, gamma = curve_lines(curve)
-    heat: Floats = (offsets[:, None] + slopes[:, None] * power_mw).max(axis=0) + gamma * power_mw**2
+    kinks, offsets, slopes, gamma = curve_segments(curve)
+    power = np.atleast_1d(power_mw)
+    segment = np.searchsorted(kinks, power)
+    heat: Floats = offsets[segment] + slopes[segment] * power + gamma * power**2
     return heat
 
 
@@ -54,12 +116,12 @@ def first_on_band(problem: Problem, start: Start) -> tuple[Floats, Floats]:
 
 
 def trajectory_values(problem: Problem, transition: Transition, done: int = 0) -> Floats:
-    """What a trajectory earns if it begins at each step, without `cost_eur`; -inf where it is barred.
+    """What a trajectory earns if it begins at each step, without its cost; -inf where it is barred.
 
     It may run past the horizon's end. `done` leaves out its first steps, for one begun in the history.
     """
     steps = problem.steps
-    net_price = problem.price_eur_per_mwh - compact(problem.markup_eur_per_mwh)
+    net_price = problem.price_eur_per_mwh - power_cost(problem)
     rate, ceiling = heat_price(problem), compact(problem.p_max_mw)
     barred = (ceiling <= 0) | compact(problem.must_run)
     fixed = np.where(barred, np.inf, compact(problem.om_eur_per_h))

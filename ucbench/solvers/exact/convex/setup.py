@@ -46,7 +46,7 @@ def build_model(problem: Problem, gain: Floats) -> Model:
     rate, curved = terms.heat_price(problem), bool(gamma) or len(slopes) > 1
     if curved and rate.min() < 0:
         raise InputError("fuel and CO2 together must not have a negative price unless the curve is linear")
-    np.subtract(problem.price_eur_per_mwh, compact(problem.markup_eur_per_mwh) + rate * slopes[0], out=gain)
+    np.subtract(problem.price_eur_per_mwh, terms.power_cost(problem) + rate * slopes[0], out=gain)
     gain *= hours
     inner = [point[0] for point in unit.curve.points[1:-1]] if isinstance(unit.curve, PiecewiseCurve) else []
     low, high, must_run = compact(problem.p_min_mw), compact(problem.p_max_mw), compact(problem.must_run)

@@ -10,15 +10,7 @@ from ucbench.solvers.exact.convex import passes, setup
 from ucbench.solvers.exact.convex.layout import NEVER, STATE
 
 
-def solve_dp(problem: Problem, options: Options) -> Answer:
-    return _solve(problem, predict=False)
-
-
-def solve_dpsp(problem: Problem, options: Options) -> Answer:
-    return _solve(problem, predict=True)
-
-
-def _solve(problem: Problem, predict: bool) -> Answer:
+def solve(problem: Problem, options: Options, predict: bool) -> Answer:
     history, scale = setup.read_history(problem), 1
     while True:
         work, gain = setup.allocate_work(problem, scale)
