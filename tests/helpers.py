@@ -1,5 +1,6 @@
 """Builders and places that many tests share."""
 
+import csv
 import os
 from datetime import UTC, datetime
 from pathlib import Path
@@ -16,6 +17,15 @@ REAL = Path(os.environ.get("UCBENCH_REAL_DATA") or ROOT / "no real data")
 needs_real_data = pytest.mark.skipif(
     not REAL.is_dir(), reason="UCBENCH_REAL_DATA names no folder of published data; see docs/testing.md"
 )
+
+
+def reference_cases(folder):
+    """Each case of a folder in tests/data: its name, config, optimum (None if infeasible) and tolerance."""
+    cases = ROOT / "tests" / "data" / folder
+    with (cases / "expected.csv").open(encoding="utf-8") as file:
+        for row in csv.DictReader(file):
+            revenue = None if row["revenue_eur"] == "infeasible" else float(row["revenue_eur"])
+            yield row["case"], cases / row["case"] / "unit.toml", revenue, float(row["tolerance_eur"] or 0)
 
 
 def make_unit(**changes):

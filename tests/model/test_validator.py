@@ -161,4 +161,8 @@ def test_the_parts_of_the_revenue():
         "co2_t": 80,
         "full_load_hours": 1,
         "starts": {"hot": 1, "cold": 1},
+        "hours": 1.5,
+        "reserve_eur": 0,
+        "reserves_eur": {},
+        "caps_used": (),
     }

@@ -1,29 +1,43 @@
 """The optimum of a short problem by trying everything. It shares no code with any solver.
 
-Every sequence of states is written out, HiGHS finds the best power for each `on` run, and the validator
-judges and prices the result.
+Every sequence of states is written out, HiGHS finds the best power and offers of its `on` runs, and the
+validator judges and prices the result.
 """
 
+from dataclasses import replace
 from functools import cache
-from itertools import groupby, pairwise
+from itertools import groupby
 
-import highspy
 import numpy as np
 
+from tests.solvers.dispatch import best_dispatch, use_while_on
 from ucbench.model.schedule import Schedule, State
-from ucbench.model.unit import PiecewiseCurve
 from ucbench.model.validator import validate
 
 
 def brute_force(problem):
     """The highest revenue, or None for an infeasible problem. Up to about 12 steps."""
-    dispatch = cache(lambda *run: _best_powers(problem, *run))
-    verdicts = (
-        validate(problem, schedule)
-        for plan in _plans(problem)
-        if (schedule := _schedule(problem, plan, dispatch))
-    )
-    return max((verdict.accounts.revenue_eur for verdict in verdicts if verdict.valid), default=None)
+    free = replace(problem, caps=[replace(cap, limit=1e12) for cap in problem.caps])
+    dispatch = cache(lambda run: best_dispatch(problem, [run]))
+    found = []
+    for plan in _plans(problem):
+        runs = _runs(problem, plan)
+        parts = [dispatch(run) for run in runs]
+        if all(parts) and (verdict := validate(free, schedule := _schedule(problem, plan, parts))).valid:
+            found.append((verdict.accounts, plan, runs, schedule))
+    best = None
+    for accounts, plan, runs, schedule in sorted(found, key=lambda each: -each[0].revenue_eur):
+        if best is not None and accounts.revenue_eur <= best:
+            break
+        verdict = validate(problem, schedule)
+        if not verdict.valid and runs:
+            # Caps tie the runs together. What the other steps use of them is settled by the plan.
+            settled = np.array(accounts.caps_used) - use_while_on(problem, schedule)
+            if part := best_dispatch(problem, runs, settled):
+                verdict = validate(problem, _schedule(problem, plan, [part]))
+        if verdict.valid and (best is None or verdict.accounts.revenue_eur > best):
+            best = verdict.accounts.revenue_eur
+    return best
 
 
 def _plans(problem):
@@ -49,22 +63,26 @@ def _successors(unit, state, spent, start):
     return [stay]
 
 
-def _schedule(problem, plan, dispatch):
-    unit, power = problem.unit, np.zeros(problem.steps)
+def _runs(problem, plan):
+    """Each `on` run's first step, its end, and the lowest and highest power of its first step."""
+    runs, first = [], 0
+    for state, run in groupby(plan, key=lambda entry: entry[0]):
+        end = first + len(list(run))
+        if state == State.ON:
+            runs.append((first, end, *_entry_band(problem, first, plan[first][2])))
+        first = end
+    return runs
+
+
+def _schedule(problem, plan, parts):
+    unit, power = problem.unit, sum((power for power, _ in parts), np.zeros(problem.steps))
+    offers = sum((offers for _, offers in parts), np.zeros((len(problem.reserves), problem.steps)))
     for step, (state, spent, start) in enumerate(plan):
         if state in (State.STARTING, State.STOPPING):
             planned = (start if state == State.STARTING else unit.stop).power_mw[spent - 1]
             power[step] = min(planned, problem.p_max_mw[step])
-    first = 0
-    for state, run in groupby(plan, key=lambda entry: entry[0]):
-        end = first + len(list(run))
-        if state == State.ON:
-            powers = dispatch(first, end, *_entry_band(problem, first, plan[first][2]))
-            if powers is None:
-                return None
-            power[first:end] = powers
-        first = end
-    return Schedule(np.array([entry[0] for entry in plan], dtype=np.int8), power)
+    states = np.array([entry[0] for entry in plan], dtype=np.int8)
+    return Schedule(states, power, offers if problem.reserves else None)
 
 
 def _entry_band(problem, first, start):
@@ -74,43 +92,3 @@ def _entry_band(problem, first, start):
     last = min((0, *start.power_mw)[-1], problem.p_max_mw[first - 1] if first else unit.p_max_mw)
     default = max(unit.p_min_mw, last + unit.ramp_up_mw)
     return last - unit.ramp_down_mw, default if start.limit_mw is None else start.limit_mw
-
-
-def _best_powers(problem, first, end, entry_low, entry_high):
-    unit, steps = problem.unit, end - first
-    low, high = problem.p_min_mw[first:end].copy(), problem.p_max_mw[first:end].copy()
-    low[0], high[0] = max(low[0], entry_low), min(high[0], entry_high)
-    if end < problem.steps:
-        default = max(unit.p_min_mw, (*unit.stop.power_mw, 0)[0] + unit.ramp_down_mw)
-        high[-1] = min(high[-1], default if unit.stop.limit_mw is None else unit.stop.limit_mw)
-    if (low > high + 1e-9).any():
-        return None
-    highs = highspy.Highs()
-    highs.silent()
-    highs.addVars(steps, np.minimum(low, high), high)
-    for step in range(1, steps):
-        highs.addRow(-unit.ramp_down_mw, unit.ramp_up_mw, 2, [step - 1, step], [-1, 1])
-    _set_costs(highs, problem, slice(first, end))
-    highs.run()
-    if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
-        return None
-    assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-    return highs.getSolution().col_value[:steps]
-
-
-def _set_costs(highs, problem, span):
-    curve, steps = problem.unit.curve, span.stop - span.start
-    price = (problem.price_eur_per_mwh - problem.markup_eur_per_mwh)[span]
-    fuel = (problem.fuel_eur_per_mwh + problem.co2_eur_per_t * problem.co2_t_per_mwh)[span]
-    columns = np.arange(steps)
-    if isinstance(curve, PiecewiseCurve):
-        highs.changeColsCost(steps, columns, -price)
-        for step in columns:
-            highs.addCol(fuel[step], -1e6, 1e6, 0, [], [])
-            for (left, heat), (right, next_heat) in pairwise(curve.points):
-                slope = (next_heat - heat) / (right - left)
-                highs.addRow(heat - slope * left, np.inf, 2, [step, steps + step], [-slope, 1])
-        return
-    highs.changeColsCost(steps, columns, fuel * curve.beta - price)
-    if curve.gamma_per_mw and fuel.any():
-        highs.passHessian(steps, steps, 1, np.arange(steps + 1), columns, 2 * curve.gamma_per_mw * fuel)

@@ -1,26 +1,34 @@
 """Seeded random problems that cover the whole model, with a taste for its corners."""
 
 import math
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
 from tests.helpers import make_problem
+from ucbench.model.caps import SUMS, Cap
+from ucbench.model.reserves import DIRECTIONS, Reserve
 from ucbench.model.schedule import State
 from ucbench.model.unit import LONG_AGO, Initial, PiecewiseCurve, PolynomialCurve, Start, Stop, Unit
 
 CURVES = ("linear", "piecewise", "quadratic")
 
 
-def random_problem(seed, steps=None, *, whole_mw=False, curve=None, longest=4):
+def random_problem(
+    seed, steps=None, *, whole_mw=False, curve=None, longest=4, sheet=False, reserves=False, caps=False
+):
     """A problem of `steps` steps (default: 1 to 40); about one in ten is infeasible.
 
     With `whole_mw` every power is a whole number, so a 1 MW grid is exact unless the curve is quadratic.
     `curve` is one of `CURVES`. `longest` bounds the minimum times and the gaps between start types.
+    `sheet` adds a data sheet's costs and, unless `curve` is given, a curve that is seldom convex, at times
+    with negative fuel prices. `reserves` and `caps` add one to three of them, around a change of the clocks.
     """
     draw = _Draw(seed, whole_mw, longest)
     steps = steps or draw.count(1, 40)
     unit = draw.unit(curve or draw.pick(*CURVES))
-    return make_problem(
+    problem = make_problem(
         draw.prices(steps),
         unit,
         draw.initial(unit),
@@ -28,6 +36,13 @@ def random_problem(seed, steps=None, *, whole_mw=False, curve=None, longest=4):
         **draw.costs(steps),
         **draw.limits(unit, steps),
     )
+    if sheet:
+        problem = draw.data_sheet(problem, keep_curve=curve is not None)
+    if reserves or caps:
+        problem = replace(problem, timezone="Europe/Vienna", begin=draw.begin(problem))
+    if reserves:
+        problem = replace(problem, reserves=draw.reserves(problem))
+    return replace(problem, caps=draw.caps(problem)) if caps else problem
 
 
 class _Draw:
@@ -174,3 +189,85 @@ class _Draw:
                 ceiling = self.power(p_min, p_max) if kind == "derating" else self.power(0, p_min)
                 high[span] = np.minimum(high[span], 0 if kind == "outage" else ceiling)
         return {"p_min_mw": low, "p_max_mw": high, "must_run": must_run}
+
+    def series(self, steps, low, high):
+        if self.chance(0.5):
+            return self.money(low, high)
+        return np.array([self.money(low, high) for _ in range(steps)])
+
+    def data_sheet(self, problem, keep_curve):
+        unit, steps = problem.unit, problem.steps
+        curve = unit.curve if keep_curve else self.bent_curve(unit.p_min_mw, unit.p_max_mw)
+        starts = tuple(replace(each, fuel_mwh=self.pick(0.0, self.money(0, 40))) for each in unit.starts)
+        fuel = problem.fuel_eur_per_mwh
+        if not getattr(curve, "gamma_per_mw", 0) and self.chance(0.25):
+            fuel = fuel * self.pick(-1, self.rng.choice([-1.0, 0, 1, 1], steps))
+        factors = (
+            self.rng.choice([0.5, 1, 1.5], steps) if self.round_money else self.rng.uniform(0.9, 1.1, steps)
+        )
+        return replace(
+            problem,
+            unit=replace(unit, curve=curve, starts=starts),
+            fuel_eur_per_mwh=fuel,
+            heat_factor=self.pick(1.0, factors[0], factors),
+            vom_eur_per_mwh=self.series(steps, 0, 6),
+            start_cost_eur=[self.series(steps, -20, 300) for _ in starts] if self.chance(0.5) else (),
+            stop_cost_eur=self.pick(0.0, self.series(steps, -20, 200)),
+        )
+
+    def bent_curve(self, p_min, p_max):
+        """Its points may reach beyond the band, and its slopes may repeat."""
+        low, high = self.pick(p_min, p_min, p_min // 2), self.pick(p_max, p_max, p_max + 5)
+        inner = (self.power(low, high) for _ in range(self.pick(1, 1, 2, 3, 9)))
+        powers = np.unique([low, high, *inner])
+        powers = powers[np.diff(powers, prepend=-1) > 1e-6]
+        count = len(powers) - 1
+        slopes = (
+            self.rng.choice([1.0, 2, 2, 3], count) if self.round_money else self.rng.uniform(1, 3.5, count)
+        )
+        if self.chance(0.3):
+            slopes = np.sort(slopes)[::-1]
+        heats = self.money(0, 30) + 2 * low + np.concatenate(([0], np.cumsum(slopes * np.diff(powers))))
+        return PiecewiseCurve(tuple(zip(powers.tolist(), heats.tolist(), strict=True)))
+
+    def begin(self, problem):
+        """The horizon holds a change of the clocks, or the midnight that begins a year, month and week."""
+        edges = (2024, 3, 31, 1), (2024, 10, 27, 1), (2023, 12, 31, 23), (2023, 12, 31, 23)
+        before = timedelta(minutes=problem.step_minutes * self.count(0, problem.steps))
+        return datetime(*self.pick(*edges), tzinfo=UTC) - before
+
+    def reserves(self, problem):
+        lengths = [count * problem.step_h for count in (1, 2, 3, 4, 4, 6, 12)]
+        usual, width = self.pick(*lengths), problem.unit.p_max_mw - problem.unit.p_min_mw
+        products = []
+        for index in range(self.pick(1, 2, 2, 3)):
+            lot = self.power(1, max(1.0, width // 3))
+            products.append(
+                Reserve(
+                    name=f"product {index}",
+                    direction=self.pick(*DIRECTIONS),
+                    max_mw=lot * (self.pick(1, 1, 2, 3) + self.pick(0, 0, 0.5)),
+                    lot_mw=lot,
+                    block_h=self.pick(usual, usual, usual, None, self.pick(*lengths)),
+                    price_eur_per_mw_h=self.series(problem.steps, self.pick(0, 0, -10), self.pick(10, 40)),
+                )
+            )
+        return products
+
+    def caps(self, problem):
+        """Each is a share of what running all the time would use, so that many of them bind."""
+        caps = []
+        for _ in range(self.pick(1, 1, 2, 3)):
+            kind, per = self.pick(*SUMS), self.pick("horizon", "horizon", "year", "month", "week", "day")
+            hours = problem.steps * problem.step_h
+            hours = (min(hours, 24) if per == "day" else hours) * self.rng.uniform(0.05, 0.7)
+            energy = hours * problem.unit.p_max_mw
+            limits = {
+                "starts": self.count(0, 1 + round(hours / problem.step_h) // (6 * self.longest)),
+                "hours": self.pick(hours, round(hours)),
+                "energy_mwh": self.pick(energy, round(energy)),
+                "fuel_mwh": 2.3 * energy,
+                "co2_t": 0.46 * energy,
+            }
+            caps.append(Cap(sum=kind, limit=limits[kind], per=per))
+        return caps

@@ -14,7 +14,9 @@ from ucbench.model.problem import Problem, compact
 from ucbench.model.rules import Rule, Violation, violation
 from ucbench.model.schedule import Schedule, State
 from ucbench.model.unit import FuelCurve, PolynomialCurve
-from ucbench.model.validator_kernel import STOP, TOTALS, Findings, Run, Terms, walk
+from ucbench.model.validation.caps import NO_START, check_caps
+from ucbench.model.validation.kernel import STOP, TOTALS, Results, Run, Terms, check_schedule
+from ucbench.model.validation.offers import offer_revenues, offer_violations
 
 TOLERANCE_MW = 1e-6
 
@@ -32,19 +34,40 @@ class Verdict:
 
 
 def validate(problem: Problem, schedule: Schedule, tolerance_mw: float = TOLERANCE_MW) -> Verdict:
+    """Check a schedule against every rule, and price it if it keeps them all.
+
+    Args:
+        problem: The unit, its prices and its limits.
+        schedule: A state and a power for each step, and any reserve offers.
+        tolerance_mw: By how much a power or an offer may miss a limit.
+
+    Returns:
+        The verdict. A schedule that is malformed or breaks a rule is no error: it has `violations`.
+
+    >>> import ucbench
+    >>> problem = ucbench.load("configs/ccgt.toml", steps=96)
+    >>> ucbench.validate(problem, ucbench.solve(problem).schedule).valid
+    True
+    """
     if fault := _malformed(problem, schedule):
         return Verdict((fault,))
-    begun = np.zeros(len(problem.unit.starts) + 1, np.int64)
-    found = Findings(np.full((len(Rule), 4), -1.0), np.zeros(1, TOTALS), begun)
+    begun, by_step = np.zeros(len(problem.unit.starts) + 1, np.int64), problem.steps if problem.caps else 0
+    breaches, totals = np.full((len(Rule), 4), -1.0), np.zeros(1, TOTALS)
+    found = Results(breaches, totals, begun, np.zeros(by_step), np.full(by_step, NO_START))
     states, power = plain(schedule.state, np.int8), plain(schedule.power_mw, np.float64)
-    walk(_terms(problem, tolerance_mw), _history(problem), states, power, found)
-    breaches = [(Rule(rule), *row) for rule, row in enumerate(found.breaches.tolist()) if row[0] >= 0]
-    if not breaches:
-        return Verdict((), _accounts(problem, found))
-    if not (finite := np.isfinite(power)).all():
+    check_schedule(_terms(problem, tolerance_mw), _history(problem), states, power, found)
+    violations = [violation(Rule(rule), *row) for rule, row in enumerate(breaches.tolist()) if row[0] >= 0]
+    if violations and not (finite := np.isfinite(power)).all():
         step = int(finite.argmin())
         return Verdict((Violation(step, "power", f"{power[step]} is not a power"),))
-    return Verdict(tuple(sorted((violation(*each) for each in breaches), key=lambda each: each.step)))
+    if schedule.reserve_mw is not None:
+        violations += offer_violations(problem, schedule, tolerance_mw)
+    used: tuple[float, ...] = ()
+    if problem.caps and not violations:
+        used, violations = check_caps(problem, schedule, found.heat, found.started, tolerance_mw)
+    if violations:
+        return Verdict(tuple(sorted(violations, key=lambda each: each.step)))
+    return Verdict((), _accounts(problem, found, offer_revenues(problem, schedule), used))
 
 
 def describe(problem: Problem, violation: Violation) -> str:
@@ -54,6 +77,16 @@ def describe(problem: Problem, violation: Violation) -> str:
 
 def _malformed(problem: Problem, schedule: Schedule) -> Violation | None:
     state, power = schedule.state, schedule.power_mw
+    offers = schedule.reserve_mw
+    for name, values in (
+        ("state", state),
+        ("power_mw", power),
+        ("reserve_mw", power if offers is None else offers),
+    ):
+        if not isinstance(values, np.ndarray) or values.dtype.kind not in "biuf":
+            return Violation(0, "type", f"{name} must be a numpy array of numbers")
+    if offers is not None and offers.shape != (due := (len(problem.reserves), problem.steps)):
+        return Violation(0, "length", f"reserve_mw has the shape {offers.shape}, and must have {due}")
     if not state.shape == power.shape == (problem.steps,):
         return Violation(
             0, "length", f"{state.size} states and {power.size} powers for {problem.steps} steps"
@@ -79,18 +112,22 @@ def _terms(problem: Problem, tolerance_mw: float) -> Terms:
             getattr(each, "after_steps", 0),
             len(each.power_mw),
             math.nan if each.limit_mw is None else each.limit_mw,
+            getattr(each, "fuel_mwh", 0.0),
         )
         for each in transitions
     ]
     costs = problem.fuel_eur_per_mwh, problem.co2_eur_per_t, problem.markup_eur_per_mwh, problem.om_eur_per_h
-    fuel, co2, markup, om = map(_series, costs)
+    series = [_series(each) for each in (*costs, problem.vom_eur_per_mwh, problem.heat_factor)]
+    fuel, co2, markup, om, vom, factor = series
     return Terms(
         price=plain(problem.price_eur_per_mwh, np.float64),
         fuel=fuel,
         co2=co2,
         markup=markup,
         om=om,
-        costs_vary=max(len(fuel), len(co2), len(markup), len(om)) > 1,
+        vom=vom,
+        factor=factor,
+        costs_vary=max(map(len, series)) > 1 or bool(problem.caps),
         low=_series(problem.p_min_mw),
         high=_series(problem.p_max_mw),
         must_run=plain(compact(problem.must_run), np.bool_),
@@ -102,6 +139,7 @@ def _terms(problem: Problem, tolerance_mw: float) -> Terms:
         min_up=int(unit.min_up_steps),
         min_down=int(unit.min_down_steps),
         transitions=np.array(rows, float),
+        transition_costs=_transition_costs(problem),
         trajectories=trajectories,
         slack=float(tolerance_mw),
     )
@@ -111,15 +149,26 @@ def _series(values: NDArray[Any]) -> NDArray[Any]:
     return plain(compact(values), np.float64)
 
 
-def _lines(curve: FuelCurve) -> list[tuple[float, float]]:
-    """A convex curve is the highest of its segments' lines, which also extends it at both ends."""
+def _transition_costs(problem: Problem) -> NDArray[np.float64]:
+    """A row for each start and the stop, with one column if none of them changes with time."""
+    unit = problem.unit
+    starts = [compact(each) for each in problem.start_cost_eur] or [np.zeros(1)] * len(unit.starts)
+    series = [*starts, compact(problem.stop_cost_eur)]
+    costs = np.empty((len(series), max(map(len, series))))
+    for row, transition, values in zip(costs, (*unit.starts, unit.stop), series, strict=True):
+        np.add(values, transition.cost_eur, out=row)
+    return costs
+
+
+def _lines(curve: FuelCurve) -> list[tuple[float, float, float]]:
+    """Each segment's offset, slope and first power. The outer ones also hold beyond the points."""
     if isinstance(curve, PolynomialCurve):
-        return [(curve.alpha_mw, curve.beta)]
+        return [(curve.alpha_mw, curve.beta, 0.0)]
     lines = []
     for (power, heat), (next_power, next_heat) in pairwise(curve.points):
         slope = (next_heat - heat) / (next_power - power)
-        lines.append((heat - slope * power, slope))
-    return lines or [(curve.points[0][1], 0.0)]
+        lines.append((heat - slope * power, slope, power))
+    return lines or [(curve.points[0][1], 0.0, 0.0)]
 
 
 def _history(problem: Problem) -> Run:
@@ -130,24 +179,30 @@ def _history(problem: Problem) -> Run:
     return Run(int(initial.state), -int(initial.steps), int(initial.start), float(delivered))
 
 
-def _accounts(problem: Problem, found: Findings) -> Accounts:
+def _accounts(
+    problem: Problem, found: Results, reserves_eur: dict[str, float], caps_used: tuple[float, ...]
+) -> Accounts:
     unit = problem.unit
-    sales, fuel, co2, markup, om, energy, heat, _ = (total * problem.step_h for total in found.totals.item())
-    *counts, stops = found.begun.tolist()
+    *rates, start_cost, stop_cost, start_fuel, start_co2, start_heat = found.totals.item()
+    sales, fuel, co2, markup, om, energy, heat, hours = (total * problem.step_h for total in rates)
     starts = dict.fromkeys((start.name for start in unit.starts), 0)
-    for start, count in zip(unit.starts, counts, strict=True):
+    for start, count in zip(unit.starts, found.begun.tolist(), strict=False):
         starts[start.name] += count
     return Accounts(
         sales_eur=sales,
-        fuel_eur=fuel,
-        co2_eur=co2 * problem.co2_t_per_mwh,
+        fuel_eur=fuel + start_fuel,
+        co2_eur=(co2 + start_co2) * problem.co2_t_per_mwh,
         markup_eur=markup,
         om_eur=om,
-        start_eur=sum(start.cost_eur * count for start, count in zip(unit.starts, counts, strict=True)),
-        stop_eur=unit.stop.cost_eur * stops,
+        start_eur=start_cost,
+        stop_eur=stop_cost,
         energy_mwh=energy,
-        fuel_mwh=heat,
-        co2_t=heat * problem.co2_t_per_mwh,
+        fuel_mwh=heat + start_heat,
+        co2_t=(heat + start_heat) * problem.co2_t_per_mwh,
         full_load_hours=energy / unit.p_max_mw if unit.p_max_mw else 0.0,
         starts=starts,
+        hours=hours,
+        reserve_eur=sum(reserves_eur.values(), 0.0),
+        reserves_eur=reserves_eur,
+        caps_used=caps_used,
     )

@@ -1,4 +1,4 @@
-"""The validator's kernel: walks a schedule run by run, checks every rule and adds up the money.
+"""The validator's kernel: goes through a schedule run by run, checks every rule and adds up the money.
 
 It shares no code with any solver. A run is a stretch of steps in one state; the history begins the first.
 """
@@ -16,9 +16,8 @@ from ucbench.model.schedule import State
 
 OFF, STARTING, ON, STOPPING = (int(state) for state in State)
 STOP = -1  # the stop's row in `Terms`, after the starts'
-TOTALS = np.dtype(
-    [(name, "f8") for name in ("sales", "fuel", "co2", "markup", "om", "energy", "heat", "steps")]
-)
+_SUMS = "sales fuel co2 markup om energy heat steps start_cost stop_cost start_fuel start_co2 start_heat"
+TOTALS = np.dtype([(name, "f8") for name in _SUMS.split()])
 
 
 class Terms(NamedTuple):
@@ -29,18 +28,21 @@ class Terms(NamedTuple):
     co2: Floats
     markup: Floats
     om: Floats
+    vom: Floats
+    factor: Floats
     costs_vary: bool
     low: Floats
     high: Floats
     must_run: NDArray[np.bool_]
-    lines: Floats  # rows of (offset, slope): heat is the highest line plus gamma * p^2
+    lines: Floats  # rows of (offset, slope, from which power on): heat is on its line, plus gamma * p^2
     gamma: float
     p_min: float
     ramp_up: float
     ramp_down: float
     min_up: int
     min_down: int
-    transitions: Floats  # rows of (after, length, limit)
+    transitions: Floats  # rows of (after, length, limit, fuel)
+    transition_costs: Floats  # [transition, step]
     trajectories: Floats  # [transition, position]: (power, heat)
     slack: float
 
@@ -52,25 +54,30 @@ class Run(NamedTuple):
     power_before: float  # in the step before its first one within the horizon
 
 
-class Findings(NamedTuple):
+class Results(NamedTuple):
     breaches: Floats  # by rule: the first step that breaks it or -1, and three numbers for the message
-    totals: NDArray[Any]  # rates times amounts, not yet times the step's length
+    totals: NDArray[Any]  # the running sums are not yet times the step's length
     begun: NDArray[np.int64]  # by transition
+    # For caps, and else empty: each step's heat, and the type of a start that begins in it.
+    heat: Floats
+    started: NDArray[np.int64]
 
 
 @kernel
-def walk(terms: Terms, history: Run, states: NDArray[np.int8], power: Floats, found: Findings) -> None:
+def check_schedule(
+    terms: Terms, history: Run, states: NDArray[np.int8], power: Floats, found: Results
+) -> None:
     run, step = history, 0
     while True:
         end = step
         while end < len(states) and states[np.uint64(end)] == run.state:
             end += 1
         if run.state == OFF:
-            _walk_off(terms, power, step, end, found)
+            _check_off(terms, power, step, end, found)
         elif run.state == ON:
-            _walk_on(terms, run, power, step, end, found)
+            _check_on(terms, run, power, step, end, found)
         else:
-            _walk_trajectory(terms, run, power, step, end, found)
+            _check_trajectory(terms, run, power, step, end, found)
         if end == len(states):
             break
         before = power[end - 1] if end else run.power_before
@@ -85,7 +92,7 @@ def _at(series: NDArray[Any], step: int) -> Any:
 
 
 @inline
-def _breach(found: Findings, rule: Rule, step: int, a: float, b: float, c: float) -> None:
+def _breach(found: Results, rule: Rule, step: int, a: float, b: float, c: float) -> None:
     row = found.breaches[rule.value]
     if row[0] < 0:
         row[0], row[1], row[2], row[3] = max(step, 0), a, b, c
@@ -93,38 +100,62 @@ def _breach(found: Findings, rule: Rule, step: int, a: float, b: float, c: float
 
 @inline
 def _heat(terms: Terms, power: float) -> float:
-    heat: float = terms.lines[0, 0] + terms.lines[0, 1] * power
-    for line in range(1, len(terms.lines)):
-        heat = max(heat, terms.lines[line, 0] + terms.lines[line, 1] * power)
+    line = 0
+    for index in range(1, len(terms.lines)):
+        line += power > terms.lines[index, 2]
+    heat: float = terms.lines[np.uint64(line), 0] + terms.lines[np.uint64(line), 1] * power
     return heat + terms.gamma * power * power
 
 
 @inline
-def _book(terms: Terms, found: Findings, step: int, power: float, heat: float) -> None:
+def _book(terms: Terms, found: Results, step: int, power: float, heat: float) -> None:
     """A step that is not off."""
     if _at(terms.high, step) <= 0:
         _breach(found, Rule.OUTAGE, step, 0.0, 0.0, 0.0)
     totals = found.totals[0]
     totals.sales += terms.price[np.uint64(step)] * power
     totals.energy += power
-    totals.heat += heat
     totals.steps += 1
     if terms.costs_vary:
+        heat *= _at(terms.factor, step)
+        if len(found.heat):
+            found.heat[np.uint64(step)] = heat
         totals.fuel += _at(terms.fuel, step) * heat
         totals.co2 += _at(terms.co2, step) * heat
         totals.markup += _at(terms.markup, step) * power
-        totals.om += _at(terms.om, step)
+        totals.om += _at(terms.om, step) + _at(terms.vom, step) * power
+    totals.heat += heat
 
 
 @inline
-def _book_steady_costs(terms: Terms, found: Findings) -> None:
+def _book_steady_costs(terms: Terms, found: Results) -> None:
     totals = found.totals[0]
+    totals.heat *= terms.factor[0]
     totals.fuel, totals.co2 = terms.fuel[0] * totals.heat, terms.co2[0] * totals.heat
-    totals.markup, totals.om = terms.markup[0] * totals.energy, terms.om[0] * totals.steps
+    totals.markup = terms.markup[0] * totals.energy
+    totals.om = terms.om[0] * totals.steps + terms.vom[0] * totals.energy
 
 
 @inline
-def _check_not_needed(terms: Terms, first: int, end: int, found: Findings) -> None:
+def _transition_cost(terms: Terms, transition: int, step: int) -> float:
+    cost: float = terms.transition_costs[transition, min(step, terms.transition_costs.shape[1] - 1)]
+    return cost
+
+
+@inline
+def _book_start(terms: Terms, found: Results, kind: int, step: int) -> None:
+    totals, burnt = found.totals[0], terms.transitions[kind, 3]
+    totals.start_cost += _transition_cost(terms, kind, step)
+    totals.start_heat += burnt
+    totals.start_fuel += _at(terms.fuel, step) * burnt
+    totals.start_co2 += _at(terms.co2, step) * burnt
+    found.begun[kind] += 1
+    if len(found.started):
+        found.started[step] = kind
+
+
+@inline
+def _check_not_needed(terms: Terms, first: int, end: int, found: Results) -> None:
     """Steps that are not on."""
     for step in range(first, min(end, first + len(terms.must_run))):
         if _at(terms.must_run, step):
@@ -135,7 +166,7 @@ def _check_not_needed(terms: Terms, first: int, end: int, found: Findings) -> No
 
 
 @inline
-def _walk_off(terms: Terms, power: Floats, first: int, end: int, found: Findings) -> None:
+def _check_off(terms: Terms, power: Floats, first: int, end: int, found: Results) -> None:
     _check_not_needed(terms, first, end, found)
     for step in range(first, end):
         if not abs(power[np.uint64(step)]) <= terms.slack:
@@ -143,7 +174,7 @@ def _walk_off(terms: Terms, power: Floats, first: int, end: int, found: Findings
 
 
 @sealed
-def _walk_on(terms: Terms, run: Run, power: Floats, first: int, end: int, found: Findings) -> None:
+def _check_on(terms: Terms, run: Run, power: Floats, first: int, end: int, found: Results) -> None:
     before = run.power_before
     for step in range(first, end):
         now, low, high = power[np.uint64(step)], _at(terms.low, step), _at(terms.high, step)
@@ -158,7 +189,7 @@ def _walk_on(terms: Terms, run: Run, power: Floats, first: int, end: int, found:
 
 
 @inline
-def _walk_trajectory(terms: Terms, run: Run, power: Floats, first: int, end: int, found: Findings) -> None:
+def _check_trajectory(terms: Terms, run: Run, power: Floats, first: int, end: int, found: Results) -> None:
     _check_not_needed(terms, first, end, found)
     length = int(terms.transitions[run.transition, 1])
     if end - run.first > length:
@@ -176,7 +207,7 @@ def _walk_trajectory(terms: Terms, run: Run, power: Floats, first: int, end: int
 
 
 @inline
-def _check_length(terms: Terms, transition: int, first: int, end: int, found: Findings) -> None:
+def _check_length(terms: Terms, transition: int, first: int, end: int, found: Results) -> None:
     length = int(terms.transitions[transition, 1])
     if end - first != length:
         rule = Rule.STOP_TRAJECTORY if transition == STOP else Rule.START_TRAJECTORY
@@ -184,7 +215,7 @@ def _check_length(terms: Terms, transition: int, first: int, end: int, found: Fi
 
 
 @inline
-def _change(terms: Terms, run: Run, state: int, step: int, before: float, now: float, found: Findings) -> Run:
+def _change(terms: Terms, run: Run, state: int, step: int, before: float, now: float, found: Results) -> Run:
     """The rules between a run and the next, which begins at `step`."""
     transition = STOP
     # The cycle leads on by one state, or by two past a trajectory, which then takes no steps.
@@ -207,7 +238,7 @@ def _change(terms: Terms, run: Run, state: int, step: int, before: float, now: f
 
 
 @inline
-def _begin_start(terms: Terms, run: Run, step: int, found: Findings) -> int:
+def _begin_start(terms: Terms, run: Run, step: int, found: Results) -> int:
     """Returns the start's type."""
     downtime, kind = step - run.first, 0
     if downtime < terms.min_down:
@@ -215,14 +246,12 @@ def _begin_start(terms: Terms, run: Run, step: int, found: Findings) -> int:
     for index in range(len(terms.transitions) - 1):
         if downtime >= terms.transitions[index, 0]:
             kind = index
-    found.begun[kind] += 1
+    _book_start(terms, found, kind, step)
     return kind
 
 
 @inline
-def _check_first_on(
-    terms: Terms, kind: int, step: int, delivered: float, now: float, found: Findings
-) -> None:
+def _check_first_on(terms: Terms, kind: int, step: int, delivered: float, now: float, found: Results) -> None:
     low, high = delivered - terms.ramp_down, terms.transitions[kind, 2]
     if math.isnan(high):
         high = max(terms.p_min, delivered + terms.ramp_up)
@@ -231,7 +260,7 @@ def _check_first_on(
 
 
 @inline
-def _begin_stop(terms: Terms, run: Run, step: int, before: float, found: Findings) -> None:
+def _begin_stop(terms: Terms, run: Run, step: int, before: float, found: Results) -> None:
     if step - run.first < terms.min_up:
         _breach(found, Rule.MINIMUM_UP_TIME, step, float(step - run.first), float(terms.min_up), 0.0)
     limit = terms.transitions[STOP, 2]
@@ -239,4 +268,5 @@ def _begin_stop(terms: Terms, run: Run, step: int, before: float, found: Finding
         limit = max(terms.p_min, terms.trajectories[STOP, 0, 0] + terms.ramp_down)
     if before > limit + terms.slack:
         _breach(found, Rule.LAST_ON_STEP, step - 1, before, limit, 0.0)
+    found.totals[0].stop_cost += _transition_cost(terms, STOP, step)
     found.begun[STOP] += 1
