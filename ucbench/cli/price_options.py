@@ -10,7 +10,12 @@ import typer
 from ucbench.inputs.series.options import ReadOptions
 
 _OPTIONS: dict[str, tuple[Any, str]] = {
-    "column": (str | None, "The price column: any unique part of its name."),
+    "column": (str | None, "The price column: its name, a unique part of that, or its number."),
+    "where": (list[str] | None, "COLUMN=VALUE: only the rows that have this value. May be repeated."),
+    "time_column": (str | None, "The column with the date or time."),
+    "period_column": (str | None, "The column that numbers the periods of each day."),
+    "stamps": (Literal["start", "end"] | None, "Which end of its step a time marks."),
+    "unit": (str | None, "The currency and what it buys, such as USD/MMBtu."),
     "timezone": (str | None, "The zone of times without an offset (default: Europe/Vienna)."),
     "date_order": (Literal["dmy", "mdy"] | None, "Day or month first, where the file leaves it open."),
     "decimal": (Literal["point", "comma"] | None, "The decimal mark, where the file leaves it open."),
@@ -18,7 +23,7 @@ _OPTIONS: dict[str, tuple[Any, str]] = {
     "trust_clock": (bool, "Read times as local clock times, and ignore their offsets."),
     "fill_gaps": (bool, "Fill gaps in the prices, and report how many."),
     "start": (str | None, "When a bare list of prices begins, such as 2024-01-01T00:00."),
-    "step_minutes": (float | None, "The step of a bare list of prices."),
+    "step_minutes": (float | None, "The step of a bare list of prices, or of numbered periods."),
 }
 
 
@@ -35,7 +40,7 @@ def with_price_options(command: Callable[..., None]) -> Callable[..., None]:
         inspect.Parameter(
             name,
             inspect.Parameter.KEYWORD_ONLY,
-            default=getattr(ReadOptions(), name),
+            default=getattr(ReadOptions(), name) if name != "where" else None,
             annotation=Annotated[
                 kind,
                 typer.Option(f"--{name.replace('_', '-')}", help=text, rich_help_panel="Reading prices"),

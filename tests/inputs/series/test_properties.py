@@ -11,7 +11,7 @@ from tests.inputs.series.files import LAYOUTS, Files, facts, times
 from tests.inputs.series.test_forms import CONTAINERS, zipped
 from ucbench import InputError
 from ucbench.inputs.series.options import ReadOptions
-from ucbench.inputs.series.reader import read_held, read_prices
+from ucbench.inputs.series.reader import read_prices, read_step_series
 
 
 def labelled(stamp):
@@ -120,7 +120,7 @@ def test_damaged_file(tmp_path_factory, content, lenient, kind):
     path = Files(tmp_path_factory.getbasetemp()).write(content)
     options = ReadOptions(fill_gaps=True, start="2024-01-01", step_minutes=60) if lenient else ReadOptions()
     try:
-        series = read_prices(path, options) if kind == "price" else read_held(path, options, kind)
+        series = read_prices(path, options) if kind == "price" else read_step_series(path, options, kind)
     except InputError as error:
         assert str(error).startswith(str(path))
     else:

@@ -3,7 +3,7 @@ import pytest
 from tests.inputs.series.files import table, times
 from ucbench import InputError
 from ucbench.inputs.series.options import ReadOptions
-from ucbench.inputs.series.reader import read_held
+from ucbench.inputs.series.reader import read_step_series
 
 GAS = """Date,Price,Open,Vol.,Change %
 04/02/2024,26.5,27.1,1.2K,-3.1%
@@ -14,7 +14,9 @@ GAS = """Date,Price,Open,Vol.,Change %
 
 @pytest.fixture
 def held(files):
-    return lambda text, kind="fuel", **options: read_held(files.write(text), ReadOptions(**options), kind)
+    return lambda text, kind="fuel", **options: read_step_series(
+        files.write(text), ReadOptions(**options), kind
+    )
 
 
 def on_hours(series, start, steps, minutes=60, **options):

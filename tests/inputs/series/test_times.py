@@ -155,8 +155,8 @@ def test_time_of_export_sets_no_zone(files):
 
 
 def test_unknown_zone(files):
-    assert "did you mean Europe/Berlin?" in files.refusal("", timezone="berlin")
-    assert "did you mean Etc/GMT-1?" in files.refusal("", timezone="UTC+1")
+    assert "did you mean Europe/Berlin?" in files.refusal("1", timezone="berlin")
+    assert "did you mean Etc/GMT-1?" in files.refusal("1", timezone="UTC+1")
 
 
 @pytest.mark.parametrize("form", ["{:%d/%m/%Y %H:%M},{}", "{:%m/%d/%Y %H:%M},{}"])

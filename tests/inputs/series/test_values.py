@@ -302,9 +302,8 @@ def test_limits(files, monkeypatch):
         with_cells(*"1234").replace(":00;", ";").replace("01 0", "01 00:0") + "\n2124-06-01 00:00;5",
         fill_gaps=True,
     )
-    assert "columns, and the limit is" in files.refusal("2024-06-01" + ",1" * 3000)
+    assert "columns, and the limit is" in files.refusal("2024-06-01" + ",1" * 11_000)
     assert "rows, and the limit is" in files.refusal("1\n" * (limits.MAX_ROWS + 1))
     monkeypatch.setattr(limits, "MAX_FILE_BYTES", 2**20)
     assert "unpacks to more than the limit of 1 MB" in files.refusal(gzip.compress(b"1\n" * 2**20))
-    monkeypatch.setattr(reader, "MAX_FILE_BYTES", 2**20)
     assert "larger than the limit of 1 MB" in files.refusal(b"1\n" * 2**20)

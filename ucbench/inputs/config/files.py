@@ -1,7 +1,7 @@
 """The data files that configs name, each read once and put on each horizon once."""
 
 import os
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, Literal
@@ -11,14 +11,17 @@ from numpy.typing import NDArray
 
 from ucbench.inputs.config.grid import resample, seconds
 from ucbench.inputs.config.horizon import Horizon
-from ucbench.inputs.config.schema import Table
+from ucbench.inputs.config.series_keys import series_options as series_options
 from ucbench.inputs.series.options import ReadOptions
-from ucbench.inputs.series.reader import PriceSeries, read_held, read_prices
+from ucbench.inputs.series.reader import PriceSeries, read_prices, read_step_series
+from ucbench.inputs.series.sources import DataSource, NamedFrame
 from ucbench.inputs.series.values.units import Kind
 from ucbench.model.problem import Floats, Origin
 
+Pick = Literal["mean", "min", "max"]
+
 # The keys that may be series: what the file holds, and what a step takes where the series changes within it.
-SERIES: dict[tuple[str, str], tuple[Kind, Literal["mean", "min", "max"]]] = {
+SERIES: dict[tuple[str, str], tuple[Kind, Pick]] = {
     ("costs", "fuel_eur_per_mwh"): ("fuel", "mean"),
     ("costs", "co2_eur_per_t"): ("co2", "mean"),
     ("costs", "markup_eur_per_mwh"): ("markup", "mean"),
@@ -29,8 +32,9 @@ SERIES: dict[tuple[str, str], tuple[Kind, Literal["mean", "min", "max"]]] = {
 
 
 @dataclass(frozen=True, eq=False)
-class Held:
-    values: Floats
+class StepValues:
+    values: Floats  # one for each step, before any `scale`
+    currency: str | None  # None where the file names none, or holds no money
     sha256: str
     notices: tuple[str, ...]
 
@@ -40,16 +44,21 @@ class DataFiles:
         self._first_names: dict[Path, Path] = {}
         self._first_name = cache(self._find_first_name)
         self._read_prices = cache(read_prices)
-        self._read_held = cache(read_held)
+        self._read_step_series = cache(read_step_series)
         # A fleet shares a few horizons. Many different ones need not all stay in memory.
         self.prices_on = lru_cache(maxsize=64)(self._prices_on)
-        self.held_on = lru_cache(maxsize=64)(self._held_on)
+        self.series_on = lru_cache(maxsize=64)(self._series_on)
 
-    def prices(self, path: Path, options: ReadOptions) -> PriceSeries:
+    def held_on(self, path: Path, options: ReadOptions, key: tuple[str, str], horizon: Horizon) -> StepValues:
+        return self.series_on(path, options, SERIES[key][0], horizon, SERIES[key][1])
+
+    def prices(self, path: Path | NamedFrame, options: ReadOptions) -> PriceSeries:
         return self._read_prices(self._first_name(path), options)
 
-    def _find_first_name(self, path: Path) -> Path:
+    def _find_first_name(self, path: Path | NamedFrame) -> Path | NamedFrame:
         """Configs in several folders reach one file by several names."""
+        if isinstance(path, NamedFrame):
+            return path
         return self._first_names.setdefault(Path(os.path.realpath(path)), path)
 
     def _prices_on(self, prices: PriceSeries, horizon: Horizon) -> Floats:
@@ -60,11 +69,15 @@ class DataFiles:
         values.flags.writeable = False
         return values
 
-    def _held_on(self, path: Path, options: ReadOptions, key: tuple[str, str], horizon: Horizon) -> Held:
-        kind, pick = SERIES[key]
-        series = self._read_held(self._first_name(path), options, kind)
+    def _series_on(
+        self, path: Path | NamedFrame, options: ReadOptions, kind: Kind, horizon: Horizon, pick: Pick = "mean"
+    ) -> StepValues:
+        """`pick` says what a step takes where the series changes within it."""
+        series = self._read_step_series(self._first_name(path), options, kind)
         values, notices = series.on_grid(horizon.begin, horizon.step_s / 60, horizon.steps, pick)
-        return Held(settled(values), series.sha256, named(path, (*series.notices, *notices)))
+        return StepValues(
+            settled(values), series.currency, series.sha256, named(path, (*series.notices, *notices))
+        )
 
 
 def settled(series: NDArray[Any]) -> NDArray[Any]:
@@ -75,18 +88,13 @@ def settled(series: NDArray[Any]) -> NDArray[Any]:
     return series
 
 
-def named(path: str | Path, notices: tuple[str, ...]) -> tuple[str, ...]:
+def named(path: DataSource, notices: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(f"{path}: {notice}" for notice in notices)
 
 
 def locate(config_path: str | Path, name: str) -> Path:
     """The file that a config names. A config written on Windows may part its folders with backslashes."""
     return Path(config_path).parent / Path(name.replace("\\", "/"))
-
-
-def series_options(table: Table, timezone: str | None) -> ReadOptions:
-    options = ReadOptions(**{name: value for name, value in table.items() if name != "file"})
-    return replace(options, timezone=options.timezone or timezone)
 
 
 def input_files(origin: Origin) -> list[Path]:

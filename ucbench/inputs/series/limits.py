@@ -5,9 +5,9 @@ from ucbench.model.errors import InputError
 MAX_FILE_BYTES = 256 * 2**20  # also what an archive or a workbook may unpack to
 MAX_STEPS = 2_000_000  # 57 years of quarter-hours
 MAX_ROWS = 5_000_000
-MAX_COLUMNS = 2_000
+MAX_COLUMNS = 10_000
 MAX_CELLS = 50_000_000
-MAX_SHEETS = 100  # or files in an archive
+MAX_SHEETS = 2_000  # or files in an archive or a pattern: five years of a file a day
 MAX_MAGNITUDE = 1e9
 
 
@@ -19,6 +19,11 @@ def check_table_size(rows: int, columns: int) -> None:
     ):
         if count > limit:
             raise InputError(f"the table has {count:,} {noun}, and the limit is {limit:,}")
+
+
+def check_sheets(count: int) -> None:
+    if count > MAX_SHEETS:
+        raise InputError(f"there are more than the limit of {MAX_SHEETS:,} sheets or files")
 
 
 def check_steps(steps: int) -> None:

@@ -5,7 +5,6 @@ on offer), `choice` (the one meant), `points` (instants and numbers), and then `
 the rest. Each adds what it decided to the one list of notices.
 """
 
-import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
@@ -13,22 +12,22 @@ from pathlib import Path
 
 import numpy as np
 
-from ucbench.inputs.series.formats.containers import open_sheets
+from ucbench.inputs.series.formats.sheet import Sheet
 from ucbench.inputs.series.layout.choice import choose
 from ucbench.inputs.series.layout.split_numbers import check_split_numbers
-from ucbench.inputs.series.limits import MAX_FILE_BYTES
 from ucbench.inputs.series.messages import counted
 from ucbench.inputs.series.options import DEFAULT_TIMEZONE, ReadOptions
-from ucbench.inputs.series.step_series import HeldSeries, held_points
+from ucbench.inputs.series.sources import DataSource, open_source
+from ucbench.inputs.series.step_series import StepSeries, step_points
 from ucbench.inputs.series.time.zones import HOUR, MINUTE, find_zone, local_time, shown
 from ucbench.inputs.series.values.grid import Grid, regularise
 from ucbench.inputs.series.values.points import Points, read_points
 from ucbench.inputs.series.values.units import Kind
 from ucbench.inputs.series.watermark import is_marked
-from ucbench.inputs.text import naming, read_bytes
+from ucbench.inputs.text import naming
 from ucbench.model.problem import Floats
 
-__all__ = ["HeldSeries", "PriceSeries", "read_held", "read_prices"]
+__all__ = ["PriceSeries", "StepSeries", "read_prices", "read_step_series"]
 
 _LONG_RUN_OF_ZEROS = 6 * HOUR
 _STAND_INS = (-99_999, -9_999, -999, 99_999, 999_999)  # what some programs write for "no value"
@@ -55,13 +54,13 @@ class PriceSeries:
         )
 
 
-def read_prices(path: str | Path, options: ReadOptions) -> PriceSeries:
+def read_prices(path: DataSource, options: ReadOptions) -> PriceSeries:
     notices: list[str] = []
-    content = read_bytes(path, limit_bytes=MAX_FILE_BYTES)
-    with naming(path):
-        column, points = _read(content, options, "price", notices)
+    sheets, sha256 = open_source(path, options.encoding, notices)
+    with naming(str(path)):
+        column, points = _read(sheets, options, "price", notices)
         grid = regularise(points, options.fill_gaps, notices)
-    is_called_synthetic = "synthetic" in f"{Path(path).name} {column}".lower()
+    is_called_synthetic = "synthetic" in f"{Path(str(path)).name} {column}".lower()
     return PriceSeries(
         begin=local_time(grid.first, points.zone),
         step_minutes=grid.step / MINUTE,
@@ -73,33 +72,33 @@ def read_prices(path: str | Path, options: ReadOptions) -> PriceSeries:
         currency=points.unit.currency,
         notices=(*notices, *_doubts(grid, points)),
         path=str(path),
-        sha256=hashlib.sha256(content).hexdigest(),
+        sha256=sha256,
         synthetic=is_called_synthetic or is_marked(*grid),
     )
 
 
-def read_held(path: str | Path, options: ReadOptions, kind: Kind) -> HeldSeries:
+def read_step_series(path: DataSource, options: ReadOptions, kind: Kind) -> StepSeries:
     notices: list[str] = []
-    content = read_bytes(path, limit_bytes=MAX_FILE_BYTES)
-    with naming(path):
-        column, points = _read(content, options, kind, notices)
-        seconds, values = held_points(points, kind, options.fill_gaps, notices)
-    return HeldSeries(
+    sheets, sha256 = open_source(path, options.encoding, notices)
+    with naming(str(path)):
+        column, points = _read(sheets, options, kind, notices)
+        seconds, values = step_points(points, kind, options.fill_gaps, notices)
+    return StepSeries(
         seconds=seconds,
         values=values,
         zone=points.zone,
         column=column,
-        currency=points.unit.currency,
+        currency=points.unit.currency if points.unit.stated and "power" not in kind else None,
         path=str(path),
-        sha256=hashlib.sha256(content).hexdigest(),
+        sha256=sha256,
         notices=tuple(notices),
         fill_gaps=options.fill_gaps,
     )
 
 
-def _read(content: bytes, options: ReadOptions, kind: Kind, notices: list[str]) -> tuple[str, Points]:
+def _read(sheets: list[Sheet], options: ReadOptions, kind: Kind, notices: list[str]) -> tuple[str, Points]:
     zone = find_zone(options.timezone or DEFAULT_TIMEZONE)
-    candidate = choose(open_sheets(content, options.encoding, notices), options, kind, notices)
+    candidate = choose(sheets, options, kind, notices)
     check_split_numbers(candidate, options, notices)
     return candidate.name, read_points(candidate, options, zone, kind, notices)
 

@@ -19,12 +19,12 @@ _LONG_WEEKEND = 5 * DAY  # from the Thursday before Easter to the Tuesday after
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class HeldSeries:
+class StepSeries:
     seconds: Integers  # since 1970, rising
     values: Floats
     zone: tzinfo
     column: str
-    currency: str
+    currency: str | None  # None where the file names none
     path: str
     sha256: str
     notices: tuple[str, ...]
@@ -78,7 +78,7 @@ class HeldSeries:
         return notices
 
 
-def held_points(points: Points, kind: Kind, fill_gaps: bool, notices: list[str]) -> tuple[Integers, Floats]:
+def step_points(points: Points, kind: Kind, fill_gaps: bool, notices: list[str]) -> tuple[Integers, Floats]:
     """The points with values. A blank price is a day without trading; a blank limit could mean anything."""
     filled = np.flatnonzero(~np.isnan(points.values))
     blanks = filled[0] + np.flatnonzero(np.isnan(points.values[filled[0] : filled[-1]]))

@@ -174,8 +174,18 @@ def _open_parquet(content: bytes) -> Sheet:
         scan = pl.scan_parquet(io.BytesIO(content))
         schema = scan.collect_schema()
         limits.check_table_size(scan.select(pl.len()).collect().item(), len(schema))
-        names = [name for name, kind in schema.items() if not kind.is_nested() and kind != pl.Binary]
-        body = pl.DataFrame([column.cast(pl.String) for column in scan.collect() if column.name in names])
-        cells = pl.concat([pl.DataFrame({name: [name] for name in names}), body])
-        cells.columns = [str(at) for at in range(cells.width)]
-    return Sheet(cells=tidy(cells), lines=counting(0, cells.height), noun="row")
+        return frame_sheet(scan.collect())
+
+
+def frame_sheet(frame: pl.DataFrame) -> Sheet:
+    limits.check_table_size(*frame.shape)
+    plain = [
+        each for each in frame if not each.dtype.is_nested() and each.dtype not in (pl.Binary, pl.Object)
+    ]
+    if not plain:
+        raise InputError("the table has no column of numbers")
+    with _reading("table"):
+        cells = pl.DataFrame(
+            {str(at): pl.Series([each.name]).append(each.cast(pl.String)) for at, each in enumerate(plain)}
+        )
+    return Sheet(cells=tidy(cells.rechunk()), lines=counting(0, cells.height), noun="row")

@@ -1,7 +1,7 @@
-"""A trial reading of a binary file in a process of its own.
+"""A probe: a first reading of a binary file in a process of its own.
 
 One damaged length or link in an .xls or Parquet file can make its Rust reader abort the process or fill the
-memory, and neither can be caught from within. Zipped formats need no trial, since they carry checksums.
+memory, and neither can be caught from within. Zipped formats need no probe, since they carry checksums.
 """
 
 import subprocess

@@ -6,7 +6,9 @@ from typing import Literal
 
 from ucbench.model.errors import InputError
 
-Kind = Literal["price", "fuel", "co2", "markup", "om", "power"]
+Kind = Literal[
+    "price", "fuel", "co2", "markup", "om", "power", "scaled_power", "vom", "factor", "start_cost", "reserve"
+]
 
 _CODES = "EUR USD GBP CHF NOK SEK DKK PLN CZK HUF RON BGN RSD UAH AUD CAD NZD JPY INR BRL CNY"
 _CURRENCIES = {code.lower(): code for code in _CODES.split()} | {
@@ -42,6 +44,11 @@ _TARGETS: dict[Kind, tuple[str, dict[str, float]]] = {
     "fuel": ("MWh", _PER_MWH),
     "markup": ("MWh", _PER_MWH),
     "co2": ("t", {"t": 1.0, "kg": 1000.0}),
+    "vom": ("MWh", _PER_MWH),
+    "scaled_power": ("MW", {"mw": 1.0, "kw": 0.001, "gw": 1000.0, "%": 1.0}),
+    "factor": ("1", {"%": 0.01}),
+    "start_cost": ("start", {}),
+    "reserve": ("MW/h", {"mw": 1.0, "mwh": 1.0, "h": 1.0}),
     "om": ("h", {"h": 1.0}),
     "power": ("MW", {"mw": 1.0, "kw": 0.001, "gw": 1000.0}),
 }
