@@ -84,7 +84,6 @@ FAULTS = [
     ({"fuel": "gamma_per_mw = -0.001"}, "line 8: fuel.gamma_per_mw: -0.001 makes the curve non-convex"),
     ({"swap": ("beta = 2", "")}, "fuel.beta: missing"),
     ({"swap": (CURVE, "points = [[100, 1], [200, 2]]")}, 'write curve = "piecewise"'),
-    (points("[[100, 200], [150, 350], [200, 400]]"), "not convex: its slope falls from 3 to 1 at 150 MW"),
     (points("[[100, 200], [190, 400]]"), "they span 100 to 190 MW, and the band is 100 to 200 MW"),
     (points("[[200, 400], [100, 200]]"), "power must rise"),
     (points("[[100, 200,5], [200, 400]]"), "must be a pair"),

@@ -1,7 +1,11 @@
 """A config and the data files that it names, as a `Problem`."""
 
+import hashlib
+import json
+import math
+from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import fields, replace
-from functools import lru_cache
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -10,24 +14,26 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
-from ucbench.inputs.config.files import SERIES, DataFiles, locate, named, series_options, settled
+from ucbench.inputs.config.caps import build_caps
+from ucbench.inputs.config.files import DataFiles, locate, named, settled
 from ucbench.inputs.config.horizon import Horizon, choose_horizon, extent
 from ucbench.inputs.config.keys import check_keys
+from ucbench.inputs.config.overrides import apply_overrides
+from ucbench.inputs.config.reserves import build_reserves
 from ucbench.inputs.config.schema import Table
-from ucbench.inputs.config.source import Source
+from ucbench.inputs.config.series import SERIES, ConfigSeries, shared_constant
+from ucbench.inputs.config.series_keys import series_options
+from ucbench.inputs.config.source import Key, Source
 from ucbench.inputs.config.syntax import parse
 from ucbench.inputs.config.unit import build_initial, build_unit
-from ucbench.inputs.config.windows import TIGHTEN, apply_windows
+from ucbench.inputs.config.windows import apply_windows
 from ucbench.inputs.series.limits import MAX_STEPS
 from ucbench.inputs.series.options import DEFAULT_TIMEZONE, ReadOptions
 from ucbench.inputs.series.reader import PriceSeries
 from ucbench.inputs.series.time.zones import find_zone
 from ucbench.model.errors import InputError
-from ucbench.model.problem import Floats, Origin, Problem, compact, constant
-from ucbench.model.unit import PolynomialCurve
-
-# Such a view takes longer to make than to look up, and a fleet's units share most of theirs.
-_constant = lru_cache(maxsize=256)(constant)
+from ucbench.model.problem import Floats, Origin, Problem, compact
+from ucbench.model.unit import PolynomialCurve, Unit
 
 
 def load(
@@ -35,6 +41,7 @@ def load(
     prices: str | Path | None = None,
     steps: int | None = None,
     *,
+    overrides: Mapping[str, Any] | None = None,
     column: str | None = None,
     **read_options: Any,
 ) -> Problem:
@@ -43,7 +50,7 @@ def load(
     The keywords say how to read the price file, as the options of `ucbench prices` do: `column`, `timezone`,
     `date_order`, `decimal`, `encoding`, `trust_clock`, `fill_gaps`, `start` and `step_minutes`.
     """
-    return Loader(ReadOptions(column=column, **read_options)).load(config, prices, steps)
+    return Loader(ReadOptions(column=column, **read_options)).load(config, prices, steps, overrides)
 
 
 class Loader:
@@ -55,22 +62,43 @@ class Loader:
         self._given = {each.name: value for each, value in values if value != each.default}
         self._files = DataFiles()
 
-    def load(self, config: str | Path, prices: str | Path | None = None, steps: int | None = None) -> Problem:
+    def load(
+        self,
+        config: str | Path,
+        prices: str | Path | None = None,
+        steps: int | None = None,
+        overrides: Mapping[str, Any] | None = None,
+    ) -> Problem:
         if steps is not None and not (isinstance(steps, Integral) and 1 <= steps <= MAX_STEPS):
             raise InputError(f"steps must be a whole number from 1 to {MAX_STEPS:,}, not {steps!r}")
         source, document = parse(config)
+        apply_overrides(source, document, deepcopy(overrides or {}))
         table = check_keys(source, document)
         table["name"] = table["name"] or Path(config).stem
-        return _Assembly(source, table, self._files, self._given).problem(prices, steps and int(steps))
+        return _Assembly(source, table, self._files, self._given, overrides or {}).problem(
+            prices, steps and int(steps)
+        )
 
 
 class _Assembly:
     """One config on its way to a problem. `given` holds the caller's options for the price file."""
 
-    def __init__(self, source: Source, config: Table, files: DataFiles, given: dict[str, Any]) -> None:
+    def __init__(
+        self,
+        source: Source,
+        config: Table,
+        files: DataFiles,
+        given: dict[str, Any],
+        overrides: Mapping[str, Any],
+    ) -> None:
         self.source, self.config, self.files, self.given = source, config, files, given
         self.timezone: str | None = config["timezone"] or given.get("timezone")
         self.hashes = {"config": source.sha256}
+        self.overrides = json.loads(json.dumps(dict(overrides), default=str))
+        if overrides:
+            self.hashes["overrides"] = hashlib.sha256(
+                json.dumps(self.overrides, sort_keys=True).encode()
+            ).hexdigest()
 
     def problem(self, prices_path: str | Path | None, steps: int | None) -> Problem:
         source, config, zone = self.source, self.config, self._zone()
@@ -80,23 +108,46 @@ class _Assembly:
         data = extent(prices, zone)
         horizon = choose_horizon(source, config, data, prices.path, steps)
         unit = build_unit(source, config, horizon.step_s)
-        series: dict[str, Any] = {
-            name: self._series(section, name, horizon) for section, name in SERIES if section == "costs"
+        series = ConfigSeries(source, config, self.files, horizon, self.timezone)
+        costs: dict[str, Any] = {
+            name: series.values(("costs", name)) for section, name in SERIES if section == "costs"
         }
-        series |= self._band(horizon, data)
-        problem = Problem(
+        self._check_heat_price(unit, costs, horizon)
+        own = config["prices"]
+        scale = own["scale"] if isinstance(own, dict) and prices_path is None else None
+        if any(isinstance(start["cost_eur"], dict) for start in config["start"]):
+            costs["start_cost_eur"] = tuple(
+                self._varying_cost(series, ("start", index), table)
+                for index, table in enumerate(config["start"])
+            )
+        parts = (
+            costs
+            | self._band(series, data)
+            | {
+                "initial": build_initial(source, config["initial"], unit, horizon.step_s),
+                "price_eur_per_mwh": series.scaled(("prices",), self.files.prices_on(prices, horizon), scale),
+                "heat_factor": series.values(("fuel", "factor"), 1.0, least=0),
+                "stop_cost_eur": self._varying_cost(series, ("stop",), config["stop"]),
+                "reserves": build_reserves(source, config["reserve"] or [], horizon.step_s, series.values),
+                "caps": build_caps(source, config["cap"] or []),
+            }
+        )
+        self.hashes |= series.hashes
+        return Problem(
             unit=unit,
-            initial=build_initial(source, config["initial"], unit, horizon.step_s),
             begin=horizon.begin,
             step_minutes=horizon.step_s / 60,
             timezone=zone.key,
-            price_eur_per_mwh=self.files.prices_on(prices, horizon),
             co2_t_per_mwh=config["costs"]["co2_t_per_mwh"],
             origin=self._origin(prices, horizon),
-            **series,
+            **parts,
         )
-        self._check_heat_price(problem)
-        return problem
+
+    def _varying_cost(self, series: ConfigSeries, key: Key, table: Table) -> Floats:
+        """A cost that is a number is the unit's own."""
+        if isinstance(table["cost_eur"], dict):
+            return series.values((*key, "cost_eur"))
+        return shared_constant(0.0, series.horizon.steps)
 
     def _zone(self) -> ZoneInfo:
         try:
@@ -137,51 +188,31 @@ class _Assembly:
         self.source.notice(("price_column",), f'it does not fit {path}, so "{prices.column}" is read')
         return prices
 
-    def _series(self, section: str, name: str, horizon: Horizon) -> Floats:
-        value = self.config[section][name]
-        if not isinstance(value, dict):
-            return _constant(value, horizon.steps)
-        path, options = locate(self.source.path, value["file"]), series_options(value, self.timezone)
-        try:
-            held = self.files.held_on(path, options, (section, name), horizon)
-        except InputError as error:
-            raise self.source.error((section, name), str(error)) from None
-        self.hashes[f"{section}.{name}"] = held.sha256
-        self.source.notices += held.notices
-        return held.values
+    def _band(self, series: ConfigSeries, data: Horizon) -> dict[str, Any]:
+        """The limits alone. A problem tightens its unit's band by them, and so can follow a changed unit."""
+        band: dict[str, NDArray[Any]] = {
+            "must_run": np.ndarray(series.horizon.steps, np.bool_, b"\0", strides=(0,))
+        }
+        for name, no_limit in (("p_min_mw", 0.0), ("p_max_mw", math.inf)):
+            band[name] = limit = series.values(("limits", name), no_limit, least=0)
+            if 0 < compact(limit).max() <= 1 < self.config["unit"]["p_min_mw"]:
+                self.source.notice(
+                    ("limits", name), "no value is above 1; they are read as MW, not as shares"
+                )
+        apply_windows(self.source, self.config["window"], series.horizon, data, band)
+        return {name: settled(values) for name, values in band.items()}
 
-    def _band(self, horizon: Horizon, data: Horizon) -> dict[str, NDArray[Any]]:
-        band: dict[str, NDArray[Any]] = {"must_run": np.broadcast_to(np.False_, horizon.steps)}
-        for name in ("p_min_mw", "p_max_mw"):
-            own = self.config["unit"][name]
-            band[name] = _constant(own, horizon.steps)
-            if self.config["limits"][name] is not None:
-                limit = self._series("limits", name, horizon)
-                self._check_limit(name, limit, horizon)
-                band[name] = TIGHTEN[name](limit, own)
-        apply_windows(self.source, self.config["window"], horizon, data, band)
-        return {name: settled(series) for name, series in band.items()}
-
-    def _check_limit(self, name: str, limit: Floats, horizon: Horizon) -> None:
-        if limit.min() < 0:
-            when = horizon.show(horizon.begin_s + horizon.step_s * int(limit.argmin()))
-            raise self.source.error(
-                ("limits", name), f"it is {limit.min():g} at {when}, and must be 0 or more"
-            )
-        if 0 < limit.max() <= 1 < self.config["unit"]["p_min_mw"]:
-            self.source.notice(("limits", name), "no value is above 1; they are read as MW, not as shares")
-
-    def _check_heat_price(self, problem: Problem) -> None:
-        curve = problem.unit.curve
-        if not (curve.gamma_per_mw if isinstance(curve, PolynomialCurve) else len(curve.points) > 2):
+    def _check_heat_price(self, unit: Unit, costs: dict[str, Any], horizon: Horizon) -> None:
+        if not (isinstance(unit.curve, PolynomialCurve) and unit.curve.gamma_per_mw):
             return
-        price = compact(problem.fuel_eur_per_mwh) + compact(problem.co2_eur_per_t) * problem.co2_t_per_mwh
+        co2 = compact(costs["co2_eur_per_t"]) * self.config["costs"]["co2_t_per_mwh"]
+        price = compact(costs["fuel_eur_per_mwh"]) + co2
         if price.min() < 0:
-            when = problem.time_at(int(price.argmin())).isoformat(timespec="minutes")
             raise self.source.error(
                 ("costs", "fuel_eur_per_mwh"),
-                f"heat costs {price.min():g} a MWh at {when}, CO2 included. A negative price makes the cost "
-                'of a bent curve non-convex; use curve = "linear"',
+                f"heat costs {price.min():g} a MWh at {horizon.show_step(int(price.argmin()))}, with CO2. "
+                'A negative price makes the cost of a quadratic curve non-convex; use curve = "linear" or '
+                '"piecewise"',
             )
 
     def _origin(self, prices: PriceSeries, horizon: Horizon) -> Origin:
@@ -200,5 +231,6 @@ class _Assembly:
             synthetic=prices.synthetic,
             currency=prices.currency,
             hashes=self.hashes,
+            overrides=self.overrides,
             notices=tuple(self.source.notices),
         )

@@ -2,49 +2,100 @@
 
 from itertools import pairwise
 
-from ucbench.inputs.config.schema import Table
+from ucbench.inputs.config.schema import DATA_SHEET_KEYS, Table
 from ucbench.inputs.config.source import Source
-from ucbench.model.unit import FuelCurve, PiecewiseCurve, PolynomialCurve
+from ucbench.model.series import LARGEST
+from ucbench.model.unit import FuelCurve, Linearisation, PiecewiseCurve, PolynomialCurve
 
 Point = tuple[float, float]
 
-# Published points are rounded, so a straight stretch may bend the wrong way by this share of the heat.
+# A straight stretch may bend the wrong way by this share of the heat, as floats round, and still be convex.
 NOISE = 1e-9
+KJ_PER_KWH, BTU_PER_KWH = 3600, 3412.141633
+# The keys that each form of curve reads.
 _KEYS = {
     "linear": ("alpha_mw", "beta", "gamma_per_mw", "taylor_at_mw"),
     "quadratic": ("alpha_mw", "beta", "gamma_per_mw"),
     "piecewise": ("points",),
-}
+} | {name: (name,) for name in DATA_SHEET_KEYS}
+_CURVE_KEYS = ("alpha_mw", "beta", "gamma_per_mw", "taylor_at_mw", "points")
 
 
-def build_curve(source: Source, fuel: Table, p_min: float, p_max: float) -> FuelCurve:
-    kind = fuel["curve"]
-    if kind != "piecewise" and fuel["points"] and fuel["beta"] is None:
+def curve_form(fuel: Table) -> str:
+    """How a checked `[fuel]` gives its curve: a data sheet's key if it has one, else the word of `curve`."""
+    return next((name for name in DATA_SHEET_KEYS if fuel.get(name) is not None), fuel["curve"] or "linear")
+
+
+def build_curve(
+    source: Source, fuel: Table, p_min: float, p_max: float
+) -> tuple[FuelCurve, Linearisation | None]:
+    """Fills in `curve` and `taylor_at_mw`, so that a record shows what was used."""
+    form = curve_form(fuel)
+    _check_form(source, fuel, form)
+    if form in DATA_SHEET_KEYS:
+        fuel["curve"] = "piecewise"
+        return _piecewise(source, form, _heat_points(source, form, fuel[form], p_max), p_min, p_max), None
+    fuel["curve"] = form
+    if form == "piecewise":
+        return _piecewise(
+            source, "points", [(power, heat) for power, heat in fuel["points"]], p_min, p_max
+        ), None
+    quadratic = PolynomialCurve(fuel["alpha_mw"], fuel["beta"], fuel["gamma_per_mw"])
+    if quadratic.gamma_per_mw < 0:
         raise source.error(
-            ("fuel", "points"), f'the curve is {kind}; to use points write curve = "piecewise"'
+            ("fuel", "gamma_per_mw"),
+            f"{quadratic.gamma_per_mw:g} makes the curve non-convex; it must be 0 or more. Give such a curve "
+            'as points, with curve = "piecewise"',
         )
-    for name, value in fuel.items():
-        if name not in ("curve", *_KEYS[kind]) and value:
-            source.notice(("fuel", name), f"not used, since the curve is {kind}")
-        elif name in _KEYS[kind] and name != "taylor_at_mw" and value is None:
-            raise source.error(("fuel", name), f"missing; a {kind} curve needs it")
-    if kind == "piecewise":
-        return _piecewise(source, [(power, heat) for power, heat in fuel["points"]], p_min, p_max)
-    alpha, beta, gamma = fuel["alpha_mw"], fuel["beta"], fuel["gamma_per_mw"]
-    if gamma < 0:
-        raise source.error(
-            ("fuel", "gamma_per_mw"), f"{gamma:g} makes the curve non-convex; it must be 0 or more"
-        )
-    if kind == "quadratic":
-        return PolynomialCurve(alpha, beta, gamma)
-    if fuel["taylor_at_mw"] is None:
-        fuel["taylor_at_mw"] = (p_min + p_max) / 2
-    at = fuel["taylor_at_mw"]
-    return PolynomialCurve(alpha - gamma * at**2, beta + 2 * gamma * at)
+    if form == "quadratic":
+        return quadratic, None
+    if fuel["taylor_at_mw"] is not None:
+        return Linearisation(quadratic, fuel["taylor_at_mw"]).tangent(), None
+    fuel["taylor_at_mw"] = (p_min + p_max) / 2
+    middle = Linearisation(quadratic, fuel["taylor_at_mw"])
+    return middle.tangent(), middle
 
 
-def _piecewise(source: Source, points: list[Point], p_min: float, p_max: float) -> PiecewiseCurve:
-    key = ("fuel", "points")
+def _check_form(source: Source, fuel: Table, form: str) -> None:
+    if others := [name for name in DATA_SHEET_KEYS if name != form and fuel[name] is not None]:
+        raise source.error(("fuel", others[0]), f"{form} gives the curve already; keep one of the two")
+    if form in ("linear", "quadratic") and fuel["beta"] is None:
+        if fuel["points"]:
+            raise source.error(
+                ("fuel", "points"), f'the curve is {form}; to use points write curve = "piecewise"'
+            )
+        if fuel["alpha_mw"] is None and fuel["curve"] is None:
+            raise source.error(
+                ("fuel",), "it gives no curve; add efficiency = 0.55, say, or alpha_mw and beta"
+            )
+    for name in _KEYS[form]:
+        if name != "taylor_at_mw" and fuel[name] is None:
+            raise source.error(("fuel", name), f"missing; a {form} curve needs it")
+    unused = [name for name in _CURVE_KEYS if name not in _KEYS[form] and fuel[name]]
+    if form in DATA_SHEET_KEYS and fuel["curve"] not in (None, "piecewise"):
+        unused.insert(0, "curve")
+    if unused:
+        reason = f"{form} gives the curve" if form in DATA_SHEET_KEYS else f"the curve is {form}"
+        advice = f"remove it with {', '.join(unused[1:])}" if unused[1:] else "remove it"
+        source.notice(("fuel", unused[0]), f"not used, since {reason}; {advice}")
+
+
+def _heat_points(source: Source, form: str, given: float | list[list[float]], p_max: float) -> list[Point]:
+    """One number gives a straight line through the origin."""
+    points = []
+    for power, value in given if isinstance(given, list) else [[0.0, given], [p_max, given]]:
+        if value <= 0:
+            raise source.error(("fuel", form), f"{value:g} must be above 0")
+        per_kwh = BTU_PER_KWH if form == "heat_rate_btu_per_kwh" else KJ_PER_KWH
+        heat = power / value if form == "efficiency" else power * value / per_kwh
+        if abs(heat) > LARGEST:
+            raise source.error(("fuel", form), f"{value:g} gives a heat above the limit of {LARGEST:g} MW")
+        points.append((power, heat))
+    return points
+
+
+def _piecewise(source: Source, name: str, points: list[Point], p_min: float, p_max: float) -> PiecewiseCurve:
+    key = ("fuel", name)
     for (before, _), (after, _) in pairwise(points):
         if after - before <= NOISE * p_max:
             raise source.error(key, f"power must rise from point to point, and {after:g} follows {before:g}")
@@ -55,14 +106,10 @@ def _piecewise(source: Source, points: list[Point], p_min: float, p_max: float) 
             f"they span {first:.10g} to {last:.10g} MW, and the band is {p_min:.10g} to {p_max:.10g} MW",
         )
     noise = NOISE * max(abs(heat) for _, heat in points)
-    for left, middle, right in zip(points, points[1:], points[2:], strict=False):
-        if _above_chord(left, middle, right) > noise:
-            raise source.error(
-                key,
-                f"the curve is not convex: its slope falls from {_slope(left, middle):.10g} to "
-                f"{_slope(middle, right):.10g} at {middle[0]:g} MW; lower or remove that point",
-            )
-    return PiecewiseCurve(tuple(lower_hull(points)))
+    is_convex = all(
+        _above_chord(*three) <= noise for three in zip(points, points[1:], points[2:], strict=False)
+    )
+    return PiecewiseCurve(tuple(lower_hull(points) if is_convex else points))
 
 
 def lower_hull(points: list[Point]) -> list[Point]:

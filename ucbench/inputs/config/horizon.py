@@ -27,6 +27,9 @@ class Horizon:
     def show(self, instant_s: float) -> str:
         return datetime.fromtimestamp(instant_s, self.zone).isoformat(timespec="minutes")
 
+    def show_step(self, step: int) -> str:
+        return self.show(self.begin_s + step * self.step_s)
+
 
 def instant(source: Source, key: Key, iso: str, zone: ZoneInfo) -> float:
     """Seconds since the Unix epoch. A clock time that a clock change skips or repeats is not guessed at."""

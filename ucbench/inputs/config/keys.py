@@ -6,13 +6,21 @@ from typing import Any
 
 from pydantic_core import ErrorDetails, ValidationError
 
-from ucbench.inputs.config.schema import AS_SERIES, AS_VALUE, CONFIG, VALIDATOR, Table, fields_of
+from ucbench.inputs.config.schema import (
+    AS_POINTS,
+    CONFIG,
+    REPEATED_TABLES,
+    TABLES,
+    VALIDATOR,
+    Table,
+    fields_of,
+)
 from ucbench.inputs.config.source import Key, Source, shorten
+from ucbench.inputs.config.value_types import AS_SERIES, AS_VALUE
 from ucbench.model.errors import InputError
 
 _MOST_SHOWN = 8
-_TABLES = {"unit", "fuel", "costs", "stop", "initial", "limits"}
-_REPEATED = {"start", "window"}
+_TAGS = (AS_SERIES, AS_VALUE, AS_POINTS)
 
 
 def check_keys(source: Source, document: Table) -> Table:
@@ -32,7 +40,7 @@ def nearest(word: str, choices: list[str]) -> str | None:
 
 
 def _report(source: Source, errors: list[ErrorDetails]) -> str:
-    faults = [(tuple(part for part in e["loc"] if part not in (AS_SERIES, AS_VALUE)), e) for e in errors]
+    faults = [(tuple(part for part in e["loc"] if part not in _TAGS), e) for e in errors]
     # A misspelt key is one fault, not an unknown key and a missing one.
     meant = {
         (*key[:-1], nearest(str(key[-1]), _keys_in(key[:-1])))
@@ -54,7 +62,7 @@ def _keys_in(table: Key) -> list[str]:
 
 
 def _header(name: str | int) -> str:
-    return f"[[{name}]]" if name in _REPEATED else f"[{name}]"
+    return f"[[{name}]]" if name in REPEATED_TABLES else f"[{name}]"
 
 
 def _cause(key: Key, error: ErrorDetails) -> str:
@@ -70,11 +78,11 @@ def _cause(key: Key, error: ErrorDetails) -> str:
             optional = str(key[-1]).startswith(("ramp_", "for_h"))
             return f"must be a finite number, not {value}" + "; for no limit, leave the key out" * optional
         case "greater_than_equal":
-            return f"must be at least {context['ge']:,.0f}, not {_shown(value)}"
+            return f"must be at least {context['ge']:,.13g}, not {_shown(value)}"
         case "less_than_equal":
             return f"{_shown(value)} is above the limit of {context['le']:,.0f}"
-        case "too_short" | "too_long" if key[:2] == ("fuel", "points") and len(key) == 3:
-            return f"must be a pair [power, heat], not {_shown(value)}; the decimal mark is a point"
+        case "too_short" | "too_long" if key[0] == "fuel" and len(key) == 3:
+            return f"must be a pair [power, value], not {_shown(value)}; the decimal mark is a point"
         case "too_long" | "string_too_long":
             return f"its length of {len(value):,} is above the limit of {context['max_length']:,}"
         case "too_short" | "string_too_short":
@@ -94,7 +102,7 @@ def _unknown(key: Key) -> str:
     ]
     if name in _keys_in(()):
         homes.insert(
-            0, f"as a table {_header(name)}" if name in _TABLES | _REPEATED else "above the first table"
+            0, f"as a table {_header(name)}" if name in TABLES + REPEATED_TABLES else "above the first table"
         )
     if homes:
         return f"unknown key here; it belongs {' or '.join(homes)}"
@@ -104,7 +112,7 @@ def _unknown(key: Key) -> str:
 
 
 def _wrong_type(key: Key, kind: str, value: Any) -> str | None:
-    if len(key) == 1 and key[0] in _TABLES | _REPEATED:
+    if len(key) == 1 and key[0] in TABLES + REPEATED_TABLES:
         return f"must be written as a table, under a line {_header(key[0])}"
     wanted = {
         "float_type": "a number",

@@ -19,16 +19,32 @@ class Source:
     text: str
     sha256: str
     notices: list[str] = field(default_factory=list)
+    overridden: dict[Key, str] = field(default_factory=dict)  # each with its name as it was typed
 
     def error(self, key: Key, cause: str) -> InputError:
+        """A fault at a key of the file may be due to an override of another key, so those are named too."""
+        if self.overridden and not self._override_of(key):
+            cause += f" (overridden: {shorten(', '.join(self.overridden.values()))})"
         return InputError(self.describe(key, cause))
 
     def notice(self, key: Key, cause: str) -> None:
         self.notices.append(self.describe(key, cause))
 
     def describe(self, key: Key, cause: str) -> str:
+        if override := self._override_of(key):
+            inside = f"{label(key)}: " if key not in self.overridden else ""
+            return f"{self.path}, override {shorten(override)}: {inside}{cause}"
         line = self.line_of(key)
         return f"{self.path}{f', line {line}' if line else ''}: {label(key)}: {cause}"
+
+    def _override_of(self, key: Key) -> str | None:
+        """The last override that set this key, a table around it, or a key in it."""
+        names = (
+            name
+            for other, name in reversed(self.overridden.items())
+            if other[: len(key)] == key[: len(other)]
+        )
+        return next(names, None)
 
     def line_of(self, key: Key) -> int | None:
         """The key's line or, where it is missing or written inline, that of the table around it."""

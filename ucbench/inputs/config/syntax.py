@@ -75,7 +75,7 @@ def _advice(line: str, complaint: str) -> str | None:
     if (plain := line.translate(_TYPOGRAPHY)) != line and _parses(plain):
         return f"it has a typographic quote, dash or space; write {plain}"
     if complaint.startswith(("Cannot overwrite", "Cannot declare")):
-        repeatable = re.match(r"\[+(start|window)\]", line)
+        repeatable = re.match(r"\[+(start|window|reserve|cap)\]", line)
         return f"write [[{repeatable[1]}]] above each one" if repeatable else "this is given twice; keep one"
     if line.startswith((";", "//")):
         return "a comment begins with #"

@@ -22,6 +22,7 @@ def build_unit(source: Source, config: Table, step_s: int) -> Unit:
         raise source.error(("unit", "p_min_mw"), f"{p_min:.10g} is above p_max_mw, which is {p_max:.10g}")
     if p_max == 0:
         raise source.error(("unit", "p_max_mw"), "must be above 0; for an outage set it to 0 in a [[window]]")
+    curve, linearisation = build_curve(source, config["fuel"], p_min, p_max)
     unit = Unit(
         name=config["name"],
         p_min_mw=p_min,
@@ -30,7 +31,8 @@ def build_unit(source: Source, config: Table, step_s: int) -> Unit:
         ramp_down_mw=_ramp(source, table, "ramp_down_mw_per_min", step_s),
         min_up_steps=max(1, whole_steps(table["min_up_h"], step_s, "up")),
         min_down_steps=max(1, whole_steps(table["min_down_h"], step_s, "up")),
-        curve=build_curve(source, config["fuel"], p_min, p_max),
+        curve=curve,
+        linearisation=linearisation,
         starts=_starts(source, config["start"], step_s),
         stop=Stop(**_transition(source, ("stop",), config["stop"], step_s)),
     )
@@ -61,9 +63,8 @@ def _starts(source: Source, tables: list[Table], step_s: int) -> tuple[Start, ..
                 f"{table['after_h']:g} follows {before:g}; list the starts hottest first, after_h rising",
             )
         after = whole_steps(table["after_h"], step_s, "up")
-        starts.append(
-            Start(name=name, after_steps=after, **_transition(source, ("start", index), table, step_s))
-        )
+        transition = _transition(source, ("start", index), table, step_s)
+        starts.append(Start(name=name, after_steps=after, fuel_mwh=table["fuel_mwh"] or 0.0, **transition))
     return tuple(starts)
 
 
@@ -85,7 +86,7 @@ def _transition(source: Source, key: Key, table: Table, step_s: int) -> dict[str
         return tuple(resample(np.array(values), value_s, offset_s, step_s, steps).tolist())
 
     return {
-        "cost_eur": table["cost_eur"],
+        "cost_eur": 0.0 if isinstance(table["cost_eur"], dict) else table["cost_eur"],
         "power_mw": on_grid(power),
         "heat_mw": on_grid(heat) if heat else None,
         "limit_mw": table["limit_mw"],

@@ -18,7 +18,7 @@ TIGHTEN: dict[str, np.ufunc] = {"p_min_mw": np.maximum, "p_max_mw": np.minimum, 
 def apply_windows(
     source: Source, windows: list[Table], horizon: Horizon, data: Horizon, band: dict[str, NDArray[Any]]
 ) -> None:
-    """Tighten `band`, whose arrays are constant views or its own. `data` is the prices' extent."""
+    """Tighten `band`, in which a read-only array is copied first. `data` is the prices' extent."""
     for index, window in enumerate(windows):
         given = [name for name in TIGHTEN if window[name] is not None]
         if not given:
@@ -52,8 +52,8 @@ def _covered(first_s: float, end_s: float, horizon: Horizon) -> range:
 
 
 def _tightened(series: NDArray[Any], tighten: np.ufunc, value: float, steps: range) -> NDArray[Any]:
-    if series.strides[0] == 0:
-        if len(steps) == len(series):
+    if not series.flags.writeable:
+        if series.strides[0] == 0 and len(steps) == len(series):
             return np.broadcast_to(tighten(compact(series), value), len(series))
         series = series.copy()
     series[steps.start : steps.stop] = tighten(series[steps.start : steps.stop], value)

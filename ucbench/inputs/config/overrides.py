@@ -1,0 +1,70 @@
+"""Values that outrank a config's own, given by dotted keys such as `start.hot.cost_eur`."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from ucbench.inputs.config.schema import REPEATED_TABLES, Table
+from ucbench.inputs.config.source import Key, Source, shorten
+from ucbench.model.errors import InputError
+
+
+def apply_overrides(source: Source, document: Table, overrides: Mapping[str, Any]) -> None:
+    """Change a parsed config as if the values had been typed into it. None removes a key."""
+    for dotted, value in overrides.items():
+        try:
+            key = _set(document, _parts(dotted), value)
+        except InputError as error:
+            raise InputError(f"{source.path}, override {shorten(str(dotted))}: {error}") from None
+        source.overridden[key] = dotted
+
+
+def _parts(dotted: str) -> list[str]:
+    if not isinstance(dotted, str) or not all(parts := [part.strip() for part in dotted.split(".")]):
+        raise InputError("a key is names joined by dots, such as unit.p_max_mw")
+    # Messages count such tables from 1 and Python from 0, so a number in brackets could mean either.
+    if bracket := re.fullmatch(r"(\w+)\[.*\]", parts[0]):
+        raise InputError(f"write no brackets; the first [[{bracket[1]}]] is {bracket[1]}.0")
+    return parts
+
+
+def _set(document: Table, parts: list[str], value: Any) -> Key:
+    holder: Any = document
+    key: Key = ()
+    while True:
+        place = _position(holder, key, parts[0]) if isinstance(holder, list) else parts[0]
+        key, parts = (*key, place), parts[1:]
+        exists = place < len(holder) if isinstance(place, int) else place in holder
+        if value is None and not (exists and parts):
+            if not exists:
+                raise InputError("the config does not have it, so it cannot be removed")
+            del holder[place]
+            return key
+        if isinstance(holder, list) and not exists:
+            holder.append(None)
+        if not parts:
+            holder[place] = value
+            return key
+        holder[place] = _container(holder[place] if exists else None, key)
+        holder = holder[place]
+
+
+def _container(value: Any, key: Key) -> Any:
+    """The table or list that is at a key, or else the one to put there."""
+    if isinstance(value, dict | list):
+        return value
+    if key == ("prices",) and value is not None:
+        return {"file": value}
+    return [] if len(key) == 1 and key[0] in REPEATED_TABLES else {}
+
+
+def _position(entries: list[Any], key: Key, part: str) -> int:
+    """An entry by its name, or by its position from 0. The position after the last adds one."""
+    names = [each.get("name") if isinstance(each, dict) else None for each in entries]
+    if part in names:
+        return names.index(part)
+    if re.fullmatch(r"[0-9]{1,9}", part) and int(part) <= len(entries):
+        return int(part)
+    known = [f"{at} or {name}" if name else str(at) for at, name in enumerate(names[:10])]
+    choices = ", ".join([*known, *["..."] * (len(names) > 10), f"{len(entries)} to add one"])
+    raise InputError(f'{key[-1]} has no entry "{shorten(part)}"; after "{key[-1]}." write {choices}')

@@ -1,0 +1,42 @@
+"""A config's `[[reserve]]` tables as products."""
+
+from collections.abc import Callable
+
+from ucbench.inputs.config.schema import Table
+from ucbench.inputs.config.source import Key, Source
+from ucbench.model.problem import Floats
+from ucbench.model.reserves import MAX_LOTS, Reserve
+
+_DAY_S = 86_400
+
+
+def build_reserves(
+    source: Source, tables: list[Table], step_s: int, series: Callable[[Key], Floats]
+) -> tuple[Reserve, ...]:
+    """`series` gives the values of a key, step by step."""
+    reserves: list[Reserve] = []
+    for index, table in enumerate(tables):
+        key = ("reserve", index)
+        if any(table["name"] == earlier.name for earlier in reserves):
+            raise source.error((*key, "name"), f'"{table["name"]}" names an earlier reserve too')
+        if table["block_h"] is not None:
+            _check_block(source, (*key, "block_h"), table["block_h"], step_s)
+        reserve = Reserve(**table | {"price_eur_per_mw_h": series((*key, "price_eur_per_mw_h"))})
+        if reserve.lots > MAX_LOTS:
+            raise source.error(
+                (*key, "max_mw"),
+                f"it holds {reserve.lots:,} lots of {reserve.lot_mw:g} MW, above the limit of {MAX_LOTS:,}; "
+                "raise lot_mw",
+            )
+        reserves.append(reserve)
+    return tuple(reserves)
+
+
+def _check_block(source: Source, key: Key, block_h: float, step_s: int) -> None:
+    block_s = round(block_h * 3600)
+    if not block_s or _DAY_S % block_s or abs(block_h * 3600 - block_s) > 5e-7 * block_s:
+        raise source.error(key, f"{block_h:g} h does not divide a day; write 0.25, 1, 4 or 24, say")
+    if block_s % step_s:
+        raise source.error(
+            key, f"{block_h:g} h is no whole number of steps, which last {step_s / 60:g} minutes"
+        )
