@@ -26,7 +26,7 @@ def series_keys(
         **dict.fromkeys(("trust_clock", "fill_gaps"), (flag, False)),
         "start": (time, None),
         "step_minutes": (minutes, None),
-        "scale": (number, 1.0),
+        "scale": (number, None),
     }
 
 
