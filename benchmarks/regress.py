@@ -10,7 +10,7 @@ from collections import Counter
 from pathlib import Path
 
 from benchmarks.regress_measure import CASES, Case, measure
-from ucbench.bench.gate.checks import DEFAULT_THRESHOLD, Comparison, Weight
+from ucbench.bench.gate.checks import DEFAULT_THRESHOLD, Comparison, Severity
 from ucbench.bench.gate.runs import Measurement
 from ucbench.bench.gate.verdict import Verdict, judge
 from ucbench.model.errors import InputError
@@ -94,7 +94,7 @@ def regress(base: Path, tree: Path, threshold: float = DEFAULT_THRESHOLD) -> int
 
 
 def _regressed(comparison: Comparison) -> list[str]:
-    return [note.measure for note in comparison.notes if note.weight == Weight.REGRESSION]
+    return [note.measure for note in comparison.notes if note.severity == Severity.REGRESSION]
 
 
 def _errors(side: list[Measurement]) -> list[str]:

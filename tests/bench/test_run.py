@@ -7,13 +7,13 @@ import pytest
 
 import ucbench
 from ucbench.bench.horizons import parse_horizons
-from ucbench.bench.instances import load_subjects
+from ucbench.bench.instances import load_instances
 from ucbench.inputs.series.options import ReadOptions
 
 
-def subjects(configs, prices=(), horizons=None):
+def instances(configs, prices=(), horizons=None):
     lengths = parse_horizons(horizons) if horizons else ()
-    return load_subjects(list(map(Path, configs)), list(map(Path, prices)), lengths, ReadOptions())
+    return load_instances(list(map(Path, configs)), list(map(Path, prices)), lengths, ReadOptions())
 
 
 def test_a_run_of_all_solvers_records_what_was_done_and_reports_it(lab):
@@ -123,7 +123,7 @@ def test_bad_usage_is_refused_before_a_run_is_made(lab, arguments, message):
 
 def test_equal_names_get_labels_of_their_own(lab):
     configs = [lab.config(path) for path in ("a/x.toml", "b/x.toml", "b/y.toml")]
-    loaded = subjects([*configs, "b/../a/x.toml"], [lab.prices("a/p.csv"), lab.prices("b/p.csv")])
+    loaded = instances([*configs, "b/../a/x.toml"], [lab.prices("a/p.csv"), lab.prices("b/p.csv")])
     assert [(each.instance.unit, each.instance.prices) for each in loaded] == [
         (f"unit ({unit})", prices)
         for prices in ("a/p.csv", "b/p.csv")
@@ -134,7 +134,7 @@ def test_equal_names_get_labels_of_their_own(lab):
 @pytest.mark.skipif(sys.platform == "win32", reason="making a link needs special rights")
 def test_a_link_to_a_price_file_is_that_file(lab):
     Path("link.csv").symlink_to("prices.csv")
-    assert [each.instance.prices for each in subjects(["unit.toml"], ["prices.csv", "link.csv"])] == [
+    assert [each.instance.prices for each in instances(["unit.toml"], ["prices.csv", "link.csv"])] == [
         "prices"
     ]
 
@@ -143,14 +143,14 @@ def test_configs_may_be_folders_or_patterns(lab):
     for name in ("b", "a", "c[1]"):
         lab.config(f"fleet/{name}.toml", name)
     for arguments in (["fleet"], ["fleet/*.toml"], ["fleet/[ab].toml", "fleet/c[1].toml"]):
-        assert [each.instance.unit for each in subjects(arguments, ["pri*.csv"])] == ["a", "b", "c[1]"]
+        assert [each.instance.unit for each in instances(arguments, ["pri*.csv"])] == ["a", "b", "c[1]"]
 
 
 def test_a_duration_follows_each_configs_step(lab):
     lab.write("fine.toml", "step_minutes = 15\n" + Path("unit.toml").read_text(encoding="utf-8"))
-    loaded = subjects(["fine.toml", "unit.toml"], horizons="1W, 24,1d,12h")
+    loaded = instances(["fine.toml", "unit.toml"], horizons="1W, 24,1d,12h")
     assert [each.horizons for each in loaded] == [(24, 48, 96, 672), (12, 24, 168)]
-    assert subjects(["unit.toml"])[0].horizons == (200,)
+    assert instances(["unit.toml"])[0].horizons == (200,)
 
 
 @pytest.mark.parametrize(
@@ -158,10 +158,10 @@ def test_a_duration_follows_each_configs_step(lab):
 )
 def test_a_year_ends_on_the_same_date(lab, begin, days):
     lab.prices("prices.csv", hours=367 * 24, begin=datetime(*begin, 1, tzinfo=UTC))
-    assert subjects(["unit.toml"], horizons="1y")[0].horizons == (days * 24,)
+    assert instances(["unit.toml"], horizons="1y")[0].horizons == (days * 24,)
 
 
 def test_the_papers_horizons():
     config = Path(__file__).parents[2] / "configs" / "ccgt.toml"
     weeks = (672, 1344, 2016, 2688, 3360, 4032, 4704, 5376, 8064, 10752, 16128, 21504, 24192)
-    assert subjects([config], horizons="paper")[0].horizons == (96, *weeks, 35040)
+    assert instances([config], horizons="paper")[0].horizons == (96, *weeks, 35040)

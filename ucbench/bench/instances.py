@@ -18,15 +18,15 @@ from ucbench.model.problem import Problem
 
 
 @dataclass(frozen=True)
-class Subject:
+class LoadedInstance:
     instance: Instance
     problem: Problem  # over the longest horizon
     horizons: tuple[int, ...]  # in steps, rising
 
 
-def load_subjects(
+def load_instances(
     configs: Sequence[Path], prices: Sequence[Path], horizons: Sequence[Horizon], read_options: ReadOptions
-) -> list[Subject]:
+) -> list[LoadedInstance]:
     """With no price files each config has its own, and with no horizons its own length."""
     loader, problems = Loader(read_options), list[Problem]()
     config_files = _files(configs, are_configs=True)
@@ -37,7 +37,7 @@ def load_subjects(
             problems.append(_load(loader, config, price_file, horizons, likely_steps))
     labels = zip(_unit_labels(problems), _price_labels(problems), strict=True)
     return [
-        Subject(
+        LoadedInstance(
             _instance(problem, *label),
             problem,
             tuple(sorted({each.steps(problem) for each in horizons} or {problem.steps})),

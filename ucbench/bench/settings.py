@@ -43,7 +43,7 @@ class Settings:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Venue:
+class ExecutionOptions:
     """Where a study is solved and stored. None of this changes what its cells are."""
 
     out: Path

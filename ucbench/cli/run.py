@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ucbench.bench.settings import Settings, Venue
+from ucbench.bench.settings import ExecutionOptions, Settings
 from ucbench.cli.price_options import with_price_options
 from ucbench.cli.study_options import with_study_options
 from ucbench.inputs.series.options import ReadOptions
@@ -25,17 +25,17 @@ def command(
     ] = None,
     *,
     settings: Settings,
-    venue: Venue,
+    execution: ExecutionOptions,
     read_options: ReadOptions,
 ) -> None:
     """Measure the solvers' time, memory and revenue, and write a report."""
     from ucbench.bench.execution.plan import plan_run
     from ucbench.bench.execution.study import Study
     from ucbench.bench.horizons import parse_horizons
-    from ucbench.bench.instances import load_subjects
-    from ucbench.cli.run_study import conduct
+    from ucbench.bench.instances import load_instances
+    from ucbench.cli.run_study import run_study
 
     lengths = () if horizons is None else parse_horizons(horizons)
-    subjects = load_subjects(configs, prices or [], lengths, read_options)
+    instances = load_instances(configs, prices or [], lengths, read_options)
     options = {"horizons": list(map(str, lengths)), **asdict(read_options)}
-    conduct(Study("run", subjects, settings, plan_run(subjects, settings), options), venue)
+    run_study(Study("run", instances, settings, plan_run(instances, settings), options), execution)

@@ -8,7 +8,7 @@ from ucbench.bench.execution.study import Session, Study, open_session
 from ucbench.bench.isolation.system import usable_cores
 from ucbench.bench.records.contradictions import contradictions, method_name, problem_key
 from ucbench.bench.records.record import Record
-from ucbench.bench.settings import Settings, Venue
+from ucbench.bench.settings import ExecutionOptions, Settings
 from ucbench.cli.output import printable, warn
 from ucbench.cli.progress import cell_progress
 from ucbench.model.errors import InputError
@@ -21,18 +21,18 @@ _MOST_LINES = 10
 _INTERRUPTED = 130
 
 
-def conduct(study: Study, venue: Venue) -> None:
-    _check_solvers(study.settings, locally=venue.scheduler is None)
-    _warn_of((notice for each in study.subjects for notice in each.instance.notices), "notice")
-    if venue.jobs > usable_cores():
-        warn(f"{venue.jobs} jobs share {usable_cores()} cores, which makes every time longer")
-    with open_session(study, venue) as session:
+def run_study(study: Study, execution: ExecutionOptions) -> None:
+    _check_solvers(study.settings, locally=execution.scheduler is None)
+    _warn_of((notice for each in study.instances for notice in each.instance.notices), "notice")
+    if execution.jobs > usable_cores():
+        warn(f"{execution.jobs} jobs share {usable_cores()} cores, which makes every time longer")
+    with open_session(study, execution) as session:
         _finish(session)
         record, folder = session.record, session.folder
-        write_report(record, folder, figures=venue.figures)
+        write_report(record, folder, figures=execution.figures)
     print_run(record)
-    print(printable(f"Saved in {folder}" + (f"; open {folder / 'report.html'}" if venue.figures else "")))
-    if _report_findings(record):
+    print(printable(f"Saved in {folder}" + (f"; open {folder / 'report.html'}" if execution.figures else "")))
+    if _report_faults(record):
         raise typer.Exit(1)
 
 
@@ -69,17 +69,17 @@ def _finish(session: Session) -> None:
         raise
 
 
-def _report_findings(record: Record) -> bool:
-    findings = {"contradiction": contradictions(record)}
+def _report_faults(record: Record) -> bool:
+    faults = {"contradiction": contradictions(record)}
     for status in (Status.ERROR, Status.INFEASIBLE):
-        findings[status] = [
+        faults[status] = [
             f"{problem_key(cell)}: {method_name(cell)}: {cell.reason or 'no reason given'}"
             for cell in record.cells
             if cell.status == status
         ]
-    for label, lines in findings.items():
+    for label, lines in faults.items():
         _warn_of(lines, label)
-    return any(findings.values())
+    return any(faults.values())
 
 
 def _warn_of(messages: Iterable[str], label: str) -> None:

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ucbench.bench.settings import Settings, Venue, check_gap, check_positive, numbers
+from ucbench.bench.settings import ExecutionOptions, Settings, check_gap, check_positive, numbers
 from ucbench.cli.price_options import with_price_options
 from ucbench.cli.study_options import with_study_options
 from ucbench.inputs.series.options import ReadOptions
@@ -28,28 +28,28 @@ def command(
     ] = None,
     *,
     settings: Settings,
-    venue: Venue,
+    execution: ExecutionOptions,
     read_options: ReadOptions,
 ) -> None:
     """Measure time and revenue against the price level, the MILP's gap and the grid of cdp."""
     from ucbench.bench.execution.plan import plan_sensitivity
     from ucbench.bench.execution.study import Study
     from ucbench.bench.horizons import Horizon
-    from ucbench.bench.instances import load_subjects
-    from ucbench.cli.run_study import conduct
+    from ucbench.bench.instances import load_instances
+    from ucbench.cli.run_study import run_study
 
     sweeps = _sweeps(factors, gaps, grids)
-    subjects = load_subjects(
+    instances = load_instances(
         [config], [prices] if prices else [], [Horizon(steps)] if steps else [], read_options
     )
-    if len(subjects) > 1:
+    if len(instances) > 1:
         raise InputError(f"{config}: a sensitivity study takes one config and one price file")
-    steps = steps or min(subjects[0].problem.steps, _DEFAULT_STEPS)
-    tasks = plan_sensitivity(subjects[0], steps, settings, **sweeps)
+    steps = steps or min(instances[0].problem.steps, _DEFAULT_STEPS)
+    tasks = plan_sensitivity(instances[0], steps, settings, **sweeps)
     if not tasks:
         raise InputError("there is nothing to vary: give --factors, --gaps with a MILP, or --grids with cdp")
     options = {"steps": steps, **sweeps, **asdict(read_options)}
-    conduct(Study("sensitivity", subjects, settings, tasks, options), venue)
+    run_study(Study("sensitivity", instances, settings, tasks, options), execution)
 
 
 def _sweeps(factors: str, gaps: str, grids: str) -> dict[str, list[float]]:

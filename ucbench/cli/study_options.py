@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ucbench.bench.settings import DEFAULT_SOLVERS, Settings, Venue, words
+from ucbench.bench.settings import DEFAULT_SOLVERS, ExecutionOptions, Settings, words
 
 
 def _measuring(text: str, **limits: Any) -> Any:
@@ -50,12 +50,14 @@ def _shared(
         time_limit=time_limit,
         memory_limit=memory_limit,
     )
-    venue = Venue(out=out, name=name, resume=resume, jobs=jobs, scheduler=scheduler, figures=not no_report)
-    return {"settings": settings, "venue": venue}
+    execution = ExecutionOptions(
+        out=out, name=name, resume=resume, jobs=jobs, scheduler=scheduler, figures=not no_report
+    )
+    return {"settings": settings, "execution": execution}
 
 
 def with_study_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Put these options in place of the command's keyword-only parameters `settings` and `venue`."""
+    """Put these options in place of the command's keyword-only parameters `settings` and `execution`."""
     added = inspect.signature(_shared).parameters
     own = inspect.signature(command).parameters
 
@@ -64,6 +66,6 @@ def with_study_options(command: Callable[..., None]) -> Callable[..., None]:
         shared = _shared(**{name: arguments.pop(name) for name in added})
         command(**arguments, **shared)
 
-    parameters = [each for name, each in (own | added).items() if name not in ("settings", "venue")]
+    parameters = [each for name, each in (own | added).items() if name not in ("settings", "execution")]
     wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     return wrapper

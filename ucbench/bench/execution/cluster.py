@@ -1,6 +1,6 @@
 """Does a run's tasks on a Dask cluster. A task carries its problem, so no file system need be shared.
 
-A Dask worker solves nothing itself: it keeps stations like a local job's, so the same limits hold.
+A Dask worker solves nothing itself: it keeps pools like a local job's, so the same limits hold.
 """
 
 import itertools
@@ -15,10 +15,9 @@ from importlib.util import find_spec
 from typing import Any
 
 import ucbench
-from ucbench.bench.execution.local import Keep
 from ucbench.bench.execution.plan import Task
-from ucbench.bench.execution.rounds import perform
-from ucbench.bench.isolation.pool import Station
+from ucbench.bench.execution.rounds import run_task
+from ucbench.bench.isolation.pool import WorkerPool
 from ucbench.bench.records.machine import describe_machine
 from ucbench.bench.records.record import Machine
 from ucbench.bench.records.store import Entry
@@ -27,7 +26,7 @@ from ucbench.model.errors import InputError
 _CONNECT_S = 3
 # Every task holds its prices, so the scheduler gets only enough of them to keep the cluster busy.
 _TASKS_A_THREAD = 4
-_IDLE_S = 10.0  # after which a station closes, in case its run was killed
+_IDLE_S = 10.0  # after which a pool closes, in case its run was killed
 
 
 @contextmanager
@@ -53,7 +52,7 @@ def connect(address: str) -> Iterator[Any]:
         yield client
 
 
-def run_on_cluster(tasks: Sequence[Task], keep: Keep, client: Any) -> None:
+def run_on_cluster(tasks: Sequence[Task], save: Save, client: Any) -> None:
     """Dask gives a lost worker's task to another, and only the one result that comes back is kept."""
     from distributed import as_completed
 
@@ -64,15 +63,15 @@ def run_on_cluster(tasks: Sequence[Task], keep: Keep, client: Any) -> None:
             room = _TASKS_A_THREAD * max(sum(client.nthreads().values()), 1) - running.count()
             for number, task in itertools.islice(waiting, max(room, 0)):
                 key = f"ucbench-{run}-{number}"
-                running.add(client.submit(_perform_remotely, run, ucbench.__version__, task, key=key))
+                running.add(client.submit(_run_remotely, run, ucbench.__version__, task, key=key))
             if running.is_empty():
                 return
             for future in running.next_batch():
                 entries, machine = _result(future)
                 for entry in entries:
-                    keep(entry, machine)
+                    save(entry, machine)
     finally:
-        with suppress(Exception):  # out of reach, the stations close by themselves
+        with suppress(Exception):  # out of reach, the pools close by themselves
             client.cancel(list(running.futures))
             client.run(_end_remotely, run, on_error="ignore")
 
@@ -93,54 +92,54 @@ def _result(future: Any) -> tuple[list[Entry], Machine]:
 # What follows runs in the Dask workers.
 
 _lock = threading.Lock()
-_busy: dict[Station, str] = {}  # with its run
-_idle: dict[Station, tuple[str, threading.Timer]] = {}
+_busy: dict[WorkerPool, str] = {}  # with its run
+_idle: dict[WorkerPool, tuple[str, threading.Timer]] = {}
 _this_machine = cache(describe_machine)
 
 
-def _perform_remotely(run: str, version: str, task: Task) -> tuple[list[Entry], Machine]:
+def _run_remotely(run: str, version: str, task: Task) -> tuple[list[Entry], Machine]:
     if version != ucbench.__version__:
         raise RuntimeError(f"a worker has ucbench {ucbench.__version__}, and the run needs {version}")
     with _lock:
         machine = _this_machine()
-    with _station(run) as station:
-        return list(perform(task, station)), machine
+    with _pool(run) as pool:
+        return list(run_task(task, pool)), machine
 
 
 @contextmanager
-def _station(run: str) -> Iterator[Station]:
+def _pool(run: str) -> Iterator[WorkerPool]:
     with _lock:
-        station = next((each for each, (owner, _) in _idle.items() if owner == run), None)
-        if station:
-            _idle.pop(station)[1].cancel()
-        station = station or Station()
-        _busy[station] = run
+        pool = next((each for each, (owner, _) in _idle.items() if owner == run), None)
+        if pool:
+            _idle.pop(pool)[1].cancel()
+        pool = pool or WorkerPool()
+        _busy[pool] = run
     try:
-        yield station
+        yield pool
     except BaseException:
         with _lock:
-            del _busy[station]
-        station.close()
+            del _busy[pool]
+        pool.close()
         raise
-    timer = threading.Timer(_IDLE_S, _close_if_idle, [station])
+    timer = threading.Timer(_IDLE_S, _close_if_idle, [pool])
     timer.daemon = True
     with _lock:
-        _idle[station] = _busy.pop(station), timer
+        _idle[pool] = _busy.pop(pool), timer
     timer.start()
 
 
-def _close_if_idle(station: Station) -> None:
+def _close_if_idle(pool: WorkerPool) -> None:
     with _lock:
-        idle = _idle.pop(station, None)
+        idle = _idle.pop(pool, None)
     if idle:
-        station.close()
+        pool.close()
 
 
 def _end_remotely(run: str) -> None:
     with _lock:
-        busy = [station for station, owner in _busy.items() if owner == run]
-        idle = [station for station, (owner, _) in _idle.items() if owner == run]
-    for station in busy:
-        station.abort()
-    for station in idle:
-        _close_if_idle(station)
+        busy = [pool for pool, owner in _busy.items() if owner == run]
+        idle = [pool for pool, (owner, _) in _idle.items() if owner == run]
+    for pool in busy:
+        pool.abort()
+    for pool in idle:
+        _close_if_idle(pool)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from ucbench.bench.instances import Subject
+from ucbench.bench.instances import LoadedInstance
 from ucbench.bench.records.record import CellKey, Record
 from ucbench.bench.settings import Settings
 from ucbench.model.problem import Problem
@@ -39,30 +39,30 @@ class Task:
         return problem.without_ramps() if self.relaxed else problem
 
 
-def plan_run(subjects: Sequence[Subject], settings: Settings) -> list[Task]:
-    """Each subject's short horizons come first, so that a run that is stopped has the most to show."""
+def plan_run(instances: Sequence[LoadedInstance], settings: Settings) -> list[Task]:
+    """Each instance's short horizons come first, so that a run that is stopped has the most to show."""
     tasks = [
-        replace(_task(subject, steps, settings), reuse=len(subjects) > 1)
-        for subject in subjects
-        for steps in subject.horizons
+        replace(_task(loaded, steps, settings), reuse=len(instances) > 1)
+        for loaded in instances
+        for steps in loaded.horizons
     ]
-    if len(subjects) > _MOST_INSTANCES_WITH_BOUNDS:
+    if len(instances) > _MOST_INSTANCES_WITH_BOUNDS:
         return tasks
-    # The bound is no contestant, so the run's limits are not its own.
+    # The bound is not among the solvers compared, so the run's limits are not its own.
     once = Settings(solvers=("dpsp",), repeats=1)
     bounds = [replace(task, solvers=once.solvers, settings=once, reuse=True, relaxed=True) for task in tasks]
     return bounds + tasks
 
 
 def plan_sensitivity(
-    subject: Subject,
+    loaded: LoadedInstance,
     steps: int,
     settings: Settings,
     factors: Sequence[float],
     gaps: Sequence[float],
     grids: Sequence[float],
 ) -> list[Task]:
-    base = _task(subject, steps, settings)
+    base = _task(loaded, steps, settings)
     milps = tuple(name for name in settings.solvers if name in _MILPS)
     cdp = tuple(name for name in settings.solvers if name == "cdp")
     tasks = [replace(base, varied={"price_factor": factor}) for factor in factors]
@@ -76,9 +76,9 @@ def plan_sensitivity(
     return [task for task in tasks if task.solvers]
 
 
-def _task(subject: Subject, steps: int, settings: Settings) -> Task:
-    instance = subject.instance
-    return Task(instance.unit, instance.prices, subject.problem, steps, settings.solvers, settings)
+def _task(loaded: LoadedInstance, steps: int, settings: Settings) -> Task:
+    instance = loaded.instance
+    return Task(instance.unit, instance.prices, loaded.problem, steps, settings.solvers, settings)
 
 
 def outstanding(tasks: Sequence[Task], record: Record) -> list[Task]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from ucbench.bench.execution.plan import Task
 from ucbench.bench.isolation.messages import Reply
-from ucbench.bench.isolation.pool import Station
+from ucbench.bench.isolation.pool import WorkerPool
 from ucbench.bench.isolation.worker import STOPPED, Worker
 from ucbench.bench.records.record import Cell, UpperBound
 from ucbench.bench.records.store import Entry
@@ -18,7 +18,7 @@ _LONGEST_WITH_REUSE_S = 1.0
 
 
 @dataclass
-class _Contestant:
+class _OpenCell:
     worker: Worker
     replies: list[Reply] = field(default_factory=list)
 
@@ -34,30 +34,30 @@ class _Contestant:
         )
 
 
-def perform(task: Task, station: Station) -> Iterator[Entry]:
+def run_task(task: Task, pool: WorkerPool) -> Iterator[Entry]:
     """Yields each cell as soon as it is finished. The cells name no host yet."""
     problem, settings = task.problem(), task.settings
-    contestants = [_Contestant(station.take(solver, reuse=task.reuse)) for solver in task.solvers]
+    open_cells = [_OpenCell(pool.acquire(solver, reuse=task.reuse)) for solver in task.solvers]
     # Nothing is timed until all are warm, so that no worker's start competes with a solve.
-    for each in contestants:
+    for each in open_cells:
         if not each.worker.warm:
             failure = each.worker.warm_up(problem, _options(settings), settings.memory_limit)
             each.replies += [failure] if failure else []
-    while contestants:
-        each = contestants.pop(0)
+    while open_cells:
+        each = open_cells.pop(0)
         if not each.is_done(settings):
             options = _options(settings, spent_s=sum(each.times_s))
             each.replies.append(
                 each.worker.solve(None if each.replies else problem, options, settings.memory_limit)
             )
-        station.check()
+        pool.check()
         if not each.is_done(settings):
-            contestants.append(each)
+            open_cells.append(each)
             continue
         if task.reuse and max(each.times_s) < _LONGEST_WITH_REUSE_S:
-            station.put_aside(each.worker)
+            pool.release(each.worker)
         else:
-            station.dismiss(each.worker)
+            pool.discard(each.worker)
         yield _entry(task, _cell(task, each.worker.solver, each.replies))
 
 

@@ -9,23 +9,23 @@ from pathlib import Path
 from typing import Any
 
 import ucbench
-from ucbench.bench.execution.local import Keep, run_locally
+from ucbench.bench.execution.local import Save, run_locally
 from ucbench.bench.execution.plan import Task, outstanding
-from ucbench.bench.instances import Subject
-from ucbench.bench.records.folder import Keeper, claimed, new_folder
+from ucbench.bench.instances import LoadedInstance
+from ucbench.bench.records.folder import RecordWriter, locked, new_folder
 from ucbench.bench.records.machine import current_commit
 from ucbench.bench.records.record import Cell, Machine, Record
 from ucbench.bench.records.resume import folder_to_resume, resumed
 from ucbench.bench.records.store import RECORD, Entry
-from ucbench.bench.settings import Settings, Venue
+from ucbench.bench.settings import ExecutionOptions, Settings
 
-Executor = Callable[[Sequence[Task], Keep], None]
+Executor = Callable[[Sequence[Task], Save], None]
 
 
 @dataclass(frozen=True)
 class Study:
     kind: str
-    subjects: Sequence[Subject]
+    instances: Sequence[LoadedInstance]
     settings: Settings
     tasks: Sequence[Task]
     options: dict[str, Any]  # for the record, beside the settings
@@ -33,7 +33,7 @@ class Study:
 
 @dataclass(frozen=True)
 class Session:
-    """One sitting of a study, in a folder that this process has claimed."""
+    """One command's work on a study, in a folder that this process has locked."""
 
     study: Study
     folder: Path
@@ -48,22 +48,22 @@ class Session:
         """Do what is outstanding. Whatever is raised, the cells that were finished are saved."""
         if self.record.complete:
             return
-        keeper = Keeper(self.record, self.folder)
+        writer = RecordWriter(self.record, self.folder)
 
-        def keep(entry: Entry, machine: Machine) -> None:
-            keeper.keep(entry, machine)
+        def save(entry: Entry, machine: Machine) -> None:
+            writer.add(entry, machine)
             for cell in entry.cells:
                 on_cell(cell)
 
         try:
-            self.executor(outstanding(self.study.tasks, self.record), keep)
+            self.executor(outstanding(self.study.tasks, self.record), save)
         except BaseException:
             with suppress(OSError):  # on a full disk the journal stays, and serves as well
-                keeper.close()
+                writer.close()
             raise
         self._put_in_order()
         self.record.complete = True
-        keeper.close()
+        writer.close()
 
     def _put_in_order(self) -> None:
         """As planned, whichever job or host was quicker."""
@@ -74,30 +74,30 @@ class Session:
 
 
 @contextmanager
-def open_session(study: Study, venue: Venue) -> Iterator[Session]:
+def open_session(study: Study, execution: ExecutionOptions) -> Iterator[Session]:
     # A cluster that does not answer must not leave an empty run behind.
-    with _executor(venue) as executor:
-        if venue.resume:
-            folder = folder_to_resume(venue.out, venue.name, study.kind)
+    with _executor(execution) as executor:
+        if execution.resume:
+            folder = folder_to_resume(execution.out, execution.name, study.kind)
         else:
-            folder = new_folder(venue.out, venue.name, study.kind)
-        with claimed(folder):
-            record = _new_record(study, venue, folder.name)
-            yield Session(study, folder, resumed(folder, record) if venue.resume else record, executor)
+            folder = new_folder(execution.out, execution.name, study.kind)
+        with locked(folder):
+            record = _new_record(study, execution, folder.name)
+            yield Session(study, folder, resumed(folder, record) if execution.resume else record, executor)
 
 
 @contextmanager
-def _executor(venue: Venue) -> Iterator[Executor]:
-    if venue.scheduler is None:
-        yield partial(run_locally, jobs=venue.jobs)
+def _executor(execution: ExecutionOptions) -> Iterator[Executor]:
+    if execution.scheduler is None:
+        yield partial(run_locally, jobs=execution.jobs)
         return
     from ucbench.bench.execution.cluster import connect, run_on_cluster
 
-    with connect(venue.scheduler) as client:
+    with connect(execution.scheduler) as client:
         yield partial(run_on_cluster, client=client)
 
 
-def _new_record(study: Study, venue: Venue, name: str) -> Record:
+def _new_record(study: Study, execution: ExecutionOptions, name: str) -> Record:
     settings = study.settings
     options = asdict(settings) | {
         "solvers": list(settings.solvers),
@@ -111,7 +111,7 @@ def _new_record(study: Study, venue: Venue, name: str) -> Record:
         complete=False,
         version=ucbench.__version__,
         commit=current_commit(),
-        options=options | study.options | {"jobs": venue.jobs, "scheduler": venue.scheduler},
-        parallel=venue.scheduler is not None or min(venue.jobs, len(study.tasks)) > 1,
-        instances=[subject.instance for subject in study.subjects],
+        options=options | study.options | {"jobs": execution.jobs, "scheduler": execution.scheduler},
+        parallel=execution.scheduler is not None or min(execution.jobs, len(study.tasks)) > 1,
+        instances=[loaded.instance for loaded in study.instances],
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 
 from ucbench.bench.gate.ranks import p_greater, smallest_p
-from ucbench.bench.gate.runs import Measurement, standing
+from ucbench.bench.gate.runs import Measurement, status_rank
 from ucbench.bench.records.contradictions import exceeds
 from ucbench.bench.records.record import Cell
 from ucbench.model.status import Status
@@ -20,7 +20,7 @@ _NOT_WORK = ("transitions_skipped", "predictions", "predictions_right")
 _LIMITS = {Status.TIME_LIMIT: "time_limit", Status.MEMORY_LIMIT: "memory_limit"}
 
 
-class Weight(IntEnum):
+class Severity(IntEnum):
     REMARK = 1
     NOT_JUDGED = 2
     REGRESSION = 3
@@ -28,7 +28,7 @@ class Weight(IntEnum):
 
 @dataclass(frozen=True)
 class Note:
-    weight: Weight
+    severity: Severity
     measure: str
     text: str
 
@@ -45,24 +45,24 @@ class Comparison:
     p_value: float | None = None
 
     @property
-    def subject(self) -> Measurement:
-        subject = self.new or self.base
-        assert subject
-        return subject
+    def measurement(self) -> Measurement:
+        measurement = self.new or self.base
+        assert measurement
+        return measurement
 
     @property
-    def weight(self) -> int:
-        return max((note.weight for note in self.notes), default=0)
+    def severity(self) -> int:
+        return max((note.severity for note in self.notes), default=0)
 
 
 def compare_cell(base: Measurement, new: Measurement, threshold: float) -> Comparison:
     if differences := new.differences(base) + _tighter_limit(base, new):
         return Comparison(
-            base, new, [Note(Weight.NOT_JUDGED, "inputs", f"inputs differ: {', '.join(differences)}")]
+            base, new, [Note(Severity.NOT_JUDGED, "inputs", f"inputs differ: {', '.join(differences)}")]
         )
     result = Comparison(base, new, [*_status(base.cell, new.cell), *_revenue(base.cell, new.cell)], True)
     if base.instance.hashes.get("config") != new.instance.hashes.get("config"):
-        result.notes.append(Note(Weight.REMARK, "inputs", "the config's text differs, its values do not"))
+        result.notes.append(Note(Severity.REMARK, "inputs", "the config's text differs, its values do not"))
     if base.cell.time_s and new.cell.time_s:
         _time(result, base, new, threshold)
         result.notes += [*_memory(base.cell, new.cell, threshold), *_work(base.cell, new.cell, threshold)]
@@ -80,17 +80,17 @@ def _status(base: Cell, new: Cell) -> Iterator[Note]:
     change = f"status {base.status} to {new.status}"
     sides = (base, new)
     if any(c.status == Status.INFEASIBLE for c in sides) and any(c.revenue_eur is not None for c in sides):
-        yield Note(Weight.REGRESSION, "status", change)
-    elif standing(new) > standing(base):
+        yield Note(Severity.REGRESSION, "status", change)
+    elif status_rank(new) > status_rank(base):
         yield Note(
-            Weight.REGRESSION, "status", change if base.status != new.status else "no schedule any more"
+            Severity.REGRESSION, "status", change if base.status != new.status else "no schedule any more"
         )
     elif base.status != new.status:
-        yield Note(Weight.REMARK, "status", change)
+        yield Note(Severity.REMARK, "status", change)
     elif new.status == Status.ERROR:
-        yield Note(Weight.NOT_JUDGED, "status", "error on both sides")
+        yield Note(Severity.NOT_JUDGED, "status", "error on both sides")
     elif new.status in _LIMITS:
-        yield Note(Weight.REMARK, "status", f"{new.status} on both sides, so no time to compare")
+        yield Note(Severity.REMARK, "status", f"{new.status} on both sides, so no time to compare")
 
 
 def _revenue(base: Cell, new: Cell) -> Iterator[Note]:
@@ -101,43 +101,43 @@ def _revenue(base: Cell, new: Cell) -> Iterator[Note]:
     changed = exceeds(now, before, solvers) or exceeds(before, now, solvers)
     change = f"revenue {before:,.2f} to {now:,.2f}"
     if changed and base.status == new.status == Status.OPTIMAL:
-        yield Note(Weight.REGRESSION, "revenue", f"proven {change}")
+        yield Note(Severity.REGRESSION, "revenue", f"proven {change}")
     elif any(
         b is not None and exceeds(eur, b, solvers)
         for eur, b in ((now, base.bound_eur), (before, new.bound_eur))
     ):
-        yield Note(Weight.REGRESSION, "revenue", f"{change}, beyond the other side's bound")
+        yield Note(Severity.REGRESSION, "revenue", f"{change}, beyond the other side's bound")
     elif changed:
-        yield Note(Weight.REMARK, "revenue", f"unproven {change}")
+        yield Note(Severity.REMARK, "revenue", f"unproven {change}")
 
 
 def _time(result: Comparison, base: Measurement, new: Measurement, threshold: float) -> None:
-    def note(weight: Weight, text: str) -> None:
-        result.notes.append(Note(weight, "time", text))
+    def note(severity: Severity, text: str) -> None:
+        result.notes.append(Note(severity, "time", text))
 
     control, same_machine = _control_ratio(base, new), base.hardware == new.hardware
     scale = 1.0 if same_machine else control
     if scale is None:
-        return note(Weight.NOT_JUDGED, "machines differ, and a control workload is missing")
+        return note(Severity.NOT_JUDGED, "machines differ, and a control workload is missing")
     if base.record.parallel != new.record.parallel:
-        return note(Weight.NOT_JUDGED, "only one side was timed in parallel")
+        return note(Severity.NOT_JUDGED, "only one side was timed in parallel")
     if not same_machine:
-        note(Weight.REMARK, f"machines differ: baseline scaled by {scale:.2f}")
+        note(Severity.REMARK, f"machines differ: baseline scaled by {scale:.2f}")
     before, now = [time * scale for time in base.cell.times_s], new.cell.times_s
     ratio = result.time_ratio = statistics.median(now) / statistics.median(before)
     if smallest_p(len(before), len(now)) > ALPHA:
-        return note(Weight.NOT_JUDGED, f"too few samples to judge time ({len(before)} and {len(now)})")
+        return note(Severity.NOT_JUDGED, f"too few samples to judge time ({len(before)} and {len(now)})")
     result.p_value = p_greater(now, before)
     if ratio <= threshold:
         return
     if result.p_value > ALPHA:
-        return note(Weight.NOT_JUDGED, "slower, but the samples are too noisy to tell")
+        return note(Severity.NOT_JUDGED, "slower, but the samples are too noisy to tell")
     paced = _ratio_at_equal_pace(base.cell, new.cell) if same_machine else None
     if paced is not None and paced <= threshold:
-        return note(Weight.NOT_JUDGED, f"slower, but so was the machine: {paced:.2f} times at equal pace")
-    note(Weight.REGRESSION, f"{ratio:.2f} times as slow")
+        return note(Severity.NOT_JUDGED, f"slower, but so was the machine: {paced:.2f} times at equal pace")
+    note(Severity.REGRESSION, f"{ratio:.2f} times as slow")
     if same_machine and control and control > threshold:
-        note(Weight.REMARK, f"the control workload is {control:.2f} times as slow too")
+        note(Severity.REMARK, f"the control workload is {control:.2f} times as slow too")
 
 
 def _ratio_at_equal_pace(base: Cell, new: Cell) -> float | None:
@@ -157,16 +157,18 @@ def _control_ratio(base: Measurement, new: Measurement) -> float | None:
 def _memory(base: Cell, new: Cell, threshold: float) -> Iterator[Note]:
     before, now = base.memory_mb, new.memory_mb
     if before is None or now is None:
-        yield Note(Weight.NOT_JUDGED, "memory", "memory was not measured")
+        yield Note(Severity.NOT_JUDGED, "memory", "memory was not measured")
     elif now > max(before * threshold, before + MEMORY_NOISE_MB):
-        yield Note(Weight.REGRESSION, "memory", f"memory {before:,.1f} to {now:,.1f} MB")
+        yield Note(Severity.REGRESSION, "memory", f"memory {before:,.1f} to {now:,.1f} MB")
 
 
 def _work(base: Cell, new: Cell, threshold: float) -> Iterator[Note]:
     for name, before in base.counters.items():
         now = new.counters.get(name)
         if now is None:
-            yield Note(Weight.NOT_JUDGED, "work", f"counter {name} is missing")
+            yield Note(Severity.NOT_JUDGED, "work", f"counter {name} is missing")
         elif now > before and name not in _NOT_WORK:
             past = now > max(before * threshold, before + _COUNTER_NOISE)
-            yield Note(Weight.REGRESSION if past else Weight.REMARK, "work", f"{name} {before:,} to {now:,}")
+            yield Note(
+                Severity.REGRESSION if past else Severity.REMARK, "work", f"{name} {before:,} to {now:,}"
+            )

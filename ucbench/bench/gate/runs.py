@@ -15,7 +15,7 @@ from ucbench.model.status import Status
 # The options that change what a solver is asked to do.
 _SOLVER_OPTIONS = {"milp": ("gap", "milp_backend"), "milp-highs": ("gap",), "cdp": ("grid_mw",)}
 
-_STANDING = {
+_STATUS_RANKS = {
     Status.OPTIMAL: 0,
     Status.INFEASIBLE: 0,
     Status.WITHIN_GAP: 1,
@@ -27,10 +27,10 @@ _STANDING = {
 }
 
 
-def standing(cell: Cell) -> int:
+def status_rank(cell: Cell) -> int:
     """Higher is worse. Hitting a limit with no schedule is as bad as finding none."""
     empty = cell.revenue_eur is None and cell.status in (Status.TIME_LIMIT, Status.MEMORY_LIMIT)
-    return _STANDING[Status.NO_SOLUTION if empty else cell.status]
+    return _STATUS_RANKS[Status.NO_SOLUTION if empty else cell.status]
 
 
 @dataclass(frozen=True)
@@ -115,7 +115,7 @@ def _best_sample(cell: Cell) -> Sample:
 
 
 def _pool(group: list[Measurement]) -> Measurement:
-    worst = max(group, key=lambda each: standing(each.cell))
+    worst = max(group, key=lambda each: status_rank(each.cell))
     for each in group:
         if unlike := each.differences(worst) + ["machine"] * (each.hardware != worst.hardware):
             names = f"{each.record.name} and {worst.record.name}"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from ucbench.bench.gate.checks import DEFAULT_THRESHOLD, Comparison, Note, Weight, compare_cell
+from ucbench.bench.gate.checks import DEFAULT_THRESHOLD, Comparison, Note, Severity, compare_cell
 from ucbench.bench.gate.runs import Measurement, by_key, measurements, pooled, read_runs
 
 
@@ -14,19 +14,19 @@ class Verdict:
     threshold: float
     damaged: list[str] = field(default_factory=list)
 
-    def having(self, weight: Weight) -> list[Comparison]:
-        return [each for each in self.comparisons if any(note.weight == weight for note in each.notes)]
+    def having(self, severity: Severity) -> list[Comparison]:
+        return [each for each in self.comparisons if any(note.severity == severity for note in each.notes)]
 
     @property
     def compared(self) -> int:
         return sum(each.compared for each in self.comparisons)
 
     def exit_code(self, *, strict: bool = False) -> int:
-        if self.having(Weight.REGRESSION):
+        if self.having(Severity.REGRESSION):
             return 1
         if self.damaged or not self.compared:
             return 2
-        return 1 if strict and self.having(Weight.NOT_JUDGED) else 0
+        return 1 if strict and self.having(Severity.NOT_JUDGED) else 0
 
 
 def judge(
@@ -41,10 +41,10 @@ def judge(
             comparisons.append(compare_cell((alike or bases[new.key])[-1], new, threshold))
         else:
             comparisons.append(
-                Comparison(None, new, [Note(Weight.NOT_JUDGED, "cell", "missing from the baseline")])
+                Comparison(None, new, [Note(Severity.NOT_JUDGED, "cell", "missing from the baseline")])
             )
     present = {each.key for each in measured}
-    missing = Note(Weight.NOT_JUDGED, "cell", "missing from the new run")
+    missing = Note(Severity.NOT_JUDGED, "cell", "missing from the new run")
     comparisons += [
         Comparison(group[-1], None, [missing]) for key, group in bases.items() if key not in present
     ]

@@ -1,21 +1,21 @@
-"""The process that ends a station's workers and deletes their files, however the station itself ends.
+"""The process that ends a pool's workers and deletes their files, however the pool itself ends.
 
-It reads "+PID" and "-PID" lines until its input closes, which `kill -9` of the station does too. A worker
+It reads "+PID" and "-PID" lines until its input closes, which `kill -9` of the pool does too. A worker
 cannot do this for itself: compiled code that never returns lets no other thread of its process run.
 """
 
 import shutil
 import sys
 
-from ucbench.bench.isolation.process_tree import Tree
+from ucbench.bench.isolation.process_tree import ProcessTree
 
 
-def guard(scratch: str) -> None:
+def clean_up_after(scratch: str) -> None:
     trees = {}
     for line in sys.stdin:
         pid = int(line[1:])
         if line[0] == "+":
-            trees[pid] = Tree(pid)
+            trees[pid] = ProcessTree(pid)
         else:
             del trees[pid]
     for tree in trees.values():
@@ -24,4 +24,4 @@ def guard(scratch: str) -> None:
 
 
 if __name__ == "__main__":
-    guard(sys.argv[1])
+    clean_up_after(sys.argv[1])

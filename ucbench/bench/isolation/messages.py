@@ -1,4 +1,4 @@
-"""What a station and its worker say to each other, as pickles over the worker's standard input and output."""
+"""What a pool and its worker say to each other, as pickles over the worker's standard input and output."""
 
 import pickle
 from dataclasses import dataclass, field
@@ -19,23 +19,25 @@ class Purpose(Enum):
 class Request:
     purpose: Purpose
     options: Options
-    parcel: "Parcel | None" = None  # else the problem is that of the last request
+    problem: "PackedProblem | None" = None  # else the problem is that of the last request
 
 
 @dataclass(frozen=True)
-class Parcel:
+class PackedProblem:
     """A pickled problem, without the arrays that the worker has already: a fleet shares its prices."""
 
     pickled: bytes
     arrays: list[bytes | None]
 
     @staticmethod
-    def pack(problem: Problem, held: list[bytes]) -> "Parcel":
-        """`held` is the arrays of the last parcel, and is brought up to date; so too in `unpack`."""
+    def pack(problem: Problem, held: list[bytes]) -> "PackedProblem":
+        """`held` is the arrays of the last problem, and is brought up to date; so too in `unpack`."""
         buffers: list[pickle.PickleBuffer] = []
         pickled = pickle.dumps(problem, protocol=5, buffer_callback=buffers.append)
         before, held[:] = dict(enumerate(held)), [bytes(each) for each in buffers]
-        return Parcel(pickled, [None if each == before.get(n) else each for n, each in enumerate(held)])
+        return PackedProblem(
+            pickled, [None if each == before.get(n) else each for n, each in enumerate(held)]
+        )
 
     def unpack(self, held: list[bytes]) -> Problem:
         held[:] = [held[n] if each is None else each for n, each in enumerate(self.arrays)]

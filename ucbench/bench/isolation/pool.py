@@ -1,4 +1,4 @@
-"""The workers of one job, and the thread that watches them. One thread uses a station; any may abort it."""
+"""The workers of one job, and the thread that watches them. One thread uses a pool; any may abort it."""
 
 import os
 import subprocess
@@ -11,7 +11,7 @@ from typing import Any
 from ucbench.bench.isolation import system
 from ucbench.bench.isolation.worker import Worker
 
-_LOOK_EVERY_S = 0.01
+_POLL_EVERY_S = 0.01
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
@@ -19,7 +19,7 @@ class Aborted(Exception):
     """The run is being stopped, so what its workers last said is no result."""
 
 
-class Station:
+class WorkerPool:
     def __init__(self) -> None:
         self._workers: list[Worker] = []
         self._idle: dict[str, Worker] = {}
@@ -34,31 +34,31 @@ class Station:
         }
         # Dask sets this for its workers. It makes every solve fetch its pages anew, which slows quick ones.
         self._environment.pop("MALLOC_TRIM_THRESHOLD_", None)
-        self._guardian = self._spawn("cleanup", scratch, stdout=subprocess.DEVNULL)
+        self._cleanup = self._spawn("cleanup", scratch, stdout=subprocess.DEVNULL)
         threading.Thread(target=self._watch, name="ucbench-watch", daemon=True).start()
 
-    def take(self, solver: str, *, reuse: bool) -> Worker:
+    def acquire(self, solver: str, *, reuse: bool) -> Worker:
         """A worker for the solver: a fresh one or, with `reuse`, one that was put aside."""
         if reuse and solver in self._idle:
             if (worker := self._idle.pop(solver)).process.poll() is None:
                 return worker
-            self.dismiss(worker)
+            self.discard(worker)
         worker = Worker(solver, self._spawn("worker_process", solver, stdout=subprocess.PIPE))
         self._workers.append(worker)
-        self._tell_guardian(f"+{worker.process.pid}")
+        self._tell_cleanup(f"+{worker.process.pid}")
         self.check()  # an abort that came just before has missed this worker
         return worker
 
-    def put_aside(self, worker: Worker) -> None:
-        if worker.as_new and worker.solver not in self._idle:
+    def release(self, worker: Worker) -> None:
+        if worker.reusable and worker.solver not in self._idle:
             self._idle[worker.solver] = worker
         else:
-            self.dismiss(worker)
+            self.discard(worker)
 
-    def dismiss(self, worker: Worker) -> None:
+    def discard(self, worker: Worker) -> None:
         worker.close()
         self._workers.remove(worker)
-        self._tell_guardian(f"-{worker.process.pid}")
+        self._tell_cleanup(f"-{worker.process.pid}")
 
     def check(self) -> None:
         if self._aborted.is_set():
@@ -72,8 +72,8 @@ class Station:
     def close(self) -> None:
         self.abort()
         for worker in list(self._workers):
-            self.dismiss(worker)
-        self._guardian.communicate()
+            self.discard(worker)
+        self._cleanup.communicate()
 
     def _spawn(self, module: str, argument: str, **pipes: Any) -> "subprocess.Popen[bytes]":
         command = [sys.executable, "-P", "-u", "-m", f"{__package__}.{module}", argument]
@@ -81,12 +81,12 @@ class Station:
             command, stdin=subprocess.PIPE, env=self._environment, **pipes, **system.detached()
         )
 
-    def _tell_guardian(self, line: str) -> None:
-        assert self._guardian.stdin
-        with suppress(OSError):  # without it the station still ends its workers, unless it is killed
-            os.write(self._guardian.stdin.fileno(), f"{line}\n".encode())
+    def _tell_cleanup(self, line: str) -> None:
+        assert self._cleanup.stdin
+        with suppress(OSError):  # without it the pool still ends its workers, unless it is killed
+            os.write(self._cleanup.stdin.fileno(), f"{line}\n".encode())
 
     def _watch(self) -> None:
-        while not self._aborted.wait(_LOOK_EVERY_S):
+        while not self._aborted.wait(_POLL_EVERY_S):
             for worker in list(self._workers):
-                worker.look()
+                worker.enforce_limits()

@@ -10,19 +10,19 @@ from ucbench.bench.isolation import system
 _DYING_S = 5.0
 
 
-class Tree:
+class ProcessTree:
     """Remembers each descendant that it has seen, so that an orphan still belongs to it."""
 
     def __init__(self, leader: int) -> None:
         self._leader = leader
         self._members: dict[int, psutil.Process] = {}
-        self._judged: set[int] = set()
+        self._examined: set[int] = set()
         with suppress(psutil.Error):
             self._members[leader] = psutil.Process(leader)
 
     def memory_mb(self, worker: int) -> tuple[float, float]:
         """What the worker holds, and what the processes that it has started hold."""
-        self._look()
+        self._find_descendants()
         own = others = 0
         for process in list(self._members.values()):
             with suppress(psutil.Error):
@@ -34,7 +34,7 @@ class Tree:
 
     def kill(self) -> None:
         """Returns once they have ended."""
-        self._look()
+        self._find_descendants()
         system.kill_group(self._leader)
         members = list(self._members.values())
         for process in members:
@@ -44,15 +44,15 @@ class Tree:
         while any(map(_is_alive, members)) and time.monotonic() < deadline:
             time.sleep(0.002)
 
-    def _look(self) -> None:
+    def _find_descendants(self) -> None:
         # Only new processes are examined: psutil's `children` reads them all, and takes milliseconds.
         running = set(psutil.pids())
         new = {}
-        for pid in running - self._judged:
+        for pid in running - self._examined:
             with suppress(psutil.Error):
                 process = psutil.Process(pid)
                 new[process] = process.ppid()
-        self._judged = running
+        self._examined = running
         self._members = {pid: each for pid, each in self._members.items() if pid in running}
         while found := [process for process, parent in new.items() if parent in self._members]:
             for process in found:

@@ -1,4 +1,4 @@
-"""One worker, as its station sees it: requests, their limits, and what became of them."""
+"""One worker, as its pool sees it: requests, their limits, and what became of them."""
 
 import math
 import pickle
@@ -10,8 +10,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ucbench.bench.isolation.messages import Parcel, Purpose, Reply, Request
-from ucbench.bench.isolation.process_tree import Tree
+from ucbench.bench.isolation.messages import PackedProblem, Purpose, Reply, Request
+from ucbench.bench.isolation.process_tree import ProcessTree
 from ucbench.bench.records.record import Sample
 from ucbench.model.problem import Problem
 from ucbench.model.status import Status
@@ -46,32 +46,34 @@ class Worker:
     def __init__(self, solver: str, process: "subprocess.Popen[bytes]") -> None:
         self.solver, self.process = solver, process
         self.warm = False
-        self._tree, self._pid = Tree(process.pid), process.pid
+        self._tree, self._pid = ProcessTree(process.pid), process.pid
         self._arrays: list[bytes] = []
         self._warm_mb = self._baseline_mb = 0.0
         self._watch: _Watch | None = None
-        self._spoilt = self._killed = False
+        self._dirty = self._killed = False
         self._lock = threading.RLock()
 
     @property
-    def as_new(self) -> bool:
+    def reusable(self) -> bool:
         """Whether another cell would find the worker as a fresh one is."""
-        return not (self._spoilt or self._killed) and self._baseline_mb < self._warm_mb + _MOST_GROWTH_MB
+        return not (self._dirty or self._killed) and self._baseline_mb < self._warm_mb + _MOST_GROWTH_MB
 
     def warm_up(self, problem: Problem, options: Options, memory_limit: float | None) -> Reply | None:
-        """Wait for the imports, and rehearse. Returns the failure, if there is one."""
+        """Wait for the imports, and solve a short problem. Returns the failure, if there is one."""
         with suppress(EOFError):
             self._pid = self._receive()
         reply = self._exchange(None, _Watch(_IMPORT_S, math.inf))
         if reply.sample.status not in STOPPED:
             seconds = max(options.time_limit or 0.0, _LEAST_WARM_UP_S)
             request = Request(
-                Purpose.WARM_UP, replace(options, time_limit=seconds), Parcel.pack(problem, self._arrays)
+                Purpose.WARM_UP,
+                replace(options, time_limit=seconds),
+                PackedProblem.pack(problem, self._arrays),
             )
             seconds = _COMPILE_S if self.solver in BUILT_IN else seconds + _HANDOVER_S
             reply = self._exchange(request, _Watch(seconds, (memory_limit or math.inf) + _WARM_UP_MB))
         if reply.sample.status in STOPPED:
-            self._spoilt = True
+            self._dirty = True
             return replace(reply, reason=f"{reply.reason}, while warming up")
         self.warm, self._warm_mb = True, self._baseline_mb
         return None
@@ -82,7 +84,7 @@ class Worker:
         request = Request(
             Purpose.FIRST if problem else Purpose.REPEAT,
             replace(options, time_limit=options.time_limit and options.time_limit * _REQUESTED_SHARE),
-            Parcel.pack(problem, self._arrays) if problem else None,
+            PackedProblem.pack(problem, self._arrays) if problem else None,
         )
         watch = _Watch(seconds + _HANDOVER_S, megabytes)
         reply = self._exchange(request, watch)
@@ -92,14 +94,14 @@ class Worker:
         if sample.status not in STOPPED:
             _apply_limits(reply, seconds, megabytes)
         if sample.status in STOPPED:
-            sample.time_s, self._spoilt = None, True
+            sample.time_s, self._dirty = None, True
         # What a solver leaves running would take time and memory from the next cell.
         if watch.saw_children:
             with self._lock:
-                self._spoilt |= self._tree.memory_mb(self._pid)[1] > 0
+                self._dirty |= self._tree.memory_mb(self._pid)[1] > 0
         return reply
 
-    def look(self) -> None:
+    def enforce_limits(self) -> None:
         """Note the memory of a running request, and enforce its limits. The watching thread calls this."""
         with self._lock:
             watch = self._watch
@@ -138,18 +140,18 @@ class Worker:
                 self.process.stdin.flush()
             reply: Reply = self._receive()
         except (EOFError, OSError, pickle.UnpicklingError):
-            return self._obituary(watch)
+            return self._failure(watch)
         finally:
             self._watch = None
         self._baseline_mb = reply.baseline_mb or self._baseline_mb
         # The reply may have come between the look and the kill.
-        return self._obituary(watch) if watch.broken else reply
+        return self._failure(watch) if watch.broken else reply
 
     def _receive(self) -> Any:
         assert self.process.stdout
         return pickle.load(self.process.stdout)
 
-    def _obituary(self, watch: _Watch) -> Reply:
+    def _failure(self, watch: _Watch) -> Reply:
         self.kill()
         if watch.broken:
             return Reply(sample=Sample(status=watch.broken), reason=f"killed at the {_limit(watch.broken)}")

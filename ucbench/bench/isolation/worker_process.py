@@ -24,19 +24,19 @@ from ucbench.solvers.registry import find
 from ucbench.solvers.solution import judge
 
 _COMPILED = ("cdp", "dp", "dpsp")
-_REHEARSAL_STEPS = 24
-_REHEARSAL_PRICE = 1e4
+_WARM_UP_STEPS = 24
+_WARM_UP_PRICE = 1e4
 
 
-class _Desk:
+class _RequestHandler:
     def __init__(self, name: str) -> None:
         self._name, self._solver = name, find(name)
         self._arrays: list[bytes] = []
         self.meter = Meter(compiled=name in _COMPILED)
 
     def answer(self, request: Request) -> Reply:
-        if request.parcel:
-            self._problem = request.parcel.unpack(self._arrays)
+        if request.problem:
+            self._problem = request.problem.unpack(self._arrays)
         if request.purpose == Purpose.WARM_UP:
             return self._warm_up(request.options)
         first = request.purpose == Purpose.FIRST
@@ -62,7 +62,7 @@ class _Desk:
         )
 
     def _warm_up(self, options: Options) -> Reply:
-        problem = _rehearsal(self._problem)
+        problem = _warm_up_problem(self._problem)
         # A user's solver need not cope with so short a horizon. The real solve will show what is wrong.
         with suppress(Exception):
             judge(problem, self._name, self._solver(problem, options))
@@ -70,10 +70,10 @@ class _Desk:
         return Reply(sample=Sample(status=Status.FEASIBLE), baseline_mb=self.meter.baseline_mb)
 
 
-def _rehearsal(problem: Problem) -> Problem:
+def _warm_up_problem(problem: Problem) -> Problem:
     """A short problem in which the unit starts, stops and starts again, which loads all of a solver."""
-    steps, unit = min(problem.steps, _REHEARSAL_STEPS), problem.unit
-    prices = np.where(np.arange(steps) // 6 % 2 == 0, _REHEARSAL_PRICE, -_REHEARSAL_PRICE)
+    steps, unit = min(problem.steps, _WARM_UP_STEPS), problem.unit
+    prices = np.where(np.arange(steps) // 6 % 2 == 0, _WARM_UP_PRICE, -_WARM_UP_PRICE)
     prices.flags.writeable = False
     return replace(
         problem.cut(0, steps, Initial()),
@@ -109,20 +109,20 @@ def serve(solver: str) -> None:
     system.adopt_orphans()
     send(os.getpid())
     try:
-        desk = _Desk(solver)
+        handler = _RequestHandler(solver)
     except (Exception, SystemExit) as error:
         return send(_failure(error))
-    send(Reply(sample=Sample(status=Status.FEASIBLE), baseline_mb=desk.meter.baseline_mb))
+    send(Reply(sample=Sample(status=Status.FEASIBLE), baseline_mb=handler.meter.baseline_mb))
     while True:
         request = pickle.load(requests)
         try:
-            reply = desk.answer(request)
+            reply = handler.answer(request)
         except (Exception, SystemExit) as error:
             reply = _failure(error)
         send(reply)
 
 
 if __name__ == "__main__":
-    with suppress(EOFError, BrokenPipeError):  # the station has gone
+    with suppress(EOFError, BrokenPipeError):  # the pool has gone
         serve(sys.argv[1])
     os._exit(0)

@@ -1,4 +1,4 @@
-"""A run's folder: claimed by one process at a time, and brought up to date with every cell."""
+"""A run's folder: locked by one process at a time, and brought up to date with every cell."""
 
 import itertools
 import threading
@@ -35,7 +35,7 @@ def new_folder(out: Path, name: str | None, prefix: str) -> Path:
 
 
 @contextmanager
-def claimed(folder: Path) -> Iterator[None]:
+def locked(folder: Path) -> Iterator[None]:
     try:
         with (folder / _LOCK).open("ab") as lock:
             if not try_lock(lock):
@@ -52,7 +52,7 @@ def claimed(folder: Path) -> Iterator[None]:
         (folder / _LOCK).unlink()
 
 
-class Keeper:
+class RecordWriter:
     """Adds to a record, in memory and in its folder."""
 
     def __init__(self, record: Record, folder: Path) -> None:
@@ -62,7 +62,7 @@ class Keeper:
         self._checkpoint()
         (folder / JOURNAL).write_bytes(b"")
 
-    def keep(self, entry: Entry, machine: Machine) -> None:
+    def add(self, entry: Entry, machine: Machine) -> None:
         with self._lock:
             for cell in entry.cells:
                 cell.host = self._label(machine)

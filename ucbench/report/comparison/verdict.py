@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ucbench.bench.gate.checks import ALPHA, Comparison, Weight
+from ucbench.bench.gate.checks import ALPHA, Comparison, Severity
 from ucbench.bench.gate.runs import Measurement
 from ucbench.bench.gate.verdict import Verdict
 from ucbench.bench.records.contradictions import contradictions, method_name
@@ -12,7 +12,7 @@ from ucbench.report.view import prices_label, time_value
 
 # Beyond this many cells, those with nothing against them are only counted.
 _MOST_ROWS = 60
-_WORDS: dict[int, str] = {Weight.REGRESSION: "REGRESSION", Weight.NOT_JUDGED: "not judged"}
+_WORDS: dict[int, str] = {Severity.REGRESSION: "REGRESSION", Severity.NOT_JUDGED: "not judged"}
 
 
 def print_verdict(verdict: Verdict) -> None:
@@ -50,11 +50,11 @@ def _runs(side: Iterable[Measurement]) -> str:
 
 def _headline(verdict: Verdict) -> str:
     cells = wording.counted(verdict.compared, "cell")
-    if regressions := verdict.having(Weight.REGRESSION):
+    if regressions := verdict.having(Severity.REGRESSION):
         text = f"Regression in {len(regressions):,} of {cells} compared."
     else:
         text = f"No regression in {cells} compared." if verdict.compared else "Nothing could be compared."
-    if unjudged := verdict.having(Weight.NOT_JUDGED):
+    if unjudged := verdict.having(Severity.NOT_JUDGED):
         text += f" {wording.counted(len(unjudged), 'cell')} could not be judged in full."
     if verdict.damaged:
         text += f" {wording.counted(len(verdict.damaged), 'record')} could not be read."
@@ -62,10 +62,10 @@ def _headline(verdict: Verdict) -> str:
 
 
 def _table(verdict: Verdict, title: str) -> Table:
-    shown = sorted(verdict.comparisons, key=lambda each: -max(each.weight, Weight.REMARK))
+    shown = sorted(verdict.comparisons, key=lambda each: -max(each.severity, Severity.REMARK))
     notes = [f"A time has regressed where its ratio is above {verdict.threshold:g} and p at most {ALPHA:g}."]
     if len(shown) > _MOST_ROWS:
-        shown = [each for each in shown if each.weight > Weight.REMARK]
+        shown = [each for each in shown if each.severity > Severity.REMARK]
         notes.append(
             f"Not listed: {wording.counted(len(verdict.comparisons) - len(shown), 'cell')} that passed."
         )
@@ -82,15 +82,15 @@ def _table(verdict: Verdict, title: str) -> Table:
 
 
 def _names(comparison: Comparison) -> dict[str, str]:
-    instance = comparison.subject.instance
+    instance = comparison.measurement.instance
     run = comparison.new.record.name if comparison.new else ""
     return {"Run": run, "Unit": instance.unit, "Prices": prices_label(instance)}
 
 
 def _row(comparison: Comparison) -> list[Value]:
     sides = [side.cell if side else None for side in (comparison.base, comparison.new)]
-    cell, word = comparison.subject.cell, _WORDS.get(comparison.weight, "ok")
-    notes = "; ".join(note.text for note in sorted(comparison.notes, key=lambda note: -note.weight))
+    cell, word = comparison.measurement.cell, _WORDS.get(comparison.severity, "ok")
+    notes = "; ".join(note.text for note in sorted(comparison.notes, key=lambda note: -note.severity))
     return [
         *(method_name(cell), cell.steps, *map(time_value, sides), comparison.time_ratio, comparison.p_value),
         *(side.memory_mb if side else None for side in sides),

@@ -6,11 +6,11 @@ import pytest
 
 from ucbench import InputError
 from ucbench.bench.records import store
-from ucbench.bench.records.folder import Keeper, new_folder
+from ucbench.bench.records.folder import RecordWriter, new_folder
 from ucbench.bench.records.record import Cell, Machine, Record
 from ucbench.bench.records.store import JOURNAL, RECORD, Entry, find_runs, read_record, write_record
 
-VERSION_1 = Path(__file__).parent / "version-1"
+VERSION_1 = Path(__file__).parents[1] / "version-1"
 MACHINE = Machine(host="h", system="s", cpu="c", cores=1, memory_mb=1, python="3")
 
 
@@ -70,16 +70,16 @@ def test_a_journal_cut_anywhere_gives_its_whole_cells(tmp_path):
 def test_a_torn_line_does_not_swallow_the_next_sittings_first_cell(tmp_path):
     write_record(Record(name="r", complete=False), tmp_path)
     (tmp_path / JOURNAL).write_bytes(entry(1).line() + entry(2).line()[:30])
-    Keeper(read_record(tmp_path), tmp_path).keep(entry(3), MACHINE)
+    RecordWriter(read_record(tmp_path), tmp_path).add(entry(3), MACHINE)
     assert [cell.steps for cell in read_record(tmp_path).cells] == [1, 3]
     assert all(map(json.loads, (tmp_path / JOURNAL).read_bytes().splitlines()))
 
 
 def test_unlike_machines_of_one_name_are_kept_apart(tmp_path):
-    keeper = Keeper(Record(name="r", complete=False), tmp_path)
+    writer = RecordWriter(Record(name="r", complete=False), tmp_path)
     machines = [MACHINE, replace(MACHINE, cpu="other"), replace(MACHINE, control_s=[1.0])]
     for steps, machine in enumerate(machines):
-        keeper.keep(entry(steps), machine)
+        writer.add(entry(steps), machine)
     record = read_record(tmp_path)
     assert [cell.host for cell in record.cells] == ["h", "h (2)", "h"]
     assert record.machines["h (2)"].cpu == "other"
