@@ -7,7 +7,6 @@ from pathlib import Path
 
 from ucbench.model.errors import InputError
 
-DEFAULT_SOLVERS = "milp,milp-highs,cdp,dp,dpsp"
 DEFAULT_REPEATS = 7  # enough for a rank test to tell two runs apart
 # Unless a number of repeats is asked for, they take at most this share of a cell's time limit.
 _DEFAULT_REPEAT_SHARE = 0.1

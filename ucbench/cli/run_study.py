@@ -15,7 +15,7 @@ from ucbench.model.errors import InputError
 from ucbench.model.status import Status
 from ucbench.report.publish import write_report
 from ucbench.report.terminal import print_run
-from ucbench.solvers.registry import BUILT_IN, find
+from ucbench.solvers.registry import BUILT_IN, find, solvers_reading
 
 _MOST_LINES = 10
 _INTERRUPTED = 130
@@ -41,8 +41,9 @@ def _check_solvers(settings: Settings, locally: bool) -> None:
     for name in settings.solvers:
         if name not in BUILT_IN and (locally or ":" not in name):
             find(name)
-    if settings.milp_backend and "milp" not in settings.solvers:
-        raise InputError("--milp-backend is for the solver milp, which is not among --solvers")
+    takers = solvers_reading("milp_backend")
+    if settings.milp_backend and not set(takers) & set(settings.solvers):
+        raise InputError(f"--milp-backend is for {' and '.join(takers)}, and --solvers names none of them")
     if settings.milp_backend and locally:
         from ucbench.solvers.milp.installed import installed_name
 

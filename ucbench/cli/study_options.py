@@ -8,7 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
-from ucbench.bench.settings import DEFAULT_SOLVERS, ExecutionOptions, Settings, words
+from ucbench.bench.settings import ExecutionOptions, Settings, words
+from ucbench.solvers.registry import DEFAULT_SOLVERS
 
 
 def _measuring(text: str, **limits: Any) -> Any:
@@ -23,7 +24,7 @@ def _shared(
     *,
     solvers: Annotated[
         str, typer.Option(help="Solvers, parted by commas; your own as module:function.")
-    ] = DEFAULT_SOLVERS,
+    ] = ",".join(DEFAULT_SOLVERS),
     gap: Annotated[float, typer.Option(help="The MILP's relative gap.")] = Settings.gap,
     grid_mw: Annotated[float, typer.Option(help="The power grid of cdp, in MW.")] = Settings.grid_mw,
     milp_backend: Annotated[str | None, typer.Option(help="A PuLP solver for milp, in place of CBC.")] = None,

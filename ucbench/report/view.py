@@ -11,9 +11,10 @@ from ucbench.bench.records.record import Cell, Instance, Machine, Record
 from ucbench.model.status import Status
 from ucbench.report.rendering.table import Column, Marked, Table, Value
 from ucbench.report.rendering.wording import counted, horizon_name
+from ucbench.solvers.registry import Family, solvers_of
 
-MILPS = ("milp", "milp-highs")
-DPS = ("cdp", "dp", "dpsp")
+MILPS = solvers_of(Family.MILP)
+DPS = solvers_of(Family.DP)
 # The solver ended by itself, with a valid schedule or with proof that there is none.
 SOLVED = (Status.OPTIMAL, Status.WITHIN_GAP, Status.FEASIBLE, Status.INFEASIBLE)
 

@@ -1,6 +1,11 @@
-"""Finds a solver by name. Each is imported only when it is asked for."""
+"""Says what each solver is, and finds it by name. Each is imported only when it is asked for.
+
+The runner, the gate and the reports know a solver only by its entry here, so a new one is one entry.
+"""
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum
 from functools import cache, partial
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -14,13 +19,114 @@ if TYPE_CHECKING:
 Solver = Callable[["Problem", "Options"], "Answer"]
 
 ENTRY_POINTS = "ucbench.solvers"
-BUILT_IN = {
-    "milp": "ucbench.solvers.milp.solver:solve_cbc",
-    "milp-highs": "ucbench.solvers.milp.solver:solve_highs",
-    "cdp": "ucbench.solvers.cdp.solver:solve_cdp",
-    "dp": "ucbench.solvers.exact.solver:solve_dp",
-    "dpsp": "ucbench.solvers.exact.solver:solve_dpsp",
-}
+
+
+class Family(Enum):
+    """In the order in which reports show them."""
+
+    MILP = "MILP"
+    DP = "dynamic program"  # compiled, with its data in arrays, and no round-off but that of sums
+    OWN = "a user's own"
+
+
+@dataclass(frozen=True, kw_only=True)
+class SolverInfo:
+    """What can be known of a solver without importing it."""
+
+    name: str
+    label: str  # what it is, in a few words
+    family: Family
+    target: str = ""  # its function, as module:function
+    exact: bool = False  # whether it proves its result, to the gap if it reads one
+    by_default: bool = True  # whether `run` takes it unasked
+    options: tuple[str, ...] = ()  # the fields of `Options` that it reads, beside the time limit
+    extended_options: tuple[str, ...] = ()  # those that it reads only where there are caps or reserves
+    counterpart: str = ""  # the paper's method whose published figures stand beside its own
+    skips_after_limit: bool = False  # whether its longer horizons are left out once it has hit a limit
+
+    def options_read(self, *, extended: bool) -> tuple[str, ...]:
+        """`extended` says whether the problem has caps or reserves."""
+        return self.options + (self.extended_options if extended else ())
+
+
+# A solver's place here gives it its colour in figures, so a new one goes last.
+_ENTRIES = (
+    SolverInfo(
+        name="milp",
+        label="a strong MILP, with CBC or another of PuLP's backends",
+        family=Family.MILP,
+        target="ucbench.solvers.milp.solver:solve_cbc",
+        exact=True,
+        options=("gap", "milp_backend"),
+        counterpart="MILP",
+    ),
+    SolverInfo(
+        name="milp-highs",
+        label="a strong MILP, with HiGHS",
+        family=Family.MILP,
+        target="ucbench.solvers.milp.solver:solve_highs",
+        exact=True,
+        options=("gap",),
+        counterpart="MILP",
+    ),
+    SolverInfo(
+        name="cdp",
+        label="the classic DP on a power grid",
+        family=Family.DP,
+        target="ucbench.solvers.cdp.solver:solve_cdp",
+        options=("grid_mw",),
+        extended_options=("gap",),
+        counterpart="cDP",
+    ),
+    SolverInfo(
+        name="dp",
+        label="the exact DP",
+        family=Family.DP,
+        target="ucbench.solvers.exact.solver:solve_dp",
+        exact=True,
+        extended_options=("gap",),
+    ),
+    SolverInfo(
+        name="dpsp",
+        label="the exact DP with state prediction",
+        family=Family.DP,
+        target="ucbench.solvers.exact.solver:solve_dpsp",
+        exact=True,
+        extended_options=("gap",),
+        counterpart="DP+SP",
+    ),
+    SolverInfo(
+        name="milp-paper",
+        label="the paper's own MILP, in one piece",
+        family=Family.MILP,
+        target="ucbench.solvers.milp.paper.solver:solve_paper",
+        exact=True,
+        by_default=False,
+        options=("gap", "milp_backend"),
+        counterpart="MILP",
+        skips_after_limit=True,
+    ),
+)
+BUILT_IN = {entry.name: entry for entry in _ENTRIES}
+DEFAULT_SOLVERS = tuple(entry.name for entry in _ENTRIES if entry.by_default)
+
+# The solvers that the paper's claims are about.
+WITH_PREDICTION, WITHOUT_PREDICTION, CLASSIC_DP, PAPER_MILP = "dpsp", "dp", "cdp", "milp-paper"
+DEFAULT_SOLVER = WITH_PREDICTION  # where one solver is wanted, and none is named
+
+
+def solver_info(name: str) -> SolverInfo:
+    """A built-in solver's entry. Any other name is taken for a user's own solver, which proves nothing."""
+    return BUILT_IN.get(name) or SolverInfo(name=name, label="a user's own solver", family=Family.OWN)
+
+
+def solvers_of(family: Family) -> tuple[str, ...]:
+    return tuple(entry.name for entry in _ENTRIES if entry.family is family)
+
+
+def solvers_reading(option: str) -> tuple[str, ...]:
+    """The built-in solvers that read this field of `Options` on any problem."""
+    return tuple(entry.name for entry in _ENTRIES if option in entry.options)
 
 
 def find(name: str) -> Solver:
@@ -29,7 +135,7 @@ def find(name: str) -> Solver:
     Raises `InputError` where there is none. A registered solver cannot take a built-in one's name.
     """
     if name in BUILT_IN:
-        module, function = BUILT_IN[name].split(":")
+        module, function = BUILT_IN[name].target.split(":")
         solver: Solver = getattr(import_module(module), function)
         return solver
 

@@ -15,6 +15,7 @@ from importlib.util import find_spec
 from typing import Any
 
 import ucbench
+from ucbench.bench.execution.local import Save
 from ucbench.bench.execution.plan import Task
 from ucbench.bench.execution.rounds import run_task
 from ucbench.bench.isolation.pool import WorkerPool

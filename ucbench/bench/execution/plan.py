@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from ucbench.bench.instances import LoadedInstance
 from ucbench.bench.records.record import CellKey, Record
 from ucbench.bench.settings import Settings
 from ucbench.model.problem import Problem
+from ucbench.solvers.registry import DEFAULT_SOLVER, solver_info
 
-_MILPS = ("milp", "milp-highs")
 # Beyond this a run is about a fleet, where no table shows the bound and it would double the work.
 _MOST_INSTANCES_WITH_BOUNDS = 10
 
@@ -49,7 +50,7 @@ def plan_run(instances: Sequence[LoadedInstance], settings: Settings) -> list[Ta
     if len(instances) > _MOST_INSTANCES_WITH_BOUNDS:
         return tasks
     # The bound is not among the solvers compared, so the run's limits are not its own.
-    once = Settings(solvers=("dpsp",), repeats=1)
+    once = Settings(solvers=(DEFAULT_SOLVER,), repeats=1)
     bounds = [replace(task, solvers=once.solvers, settings=once, reuse=True, relaxed=True) for task in tasks]
     return bounds + tasks
 
@@ -63,16 +64,15 @@ def plan_sensitivity(
     grids: Sequence[float],
 ) -> list[Task]:
     base = _task(loaded, steps, settings)
-    milps = tuple(name for name in settings.solvers if name in _MILPS)
-    cdp = tuple(name for name in settings.solvers if name == "cdp")
     tasks = [replace(base, varied={"price_factor": factor}) for factor in factors]
-    tasks += [
-        replace(base, varied={"gap": gap}, solvers=milps, settings=replace(settings, gap=gap)) for gap in gaps
-    ]
-    tasks += [
-        replace(base, varied={"grid_mw": grid}, solvers=cdp, settings=replace(settings, grid_mw=grid))
-        for grid in grids
-    ]
+    extended = loaded.instance.extended
+    for option, values in (("gap", gaps), ("grid_mw", grids)):
+        solvers = tuple(
+            s for s in settings.solvers if option in solver_info(s).options_read(extended=extended)
+        )
+        for value in values:
+            varied: dict[str, Any] = {option: value}
+            tasks.append(replace(base, varied=varied, solvers=solvers, settings=replace(settings, **varied)))
     return [task for task in tasks if task.solvers]
 
 

@@ -11,9 +11,7 @@ from ucbench.bench.records.record import Cell, Instance, Machine, Record, Sample
 from ucbench.bench.records.store import find_runs, read_record
 from ucbench.model.errors import InputError
 from ucbench.model.status import Status
-
-# The options that change what a solver is asked to do.
-_SOLVER_OPTIONS = {"milp": ("gap", "milp_backend"), "milp-highs": ("gap",), "cdp": ("grid_mw",)}
+from ucbench.solvers.registry import solver_info
 
 _STATUS_RANKS = {
     Status.OPTIMAL: 0,
@@ -57,7 +55,7 @@ class Measurement:
         """The inputs and options in which the two were not asked the same."""
         options = [
             name
-            for name in _SOLVER_OPTIONS.get(self.cell.solver, ())
+            for name in solver_info(self.cell.solver).options_read(extended=self.instance.extended)
             if name not in self.cell.varied
             and self.record.options.get(name) != other.record.options.get(name)
         ]

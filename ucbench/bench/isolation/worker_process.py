@@ -20,10 +20,9 @@ from ucbench.model.problem import Problem, constant
 from ucbench.model.status import Status
 from ucbench.model.unit import Initial, Start, Stop
 from ucbench.solvers.answer import Options
-from ucbench.solvers.registry import find
+from ucbench.solvers.registry import Family, find, solver_info
 from ucbench.solvers.solution import judge
 
-_COMPILED = ("cdp", "dp", "dpsp")
 _WARM_UP_STEPS = 24
 _WARM_UP_PRICE = 1e4
 
@@ -32,7 +31,7 @@ class _RequestHandler:
     def __init__(self, name: str) -> None:
         self._name, self._solver = name, find(name)
         self._arrays: list[bytes] = []
-        self.meter = Meter(compiled=name in _COMPILED)
+        self.meter = Meter(compiled=solver_info(name).family is Family.DP)
 
     def answer(self, request: Request) -> Reply:
         if request.problem:

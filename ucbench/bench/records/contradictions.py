@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from ucbench.bench.records.record import Cell, Record, Sample
 from ucbench.model.status import Status
+from ucbench.solvers.registry import Family, solvers_of
 
 _ROUND_OFF_EUR = 0.005
 # The DPs err only in summing. CBC writes its powers and its bound to eight digits, and so may others.
-_FULL_PRECISION = {"cdp", "dp", "dpsp"}
+_FULL_PRECISION = frozenset(solvers_of(Family.DP))
 _ROUND_OFF_SHARE = {True: 1e-10, False: 1e-7}
 
 

@@ -40,6 +40,11 @@ class Instance:
     begin: str = ""  # ISO, with its offset
     step_minutes: float = 15
 
+    @property
+    def extended(self) -> bool:
+        """Whether it has caps or reserves, which the paper's problem has not."""
+        return bool(self.config.get("cap") or self.config.get("reserve"))
+
 
 @dataclass(kw_only=True)
 class Sample:

@@ -12,6 +12,7 @@ from ucbench.bench.records.record import Cell
 from ucbench.report.rendering import wording
 from ucbench.report.rendering.table import Column, Table, Value
 from ucbench.report.view import SOLVED, View, grouped, prices_label, ratio, solved_time
+from ucbench.solvers.registry import WITH_PREDICTION, WITHOUT_PREDICTION
 
 # The shift keeps the quickest problems from ruling the mean. The customary 10 s would drown every DP's time.
 SHIFT_S = 0.001
@@ -105,9 +106,10 @@ def prediction_table(view: View) -> Table:
     names = ("transitions_evaluated", "transitions_skipped", "predictions", "predictions_right")
     rows: list[list[Value]] = []
     for horizon, cells in view.by_horizon().items():
-        for solver in view.among(("dp", "dpsp")):
+        for solver in view.among((WITHOUT_PREDICTION, WITH_PREDICTION)):
             if own := [cell for cell in cells if cell.solver == solver and cell.counters]:
                 *counts, right = (sum(cell.counters.get(name, 0) for cell in own) for name in names)
                 rows.append([horizon, solver, len(own), *counts, ratio(100 * right, counts[-1])])
     note = "Transitions and predictions, summed over the cells."
-    return view.table("prediction", "State prediction: dp beside dpsp", columns, rows, note)
+    title = f"State prediction: {WITHOUT_PREDICTION} beside {WITH_PREDICTION}"
+    return view.table("prediction", title, columns, rows, note)

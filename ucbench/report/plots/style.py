@@ -14,18 +14,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ucbench.model.errors import InputError
+from ucbench.solvers.registry import BUILT_IN
 
 # Okabe and Ito's palette.
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 SKY, PURPLE, GREY, BLACK = "#56B4E9", "#CC79A7", "#777777", "#000000"
 
-_SOLVERS = {
-    "milp": (VERMILION, "s"),
-    "milp-highs": (PURPLE, "D"),
-    "cdp": (ORANGE, "v"),
-    "dp": (GREEN, "P"),
-    "dpsp": (BLUE, "o"),
-}
+# For the built-in solvers, in the registry's order.
+_LOOKS = ((VERMILION, "s"), (PURPLE, "D"), (ORANGE, "v"), (GREEN, "P"), (BLUE, "o"), ("#661100", "X"))
+_SOLVERS = dict(zip(BUILT_IN, _LOOKS, strict=False))
 _OTHER_COLOURS = (BLACK, SKY, "#882255", "#999933", "#332288")
 _OTHER_MARKERS = ("p", "h", "*", "<", ">", "d", "8")
 FORMATS = ("png", "svg", "pdf")

@@ -8,6 +8,7 @@ from ucbench.report.rendering import wording
 from ucbench.report.rendering.table import Column, Table, Value
 from ucbench.report.single_unit.fits import LEAST_POINTS, power_law, timed_points
 from ucbench.report.view import DPS, MILPS, SOLVED, View, grouped, percent_below, solved_time
+from ucbench.solvers.registry import CLASSIC_DP, WITH_PREDICTION, WITHOUT_PREDICTION
 
 # Caches alone bend a linear method's times by about this much.
 LINEAR_UP_TO = 1.15
@@ -27,12 +28,17 @@ class Judgement:
 
 
 def claims_table(view: View) -> Table:
-    judged = [("DP time is linear", name, linear(view, name)) for name in view.among(DPS) or ["dpsp"]]
-    for name in view.among(MILPS) or ["milp"]:
+    judged = [
+        ("DP time is linear", name, linear(view, name)) for name in view.among(DPS) or [WITH_PREDICTION]
+    ]
+    for name in view.among(MILPS) or MILPS[:1]:
         growth = linear(view, name)
         opposite = Judgement(None if growth.holds is None else not growth.holds, growth.evidence)
         judged.append(("MILP time is not linear", name, opposite))
-    judged += [("Prediction halves the time", f"dpsp against {n}", halves(view, n)) for n in ("cdp", "dp")]
+    judged += [
+        ("Prediction halves the time", f"{WITH_PREDICTION} against {n}", halves(view, n))
+        for n in (CLASSIC_DP, WITHOUT_PREDICTION)
+    ]
     judged.append(("The revenues agree", "all", revenues_agree(view)))
     rows: list[list[Value]] = [
         [claim, of, _VERDICTS[each.holds], each.evidence] for claim, of, each in judged
@@ -41,7 +47,8 @@ def claims_table(view: View) -> Table:
     note = (
         f"Linear means a growth exponent of at most {LINEAR_UP_TO} over the longer horizons, its 90 % margin "
         f"included. Revenues agree within {AGREE_WITHIN_PERCENT:g} % of the best. The paper measures "
-        "prediction against cdp; dp differs from dpsp in prediction alone."
+        f"prediction against {CLASSIC_DP}; {WITHOUT_PREDICTION} differs from {WITH_PREDICTION} in "
+        "prediction alone."
     )
     return view.table("claims", "The paper's claims, judged from this run", columns, rows, note)
 
@@ -90,9 +97,11 @@ def _overrun(view: View, solver: str) -> str:
 def halves(view: View, baseline: str) -> Judgement:
     """Judged at the longest horizon that both finished."""
     theirs = {cell.steps: cell for cell in view.series(baseline) if solved_time(cell)}
-    pairs = [(c, theirs[c.steps]) for c in view.series("dpsp") if solved_time(c) and c.steps in theirs]
+    pairs = [
+        (c, theirs[c.steps]) for c in view.series(WITH_PREDICTION) if solved_time(c) and c.steps in theirs
+    ]
     if not pairs:
-        return Judgement(None, f"no horizon that both dpsp and {baseline} finished")
+        return Judgement(None, f"no horizon that both {WITH_PREDICTION} and {baseline} finished")
     ours, other = pairs[-1]
     speed_up = (other.time_s or 0.0) / (ours.time_s or 1.0)
     evidence = f"{wording.figure(speed_up)} times as fast at {ours.steps:,} steps"
@@ -110,7 +119,7 @@ def revenues_agree(view: View) -> Judgement:
     for steps, cells in grouped(finished, lambda cell: cell.steps).items():
         earned = {cell.solver: cell.revenue_eur for cell in cells if cell.revenue_eur is not None}
         # dp and dpsp share their code, and all agree that an idle unit earns nothing.
-        if len(earned) > 1 and set(earned) != {"dp", "dpsp"} and any(earned.values()):
+        if len(earned) > 1 and set(earned) != {WITH_PREDICTION, WITHOUT_PREDICTION} and any(earned.values()):
             for solver, revenue in earned.items():
                 loss = percent_below(revenue, max(earned.values()))
                 losses.append((100.0 if loss is None else loss, solver, steps))

@@ -11,6 +11,7 @@ from ucbench.report.rendering.document import Picture
 from ucbench.report.single_unit.fits import power_law, straight_line, timed_points
 from ucbench.report.single_unit.published import CAVEAT, PUBLISHED
 from ucbench.report.view import MILPS, SOLVED, View
+from ucbench.solvers.registry import WITH_PREDICTION
 
 _SAMPLES = (
     "Points are medians, and bars span the samples. Marks above the plot are cells that did not finish."
@@ -20,8 +21,8 @@ _SAMPLES = (
 def horizon_pictures(view: View) -> list[Picture]:
     others = [solver for solver in view.solvers if solver not in MILPS]
     wanted = [
-        ("fig07-milp-time", "Fig. 7. Time of the MILP", view.among(MILPS), "milp"),
-        ("fig10-dpsp-time", "Fig. 10. Time of dpsp", view.among(["dpsp"]), "dpsp"),
+        ("fig07-milp-time", "Fig. 7. Time of the MILP", view.among(MILPS), "MILP"),
+        ("fig10-dpsp-time", f"Fig. 10. Time of {WITH_PREDICTION}", view.among([WITH_PREDICTION]), "DP+SP"),
         ("fig14-dp-time", "Fig. 14. Time of the methods other than MILP", others, ""),
     ]
     pictures = [_time_picture(view, *each) for each in wanted if each[2]]
@@ -36,7 +37,7 @@ def _time_picture(view: View, name: str, title: str, solvers: list[str], publish
     caption = f"{_SAMPLES} They are left out of the fits: a straight line (dashed) and a power law (dotted)."
     if published:
         steps, times = zip(*((steps, row[0]) for steps, row in PUBLISHED[published].items()), strict=True)
-        text = f"the paper's {'MILP' if published == 'milp' else 'DP+SP'}: another unit on other hardware"
+        text = f"the paper's {published}: another unit on other hardware"
         logarithmic.plot(steps, times, color=GREY, marker=".", linewidth=0.8, label=text)
         caption += f" {CAVEAT}."
     for axes in (linear, logarithmic):

@@ -2,7 +2,8 @@
 
 from ucbench.report.rendering import wording
 from ucbench.report.rendering.table import Column, Table, Value
-from ucbench.report.view import MILPS, View, memory_value, revenue_value, time_value
+from ucbench.report.view import View, memory_value, revenue_value, time_value
+from ucbench.solvers.registry import solver_info
 
 CITATION = (
     'Putz, Schwabeneder, Auer and Fina, "A comparison between mixed-integer linear programming and dynamic '
@@ -12,7 +13,7 @@ CAVEAT = "The paper's figures are of another unit on other hardware, with EXAA's
 
 # Steps: seconds and MB (its Table 3), and EUR (its Tables 1 and 2).
 PUBLISHED: dict[str, dict[int, tuple[float | None, float | None, float]]] = {
-    "milp": {
+    "MILP": {
         96: (4.666, 54, 0),
         672: (43.832, 201, 449_885),
         1344: (254.4, 440, 983_782),
@@ -24,7 +25,7 @@ PUBLISHED: dict[str, dict[int, tuple[float | None, float | None, float]]] = {
         5376: (1122, 3419, 7_245_565),
         8064: (2581, 6873, 7_653_258),
     },
-    "dpsp": {
+    "DP+SP": {
         96: (0.18, 13, 0),
         672: (0.25, 27, 455_783),
         1344: (0.29, 45, 941_895),
@@ -47,7 +48,7 @@ _CDP_EUR = (
     *(0, 462_502, 999_112, 3_465_560, 5_302_299, 6_040_376, 6_924_084, 7_404_035, 7_404_035, 7_883_787),
     *(8_161_197, 8_792_760, 10_473_222, 11_097_987, 16_763_020),
 )
-PUBLISHED["cdp"] = {steps: (None, None, eur) for steps, eur in zip(PUBLISHED["dpsp"], _CDP_EUR, strict=True)}
+PUBLISHED["cDP"] = {steps: (None, None, eur) for steps, eur in zip(PUBLISHED["DP+SP"], _CDP_EUR, strict=True)}
 _MISPRINTS = (
     "Its tables differ in places, and these are the times of its Table 3: its Table 1 gives the MILP "
     "43.932 s for 672 steps and 157 s for 2,016. Its Table 5 gives cDP 16,863,020 EUR for the year."
@@ -63,8 +64,8 @@ def published_table(view: View) -> Table:
         Column("Paper's revenue (EUR)", wording.whole),
     ]
     rows: list[list[Value]] = []
-    for solver in view.among((*MILPS, "cdp", "dpsp")):
-        theirs = PUBLISHED["milp" if solver in MILPS else solver]
+    for solver in view.solvers:
+        theirs = PUBLISHED.get(solver_info(solver).counterpart, {})
         for cell in view.series(solver):
             if cell.steps in theirs:
                 seconds, memory, revenue = theirs[cell.steps]

@@ -17,6 +17,7 @@ from ucbench.report.view import (
     solved_time,
     time_value,
 )
+from ucbench.solvers.registry import WITH_PREDICTION, WITHOUT_PREDICTION
 
 _HORIZON = (Column("Horizon"), Column("Steps", wording.whole))
 _TIME = Column("Time (s)", wording.figure)
@@ -60,9 +61,9 @@ def dpsp_table(view: View) -> Table:
     columns = [*_HORIZON, _TIME, Column("Memory (MB)", wording.tenths), _money(view)]
     rows: list[list[Value]] = [
         [view.horizon(cell), cell.steps, time_value(cell), memory_value(cell), revenue_value(cell)]
-        for cell in view.series("dpsp")
+        for cell in view.series(WITH_PREDICTION)
     ]
-    title = "Table 2. Time, memory and revenue of dpsp"
+    title = f"Table 2. Time, memory and revenue of {WITH_PREDICTION}"
     return view.table("table2-dpsp", title, columns, rows, _MEMORY_NOTE)
 
 
@@ -107,22 +108,25 @@ def distance_table(view: View) -> Table:
 
 
 def prediction_table(view: View) -> Table:
-    columns = [Column("Steps", wording.whole), Column("dp time (s)", wording.figure)]
-    columns += [Column("dpsp time (s)", wording.figure), Column("Speed-up", wording.figure)]
-    columns += [Column(title, wording.whole) for title in ("dp evaluated", "dpsp evaluated", "dpsp skipped")]
-    columns += [Column("Predictions", wording.whole), Column("Right (%)", wording.tenths)]
+    plain, predicting = WITHOUT_PREDICTION, WITH_PREDICTION
+    columns = [Column("Steps", wording.whole), Column(f"{plain} time (s)", wording.figure)]
+    columns += [Column(f"{predicting} time (s)", wording.figure), Column("Speed-up", wording.figure)]
+    counts = (f"{plain} evaluated", f"{predicting} evaluated", f"{predicting} skipped", "Predictions")
+    columns += [*(Column(title, wording.whole) for title in counts), Column("Right (%)", wording.tenths)]
     rows = [
-        _prediction_row(cells.get("dp"), cells["dpsp"]) for _, cells in _horizons(view) if "dpsp" in cells
+        _prediction_row(cells.get(plain), cells[predicting])
+        for _, cells in _horizons(view)
+        if predicting in cells
     ]
     note = "Transitions evaluated and skipped, and how often the first prediction was right."
-    return view.table("prediction", "State prediction: dp beside dpsp", columns, rows, note)
+    return view.table("prediction", f"State prediction: {plain} beside {predicting}", columns, rows, note)
 
 
-def _prediction_row(dp: Cell | None, dpsp: Cell) -> list[Value]:
-    count = dpsp.counters.get
+def _prediction_row(plain: Cell | None, cell: Cell) -> list[Value]:
+    count = cell.counters.get
     return [
-        *(dpsp.steps, time_value(dp), time_value(dpsp), ratio(solved_time(dp), solved_time(dpsp))),
-        dp.counters.get("transitions_evaluated") if dp else None,
+        *(cell.steps, time_value(plain), time_value(cell), ratio(solved_time(plain), solved_time(cell))),
+        plain.counters.get("transitions_evaluated") if plain else None,
         *(count("transitions_evaluated"), count("transitions_skipped"), count("predictions")),
         ratio(100 * count("predictions_right", 0), count("predictions")),
     ]
