@@ -5,7 +5,7 @@ import subprocess
 import sys
 from functools import partial
 
-from benchmarks.milp import ROOT
+from benchmarks.inputs import ROOT
 from benchmarks.timing import Row, best_of, show
 
 _ROUNDS = 12
