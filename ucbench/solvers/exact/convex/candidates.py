@@ -13,9 +13,10 @@ eliminated (`last` is NONE) while the trunk goes on, for the next to merge into.
 
 import math
 
+from ucbench.jit.arrays import Record, ix
 from ucbench.jit.kernels import inline, routine, sealed
 from ucbench.solvers.exact.convex import concave
-from ucbench.solvers.exact.convex.layout import NEVER, NONE, Model, Record, Work, ix
+from ucbench.solvers.exact.convex.layout import NEVER, NONE, Model, Work
 from ucbench.solvers.exact.convex.prediction import note_staying
 
 

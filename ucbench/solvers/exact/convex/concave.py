@@ -12,8 +12,9 @@ end, or `end` if all do. `level` holds the millions of a year's revenue, so the 
 
 import math
 
+from ucbench.jit.arrays import Record, Records, ix
 from ucbench.jit.kernels import inline, routine
-from ucbench.solvers.exact.convex.layout import NEVER, Model, Record, Records, Work, at, is_flat, ix
+from ucbench.solvers.exact.convex.layout import NEVER, Model, Work, at, is_flat
 from ucbench.solvers.terms import SLACK_MW
 
 # The axis and the shared terms are folded into the pieces this often, before round-off can build up.

@@ -6,11 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ucbench.jit.arrays import Records, ix, record
 from ucbench.jit.kernels import has_field, inline, macro
 from ucbench.model.problem import Floats
-
-Record = Any  # one element of a structured array; inside a kernel, a pointer to it
-Records = NDArray[Any]
 
 NEVER = -math.inf  # the value of what is not allowed
 NONE = -1  # in place of a step or an index
@@ -18,33 +16,26 @@ NONE = -1  # in place of a step or an index
 CHUNK = 1024
 # A trajectory is valued this many positions at a time, so `Model.planned` has as many zeros after each.
 TAPS = 4
-_HUGE_PAGE = 2**21
-
-
-def _record(floats: str, integers: str = "") -> np.dtype[Any]:
-    fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in integers.split()]
-    return np.dtype(fields, align=True)
-
 
 # A start type that some downtime leads to: `shortest` to `longest` off steps. `limit` is NaN by default.
 # `low` and `high` are what it allows in the first `on` step. For the rest see `prediction.note_waiting`.
-START_TYPE = _record("cost last_power limit low high waiting", "length shortest longest waiting_from")
+START_TYPE = record("cost last_power limit low high waiting", "length shortest longest waiting_from")
 # a + b * y + c * y^2, from y = `left` up to the next piece.
-PIECE = _record("left a b c")
+PIECE = record("left a b c")
 # See `concave`. `time` is the step that the function belongs to.
 # Without a quadratic curve every c is 0. A type of its own has the kernels compiled without those terms.
 # Each has a field that the other lacks, or numba would take the one for a subtype of the other.
 FUNCTION, FLAT_FUNCTION = (
-    _record("level shift a b c peak top", f"first end summit home time {mark}") for mark in ("bent", "flat")
+    record("level shift a b c peak top", f"first end summit home time {mark}") for mark in ("bent", "flat")
 )
 is_flat = has_field("flat")
 # See `candidates` and `prediction`.
-CANDIDATE = _record("offset restart score bound best_bound", "last slot decision")
+CANDIDATE = record("offset restart score bound best_bound", "last slot decision")
 # See `restarts`.
-WINDOW = _record("running", "top has_upper")
+WINDOW = record("running", "top has_upper")
 # What `trace` needs of a candidate. Up to the step `joined` it shares the trunk's peaks.
 DECISION = np.dtype([("restart", "f8"), ("last", "i4"), ("joined", "i4")], align=True)
-STATE = _record(
+STATE = record(
     "waiting onward",
     "pending live barred must_run memo_from peaks_from peaks_to overflow "
     "stops_offered stops_valued steps_valued misses function_steps",
@@ -145,29 +136,6 @@ class History(NamedTuple):
     off: int  # where that downtime begins
 
 
-def allocate(shapes: dict[str, tuple[Any, tuple[int, ...]]]) -> dict[str, Any]:
-    """Uninitialised arrays, by name, type and shape, in one block.
-
-    Faulting memory in by small pages costs as much as the sweep. The C allocator often keeps one large
-    block for the next solve, but hands several back. For the other times a large block begins on a huge page,
-    which numpy asks Linux for from 4 MiB on. The padding is never touched.
-    """
-    sizes = [-(-np.dtype(kind).itemsize * math.prod(shape) // 64) * 64 for kind, shape in shapes.values()]
-    padding = _HUGE_PAGE if sum(sizes) >= _HUGE_PAGE else 0
-    block, arrays = np.empty(sum(sizes) + padding, np.uint8), {}
-    offset = -block.ctypes.data % padding if padding else 0
-    for size, (name, (kind, shape)) in zip(sizes, shapes.items(), strict=True):
-        arrays[name] = np.ndarray(shape, kind, block, offset)
-        offset += size
-    return arrays
-
-
-@inline
-def ix(index: int) -> Any:
-    """An index that is not negative. numba would otherwise test its sign at every use."""
-    return np.uint64(index)
-
-
 @inline
 def at(series: NDArray[Any], step: int) -> Any:
     return series[min(ix(step), ix(len(series) - 1))]
@@ -184,9 +152,3 @@ def span(series: NDArray[Any], first: int, count: int) -> NDArray[Any]:
     """At most a `CHUNK` of a series, side by side in memory, so that loops over it can be vectorised."""
     first = min(first, len(series) - count)
     return series[ix(first) : ix(first + count)]
-
-
-@inline
-def fill(values: Floats, value: float) -> None:
-    for index in range(len(values)):
-        values[ix(index)] = value

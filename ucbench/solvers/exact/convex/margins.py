@@ -2,9 +2,10 @@
 
 import math
 
+from ucbench.jit.arrays import fill, ix
 from ucbench.jit.kernels import bulk, inline
 from ucbench.model.problem import Floats
-from ucbench.solvers.exact.convex.layout import CHUNK, NEVER, TAPS, Model, Work, at, fill, ix, span
+from ucbench.solvers.exact.convex.layout import CHUNK, NEVER, TAPS, Model, Work, at, span
 
 
 @inline

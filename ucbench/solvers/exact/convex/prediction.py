@@ -13,10 +13,11 @@ Three rules follow. Each gives up a transition only for another that is allowed 
 3. No start whose bound is not above the value of waiting (`note_waiting`).
 """
 
+from ucbench.jit.arrays import Record, fill, ix
 from ucbench.jit.kernels import bulk, inline
 from ucbench.model.problem import Floats
 from ucbench.solvers.exact.convex import concave
-from ucbench.solvers.exact.convex.layout import NEVER, Model, Record, Work, at, fill, in_ring, ix, span
+from ucbench.solvers.exact.convex.layout import NEVER, Model, Work, at, in_ring, span
 from ucbench.solvers.exact.convex.margins import find_margins, vertex
 
 

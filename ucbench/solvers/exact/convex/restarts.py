@@ -5,9 +5,10 @@ Time is cut into blocks as long as the window, so a window is the top of one blo
 next. The first part's maximum is `running`, down from the block's `top`. The second's stands in `upper`.
 """
 
+from ucbench.jit.arrays import Record, fill, ix
 from ucbench.jit.kernels import inline, routine
 from ucbench.model.problem import Floats
-from ucbench.solvers.exact.convex.layout import NEVER, NONE, Model, Record, Work, at, fill, ix
+from ucbench.solvers.exact.convex.layout import NEVER, NONE, Model, Work, at
 
 
 @inline

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ucbench.jit.arrays import Records, allocate
 from ucbench.jit.kernels import plain
 from ucbench.model.errors import InputError
 from ucbench.model.problem import Floats, Problem, compact
@@ -103,7 +104,7 @@ def allocate_work(problem: Problem, scale: int) -> tuple[Work, Floats]:
     room = scale * (2 * (crossing + 4) * (lines + 1) + 32)
     memo_size = 1 << (((up + crossing) >> _checkpoint(problem)) + 7).bit_length()
     live = scale * 32
-    arrays = layout.allocate(
+    arrays = allocate(
         {
             "start_value": (np.float64, (kinds, first_steps)),
             "start_decision": (np.int32, (kinds, steps)),
@@ -130,7 +131,7 @@ def _series(series: NDArray[Any], steps: int, kind: type[np.generic]) -> NDArray
     return plain(series.repeat(min(steps, CHUNK)) if len(series) == 1 else series, kind)
 
 
-def _start_types(unit: Unit) -> tuple[list[Start], layout.Records]:
+def _start_types(unit: Unit) -> tuple[list[Start], Records]:
     """The types that some allowed downtime leads to."""
     edges = [0, *(start.after_steps for start in unit.starts[1:]), _ENDLESS]
     starts, rows = [], []

@@ -2,9 +2,10 @@
 
 import math
 
+from ucbench.jit.arrays import Record, fill, ix
 from ucbench.jit.kernels import bulk, inline
 from ucbench.solvers.exact.convex import candidates, concave
-from ucbench.solvers.exact.convex.layout import NEVER, NONE, Model, Record, Work, at, fill, ix
+from ucbench.solvers.exact.convex.layout import NEVER, NONE, Model, Work, at
 from ucbench.solvers.exact.convex.margins import value_trajectory
 
 

@@ -2,9 +2,10 @@
 
 import math
 
+from ucbench.jit.arrays import fill, ix
 from ucbench.jit.kernels import bulk, inline
 from ucbench.solvers.exact.convex import candidates, prediction
-from ucbench.solvers.exact.convex.layout import NEVER, Model, Work, fill, in_ring, ix, span
+from ucbench.solvers.exact.convex.layout import NEVER, Model, Work, in_ring, span
 from ucbench.solvers.exact.convex.margins import value_trajectory
 from ucbench.solvers.terms import SLACK_MW
 

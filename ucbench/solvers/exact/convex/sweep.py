@@ -1,8 +1,9 @@
 """The backward pass: at each step, one more candidate for the stop, and the starts that lead into it."""
 
+from ucbench.jit.arrays import fill, ix
 from ucbench.jit.kernels import inline, routine, sealed
 from ucbench.solvers.exact.convex import candidates, concave, prediction, restarts, starts, stops
-from ucbench.solvers.exact.convex.layout import CHUNK, NEVER, NONE, Entry, Model, Work, at, fill, in_ring, ix
+from ucbench.solvers.exact.convex.layout import CHUNK, NEVER, NONE, Entry, Model, Work, at, in_ring
 from ucbench.solvers.exact.convex.margins import find_best_margins, is_barred
 
 

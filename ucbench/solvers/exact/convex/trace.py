@@ -3,10 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ucbench.jit.arrays import Record, fill, ix
 from ucbench.jit.kernels import inline, routine, sealed
 from ucbench.model.schedule import State
 from ucbench.solvers.exact.convex import concave
-from ucbench.solvers.exact.convex.layout import NONE, Entry, Model, Record, Work, at, fill, ix
+from ucbench.solvers.exact.convex.layout import NONE, Entry, Model, Work, at
 from ucbench.solvers.exact.convex.restarts import find_start
 from ucbench.solvers.exact.convex.starts import limit_first_step
 from ucbench.solvers.terms import SLACK_MW
