@@ -28,9 +28,11 @@ def command(
     schedule: Annotated[Path | None, typer.Option(help="Write the schedule to this CSV file.")] = None,
     plot: Annotated[Path | None, typer.Option(help="Plot the schedule: a .png, .svg or .pdf file.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
-    gap: Annotated[float, typer.Option(help="The MILP's relative gap.")] = 0.02,
+    gap: Annotated[
+        float, typer.Option(help="The relative gap at which a MILP, or a DP under caps, stops.")
+    ] = 0.02,
     grid_mw: Annotated[float, typer.Option(help="The power grid of cdp, in MW.")] = 10.0,
-    time_limit: Annotated[float | None, typer.Option(help="Seconds after which the MILP stops.")] = None,
+    time_limit: Annotated[float | None, typer.Option(help="Seconds after which the solver stops.")] = None,
     milp_backend: Annotated[str | None, typer.Option(help="A PuLP solver for milp, in place of CBC.")] = None,
     *,
     read_options: ReadOptions,
@@ -81,7 +83,12 @@ def _print(solution: "Solution", as_json: bool) -> None:
     problem = solution.problem
     if as_json:
         names = ("solver", "status", "reason", "bound_eur", "gap", "counters")
-        print_json(problem, solution.accounts, {name: getattr(solution, name) for name in names})
+        print_json(
+            problem,
+            solution.accounts,
+            {name: getattr(solution, name) for name in names},
+            solution.cap_prices_eur,
+        )
         return
     lines = [("Solver", solution.solver), ("Status", solution.status.value)]
     if solution.reason and solution.status not in _FINDINGS:
@@ -89,7 +96,7 @@ def _print(solution: "Solution", as_json: bool) -> None:
     if solution.bound_eur is not None and solution.status != Status.OPTIMAL:
         gap = "" if solution.gap is None else f", a gap of {100 * solution.gap:.3g} %"
         lines.append(("Bound", f"{solution.bound_eur:,.2f} {problem.origin.currency}{gap}"))
-    print_text(problem, solution.accounts, lines)
+    print_text(problem, solution.accounts, lines, solution.cap_prices_eur)
 
 
 def _write(solution: "Solution", schedule: Path | None, plot: Path | None) -> None:

@@ -22,8 +22,8 @@ from ucbench.inputs.series.values.points import Points, read_points
 from ucbench.inputs.series.values.units import holds_prices, words_of
 from ucbench.inputs.text import naming, read_bytes
 from ucbench.model.errors import InputError
-from ucbench.model.frame import schedule_frame
-from ucbench.model.problem import Problem
+from ucbench.model.frame import offer_column, schedule_frame
+from ucbench.model.problem import Floats, Problem
 from ucbench.model.schedule import Schedule
 
 _POWER = r"\b(power|leistung|output|dispatch|generation|erzeugung|fahrplan|p|[kmg]w)\b"
@@ -59,7 +59,8 @@ def read_schedule(
             notices.append("there is no column of states, so they were worked out from the power")
         else:
             state = read_states(states.cells.gather(rows), problem, points)
-    return problem, Schedule(state, points.values), [f"{path}: {notice}" for notice in notices]
+        offers = _read_offers(candidate.table, rows, problem, points, notices)
+    return problem, Schedule(state, points.values, offers), [f"{path}: {notice}" for notice in notices]
 
 
 def _choose(sheets: list[Sheet], wanted: str | None) -> tuple[Candidate, Column | None]:
@@ -160,6 +161,39 @@ def _covered(problem: Problem, points: Points, may_end_early: bool, notices: lis
             f"the schedule ends after {count} of {problem.steps} steps; only those are checked and priced"
         )
     return problem.head(count)
+
+
+def _read_offers(
+    table: Table, rows: Integers, problem: Problem, points: Points, notices: list[str]
+) -> Floats | None:
+    """The columns `reserve_NAME_mw`. One that is missing or left over would change the revenue in silence."""
+    columns = {_spelling(column.name): column for column in table.columns}
+    offers = np.zeros((len(problem.reserves), problem.steps))
+    for amounts, reserve in zip(offers, problem.reserves, strict=True):
+        name = offer_column(reserve)
+        column = next((each for each in table.columns if each.name == name), columns.get(_spelling(name)))
+        if column is None:
+            notices.append(f"there is no column {quoted(name)}, so none of that reserve is offered")
+            continue
+        # An offer is far below a thousand MW, so a comma in it is a decimal mark.
+        cells = column.cells.gather(rows).fill_null("").str.strip_chars()
+        values = cells.replace("", "0").str.replace(",", ".").cast(pl.Float64, strict=False)
+        if values.null_count():
+            at = values.is_null().arg_true()[0]
+            raise InputError(
+                f"{points.place(at)}: {quoted(cells[at])} in {quoted(name)} is not a number of MW"
+            )
+        amounts[:] = values.to_numpy()
+    known = {_spelling(offer_column(reserve)) for reserve in problem.reserves}
+    for spelling, column in columns.items():
+        if re.fullmatch(r"reserve .+ mw", spelling) and spelling not in known:
+            notices.append(f"{quoted(column.name)} is not read, as the config has no such [[reserve]]")
+    return offers if problem.reserves else None
+
+
+def _spelling(name: str) -> str:
+    """A column's name, whatever a spreadsheet has done to its case and its separators."""
+    return re.sub(r"[\s_]+", " ", name).strip().casefold()
 
 
 def _has_other_prices(table: Table, rows: Integers, problem: Problem) -> bool:

@@ -74,12 +74,12 @@ def run_function(function: Function, problem: Problem, options: Options) -> Answ
     if returned is None:
         return Answer(Status.NO_SOLUTION, reason="the solver returned None")
     try:
-        return Answer(Status.FEASIBLE, _as_schedule(returned))
+        return Answer(Status.FEASIBLE, _as_schedule(problem, returned))
     except ValueError as error:
         return Answer(Status.ERROR, reason=f"the solver's answer is not a schedule: {error}")
 
 
-def _as_schedule(returned: Any) -> Schedule:
+def _as_schedule(problem: Problem, returned: Any) -> Schedule:
     try:
         plain = isinstance(returned, Schedule)
         state, power = (getattr(returned, key) if plain else returned[key] for key in ("state", "power_mw"))
@@ -87,9 +87,30 @@ def _as_schedule(returned: Any) -> Schedule:
         kind = type(returned).__name__
         raise ValueError(f"it is a {kind}; return a Schedule, or a table with state and power_mw") from error
     try:
-        return Schedule(_as_states(state), np.array(power, dtype=float))
+        return Schedule(_as_states(state), np.array(power, dtype=float), _as_offers(problem, returned))
     except TypeError as error:
-        raise ValueError(f"state and power_mw must each hold one value a step ({error})") from error
+        raise ValueError(
+            f"state, power_mw and any offers must each hold one value a step ({error})"
+        ) from error
+
+
+def _as_offers(problem: Problem, returned: Any) -> NDArray[np.float64] | None:
+    """A table offers what its columns `reserve_NAME_mw` say, and none of a product that has no column."""
+    if isinstance(returned, Schedule):
+        return None if returned.reserve_mw is None else np.array(returned.reserve_mw, dtype=float)
+    if not problem.reserves:
+        return None
+    from ucbench.model.frame import offer_column
+
+    offers = np.zeros((len(problem.reserves), problem.steps))
+    columns = getattr(getattr(returned, "dtype", None), "names", None) or returned
+    for row, reserve in zip(offers, problem.reserves, strict=True):
+        if (name := offer_column(reserve)) in columns:
+            amounts = np.array(returned[name], dtype=float)
+            if amounts.shape != row.shape:
+                raise ValueError(f"{name} has {amounts.size} values for {problem.steps} steps")
+            row[:] = amounts
+    return offers
 
 
 def _as_states(given: Any) -> NDArray[np.int8]:

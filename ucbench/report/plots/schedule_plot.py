@@ -12,11 +12,22 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
 from ucbench.model.frame import schedule_frame
+from ucbench.model.load_points import marginal_costs
 from ucbench.model.problem import Floats, Problem
 from ucbench.model.runs import Runs
 from ucbench.model.schedule import Schedule, State
-from ucbench.model.unit import PolynomialCurve
-from ucbench.report.plots.style import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, VERMILION, new_figure, plain
+from ucbench.report.plots.style import (
+    BLACK,
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    SKY,
+    VERMILION,
+    new_figure,
+    plain,
+)
 
 _DAY_MINUTES = 1440
 _MOST_DAYS_IN_DETAIL = 35
@@ -59,20 +70,6 @@ def schedule_figure(problem: Problem, schedule: Schedule, title: str) -> Figure:
     return figure
 
 
-def marginal_costs(problem: Problem) -> tuple[Floats, Floats]:
-    """The cost of one more MWh at the foot and at the top of the unit's band (Eq. 16, with CO2)."""
-    unit, curve = problem.unit, problem.unit.curve
-    if isinstance(curve, PolynomialCurve):
-        low, high = (curve.beta + 2 * curve.gamma_per_mw * power for power in (unit.p_min_mw, unit.p_max_mw))
-    else:
-        power, heat = np.array(curve.points).T
-        slopes = np.diff(heat) / np.diff(power) if len(power) > 1 else np.zeros(1)
-        low = slopes[np.searchsorted(power[1:-1], unit.p_min_mw, side="right")]
-        high = slopes[np.searchsorted(power[1:-1], unit.p_max_mw, side="left")]
-    heat_price = problem.fuel_eur_per_mwh + problem.co2_eur_per_t * problem.co2_t_per_mwh
-    return heat_price * low + problem.markup_eur_per_mwh, heat_price * high + problem.markup_eur_per_mwh
-
-
 def _line(panel: Axes, edges: Floats, values: Floats, colour: str, label: str, style: str = "-") -> None:
     width = 1.1 if len(values) < 700 or style != "-" else 0.5
     held = np.append(values, values[-1])
@@ -98,6 +95,22 @@ def _draw_band(panel: Axes, edges: Floats, low: Floats, high: Floats) -> None:
     _line(panel, edges, low, BLACK, "Minimum", ":")
 
 
+def _offered(problem: Problem, schedule: Schedule) -> list[Floats]:
+    """The reserve on offer upward and downward, in MW."""
+    offers = schedule.reserve_mw
+    if offers is None:
+        offers = np.zeros((len(problem.reserves), problem.steps))
+    sides = ([each.direction in (side, "both") for each in problem.reserves] for side in ("up", "down"))
+    return [offers[np.array(products, bool)].sum(axis=0) for products in sides]
+
+
+def _draw_offers(panel: Axes, edges: Floats, power: Floats, up: Floats, down: Floats) -> None:
+    if up.any():
+        _area(panel, edges, power, power + up, SKY, "Reserve up", 0.8)
+    if down.any():
+        _area(panel, edges, power - down, power, BLACK, "Reserve down", 0.55)
+
+
 def _draw_steps(panels: list[Axes], problem: Problem, schedule: Schedule, edges: Floats) -> None:
     prices, power = panels
     _line(prices, edges, problem.price_eur_per_mwh, BLACK, "Price")
@@ -114,6 +127,7 @@ def _draw_steps(panels: list[Axes], problem: Problem, schedule: Schedule, edges:
                 state.name.capitalize(),
                 0.75,
             )
+    _draw_offers(power, edges, schedule.power_mw, *_offered(problem, schedule))
     _draw_band(power, edges, problem.p_min_mw, problem.p_max_mw)
     if problem.must_run.any():
         _area(
@@ -174,6 +188,7 @@ def _draw_days(panels: list[Axes], problem: Problem, schedule: Schedule, edges: 
     _line(prices, day_edges, mean(price), BLACK, "Daily mean")
     _draw_costs(prices, day_edges, *map(mean, marginal_costs(problem)))
     _area(power, day_edges, np.zeros(len(firsts)), mean(schedule.power_mw), BLUE, "Power, daily mean", 0.75)
+    _draw_offers(power, day_edges, mean(schedule.power_mw), *map(mean, _offered(problem, schedule)))
     _draw_band(power, day_edges, mean(problem.p_min_mw), mean(problem.p_max_mw))
 
     slots = int(_DAY_MINUTES // problem.step_minutes)

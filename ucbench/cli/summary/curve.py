@@ -1,0 +1,54 @@
+"""The fuel curve that was used, in the terms of a data sheet."""
+
+from typing import Any
+
+from ucbench.model.load_points import efficiencies, marginal_costs
+from ucbench.model.problem import Problem, compact
+from ucbench.model.unit import PolynomialCurve
+from ucbench.solvers.terms import is_convex
+
+_DATA_SHEET_KEYS = ("efficiency", "heat_rate_kj_per_kwh", "heat_rate_btu_per_kwh")
+
+
+def curve_facts(problem: Problem) -> dict[str, Any]:
+    """The efficiency is the curve's own, without the factor. The marginal cost is the horizon's mean."""
+    unit = problem.unit
+    points = zip((unit.p_min_mw, unit.p_max_mw), efficiencies(unit), marginal_costs(problem), strict=True)
+    low, high = (
+        {"power_mw": power, "efficiency": efficiency, "marginal_cost_eur_per_mwh": float(cost.mean())}
+        for power, efficiency, cost in points
+    )
+    return {"description": _description(problem), "minimum_load": low, "full_load": high}
+
+
+def curve_lines(problem: Problem) -> list[tuple[str, str]]:
+    facts, varies = curve_facts(problem), any(cost.min() < cost.max() for cost in marginal_costs(problem))
+    lines = [("Curve", facts["description"])]
+    for key in ("minimum_load", "full_load"):
+        power, efficiency, cost = facts[key].values()
+        share = "" if efficiency is None else f"efficiency {100 * efficiency:.1f} %, "
+        money = f"{'mean ' * varies}marginal cost {cost:z,.2f} {problem.origin.currency}/MWh"
+        lines.append(("", f"{key.replace('_', ' ')}, {power:g} MW: {share}{money}"))
+    return lines
+
+
+def _description(problem: Problem) -> str:
+    curve, fuel = problem.unit.curve, problem.origin.config.get("fuel", {})
+    key = next((key for key in _DATA_SHEET_KEYS if fuel.get(key) is not None), None)
+    if not isinstance(curve, PolynomialCurve):
+        shape = "convex" if is_convex(curve) else "not convex"
+        count = len(curve.points)
+        text = f"piecewise through {count} point{'s' * (count > 1)}{f' of {key}' if key else ''}, {shape}"
+    elif curve.gamma_per_mw:
+        text = "quadratic"
+    elif key:
+        text = f"linear, from a constant {key}"
+    elif fuel.get("gamma_per_mw") and fuel.get("taylor_at_mw") is not None:
+        at = f"{fuel['taylor_at_mw']:g} MW"
+        text = f'linear, the tangent of the quadratic at {at} (curve = "quadratic" uses it whole)'
+    else:
+        text = "linear"
+    least, most = compact(problem.heat_factor).min(), compact(problem.heat_factor).max()
+    if least == most == 1:
+        return text
+    return f"{text}; its heat is then multiplied by {least:.4g}{f' to {most:.4g}' if least < most else ''}"
