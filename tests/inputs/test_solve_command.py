@@ -11,9 +11,10 @@ import pytest
 import ucbench
 from tests.helpers import ROOT, make_problem, make_unit
 from ucbench.inputs.examples import EXAMPLES
+from ucbench.model.load_points import marginal_costs
 from ucbench.model.schedule import State
 from ucbench.model.unit import PiecewiseCurve, PolynomialCurve
-from ucbench.report.plots.schedule_plot import marginal_costs, schedule_figure
+from ucbench.report.plots.schedule_plot import schedule_figure
 
 # 200 MW for a quarter of an hour at each price from 21 to 95, of which fuel takes 20.
 REVENUE = 50 * sum(range(1, 76))

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ucbench.cli.config_options import SetOption, parse_overrides
 from ucbench.cli.output import warn
 from ucbench.cli.price_options import with_price_options
 from ucbench.inputs.series.options import ReadOptions
@@ -27,6 +28,7 @@ def command(
     power_column: Annotated[str | None, typer.Option(help="The schedule's column of power.")] = None,
     tolerance_mw: Annotated[float, typer.Option(help="By how much power may miss a rule.")] = 1e-6,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    settings: SetOption = None,
     *,
     read_options: ReadOptions,
 ) -> None:
@@ -37,7 +39,7 @@ def command(
 
     if not 0 <= tolerance_mw < float("inf"):
         raise InputError(f"--tolerance-mw must be 0 or more, and finite, not {tolerance_mw}")
-    whole = Loader(read_options).load(config, prices, steps)
+    whole = Loader(read_options).load(config, prices, steps, parse_overrides(settings))
     problem, plan, own_notices = read_schedule(
         schedule, whole, column=power_column, tolerance_mw=tolerance_mw, may_end_early=steps is None
     )

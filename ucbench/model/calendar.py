@@ -28,7 +28,7 @@ def block_edges(clock: Clock, block_h: float | None) -> Ints:
     """Each block's first step, and then the horizon's end. Without `block_h` each step is a block."""
     if block_h is None:
         return _edges(np.arange(clock.steps))
-    return _edges(_local_seconds(clock) // round(block_h * 3600))
+    return _edges(local_seconds(clock) // round(block_h * 3600))
 
 
 @lru_cache(maxsize=32)
@@ -36,7 +36,7 @@ def period_edges(clock: Clock, per: str) -> Ints:
     """Each period's first step, and then the horizon's end. `per` is one of `PERIODS`."""
     if per == "horizon":
         return _edges(np.zeros(clock.steps, np.int64))
-    days = _local_seconds(clock) // _DAY_S
+    days = local_seconds(clock) // _DAY_S
     if per in ("day", "week"):
         return _edges(days if per == "day" else (days + 3) // 7)  # 1970 began on a Thursday
     return _edges(days.astype("M8[D]").astype("M8[Y]" if per == "year" else "M8[M]").view(np.int64))
@@ -48,7 +48,8 @@ def _edges(labels: Ints) -> Ints:
     return edges
 
 
-def _local_seconds(clock: Clock) -> Ints:
+@lru_cache(maxsize=4)
+def local_seconds(clock: Clock) -> Ints:
     """What the local clock shows as each step begins, in seconds since 1970."""
     utc = np.rint(clock.begin_s + np.arange(clock.steps) * clock.step_s).astype(np.int64)
     zone = ZoneInfo(clock.timezone)
@@ -65,4 +66,6 @@ def _local_seconds(clock: Clock) -> Ints:
         after = offset(min(end, clock.steps - 1))
         offsets[first:end] = before if before == after else [offset(step) for step in range(first, end)]
         before = after
-    return utc + offsets
+    offsets += utc
+    offsets.setflags(write=False)
+    return offsets

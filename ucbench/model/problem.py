@@ -106,7 +106,7 @@ class Problem:
             unit=unit,
             initial=checked_initial(self.initial, unit),
             step_minutes=step_minutes,
-            co2_t_per_mwh=number("co2_t_per_mwh", self.co2_t_per_mwh, 0),
+            co2_t_per_mwh=number("co2_t_per_mwh", self.co2_t_per_mwh),
             must_run=flag_series("must_run", self.must_run, steps),
             origin=of_type("origin", self.origin, Origin),
             heat_factor=number_series("heat_factor", _any_length(self.heat_factor), steps, 0),

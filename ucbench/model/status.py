@@ -12,3 +12,4 @@ class Status(StrEnum):
     NO_SOLUTION = "no_solution"  # none found, as on too coarse a grid
     INFEASIBLE = "infeasible"  # none exists
     ERROR = "error"
+    NOT_TRIED = "not_tried"  # in a run alone: left out, since a shorter horizon hit a limit

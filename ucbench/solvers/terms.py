@@ -98,6 +98,16 @@ def may_be_on(problem: Problem) -> NDArray[np.bool_]:
     return (problem.p_max_mw > 0) & (problem.p_max_mw >= problem.p_min_mw)
 
 
+def may_be_off(problem: Problem) -> NDArray[np.bool_]:
+    """For each step; a single value where it is constant."""
+    return ~compact(problem.must_run)
+
+
+def may_follow_trajectory(problem: Problem) -> NDArray[np.bool_]:
+    """Whether the unit may be starting or stopping, for each step; a single value where it is constant."""
+    return may_be_off(problem) & (compact(problem.p_max_mw) > 0)
+
+
 def stop_limit(unit: Unit) -> float:
     """The highest power of the last `on` step."""
     if unit.stop.limit_mw is not None:
@@ -123,8 +133,7 @@ def trajectory_values(problem: Problem, transition: Transition, done: int = 0) -
     steps = problem.steps
     net_price = problem.price_eur_per_mwh - power_cost(problem)
     rate, ceiling = heat_price(problem), compact(problem.p_max_mw)
-    barred = (ceiling <= 0) | compact(problem.must_run)
-    fixed = np.where(barred, np.inf, compact(problem.om_eur_per_h))
+    fixed = np.where(may_follow_trajectory(problem), compact(problem.om_eur_per_h), np.inf)
     values = np.zeros(steps)
     for delay, position in enumerate(range(done, min(len(transition.power_mw), done + steps))):
         planned = transition.power_mw[position]

@@ -2,12 +2,13 @@
 
 from typing import Any
 
+from ucbench.inputs.config.curve import curve_form
 from ucbench.model.load_points import efficiencies, marginal_costs
 from ucbench.model.problem import Problem, compact
 from ucbench.model.unit import PolynomialCurve
 from ucbench.solvers.terms import is_convex
 
-_DATA_SHEET_KEYS = ("efficiency", "heat_rate_kj_per_kwh", "heat_rate_btu_per_kwh")
+_CURVES = ("linear", "quadratic", "piecewise")
 
 
 def curve_facts(problem: Problem) -> dict[str, Any]:
@@ -34,7 +35,7 @@ def curve_lines(problem: Problem) -> list[tuple[str, str]]:
 
 def _description(problem: Problem) -> str:
     curve, fuel = problem.unit.curve, problem.origin.config.get("fuel", {})
-    key = next((key for key in _DATA_SHEET_KEYS if fuel.get(key) is not None), None)
+    key = form if fuel and (form := curve_form(fuel)) not in _CURVES else None
     if not isinstance(curve, PolynomialCurve):
         shape = "convex" if is_convex(curve) else "not convex"
         count = len(curve.points)

@@ -29,7 +29,7 @@ def check_caps(
         "hours": (hours, 0.0),
         "energy_mwh": (schedule.power_mw * hours, slack_mw),
         "fuel_mwh": (fuel, slack_mw * _HEAT_PER_POWER),
-        "co2_t": (fuel * problem.co2_t_per_mwh, slack_mw * _HEAT_PER_POWER * problem.co2_t_per_mwh),
+        "co2_t": (fuel * problem.co2_t_per_mwh, slack_mw * _HEAT_PER_POWER * abs(problem.co2_t_per_mwh)),
     }
     used, violations = [], {}
     for period in problem.cap_periods:
