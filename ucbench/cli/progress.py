@@ -1,4 +1,4 @@
-"""A run's progress on standard error: a bar in a terminal, and now and then a line in a log."""
+"""Progress on standard error: a bar in a terminal, and now and then a line in a log."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -7,16 +7,14 @@ from contextlib import contextmanager
 from rich import progress
 from rich.console import Console
 
-from ucbench.bench.records.contradictions import method_name
-from ucbench.bench.records.record import Cell
 from ucbench.cli.output import printable, warn
 
 _LINE_EVERY_S = 5.0
 
 
 @contextmanager
-def cell_progress(done: int, total: int) -> Iterator[Callable[[Cell], None]]:
-    """Gives the function to call with each finished cell."""
+def progress_bar(total: int, noun: str, done: int = 0) -> Iterator[Callable[..., None]]:
+    """Gives the function `advance(count, text="")`, to call with each piece of finished work."""
     console = Console(stderr=True)
     bar = progress.Progress(
         progress.SpinnerColumn("line"),
@@ -30,17 +28,16 @@ def cell_progress(done: int, total: int) -> Iterator[Callable[[Cell], None]]:
         redirect_stdout=False,
         disable=not console.is_terminal,
     )
-    task = bar.add_task("cells", total=total, completed=done)
+    task = bar.add_task(noun, total=total, completed=done)
     last_line = 0.0
 
-    def advance(cell: Cell) -> None:
+    def advance(count: int, text: str = "") -> None:
         nonlocal last_line
-        text = f"{method_name(cell)} on {cell.unit}, {cell.steps:,} steps: {cell.status}"
-        bar.update(task, advance=1, description=f"cells; last {printable(text)}")
+        bar.update(task, advance=count, description=f"{noun}; {printable(text)}" if text else noun)
         finished = int(bar.tasks[0].completed)
-        if bar.disable and (finished == total or time.monotonic() > last_line + _LINE_EVERY_S):
+        if bar.disable and ((count and finished == total) or time.monotonic() > last_line + _LINE_EVERY_S):
             last_line = time.monotonic()
-            warn(text, label=f"{finished} of {total} cells")
+            warn(text or "done", label=f"{finished:,} of {total:,} {noun}")
 
     with bar:
         yield advance

@@ -7,10 +7,10 @@ import typer
 from ucbench.bench.execution.study import Session, Study, open_session
 from ucbench.bench.isolation.system import usable_cores
 from ucbench.bench.records.contradictions import contradictions, method_name, problem_key
-from ucbench.bench.records.record import Record
+from ucbench.bench.records.record import Cell, Record
 from ucbench.bench.settings import ExecutionOptions, Settings
 from ucbench.cli.output import printable, warn
-from ucbench.cli.progress import cell_progress
+from ucbench.cli.progress import progress_bar
 from ucbench.model.errors import InputError
 from ucbench.model.status import Status
 from ucbench.report.publish import write_report
@@ -57,8 +57,8 @@ def _finish(session: Session) -> None:
     elif record.resumptions:
         warn(f"resuming {session.folder}, which has {len(record.cells)} of {total} cells")
     try:
-        with cell_progress(len(record.cells), total) as advance:
-            session.finish(advance)
+        with progress_bar(total, "cells", len(record.cells)) as advance:
+            session.finish(lambda cell: advance(1, _outcome(cell)))
     except (KeyboardInterrupt, OSError, InputError) as error:
         if session.is_saved:
             rest = f'repeat the command with --resume --name "{session.folder.name}" for the rest'
@@ -68,6 +68,10 @@ def _finish(session: Session) -> None:
         if isinstance(error, OSError) and not error.filename:
             raise InputError(f"{session.folder}: {error.strerror or error}") from None
         raise
+
+
+def _outcome(cell: Cell) -> str:
+    return f"{method_name(cell)} on {cell.unit}, {cell.steps:,} steps: {cell.status}"
 
 
 def _report_faults(record: Record) -> bool:

@@ -5,15 +5,16 @@ from pathlib import Path
 
 from ucbench.bench.records.record import Record
 from ucbench.report.compose import compose, pictures
-from ucbench.report.rendering.document import Document
-from ucbench.report.rendering.page import page
+from ucbench.report.files import write_file
+from ucbench.report.rendering.document import Document, Picture
 from ucbench.report.results import results_table
+from ucbench.report.run_page import run_page
 from ucbench.report.view import View
 
 
 def write_report(record: Record, folder: Path, *, figures: bool = True) -> None:
     """Write `results.csv` and `tables/`, and with `figures` also `figures/` and `report.html`."""
-    _write(folder / "results.csv", results_table(record).csv())
+    write_file(folder / "results.csv", results_table(record).csv())
     view = View.of(record)
     document = compose(view)
     write_tables(document, folder)
@@ -25,20 +26,23 @@ def write_report(record: Record, folder: Path, *, figures: bool = True) -> None:
 def write_tables(document: Document, folder: Path) -> None:
     for table in document.key_tables + document.tables:
         for suffix, text in (("md", table.markdown()), ("csv", table.csv()), ("tex", table.latex())):
-            _write(folder / "tables" / f"{table.name}.{suffix}", text)
+            write_file(folder / "tables" / f"{table.name}.{suffix}", text)
 
 
 def write_page(records: Sequence[Record], document: Document, folder: Path) -> None:
     """Write the document's pictures, and the page that shows all of it."""
+    write_file(folder / "report.html", run_page(records, document, write_pictures(document.pictures, folder)))
+
+
+def write_pictures(pictures: Sequence[Picture], folder: Path) -> dict[str, bytes]:
+    """Write each into `figures/` as SVG and as PNG. Returns the SVGs by name."""
     from ucbench.report.plots.style import render_figure
 
-    drawings = {picture.name: render_figure(picture.figure, "svg") for picture in document.pictures}
-    for picture in document.pictures:
-        _write(folder / "figures" / f"{picture.name}.svg", drawings[picture.name])
-        _write(folder / "figures" / f"{picture.name}.png", render_figure(picture.figure, "png"))
-    _write(folder / "report.html", page(records, document, drawings))
-
-
-def _write(path: Path, content: str | bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    drawings = {}
+    for picture in pictures:
+        drawings[picture.name] = render_figure(picture.figure, "svg")
+        write_file(folder / "figures" / f"{picture.name}.svg", drawings[picture.name])
+        # Laying a figure out takes as long as drawing it, and once is enough.
+        picture.figure.set_layout_engine(None)
+        write_file(folder / "figures" / f"{picture.name}.png", render_figure(picture.figure, "png"))
+    return drawings

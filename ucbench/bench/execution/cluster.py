@@ -14,12 +14,11 @@ from functools import cache
 from importlib.util import find_spec
 from typing import Any
 
-import ucbench
 from ucbench.bench.execution.local import Save
 from ucbench.bench.execution.plan import Task
 from ucbench.bench.execution.rounds import run_task
 from ucbench.bench.isolation.pool import WorkerPool
-from ucbench.bench.records.machine import describe_machine
+from ucbench.bench.records.machine import check_same_code, code_digest, describe_machine
 from ucbench.bench.records.record import Machine
 from ucbench.bench.records.store import Entry
 from ucbench.model.errors import InputError
@@ -64,11 +63,11 @@ def run_on_cluster(tasks: Sequence[Task], save: Save, client: Any) -> None:
             room = _TASKS_A_THREAD * max(sum(client.nthreads().values()), 1) - running.count()
             for number, task in itertools.islice(waiting, max(room, 0)):
                 key = f"ucbench-{run}-{number}"
-                running.add(client.submit(_run_remotely, run, ucbench.__version__, task, key=key))
+                running.add(client.submit(_run_remotely, run, code_digest(), task, key=key))
             if running.is_empty():
                 return
             for future in running.next_batch():
-                entries, machine = _result(future)
+                entries, machine = result_of(future)
                 for entry in entries:
                     save(entry, machine)
     finally:
@@ -77,9 +76,12 @@ def run_on_cluster(tasks: Sequence[Task], save: Save, client: Any) -> None:
             client.run(_end_remotely, run, on_error="ignore")
 
 
-def _result(future: Any) -> tuple[list[Entry], Machine]:
+def result_of(future: Any) -> Any:
+    """A finished task's result. Raises `InputError` where the task or the cluster has failed."""
     try:
-        result: tuple[list[Entry], Machine] = future.result()
+        result = future.result()
+    except InputError as error:
+        raise InputError(f"--scheduler: {error}") from None
     except CancelledError:
         raise InputError("--scheduler: the scheduler was lost, or has cancelled the run") from None
     except Exception as error:
@@ -98,9 +100,8 @@ _idle: dict[WorkerPool, tuple[str, threading.Timer]] = {}
 _this_machine = cache(describe_machine)
 
 
-def _run_remotely(run: str, version: str, task: Task) -> tuple[list[Entry], Machine]:
-    if version != ucbench.__version__:
-        raise RuntimeError(f"a worker has ucbench {ucbench.__version__}, and the run needs {version}")
+def _run_remotely(run: str, digest: str, task: Task) -> tuple[list[Entry], Machine]:
+    check_same_code(digest)
     with _lock:
         machine = _this_machine()
     with _pool(run) as pool:

@@ -1,9 +1,11 @@
 """The machine and the code that a measurement was taken with."""
 
+import hashlib
 import platform
 import subprocess
 import time
 from contextlib import suppress
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 
@@ -13,6 +15,7 @@ import psutil
 import ucbench
 from ucbench.bench.isolation import system
 from ucbench.bench.records.record import Machine
+from ucbench.model.errors import InputError
 
 _LIBRARIES = ("numpy", "numba", "llvmlite", "pulp", "highspy", "polars")
 _CONTROL_SAMPLES = 7
@@ -56,6 +59,25 @@ def _control_times() -> list[float]:
             best = max(best + value, 0.0)
         times.append(time.perf_counter() - begun)
     return times[1:]
+
+
+@cache
+def code_digest() -> str:
+    """A hash of the package's source, which tells apart two commits that have the same version."""
+    package, digest = Path(ucbench.__file__).parent, hashlib.sha256()
+    for name in sorted(path.relative_to(package).as_posix() for path in package.rglob("*.py")):
+        # A checkout on Windows may have other line ends.
+        digest.update(name.encode() + b"\0" + (package / name).read_bytes().replace(b"\r\n", b"\n") + b"\0")
+    return digest.hexdigest()[:12]
+
+
+def check_same_code(digest: str) -> None:
+    """For a cluster's worker, with the `code_digest` of the machine that sent the task."""
+    if digest != code_digest():
+        raise InputError(
+            f"the worker on {platform.node()} has other code of ucbench than this machine (source "
+            f"{code_digest()}, not {digest}); install the same commit on both, and restart the worker"
+        )
 
 
 def current_commit() -> str | None:

@@ -14,6 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ucbench.model.errors import InputError
+from ucbench.report.files import write_file
 from ucbench.solvers.registry import BUILT_IN
 
 # Okabe and Ito's palette.
@@ -87,6 +88,4 @@ def save_figure(figure: Figure, path: str | Path) -> None:
     form = path.suffix.lower().removeprefix(".")
     if form not in FORMATS:
         raise InputError(f"{path}: a plot's name must end in .png, .svg or .pdf")
-    content = render_figure(figure, form)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(content)
+    write_file(path, render_figure(figure, form))

@@ -14,6 +14,7 @@ class Picture:
     name: str  # its file's name, without the suffix
     figure: "Figure"
     caption: str
+    is_key: bool = False  # a run's page opens with these
 
 
 @dataclass
