@@ -19,7 +19,7 @@ TAPS = 4
 
 # A start type that some downtime leads to: `shortest` to `longest` off steps. `limit` is NaN by default.
 # `low` and `high` are what it allows in the first `on` step. For the rest see `prediction.note_waiting`.
-START_TYPE = record("cost last_power limit low high waiting", "length shortest longest waiting_from")
+START_TYPE = record("last_power limit low high waiting", "length shortest longest waiting_from")
 # a + b * y + c * y^2, from y = `left` up to the next piece.
 PIECE = record("left a b c")
 # See `concave`. `time` is the step that the function belongs to.
@@ -72,11 +72,11 @@ class Model(NamedTuple):
     ramp_up: float  # finite
     ramp_down: float
     stop_limit: float
-    stop_cost: float
     stop_length: int
     min_up: int
     types: Records
     # A row for each start type, then the stop, then what is left of a trajectory begun in the history.
+    costs: Floats  # by first step, or one column for all
     planned: Floats
     burnt: Floats  # heat beyond the curve's first line; NaN where the curve applies
     first_offset: float  # of that line
@@ -129,7 +129,6 @@ class History(NamedTuple):
 
     state: int
     remaining: int  # steps of the trajectory
-    cost: float
     entry: Entry
     may_run: bool  # whether `entry` is a run
     may_rest: bool  # whether a downtime may follow; for a unit that is on, after a stop at step 0

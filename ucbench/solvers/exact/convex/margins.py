@@ -85,7 +85,7 @@ def _find_best_powers(model: Model, first: int, best: Floats) -> None:
 
 
 @bulk
-def value_trajectory(model: Model, row: int, length: int, cost: float, first: int, values: Floats) -> None:
+def value_trajectory(model: Model, row: int, length: int, first: int, values: Floats) -> None:
     """What the trajectory in a row of `model.planned` earns if it begins at `first`, `first + 1`, ..."""
     before, within = min(max(0, -first), len(values)), max(0, model.steps - first)
     fill(values[:before], NEVER)
@@ -94,6 +94,7 @@ def value_trajectory(model: Model, row: int, length: int, cost: float, first: in
     power, heat, highest = model.planned[row, :length], model.burnt[row, :length], 0.0
     for planned in power:
         highest = max(highest, planned)
+    cost = model.costs[row, 0] if model.costs.shape[1] == 1 else 0.0
     steady = len(model.fixed) < model.steps and len(model.rate) < model.steps
     if steady and first + len(values) + length + TAPS <= model.steps:
         _sum_steady(model, row, length, cost, first, values)
@@ -101,6 +102,9 @@ def value_trajectory(model: Model, row: int, length: int, cost: float, first: in
         fill(values, -cost)
         for position in range(min(length, model.steps - first)):
             _add_position(model, values, first + position, power[position], _burnt(model, row, position))
+    if model.costs.shape[1] > 1:
+        for i in range(len(values)):
+            values[ix(i)] -= model.costs[ix(row), ix(first + i)]
     if model.restricted or model.lowest_high < highest:
         _apply_limits(model, power, heat, highest, first, values)
 

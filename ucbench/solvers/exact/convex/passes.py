@@ -27,7 +27,7 @@ def solve(model: Model, work: Work, history: History, predict: bool, states: Sta
         resting = value_first_downtime(model, work, history.off)
 
     row, off, downtime = len(model.types) + 1, history.off, resting
-    value_trajectory(model, row, history.remaining, history.cost, 0, work.stop_value[:1])
+    value_trajectory(model, row, history.remaining, 0, work.stop_value[:1])
     opening: float = work.stop_value[0]
     if history.may_run and history.may_rest:  # on, so that the trajectory is a stop which need not be made
         resting, opening = resting + opening, 0.0

@@ -27,17 +27,17 @@ def read_history(problem: Problem) -> History:
         power, earliest = float(initial.power_mw), min(max(unit.min_up_steps - done - 1, 0), steps - 1)
         entry = Entry(0, earliest, power - unit.ramp_down_mw, power + unit.ramp_up_mw)
         if done >= unit.min_up_steps and power <= terms.stop_limit(unit) + terms.SLACK_MW:
-            return History(stopping, stop_length, float(unit.stop.cost_eur), entry, True, True, stop_length)
-        return History(stopping, 0, 0.0, entry, True, False, 0)
+            return History(stopping, stop_length, entry, True, True, stop_length)
+        return History(stopping, 0, entry, True, False, 0)
     if initial.state == State.STARTING:
         start = unit.starts[initial.start]
         remaining = min(len(start.power_mw) - done, steps)
         runs = remaining < steps
         low, high = (float(side[-1]) for side in terms.first_on_band(problem.head(remaining + runs), start))
         entry = Entry(remaining, remaining + up - 1, low, high)
-        return History(int(State.STARTING), remaining, 0.0, entry, runs, not runs, steps)
+        return History(int(State.STARTING), remaining, entry, runs, not runs, steps)
     off = stop_length - done if initial.state == State.STOPPING else -done
-    return History(stopping, max(off, 0), 0.0, Entry(0, up - 1, 0.0, 0.0), False, True, off)
+    return History(stopping, max(off, 0), Entry(0, up - 1, 0.0, 0.0), False, True, off)
 
 
 def build_model(problem: Problem, gain: Floats) -> Model:
@@ -80,10 +80,10 @@ def build_model(problem: Problem, gain: Floats) -> Model:
         ramp_up=float(min(unit.ramp_up_mw, reach)),
         ramp_down=float(min(unit.ramp_down_mw, reach)),
         stop_limit=float(min(terms.stop_limit(unit), reach)),
-        stop_cost=float(unit.stop.cost_eur),
         stop_length=stop_length,
         min_up=up,
         types=types,
+        costs=_costs(problem),
         planned=planned,
         burnt=burnt - (offsets[0] + slopes[0] * planned),
         first_offset=float(offsets[0]),
@@ -141,9 +141,21 @@ def _start_types(unit: Unit) -> tuple[list[Start], Records]:
             limit = math.nan if start.limit_mw is None else start.limit_mw
             last_power = start.power_mw[-1] if start.power_mw else 0.0
             starts.append(start)
-            floats = start.cost_eur, last_power, limit, 0, 0, layout.NEVER
+            floats = last_power, limit, 0, 0, layout.NEVER
             rows.append((*floats, len(start.power_mw), shortest, before - 1, 0))
     return starts, np.array(rows, layout.START_TYPE)
+
+
+def _reachable(unit: Unit) -> list[int]:
+    edges = [0, *(start.after_steps for start in unit.starts[1:]), _ENDLESS]
+    return [i for i in range(len(unit.starts)) if max(edges[i], unit.min_down_steps) < edges[i + 1]]
+
+
+def _costs(problem: Problem) -> Floats:
+    stop = terms.stop_cost(problem)
+    rows = [terms.start_cost(problem, index) for index in _reachable(problem.unit)]
+    begun = stop[:1] if problem.initial.state == State.ON and read_history(problem).may_rest else np.zeros(1)
+    return np.array(np.broadcast_arrays(*rows, stop, begun), order="C")
 
 
 def _trajectories(problem: Problem, starts: list[Start]) -> tuple[Floats, Floats]:

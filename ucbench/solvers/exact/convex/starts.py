@@ -18,7 +18,7 @@ def prepare_starts(model: Model, work: Work, first: int, count: int) -> None:
         kind, found = model.types[index], work.start_value[index, first : first + count]
         values = work.trajectory[index, :count] if first < model.steps else found
         fill(found, NEVER)
-        value_trajectory(model, index, kind.length, kind.cost, first - kind.length, values)
+        value_trajectory(model, index, kind.length, first - kind.length, values)
         for i in range(count):
             best[ix(i)] = max(best[ix(i)], values[ix(i)])
 

@@ -14,7 +14,7 @@ from ucbench.solvers.terms import SLACK_MW
 def prepare_stops(model: Model, work: Work, last: int, count: int, predict: bool) -> None:
     """All that the prices alone say about the stops after a chunk of last steps."""
     values = work.stop_value[:count]
-    value_trajectory(model, len(model.types), model.stop_length, model.stop_cost, last + 1, values)
+    value_trajectory(model, len(model.types), model.stop_length, last + 1, values)
     low = span(model.low, last, count)
     for i in range(count):
         values[ix(i)] = NEVER if low[ix(i)] > model.stop_limit + SLACK_MW else values[ix(i)]
