@@ -6,16 +6,17 @@ import io
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 import ucbench
 from ucbench.cli.output import warn
 from ucbench.model.errors import InputError
 
-# Each is the function `command` of the module of that name.
-COMMANDS = ("solve", "check", "run", "compare", "sensitivity", "prices", "import-pglib", "init")
+# Each is the function `command` of the module of that name. The help lists them in this order.
+COMMANDS = ("run", "compare", "solve", "check", "sensitivity", "prices", "import-pglib", "init")
 
 
 def _show_version(asked: bool) -> None:
@@ -32,11 +33,29 @@ def _root(
     """Schedule a power plant against electricity prices, and benchmark the methods that do it."""
 
 
+def _hide_flag_types(parameters: list[Any]) -> list[Any]:
+    """typer would show `--json <bool>`, as if a flag took a value."""
+    for parameter in parameters:
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = ""
+    return parameters
+
+
+class _Command(TyperCommand):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _hide_flag_types(super().get_params(ctx))
+
+
+class _Group(TyperGroup):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _hide_flag_types(super().get_params(ctx))
+
+
 def build_app(commands: Sequence[str] = COMMANDS) -> typer.Typer:
-    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app = typer.Typer(cls=_Group, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_root)
     for name in commands:
-        app.command(name)(import_module(f"ucbench.cli.{name.replace('-', '_')}").command)
+        app.command(name, cls=_Command)(import_module(f"ucbench.cli.{name.replace('-', '_')}").command)
     return app
 
 
