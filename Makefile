@@ -32,7 +32,8 @@ regress: $(READY)
 	$(BIN)/python -m benchmarks.regress --base="$$BASE"
 
 soak: $(READY)
-	$(BIN)/python -m tests.solvers.soak $(if $(COUNT),--count="$$COUNT") $(if $(SEED),--seed="$$SEED")
+	$(if $(BOUNDSCHECK),NUMBA_BOUNDSCHECK=1) $(BIN)/python -m tests.solvers.soak $(if $(COUNT),--count="$$COUNT") \
+		$(if $(SEED),--seed="$$SEED") $(if $(GROUP),--group="$$GROUP")
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks $(PARTS)

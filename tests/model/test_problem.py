@@ -97,7 +97,7 @@ def test_a_series_with_a_flaw_is_refused(name, wrong):
 @pytest.mark.parametrize(
     ("path", "wrong", "cause"),
     [
-        (("om_eur_per_h",), [1, 2], "has 2 values, and the problem has 3"),
+        (("om_eur_per_h",), [1, 2], "has 2 values, and the problem.s price_eur_per_mwh has 3"),
         (("price_eur_per_mwh",), [1, math.inf, 1], "inf at step 1"),
         (("price_eur_per_mwh",), 50, "one or more values"),
         (("p_max_mw",), [200, -1, 200], "-1 at step 1, and must be 0 or more"),

@@ -1,4 +1,4 @@
-"""The validator on a data sheet's costs, reserve offers and caps. A MWh costs 20 EUR unless a test says so."""
+"""The validator on a data sheet's costs, reserve offers and caps. A MWh costs 20 EUR by default."""
 
 import math
 from dataclasses import replace

@@ -8,20 +8,39 @@ from dataclasses import replace
 import ucbench
 from tests.solvers.brute_force import brute_force
 from tests.solvers.instances import CURVES, random_problem
+from ucbench.solvers import terms
 from ucbench.solvers.diagnosis import explain_infeasible
 
+# What a problem has beyond a plain unit. Each group of problems gets its share of a soak.
+GROUPS = {
+    "plain": {},
+    "sheet": {"sheet": True},
+    "reserves": {"reserves": True},
+    "caps": {"caps": True},
+    "sheet+reserves": {"sheet": True, "reserves": True},
+    "sheet+caps": {"sheet": True, "caps": True},
+    "all": {"sheet": True, "reserves": True, "caps": True},
+}
+_SHARES = (
+    ["plain"] * 4
+    + ["sheet", "reserves"] * 2
+    + ["caps", "sheet+reserves", "sheet+reserves", "sheet+caps", "all"]
+)
+_SECONDS = 10
 
-def instance(seed):
+
+def instance(seed, group="plain"):
     """For half of the seeds the unit cools slowly, so that many runs fit into one start type's time."""
-    problem = _drawn(seed)
+    problem = _drawn(seed, GROUPS[group])
     stretch = 1 + seed // 2 % 2 * 5
     starts = tuple(replace(start, after_steps=start.after_steps * stretch) for start in problem.unit.starts)
     return replace(problem, unit=replace(problem.unit, starts=starts))
 
 
-def _drawn(seed):
+def _drawn(seed, features):
     """Most are short. One in 5 has hundreds of steps, and one in 25 thousands, with long minimum times."""
-    kinds = {"whole_mw": seed % 2 == 0, "curve": CURVES[seed % 3]}
+    curve = None if "sheet" in features and seed % 11 < 8 else CURVES[seed % 3]
+    kinds = {"whole_mw": seed % 2 == 0, "curve": curve, **features}
     if seed % 25 == 0:
         return random_problem(seed, 1000 + seed * 37 % 4000, longest=20 + seed % 280, **kinds)
     if seed % 5 == 0:
@@ -29,20 +48,40 @@ def _drawn(seed):
     return random_problem(seed, longest=2 + seed % 7, **kinds)
 
 
-def opponents(seed, problem):
+def is_quadratic(problem):
+    return bool(getattr(problem.unit.curve, "gamma_per_mw", 0))
+
+
+def fits_grid(problem, whole_mw):
+    """Whether a grid of 1 MW holds an optimal schedule."""
+    return whole_mw and not is_quadratic(problem) and not problem.caps
+
+
+def paper_covers(problem):
+    return not problem.reserves and not problem.caps and terms.has_concave_margin(problem)
+
+
+def dp_is_exact(problem):
+    """Under caps, and with reserves on a quadratic curve, the DPs may end with a gap."""
+    return not problem.caps and not (problem.reserves and is_quadratic(problem))
+
+
+def entrants(seed, problem):
     """(solver, options, whether it must find the optimum). Slow pairings are drawn less often."""
-    quadratic = CURVES[seed % 3] == "quadratic"
-    whole_mw = seed % 2 == 0
-    found = [
-        ("dpsp", {}, True),
-        ("cdp", {"grid_mw": 1 if whole_mw or problem.steps > 40 else 0.1}, whole_mw and not quadratic),
-    ]
+    whole_mw, short = seed % 2 == 0, problem.steps <= 40
+    search = {} if dp_is_exact(problem) else {"gap": 0 if short else 0.001, "time_limit": _SECONDS}
+    found = [("dp", search, not search), ("dpsp", search, not search)]
+    fine = not whole_mw and short and not problem.reserves and not problem.caps
+    if short or not problem.caps:
+        found.append(("cdp", search | {"grid_mw": 0.1 if fine else 1}, fits_grid(problem, whole_mw)))
     milp = ("milp", "milp-highs")[seed // 6 % 2]
-    if problem.steps <= 40:
+    if short:
         gap = 0.2 if seed % 7 == 0 else 0
-        found.append((milp, {"gap": gap}, not gap))
+        found.append((milp, search | {"gap": gap}, not gap and not search))
     elif seed % 35 < 15 and (problem.steps < 1000 or seed % 700 == 0):
-        found.append((milp, {"gap": 0.01, "time_limit": 10}, False))
+        found.append((milp, {"gap": 0.01, "time_limit": _SECONDS}, False))
+    if problem.steps <= 20 and seed % 4 == 1 and paper_covers(problem):
+        found.append(("milp-paper", {"gap": 0}, True))
     return found
 
 
@@ -52,9 +91,13 @@ def disagreement(solution, optimum, exact):
         return solution.reason
     if optimum is None:
         due = "no_solution" if solution.solver == "cdp" else "infeasible"
-        fine = solution.status in (due, due if exact else "time_limit") and solution.revenue_eur is None
+        undecided = ["no_solution", "infeasible"] if solution.problem.caps else []
+        fine = (
+            solution.status in ([due] if exact else [due, "time_limit", *undecided])
+            and solution.revenue_eur is None
+        )
         return "" if fine else f"is {solution.status}, and the problem infeasible"
-    slack = 0.002 + 1e-10 * abs(optimum)
+    slack = _slack(optimum)
     revenue = -float("inf") if solution.revenue_eur is None else solution.revenue_eur
     if solution.status == "infeasible" or revenue > optimum + slack:
         return f"is {solution.status} with {revenue}, against an optimum of {optimum}"
@@ -65,35 +108,55 @@ def disagreement(solution, optimum, exact):
     return ""
 
 
-def faults(seed, tally):
-    """Every disagreement with `dp` on this seed's problem. `tally` counts what was compared."""
-    problem = instance(seed)
-    reference = ucbench.solve(problem, "dp")
-    optimum = reference.revenue_eur
-    tally["infeasible" if optimum is None else "feasible"] += 1
-    found = {"dp": disagreement(reference, optimum, exact=True)}
-    for solver, options, exact in opponents(seed, problem):
-        found[solver] = disagreement(ucbench.solve(problem, solver, **options), optimum, exact)
-        tally[solver] += 1
+def contradiction(solution, others):
+    """What is wrong with a solution where no optimum is known, given what other solvers earn."""
+    if solution.status == "error":
+        return solution.reason
+    best = max((each.revenue_eur for each in others if each.revenue_eur is not None), default=None)
+    if best is None:
+        return ""
+    bound = solution.revenue_eur if solution.status == "optimal" else solution.bound_eur
+    if solution.status == "infeasible" or (bound is not None and bound < best - _slack(best)):
+        return f"is {solution.status} with a bound of {bound}, and a schedule earns {best}"
+    return ""
+
+
+def _slack(revenue):
+    return 0.002 + 1e-10 * abs(revenue)
+
+
+def faults(seed, tally, group="plain"):
+    """Every disagreement on this seed's problem. `tally` counts what was compared."""
+    problem = instance(seed, group)
+    entered = entrants(seed, problem)
+    solutions = {name: ucbench.solve(problem, name, **options) for name, options, _ in entered}
+    tally.update([*solutions, "feasible" if solutions["dp"].accounts else "infeasible"])
+    found = {name: contradiction(each, solutions.values()) for name, each in solutions.items()}
+    optima = {"dp": solutions["dp"].revenue_eur} if dp_is_exact(problem) else {}
     if problem.steps <= 8:
-        found["dp, by brute force,"] = disagreement(reference, brute_force(problem), exact=True)
+        optima["brute force"] = brute_force(problem)
         tally["brute force"] += 1
-    if bool(explain_infeasible(problem)) != (optimum is None):
+    for source, optimum in optima.items():
+        for name, _, exact in entered:
+            found[f"{name}, against {source},"] = disagreement(solutions[name], optimum, exact)
+    if not problem.caps and bool(explain_infeasible(problem)) == bool(solutions["dp"].accounts):
         found["the diagnosis"] = "disagrees on whether there is a schedule"
-    return [f"seed {seed}: {who} {what}" for who, what in found.items() if what]
+    tally["unproven"] += solutions["dpsp"].status not in ("optimal", "infeasible") and problem.steps <= 40
+    return [f"seed {seed} ({group}): {who} {what}" for who, what in found.items() if what]
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=3000, help="how many problems")
     parser.add_argument("--seed", type=int, default=0, help="the first problem's seed; the others follow it")
+    parser.add_argument("--group", choices=GROUPS, help="only problems of this kind")
     arguments = parser.parse_args()
     if arguments.count < 1 or arguments.seed < 0:
         parser.error("--count must be 1 or more, and --seed 0 or more")
     tally, failed = Counter(), 0
     for done, seed in enumerate(range(arguments.seed, arguments.seed + arguments.count), 1):
         try:
-            found = faults(seed, tally)
+            found = faults(seed, tally, arguments.group or _SHARES[seed % len(_SHARES)])
         except Exception as error:
             error.add_note(f"on seed {seed}")
             raise

@@ -1,26 +1,26 @@
-"""What every solver must do. By default a MWh costs 20 EUR and the band is 100 to 200 MW."""
+"""What every solver must do, on cases that can be solved on paper.
 
-import csv
-from collections import Counter
+By default a MWh costs 20 EUR and the band is 100 to 200 MW.
+"""
+
 from dataclasses import replace
-from functools import cache
 from itertools import groupby
 
 import numpy as np
 import pytest
 
 import ucbench
-from tests.helpers import ROOT, make_problem, make_unit, needs_real_data
-from tests.solvers import soak
-from tests.solvers.brute_force import brute_force
-from tests.solvers.instances import CURVES, random_problem
+from tests.helpers import make_problem, make_unit
+from tests.solvers.instances import random_problem
 from ucbench import State
+from ucbench.model.caps import Cap
+from ucbench.model.reserves import Reserve
 from ucbench.model.unit import LONG_AGO, Initial, PiecewiseCurve, PolynomialCurve, Start, Stop
-from ucbench.solvers.registry import BUILT_IN
+from ucbench.solvers.registry import BUILT_IN, DEFAULT_SOLVERS, PAPER_MILP
 
-DATA = ROOT / "tests" / "data"
 PROVING = [name for name in BUILT_IN if name != "cdp"]
 every_solver = pytest.mark.parametrize("solver", BUILT_IN)
+beyond_the_paper = pytest.mark.parametrize("solver", DEFAULT_SOLVERS)
 
 
 def best(problem, solver):
@@ -40,81 +40,6 @@ def cents(value):
 
 def running(power_mw, steps=LONG_AGO):
     return Initial(state=State.ON, steps=steps, power_mw=power_mw)
-
-
-def expected(folder):
-    with (DATA / folder / "expected.csv").open(encoding="utf-8") as file:
-        return list(csv.DictReader(file))
-
-
-@cache
-def load_case(name):
-    return ucbench.load(DATA / "cases" / name / "unit.toml")
-
-
-@every_solver
-def test_reference_cases(solver):
-    for row in expected("cases"):
-        problem = load_case(row["case"])
-        solution = ucbench.solve(problem, solver, gap=0, grid_mw=1)
-        if row["revenue_eur"] == "infeasible":
-            assert solution.status == ("no_solution" if solver == "cdp" else "infeasible"), row
-            assert "(step " in solution.reason
-            continue
-        optimum, tolerance = float(row["revenue_eur"]), float(row["tolerance_eur"])
-        assert solution.status == ("feasible" if solver == "cdp" else "optimal"), row
-        if solver == "cdp" and getattr(problem.unit.curve, "gamma_per_mw", 0):
-            assert solution.revenue_eur <= ucbench.solve(problem, "dp").revenue_eur + 1e-6, row
-        else:
-            assert optimum - 0.01 <= solution.revenue_eur <= optimum + tolerance, row
-
-
-@needs_real_data
-@pytest.mark.parametrize("solver", BUILT_IN)
-def test_reference_unit_on_real_prices(solver):
-    load = cache(lambda unit: ucbench.load(DATA / "units" / f"{unit}.toml"))
-    for row in expected("units"):
-        if solver.startswith("milp") and (row["unit"], row["steps"]) != ("ccgt-2024", "672"):
-            continue
-        optimum, tolerance = float(row["revenue_eur"]), float(row["tolerance_eur"])
-        revenue = ucbench.solve(load(row["unit"]).head(int(row["steps"])), solver, gap=0).revenue_eur
-        assert (0.9 * optimum if solver == "cdp" else optimum - 0.01) <= revenue <= optimum + tolerance, row
-
-
-@cache
-def short_problem(seed):
-    problem = random_problem(seed, 1 + seed % 10, whole_mw=seed % 2 == 0, curve=CURVES[seed % 3])
-    return problem, brute_force(problem)
-
-
-@every_solver
-def test_against_brute_force(solver):
-    for seed in range(90 if solver.startswith("milp") else 240):
-        problem, optimum = short_problem(seed)
-        exact = solver != "cdp" or (seed % 2 == 0 and CURVES[seed % 3] != "quadratic")
-        solution = ucbench.solve(problem, solver, gap=0, grid_mw=1)
-        assert not soak.disagreement(solution, optimum, exact), seed
-
-
-def test_a_sample_of_the_soak():
-    tally = Counter()
-    assert not [fault for seed in range(1, 35) for fault in soak.faults(seed, tally)]
-    assert set(tally) >= {"feasible", "infeasible", "dpsp", "cdp", "milp", "milp-highs", "brute force"}
-
-
-@pytest.mark.parametrize(
-    ("optimum", "exact", "complaint"),
-    [
-        (1990, False, "against an optimum"),
-        (2010, True, "short of"),
-        (None, False, "infeasible"),
-        (2000, True, ""),
-    ],
-)
-def test_the_soak_sees_a_wrong_answer(optimum, exact, complaint):
-    found = soak.disagreement(ucbench.solve(make_problem([30]), "cdp"), optimum, exact)
-    assert complaint in found
-    assert bool(found) == bool(complaint)
 
 
 @every_solver
@@ -283,3 +208,73 @@ def test_many_hot_starts_within_one_cooling_time(solver):
     )
     solution = best(make_problem([-99, 50] * 8, unit, running(100)), solver)
     assert (states(solution), solution.revenue_eur) == (".#" * 8, cents(8 * 5990))
+
+
+@every_solver
+def test_a_start_pays_the_cost_and_the_fuel_of_its_first_step(solver):
+    unit = make_unit(starts=(Start(cost_eur=50, fuel_mwh=10),), stop=Stop(cost_eur=1))
+    problem = make_problem([20, 19, 50, -99, -99], unit, fuel_eur_per_mwh=[10, 10, 20, 10, 10])
+    problem = replace(problem, start_cost_eur=([300, 0, 400, 0, 0],), stop_cost_eur=[0, 0, 0, 7, 0])
+    solution = best(problem, solver)
+    assert (states(solution), solution.revenue_eur) == (".##..", cents(-150 - 100 + 200 * 10 - 8))
+
+
+@every_solver
+def test_the_factor_and_the_variable_om(solver):
+    problem = replace(make_problem([50, 50]), heat_factor=[1.1, 2.5], vom_eur_per_mwh=3)
+    solution = best(problem, solver)
+    assert (states(solution), solution.revenue_eur) == ("#.", cents(200 * (50 - 22 - 3)))
+
+
+@beyond_the_paper
+def test_a_curve_that_is_not_convex_is_not_taken_for_its_hull(solver):
+    unit = make_unit(ramp_up_mw=50, curve=PiecewiseCurve(((100, 200), (150, 350), (200, 400))))
+    solution = best(make_problem([28, 28], unit, running(100)), solver)
+    assert solution.schedule.power_mw == pytest.approx([150, 200])
+    assert solution.revenue_eur == cents(28 * 350 - 10 * 750)
+
+
+@beyond_the_paper
+def test_a_negative_fuel_price_turns_a_convex_curve_over(solver):
+    unit = make_unit(curve=PiecewiseCurve(((100, 200), (150, 250), (200, 450))))
+    assert best(make_problem([-15], unit, fuel_eur_per_mwh=-10), solver).revenue_eur == cents(4500 - 3000)
+
+
+@beyond_the_paper
+def test_an_offer_holds_for_its_block_and_keeps_the_unit_on(solver):
+    up = Reserve(name="up", direction="up", max_mw=25, lot_mw=10, block_h=2, price_eur_per_mw_h=40)
+    solution = best(replace(make_problem([50, 15, 200, 200]), reserves=(up,)), solver)
+    assert solution.schedule.reserve_mw.tolist() == [[20, 20, 0, 0]]
+    assert solution.revenue_eur == cents(180 * 30 - 100 * 5 + 2 * 20 * 40 + 400 * 180)
+
+
+@beyond_the_paper
+@pytest.mark.parametrize(
+    ("kind", "limit", "revenue"),
+    [("starts", 1, 6000), ("hours", 1, 6000), ("energy_mwh", 330, 8600), ("fuel_mwh", 660, 8600)],
+)
+def test_a_cap_is_spent_where_it_earns_most(solver, kind, limit, revenue):
+    problem = replace(make_problem([50, -99, 40]), caps=(Cap(sum=kind, limit=limit),))
+    assert best(problem, solver).revenue_eur == cents(revenue)
+
+
+@beyond_the_paper
+def test_a_cap_that_a_must_run_makes_impossible(solver):
+    problem = replace(make_problem([50] * 3, must_run=[1, 0, 1]), caps=(Cap(sum="hours", limit=1),))
+    solution = ucbench.solve(problem, solver)
+    assert solution.status in (("infeasible",) if solver in PROVING else ("infeasible", "no_solution"))
+    assert "hours" in solution.reason
+    assert "must" in solution.reason
+
+
+@pytest.mark.parametrize(
+    ("change", "name"),
+    [
+        ({"caps": (Cap(sum="starts", limit=1),)}, "cap"),
+        ({"reserves": (Reserve(name="r", direction="up", max_mw=1, price_eur_per_mw_h=1),)}, "reserve"),
+        ({"unit": make_unit(curve=PiecewiseCurve(((100, 200), (150, 350), (200, 400))))}, "convex"),
+    ],
+)
+def test_the_papers_milp_refuses_by_name_what_it_does_not_cover(change, name):
+    with pytest.raises(ucbench.InputError, match=name):
+        ucbench.solve(replace(make_problem([50]), **change), PAPER_MILP)

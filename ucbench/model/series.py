@@ -57,7 +57,8 @@ def _array(name: str, given: Any, steps: int, kinds: str, wanted: str) -> NDArra
     if values.ndim > 1:
         raise InputError(f"{name} has the shape {values.shape}, and must have one value a step")
     if values.ndim and len(values) != steps:
-        raise InputError(f"{name} has {values.size} values, and the problem has {steps} steps")
+        source = "the problem" if name == "price_eur_per_mwh" else "the problem's price_eur_per_mwh"
+        raise InputError(f"{name} has {values.size} values, and {source} has {steps} steps")
     return values
 
 
@@ -77,7 +78,7 @@ def _converted(name: str, given: Any, wanted: str) -> NDArray[Any]:
 
 def _rises(times: Any) -> bool:
     """Times without a zone go back by up to an hour where the clocks do."""
-    moves = np.diff(np.asarray(times.values))
+    moves = np.asarray(times[1:] - times[:-1])
     back = moves[moves < np.timedelta64(0)]
     if times.tz is not None:
         return bool((moves > np.timedelta64(0)).all())
