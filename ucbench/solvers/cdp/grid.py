@@ -7,7 +7,7 @@ import numpy as np
 from ucbench.model.errors import InputError
 from ucbench.model.problem import Floats, Problem, compact
 from ucbench.solvers import terms
-from ucbench.solvers.cdp.kernels import Grid, Ints
+from ucbench.solvers.cdp.recursion import Grid, Ints
 
 MOST_VALUES = 125_000_000  # a gigabyte
 MOST_TRANSITIONS = 10**13  # about an hour
@@ -22,13 +22,14 @@ def make_grid(problem: Problem, grid_mw: float) -> Grid:
     band = np.empty((steps, 2), np.int64)
     band[:] = levels_between(power, compact(problem.p_min_mw), ceiling)
     rates = np.empty((steps, 3))
-    rates[:, 0] = problem.price_eur_per_mwh - problem.markup_eur_per_mwh
+    rates[:, 0] = problem.price_eur_per_mwh - terms.power_cost(problem)
     rates[:, 1], rates[:, 2] = terms.heat_price(problem), problem.om_eur_per_h
     rates *= problem.step_h
     downtimes = np.clip([0, *(start.after_steps for start in unit.starts[1:])], unit.min_down_steps, None)
     downtimes = np.minimum(downtimes, steps)
     transitions = (*unit.starts, unit.stop)
     lengths = [len(each.power_mw) for each in transitions]
+    costs = [*(terms.start_cost(problem, kind) for kind in range(len(unit.starts))), terms.stop_cost(problem)]
     return Grid(
         power=power,
         heat=terms.curve_heat(unit.curve, power),
@@ -44,7 +45,12 @@ def make_grid(problem: Problem, grid_mw: float) -> Grid:
         lengths=np.array(lengths),
         planned=np.array([np.resize(each.power_mw, max(lengths)) for each in transitions], float),
         ceiling=np.array(problem.p_max_mw, float),
-        earnings=np.array([terms.trajectory_values(problem, each) - each.cost_eur for each in transitions]),
+        earnings=np.array(
+            [
+                terms.trajectory_values(problem, each) - cost
+                for each, cost in zip(transitions, costs, strict=True)
+            ]
+        ),
     )
 
 

@@ -5,13 +5,17 @@ import time
 
 import numpy as np
 
+from ucbench.model.errors import InputError
 from ucbench.model.problem import Problem
 from ucbench.model.schedule import Schedule, State
 from ucbench.model.status import Status
 from ucbench.solvers import terms
 from ucbench.solvers.answer import Answer, Options
 from ucbench.solvers.cdp.grid import levels_between, make_grid
-from ucbench.solvers.cdp.kernels import RUNNING, Grid, Opening, Values, backward, walk
+from ucbench.solvers.cdp.offer_recursion import backward_with_offers
+from ucbench.solvers.cdp.offers import OfferTables
+from ucbench.solvers.cdp.recursion import Grid, Values, backward
+from ucbench.solvers.cdp.walk import RUNNING, Opening, walk
 from ucbench.solvers.diagnosis import explain_infeasible
 
 # Compiled code hears neither Ctrl-C nor a time limit, so it returns after about this many transitions.
@@ -19,23 +23,31 @@ _TRANSITIONS_A_CALL = 200_000_000
 
 
 def solve_cdp(problem: Problem, options: Options) -> Answer:
+    if problem.caps:
+        raise InputError("cdp does not take caps")
     deadline = time.monotonic() + (math.inf if options.time_limit is None else options.time_limit)
     grid = make_grid(problem, options.grid_mw)
     values = _closing_values(grid, problem.steps)
-    states, transitions = _work_a_step(grid)
+    tables = OfferTables(problem, grid) if problem.reserves else None
+    offers = tables.offers if tables else None
+    states, transitions = _work_a_step(grid, len(offers.up) if offers else 1)
     stride = max(_TRANSITIONS_A_CALL // transitions, 1)
     for end in range(problem.steps, 0, -stride):
         if end < problem.steps and time.monotonic() > deadline:
             return Answer(Status.TIME_LIMIT, reason=f"{end} of {problem.steps} steps were still to do")
-        backward(grid, values, max(end - stride, 0), end)
+        if offers is None:
+            backward(grid, values, max(end - stride, 0), end)
+        else:
+            backward_with_offers(grid, values, offers, max(end - stride, 0), end)
 
     counters = {"states": states * problem.steps, "transitions_evaluated": transitions * problem.steps}
     value, opening = _best_opening(problem, grid, values)
     if value == -np.inf:
         reason = explain_infeasible(problem) or f"no schedule keeps to a grid of {options.grid_mw:g} MW"
         return Answer(Status.NO_SOLUTION, reason=reason, counters=counters)
-    schedule = Schedule(np.full(problem.steps, State.OFF, np.int8), np.zeros(problem.steps))
-    walk(grid, values, opening, schedule.state, schedule.power_mw)
+    state, power = np.full(problem.steps, State.OFF, np.int8), np.zeros(problem.steps)
+    walk(grid, values, offers, opening, state, power)
+    schedule = Schedule(state, power, tables.amounts() if tables else None)
     return Answer(Status.FEASIBLE, schedule, counters=counters)
 
 
@@ -53,11 +65,11 @@ def _closing_values(grid: Grid, steps: int) -> Values:
     )
 
 
-def _work_a_step(grid: Grid) -> tuple[int, int]:
+def _work_a_step(grid: Grid, offers: int) -> tuple[int, int]:
     """The states, and the transitions out of them."""
     on, off = len(grid.power) * grid.min_up, int(grid.downtimes[-1])
     ramps, starts = int(np.diff(grid.reach).sum()) * grid.min_up, off - int(grid.downtimes[0])
-    return on + off, ramps + grid.may_stop + off + starts
+    return offers * on + off, offers * (ramps + grid.may_stop) + off + starts
 
 
 def _best_opening(problem: Problem, grid: Grid, values: Values) -> tuple[float, Opening]:
