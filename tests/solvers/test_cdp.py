@@ -1,10 +1,14 @@
 import math
+from dataclasses import replace
 
 import pytest
 
 import ucbench
-from tests.helpers import make_problem, make_unit
+from tests.helpers import make_problem, make_unit, reference_cases
+from tests.solvers.brute_force import brute_force
+from tests.solvers.instances import random_problem
 from ucbench import State
+from ucbench.model.reserves import Reserve
 from ucbench.model.unit import Initial
 from ucbench.solvers.cdp import solver
 
@@ -47,3 +51,43 @@ def test_it_pauses_for_the_time_limit_without_losing_its_place(monkeypatch):
     monkeypatch.setattr(solver, "_TRANSITIONS_A_CALL", 1)
     assert powers(problem, 10) == [200, 100, 0, 0, 200]
     assert ucbench.solve(problem, "cdp", time_limit=1e-9).status == "time_limit"
+
+
+@pytest.mark.parametrize("folder", ["cases-data-sheet", "cases-reserves"])
+def test_a_grid_of_whole_megawatts_reaches_the_reference_optima(folder):
+    for name, config, revenue, tolerance in reference_cases(folder):
+        solution = ucbench.solve(ucbench.load(config), "cdp", grid_mw=1)
+        assert solution.revenue_eur == pytest.approx(revenue, abs=tolerance), name
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_offers_agree_with_the_brute_force(seed):
+    problem = random_problem(seed, 5, whole_mw=True, curve="piecewise", sheet=True, reserves=True)
+    expected = brute_force(problem)
+    assert ucbench.solve(problem, "cdp", grid_mw=1).revenue_eur == pytest.approx(expected, abs=0.005)
+
+
+def product(name, block_h, price, direction="up", max_mw=60, lot_mw=20):
+    return Reserve(
+        name=name,
+        direction=direction,
+        max_mw=max_mw,
+        lot_mw=lot_mw,
+        block_h=block_h,
+        price_eur_per_mw_h=price,
+    )
+
+
+def test_blocks_that_do_not_nest_share_the_headroom():
+    # Power earns 10 a MWh, and 100 MW can be held back. The outage ends the last block of either product.
+    problem = make_problem([30] * 6, p_max_mw=[200] * 5 + [0])
+    solution = ucbench.solve(
+        replace(problem, reserves=(product("two", 2, 12), product("three", 3, 20))), "cdp"
+    )
+    assert solution.schedule.reserve_mw.tolist() == [[40, 40, 40, 40, 0, 0], [60, 60, 60, 0, 0, 0]]
+
+
+def test_too_many_offers_are_refused():
+    products = tuple(product(str(hours), hours, 1, max_mw=100, lot_mw=1) for hours in (1, 2, 3, 4))
+    with pytest.raises(ucbench.InputError, match="too many offers"):
+        ucbench.solve(replace(make_problem([30] * 24), reserves=products), "cdp")

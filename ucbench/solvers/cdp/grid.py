@@ -39,7 +39,7 @@ def make_grid(problem: Problem, grid_mw: float) -> Grid:
         band=band,
         entry=np.array([levels_between(power, *terms.first_on_band(problem, each)) for each in unit.starts]),
         rates=rates,
-        must_run=np.array(problem.must_run),
+        may_be_off=np.broadcast_to(terms.may_be_off(problem), steps).copy(),
         min_up=min_up,
         downtimes=np.append(downtimes, downtimes[-1] + 1),
         lengths=np.array(lengths),

@@ -30,7 +30,7 @@ class Grid(NamedTuple):
     band: Ints  # [step]: the levels allowed
     entry: Ints  # [start type, step]: the levels allowed as the first of a run
     rates: Floats  # [step]: EUR a step for a MW of power, for a MW of heat, and for running at all
-    must_run: NDArray[np.bool_]
+    may_be_off: NDArray[np.bool_]
     min_up: int
     downtimes: Ints  # start type k applies from downtimes[k] to downtimes[k + 1]
     lengths: Ints  # of the starts' trajectories, then the stop's
@@ -68,7 +68,7 @@ def backward(grid: Grid, values: Values, first: int, end: int) -> None:
 @inline
 def other_states(grid: Grid, values: Values, step: int, on: Floats) -> None:
     """Value the starts, the `off` states and the stop at a step whose `on` states have their values."""
-    steps, stop = len(grid.must_run), len(grid.lengths) - 1
+    steps, stop = len(grid.may_be_off), len(grid.lengths) - 1
     for kind in range(stop):
         entered = -np.inf
         for level in range(grid.entry[kind, step, 0], grid.entry[kind, step, 1]):
@@ -76,7 +76,7 @@ def other_states(grid: Grid, values: Values, step: int, on: Floats) -> None:
         values.entered[kind, step] = entered
         after = values.entered[kind, min(step + grid.lengths[kind], steps)]
         values.begun[kind, step] = grid.earnings[kind, step] + after
-    _off_states(grid.downtimes, grid.must_run[step], values.begun[:, step], values.idle)
+    _off_states(grid.downtimes, grid.may_be_off[step], values.begun[:, step], values.idle)
     values.stopped[step] = values.idle[0]
     after = values.stopped[min(step + grid.lengths[stop], steps)]
     values.begun[stop, step] = grid.earnings[stop, step] + after
@@ -122,8 +122,8 @@ def on_states(
 
 
 @inline
-def _off_states(downtimes: Ints, must_run: bool, begun: Floats, idle: Floats) -> None:
-    if must_run:
+def _off_states(downtimes: Ints, may_be_off: bool, begun: Floats, idle: Floats) -> None:
+    if not may_be_off:
         idle[:] = -np.inf
     for spent in range(len(idle) - 1):
         idle[spent] = idle[spent + 1]

@@ -86,8 +86,8 @@ def _best_opening(problem: Problem, grid: Grid, values: Values) -> tuple[float, 
 
 
 def _leave_off(problem: Problem, grid: Grid, values: Values) -> tuple[float, Opening]:
-    unit, must_start = problem.unit, grid.must_run.any()
-    steps = np.arange(grid.must_run.argmax() + 1 if must_start else problem.steps)
+    unit, must_start = problem.unit, not grid.may_be_off.all()
+    steps = np.arange(grid.may_be_off.argmin() + 1 if must_start else problem.steps)
     downtime = problem.initial.steps + steps
     kinds = np.searchsorted([start.after_steps for start in unit.starts[1:]], downtime, "right")
     starts = np.where(downtime >= unit.min_down_steps, values.begun[kinds, steps], -np.inf)

@@ -71,7 +71,7 @@ def _follow_trajectory(
 @routine
 def _next_start(grid: Grid, values: Values, stopped_at: int) -> tuple[int, int]:
     """The step and type of the best start after a stop. The step is `steps` if there is none."""
-    steps, downtimes, kind = len(grid.must_run), grid.downtimes, 0
+    steps, downtimes, kind = len(grid.may_be_off), grid.downtimes, 0
     for step in range(stopped_at + downtimes[0], steps):
         while kind < len(downtimes) - 2 and step - stopped_at >= downtimes[kind + 1]:
             kind += 1
