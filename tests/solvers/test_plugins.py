@@ -1,10 +1,12 @@
 import sys
 import textwrap
+from dataclasses import replace
 
 import pytest
 
 import ucbench
 from tests.helpers import ROOT, make_problem
+from ucbench.model.reserves import Reserve
 from ucbench.solvers import registry
 
 PROBLEM = make_problem([50, 10])
@@ -23,10 +25,10 @@ def folder(tmp_path, monkeypatch):
 
 @pytest.fixture
 def solve_with(folder):
-    def solve(body, name="mine:solve"):
+    def solve(body, name="mine:solve", problem=PROBLEM):
         source = "import numpy as np, ucbench\ndef solve(problem):\n" + textwrap.indent(body, "    ")
         (folder / "mine.py").write_text(source, encoding="utf-8")
-        return ucbench.solve(PROBLEM, name)
+        return ucbench.solve(problem, name)
 
     return solve
 
@@ -127,3 +129,21 @@ def test_the_example_earns_most_of_the_optimum(monkeypatch):
     assert solution.status == "feasible", solution.reason
     assert 0.8 * optimum.revenue_eur < solution.revenue_eur < optimum.revenue_eur
     assert sum(solution.accounts.starts.values()) > 5
+
+
+@pytest.mark.parametrize(
+    ("returned", "revenue"),
+    [
+        ("ucbench.Schedule([2, 0], [190, 0], [[10, 0]])", 190 * 30 + 500),
+        ("{'state': [2, 0], 'power_mw': [190, 0], 'reserve_up_mw': [10, 0]}", 190 * 30 + 500),
+        ("ucbench.solve(problem, 'cdp').frame()", 190 * 30 + 500),
+        ("{'state': [2, 0], 'power_mw': [190, 0]}", 190 * 30),
+        ("ucbench.Schedule([2, 0], [190, 0])", 190 * 30),
+        ("ucbench.Schedule([2, 0], [200, 0], [[10, 0]])", None),
+        ("{'state': [2, 0], 'power_mw': [190, 0], 'reserve_up_mw': [10]}", None),
+    ],
+)
+def test_a_solver_may_offer_reserves(solve_with, returned, revenue):
+    up = Reserve(name="up", direction="up", max_mw=10, price_eur_per_mw_h=[50, 0])
+    solution = solve_with(f"return {returned}", problem=replace(PROBLEM, reserves=(up,)))
+    assert (solution.status, solution.revenue_eur) == ("error" if revenue is None else "feasible", revenue)
