@@ -51,11 +51,11 @@ def synthetic_prices(times: list[datetime], seed: int = SEED) -> Floats:
     day = np.array([time.timetuple().tm_yday - 1 for time in times])
     hour = np.array([time.hour + time.minute / 60 for time in times])
     shape = np.interp(hour, list(BY_HOUR), list(BY_HOUR.values()), period=24)
-    level = _lingering_noise(random, DAYS, _DAY_MEMORY)
+    level = lingering_noise(random, DAYS, _DAY_MEMORY)
     prices: Floats = (
         _DAY_SPREAD * (level + 0.12 * level**2)[day]  # dear days stray further than cheap ones
         + (shape - shape.mean()) * random.uniform(0.1, 1.9, DAYS)[day]
-        + _NOISE_SPREAD * _lingering_noise(random, STEPS, 0.96)
+        + _NOISE_SPREAD * lingering_noise(random, STEPS, 0.96)
         + _saw_tooth(random, hour)
     )
     for event_day, event_hour, width, change in (*_GLUTS, *_SCARCITIES):
@@ -77,7 +77,7 @@ def _with_means(prices: Floats, times: list[datetime]) -> Floats:
     return prices + MEAN - float(prices.mean())
 
 
-def _lingering_noise(random: np.random.RandomState, count: int, memory: float) -> Floats:
+def lingering_noise(random: np.random.RandomState, count: int, memory: float) -> Floats:
     """A first-order autoregression with a standard deviation of one."""
     noise = random.standard_normal(count)
     for index in range(1, count):

@@ -1,1 +1,1 @@
-"""A TOML config, from its text to the parts of a `Problem`. `ucbench.inputs.load` puts them together."""
+"""A config, from its text to the parts of a `Problem`. `assembly` puts them together."""

@@ -1,7 +1,7 @@
 """A config's `[[cap]]` tables as caps."""
 
-from ucbench.inputs.config.schema import Table
-from ucbench.inputs.config.source import Source
+from ucbench.inputs.config.document.schema import Table
+from ucbench.inputs.config.document.source import Source
 from ucbench.model.caps import MAX_CAPS, SUMS, Cap
 
 

@@ -1,9 +1,10 @@
 """`[fuel]` as a fuel curve."""
 
+from bisect import bisect
 from itertools import pairwise
 
-from ucbench.inputs.config.schema import DATA_SHEET_KEYS, Table
-from ucbench.inputs.config.source import Source
+from ucbench.inputs.config.document.schema import DATA_SHEET_KEYS, Table
+from ucbench.inputs.config.document.source import Source
 from ucbench.model.series import LARGEST
 from ucbench.model.unit import FuelCurve, Linearisation, PiecewiseCurve, PolynomialCurve
 
@@ -110,6 +111,16 @@ def _piecewise(source: Source, name: str, points: list[Point], p_min: float, p_m
         _above_chord(*three) <= noise for three in zip(points, points[1:], points[2:], strict=False)
     )
     return PiecewiseCurve(tuple(lower_hull(points) if is_convex else points))
+
+
+def heat_at(curve: FuelCurve, power: float) -> float:
+    if isinstance(curve, PolynomialCurve):
+        return curve.alpha_mw + curve.beta * power + curve.gamma_per_mw * power**2
+    if len(curve.points) == 1:
+        return curve.points[0][1]
+    right = bisect(curve.points, (power,), 1, len(curve.points) - 1)
+    (from_mw, heat), slope = curve.points[right - 1], _slope(*curve.points[right - 1 : right + 1])
+    return heat + slope * (power - from_mw)
 
 
 def lower_hull(points: list[Point]) -> list[Point]:

@@ -1,34 +1,25 @@
 """The data files that configs name, each read once and put on each horizon once."""
 
 import os
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ucbench.inputs.config.document.python_values import IN_MEMORY
+from ucbench.inputs.config.document.schema import SERIES, Pick
 from ucbench.inputs.config.grid import resample, seconds
 from ucbench.inputs.config.horizon import Horizon
-from ucbench.inputs.config.series_keys import series_options as series_options
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.inputs.series.reader import PriceSeries, read_prices, read_step_series
-from ucbench.inputs.series.sources import DataSource, NamedFrame
+from ucbench.inputs.series.sources import DataSource, NamedFrame, files_named
 from ucbench.inputs.series.values.units import Kind
+from ucbench.model.errors import InputError
 from ucbench.model.problem import Floats, Origin
-
-Pick = Literal["mean", "min", "max"]
-
-# The keys that may be series: what the file holds, and what a step takes where the series changes within it.
-SERIES: dict[tuple[str, str], tuple[Kind, Pick]] = {
-    ("costs", "fuel_eur_per_mwh"): ("fuel", "mean"),
-    ("costs", "co2_eur_per_t"): ("co2", "mean"),
-    ("costs", "markup_eur_per_mwh"): ("markup", "mean"),
-    ("costs", "om_eur_per_h"): ("om", "mean"),
-    ("limits", "p_min_mw"): ("power", "max"),
-    ("limits", "p_max_mw"): ("power", "min"),
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,9 +39,7 @@ class DataFiles:
         # A fleet shares a few horizons. Many different ones need not all stay in memory.
         self.prices_on = lru_cache(maxsize=64)(self._prices_on)
         self.series_on = lru_cache(maxsize=64)(self._series_on)
-
-    def held_on(self, path: Path, options: ReadOptions, key: tuple[str, str], horizon: Horizon) -> StepValues:
-        return self.series_on(path, options, SERIES[key][0], horizon, SERIES[key][1])
+        self.highest_price = lru_cache(maxsize=64)(_highest_price)
 
     def prices(self, path: Path | NamedFrame, options: ReadOptions) -> PriceSeries:
         return self._read_prices(self._first_name(path), options)
@@ -62,6 +51,7 @@ class DataFiles:
         return self._first_names.setdefault(Path(os.path.realpath(path)), path)
 
     def _prices_on(self, prices: PriceSeries, horizon: Horizon) -> Floats:
+        prices.values.flags.writeable = False  # or each problem would copy its part of them
         offset_s = horizon.begin_s - round(prices.begin.timestamp())
         values = resample(
             prices.values, seconds(prices.step_minutes), offset_s, horizon.step_s, horizon.steps
@@ -78,6 +68,10 @@ class DataFiles:
         return StepValues(
             settled(values), series.currency, series.sha256, named(path, (*series.notices, *notices))
         )
+
+
+def _highest_price(prices: PriceSeries) -> float:
+    return float(np.abs(prices.values).max())
 
 
 def settled(series: NDArray[Any]) -> NDArray[Any]:
@@ -99,7 +93,17 @@ def locate(config_path: str | Path, name: str) -> Path:
 
 def input_files(origin: Origin) -> list[Path]:
     """Every file that a problem was read from, and the config's own prices where others stood in for them."""
-    tables = [origin.config["prices"], *(origin.config[section][name] for section, name in SERIES)]
-    names = [table["file"] if isinstance(table, dict) else table for table in tables]
-    beside = [locate(origin.config_path, name) for name in names if isinstance(name, str)]
-    return [Path(origin.config_path), Path(origin.prices_path), *beside]
+    values = [origin.config.get("prices")]
+    for section, name in SERIES:
+        tables = origin.config.get(str(section)) or []
+        values += [table[name] for table in (tables if isinstance(tables, list) else [tables])]
+    names = [value["file"] if isinstance(value, dict) else value for value in values]
+    paths = [Path(name) for name in (origin.config_path, origin.prices_path) if name]
+    paths += [
+        locate(origin.config_path, name) for name in names if isinstance(name, str) and name != IN_MEMORY
+    ]
+    files = []
+    for path in paths:
+        with suppress(InputError):  # a pattern of prices that others stood in for may match nothing
+            files += files_named(path)
+    return files

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
 
+from ucbench.inputs.config.document.schema import Table
+from ucbench.inputs.config.document.source import Key, Source
 from ucbench.inputs.config.grid import seconds
-from ucbench.inputs.config.schema import Table
-from ucbench.inputs.config.source import Key, Source
 from ucbench.inputs.series.limits import MAX_STEPS
 from ucbench.inputs.series.reader import PriceSeries
 from ucbench.model.errors import InputError

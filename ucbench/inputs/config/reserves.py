@@ -1,27 +1,22 @@
 """A config's `[[reserve]]` tables as products."""
 
-from collections.abc import Callable
-
-from ucbench.inputs.config.schema import Table
-from ucbench.inputs.config.source import Key, Source
-from ucbench.model.problem import Floats
+from ucbench.inputs.config.document.source import Key, Source
+from ucbench.inputs.config.series import ConfigSeries
 from ucbench.model.reserves import MAX_LOTS, Reserve
 
 _DAY_S = 86_400
 
 
-def build_reserves(
-    source: Source, tables: list[Table], step_s: int, series: Callable[[Key], Floats]
-) -> tuple[Reserve, ...]:
-    """`series` gives the values of a key, step by step."""
+def build_reserves(series: ConfigSeries) -> tuple[Reserve, ...]:
+    source, step_s = series.document.source, series.horizon.step_s
     reserves: list[Reserve] = []
-    for index, table in enumerate(tables):
+    for index, table in enumerate(series.document.config["reserve"] or ()):
         key = ("reserve", index)
         if any(table["name"] == earlier.name for earlier in reserves):
             raise source.error((*key, "name"), f'"{table["name"]}" names an earlier reserve too')
         if table["block_h"] is not None:
             _check_block(source, (*key, "block_h"), table["block_h"], step_s)
-        reserve = Reserve(**table | {"price_eur_per_mw_h": series((*key, "price_eur_per_mw_h"))})
+        reserve = Reserve(**table | {"price_eur_per_mw_h": series.values((*key, "price_eur_per_mw_h"))})
         if reserve.lots > MAX_LOTS:
             raise source.error(
                 (*key, "max_mw"),

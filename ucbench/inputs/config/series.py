@@ -1,81 +1,94 @@
-"""The series of one config on its horizon: numbers, or files that are read and scaled."""
+"""A config's series on its horizon: numbers, or files and data from memory that are read and scaled."""
 
+from dataclasses import dataclass, field, replace
 from functools import lru_cache, reduce
 from operator import getitem
 from typing import Any
 
 import numpy as np
 
-from ucbench.inputs.config.files import DataFiles, Pick, locate
+from ucbench.inputs.config.document.reading import Document
+from ucbench.inputs.config.document.schema import SERIES, Table
+from ucbench.inputs.config.document.series_keys import series_options
+from ucbench.inputs.config.document.source import Key, label
+from ucbench.inputs.config.files import DataFiles, StepValues, locate
 from ucbench.inputs.config.horizon import Horizon
-from ucbench.inputs.config.schema import Table
-from ucbench.inputs.config.series_keys import series_options
-from ucbench.inputs.config.source import Key, Source, label
-from ucbench.inputs.series.values.units import Kind
+from ucbench.inputs.memory import memory_data
 from ucbench.model.errors import InputError
 from ucbench.model.series import LARGEST, Floats, compact, constant
-
-# The keys that may be series, but for the prices: what the file holds, and what a step takes where the series
-# changes within it.
-SERIES: dict[tuple[str | int, str | int], tuple[Kind, Pick]] = {
-    ("fuel", "factor"): ("factor", "mean"),
-    ("costs", "fuel_eur_per_mwh"): ("fuel", "mean"),
-    ("costs", "co2_eur_per_t"): ("co2", "mean"),
-    ("costs", "markup_eur_per_mwh"): ("markup", "mean"),
-    ("costs", "om_eur_per_h"): ("om", "mean"),
-    ("costs", "vom_eur_per_mwh"): ("vom", "mean"),
-    ("start", "cost_eur"): ("start_cost", "mean"),
-    ("stop", "cost_eur"): ("start_cost", "mean"),
-    ("limits", "p_min_mw"): ("power", "max"),
-    ("limits", "p_max_mw"): ("power", "min"),
-    ("reserve", "price_eur_per_mw_h"): ("reserve", "mean"),
-}
 
 # Such a view takes longer to make than to look up, and a fleet's units share most of theirs.
 shared_constant = lru_cache(maxsize=256)(constant)
 
 
+@dataclass(frozen=True, eq=False)
 class ConfigSeries:
-    """Collects the hash of each file that it reads."""
+    """Gives the values of any key that may be a series, one for each step."""
 
-    def __init__(
-        self, source: Source, config: Table, files: DataFiles, horizon: Horizon, timezone: str | None
-    ) -> None:
-        self.source, self.config, self.files, self.horizon, self.timezone = (
-            source,
-            config,
-            files,
-            horizon,
-            timezone,
-        )
-        self.hashes: dict[str, str] = {}
+    document: Document
+    files: DataFiles
+    horizon: Horizon
+    extent: Horizon  # of the prices
+    currencies: dict[Key, str] = field(
+        default_factory=dict
+    )  # of the series that state one, and have no scale
+    _read_before: dict[Key, Floats] = field(default_factory=dict)
 
     def values(self, key: Key, default: float = 0.0, least: float = -LARGEST) -> Floats:
-        given: Any = reduce(getitem, key, self.config)
+        source = self.document.source
+        given: Any = reduce(getitem, key, self.document.config)
         if not isinstance(given, dict):
             return shared_constant(default if given is None else given, self.horizon.steps)
-        path, options = locate(self.source.path, given["file"]), series_options(given, self.timezone)
-        kind, pick = SERIES[key[0], key[-1]]
-        if kind == "power" and given["scale"] not in (None, 1):
-            kind = "scaled_power"
+        if key in self._read_before:
+            return self._read_before[key]
         try:
-            held = self.files.series_on(path, options, kind, self.horizon, pick)
+            read = self._read(key, given)
         except InputError as error:
-            raise self.source.error(key, str(error)) from None
-        self.hashes[label(key)] = held.sha256
-        self.source.notices += [each for each in held.notices if each not in self.source.notices]
-        return self.scaled(key, held.values, given["scale"], least)
+            raise source.error(key, str(error)) from None
+        self.document.hashes[label(key)] = read.sha256
+        source.notices += [each for each in read.notices if each not in source.notices]
+        if read.currency and given["scale"] is None:
+            self.currencies[key] = read.currency
+        return self._read_before.setdefault(key, self.scaled(key, read.values, given["scale"], least))
 
     def scaled(self, key: Key, values: Floats, scale: float | None, least: float = -LARGEST) -> Floats:
-        if scale is not None:
-            values = compact(values) * scale
-            values.flags.writeable = False
-            values = np.broadcast_to(values, self.horizon.steps)
+        if scale is None and least == -LARGEST:
+            return values
         distinct = compact(values)
-        if distinct.min() < least or distinct.max() > LARGEST:
-            step = int(np.argmax((distinct < least) | (distinct > LARGEST)))
+        if scale is not None:
+            distinct = distinct * scale
+            distinct.flags.writeable = False
+            values = np.broadcast_to(distinct, self.horizon.steps)
+        if (outside := (distinct < least) | (distinct > LARGEST)).any():
+            step = int(outside.argmax())
             rule = f"{least:g} or more" if abs(values[step]) <= LARGEST else f"below {LARGEST:g} in size"
-            raise self.source.error(
+            raise self.document.source.error(
                 key, f"it is {values[step]:g} at {self.horizon.show_step(step)}, and must be {rule}"
             )
         return values
+
+    def _read(self, key: Key, table: Table) -> StepValues:
+        options = series_options(table, self.horizon.zone.key)
+        kind, pick = SERIES[key[0], key[-1]]
+        if kind == "power" and table["scale"] is not None:
+            kind = "scaled_power"
+        if key not in self.document.data:
+            path = locate(self.document.source.path, table["file"])
+            return self.files.series_on(path, options, kind, self.horizon, pick)
+        data = memory_data(self.document.data[key], str(key[-1]))
+        if not data.has_times and options.start is None and options.step_minutes is None:
+            grid = self._grid_of(data.frame.height)
+            options = replace(options, start=grid.begin.isoformat(), step_minutes=grid.step_s / 60)
+        frame, options = data.for_reader(f"{label(key)} in memory", options, self.horizon.zone)
+        read = self.files.series_on(frame, options, kind, self.horizon, pick)
+        # The "eur" of a key stands for the problem's currency, whichever that is.
+        return replace(read, currency=None) if key[-1] in data.frame.columns and not options.unit else read
+
+    def _grid_of(self, count: int) -> Horizon:
+        """The times of values that have none."""
+        for grid in (self.horizon, self.extent):
+            if count == grid.steps:
+                return grid
+        counts = f"one for each of the {self.horizon.steps:,} steps"
+        counts += f" or of the {self.extent.steps:,} prices" * (self.extent.steps != self.horizon.steps)
+        raise InputError(f"it has {count:,} values and no times; give {counts}, or their times")

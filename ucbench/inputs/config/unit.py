@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from ucbench.inputs.config.curve import build_curve
+from ucbench.inputs.config.document.schema import MAX_TRAJECTORY_STEPS, Table
+from ucbench.inputs.config.document.source import Key, Source
 from ucbench.inputs.config.grid import resample, seconds, whole_steps
-from ucbench.inputs.config.schema import MAX_TRAJECTORY_STEPS, Table
-from ucbench.inputs.config.source import Key, Source
 from ucbench.model.schedule import State
 from ucbench.model.unit import LONG_AGO, Initial, Start, Stop, Unit
 
@@ -27,8 +27,8 @@ def build_unit(source: Source, config: Table, step_s: int) -> Unit:
         name=config["name"],
         p_min_mw=p_min,
         p_max_mw=p_max,
-        ramp_up_mw=_ramp(source, table, "ramp_up_mw_per_min", step_s),
-        ramp_down_mw=_ramp(source, table, "ramp_down_mw_per_min", step_s),
+        ramp_up_mw=_ramp(table["ramp_up_mw_per_min"], step_s),
+        ramp_down_mw=_ramp(table["ramp_down_mw_per_min"], step_s),
         min_up_steps=max(1, whole_steps(table["min_up_h"], step_s, "up")),
         min_down_steps=max(1, whole_steps(table["min_down_h"], step_s, "up")),
         curve=curve,
@@ -39,15 +39,10 @@ def build_unit(source: Source, config: Table, step_s: int) -> Unit:
     derated = any(table["p_max_mw"] is not None for table in (config["limits"], *config["window"]))
     for index, start in enumerate(unit.starts):
         _check_reach(source, ("start", index, "limit_mw"), unit, start, derated)
-    if unit.stop.limit_mw is not None and unit.stop.limit_mw < p_min - _NOISE_MW:
-        source.notice(("stop", "limit_mw"), f"below p_min_mw, which is {p_min:g}, so the unit can never stop")
     return unit
 
 
-def _ramp(source: Source, table: Table, name: str, step_s: int) -> float:
-    rate: float | None = table[name]
-    if rate == 0 and table["p_min_mw"] < table["p_max_mw"]:
-        source.notice(("unit", name), "0 allows no change at all; for no limit, leave the key out")
+def _ramp(rate: float | None, step_s: int) -> float:
     return math.inf if rate is None else rate * (step_s / 60)
 
 

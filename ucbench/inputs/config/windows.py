@@ -1,4 +1,4 @@
-"""The band and the must-run steps after `[limits]` and every `[[window]]`."""
+"""The limits on power and the must-run steps, from `[limits]` and every `[[window]]`."""
 
 import math
 from typing import Any
@@ -6,53 +6,51 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ucbench.inputs.config.document.schema import Table
+from ucbench.inputs.config.document.source import Source
+from ucbench.inputs.config.files import settled
 from ucbench.inputs.config.horizon import Horizon, instant
-from ucbench.inputs.config.schema import Table
-from ucbench.inputs.config.source import Source
+from ucbench.inputs.config.series import ConfigSeries
 from ucbench.model.problem import compact
 
 # How each key tightens what is there already.
-TIGHTEN: dict[str, np.ufunc] = {"p_min_mw": np.maximum, "p_max_mw": np.minimum, "must_run": np.logical_or}
+_TIGHTEN: dict[str, np.ufunc] = {"p_min_mw": np.maximum, "p_max_mw": np.minimum, "must_run": np.logical_or}
 
 
-def apply_windows(
-    source: Source, windows: list[Table], horizon: Horizon, data: Horizon, band: dict[str, NDArray[Any]]
-) -> None:
-    """Tighten `band`, in which a read-only array is copied first. `data` is the prices' extent."""
-    for index, window in enumerate(windows):
-        given = [name for name in TIGHTEN if window[name] is not None]
+def build_limits(series: ConfigSeries) -> dict[str, NDArray[Any]]:
+    """The limits alone. A problem tightens its unit's band by them, and so can follow a changed unit."""
+    source, horizon = series.document.source, series.horizon
+    limits: dict[str, NDArray[Any]] = {
+        "p_min_mw": series.values(("limits", "p_min_mw"), 0.0, least=0),
+        "p_max_mw": series.values(("limits", "p_max_mw"), math.inf, least=0),
+        "must_run": np.ndarray(horizon.steps, np.bool_, b"\0", strides=(0,)),
+    }
+    for index, window in enumerate(series.document.config["window"]):
+        given = [name for name in _TIGHTEN if window[name] is not None]
         if not given:
             raise source.error(("window", index), "it sets nothing; add p_max_mw, p_min_mw or must_run")
-        span = _span(source, index, window, horizon)
-        if not _covered(*span, data):
-            source.notice(("window", index), "it lies outside the prices' dates, and has no effect")
-        if steps := _covered(*span, horizon):
+        if steps := window_steps(source, index, window, horizon):
             for name in given:
-                band[name] = _tightened(band[name], TIGHTEN[name], window[name], steps)
+                limits[name] = _tightened(limits[name], _TIGHTEN[name], window[name], steps)
+    return {name: settled(values) for name, values in limits.items()}
 
 
-def _span(source: Source, index: int, window: Table, horizon: Horizon) -> tuple[float, float]:
-    first, end = (
+def window_steps(source: Source, index: int, window: Table, horizon: Horizon) -> range:
+    """The steps that a window overlaps."""
+    span = [
         instant(source, ("window", index, name), window[name], horizon.zone) if window[name] else open_end
         for name, open_end in (("from", -math.inf), ("to", math.inf))
-    )
-    if end <= first:
+    ]
+    if span[1] <= span[0]:
         raise source.error(
             ("window", index, "to"), f"{window['to']} must be later than from, {window['from']}"
         )
-    return first, end
-
-
-def _covered(first_s: float, end_s: float, horizon: Horizon) -> range:
-    """The steps that overlap a stretch of time."""
-    first, end = (
-        min(max((edge - horizon.begin_s) / horizon.step_s, 0), horizon.steps) for edge in (first_s, end_s)
-    )
+    first, end = (min(max((edge - horizon.begin_s) / horizon.step_s, 0), horizon.steps) for edge in span)
     return range(math.floor(first), math.ceil(end))
 
 
 def _tightened(series: NDArray[Any], tighten: np.ufunc, value: float, steps: range) -> NDArray[Any]:
-    if not series.flags.writeable:
+    if not series.flags.writeable:  # other configs share it
         if series.strides[0] == 0 and len(steps) == len(series):
             return np.broadcast_to(tighten(compact(series), value), len(series))
         series = series.copy()

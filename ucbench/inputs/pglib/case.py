@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
-from ucbench.inputs.config.source import label, shorten
+from ucbench.inputs.config.document.source import label, shorten
 from ucbench.inputs.text import naming, read_text
 from ucbench.model.errors import InputError
 

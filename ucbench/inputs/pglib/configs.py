@@ -6,14 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from ucbench.inputs.config.curve import NOISE, lower_hull
-from ucbench.inputs.config.keys import check_keys
-from ucbench.inputs.config.schema import Table
-from ucbench.inputs.config.source import Source, shorten
+from ucbench.inputs.config.document.keys import check_keys
+from ucbench.inputs.config.document.schema import Table
+from ucbench.inputs.config.document.source import Source, shorten
+from ucbench.inputs.config.slips.notices import IMPORTED
 from ucbench.inputs.config.unit import build_initial, build_unit
 from ucbench.inputs.pglib.case import Generator, read_generators
 
-_HEADING = """\
-# Converted from {case}, a case in the format of IEEE PES Power Grid Lib - Unit Commitment
+_HEADING = f"""\
+# Converted from {{case}}, {IMPORTED} - Unit Commitment
 # (github.com/power-grid-lib/pglib-uc), whose own cases are under CC BY 4.0.
 # The case gives costs, not fuel. So "heat" is US dollars an hour, and the fuel price is the exchange rate.
 """

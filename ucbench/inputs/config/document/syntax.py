@@ -2,12 +2,13 @@
 
 import re
 from itertools import islice
-from pathlib import Path
+from os import PathLike, fspath
 from typing import Any
 
 import tomli
 
-from ucbench.inputs.config.source import Source, shorten
+from ucbench.inputs.config.document.hints import advice_on_per_cent
+from ucbench.inputs.config.document.source import Source, shorten
 from ucbench.inputs.text import read_text
 from ucbench.model.errors import InputError
 
@@ -26,9 +27,10 @@ _TRAJECTORY = re.compile(r"(power_mw|heat_mw)[ \t]*=[ \t]*\[([^\[\]#]*)\]")
 _POINT_AS_THOUSANDS = re.compile(r"(cost_eur|om_eur_per_h)[ \t]*=[ \t]*([1-9]\d{0,2})\.(\d\d0)\b")
 
 
-def parse(path: str | Path) -> tuple[Source, dict[str, Any]]:
+def parse(name: str | PathLike[str]) -> tuple[Source, dict[str, Any]]:
+    path = fspath(name)
     file = read_text(path, limit_bytes=MAX_CONFIG_BYTES)
-    source = Source(str(path), file.text, file.sha256, [f"{path}: {each}" for each in file.notices])
+    source = Source(path, file.text, file.sha256, [f"{path}: {each}" for each in file.notices])
     try:
         document = tomli.loads(source.text)
     except tomli.TOMLDecodeError as error:
@@ -88,6 +90,8 @@ def _advice(line: str, complaint: str) -> str | None:
         return "the value is missing; give one, or remove the line"
     if value.lower().lstrip("+-") in ("nan", "inf", "infinity"):
         return "must be a finite number; for no limit, leave the key out"
+    if value.endswith("%") or (value.startswith("[") and "%" in value):
+        return advice_on_per_cent(key, value)
     if grouped := re.fullmatch(r"(-?[1-9]\d{0,2}),(\d{3})", value):
         whole, rest = grouped.groups()
         return f"a number takes no comma; write {key} = {whole}{rest} or {key} = {whole}.{rest}"

@@ -30,7 +30,10 @@ def test_defaults(study):
 
 def test_every_case_loads():
     configs = sorted((ROOT / "tests/data/cases").glob("*/unit.toml"))
-    assert [ucbench.load(config).origin.notices for config in configs] == [()] * 60
+    notices = [notice for config in configs for notice in ucbench.load(config).origin.notices]
+    # Their times were drawn at random, and in six the minimum down time outlasts the hot start.
+    assert len(configs) == 60
+    assert ['"hot" is never used' in each for each in notices if "unit.toml" in each] == [True] * 6
 
 
 def test_durations_round_up_but_the_history_rounds_down(study):

@@ -1,29 +1,20 @@
 """Every key of a config, with its type, range and default.
 
-A run's record holds the checked config, and `compare` takes a key that a record lacks for None. So a key that
-is added here defaults to None, and gets its meaning where it is used.
+A run's record holds the checked config, and `compare` takes a key that a record lacks for None. So a key
+that is added here defaults to None, and gets its meaning where it is used.
 """
 
-from typing import Any
+from typing import Any, Literal
 
 from pydantic_core import SchemaValidator
 from pydantic_core import core_schema as core
 from pydantic_core.core_schema import CoreSchema
 
-from ucbench.inputs.config.value_types import (
-    AS_SERIES,
-    AS_VALUE,
-    FILE,
-    FLAG,
-    MINUTES,
-    TEXT,
-    TIME,
-    choice,
-    number,
-    or_series,
-    table,
-)
+from ucbench.inputs.config.document.series_keys import AS_SERIES, AS_VALUE, or_series
+from ucbench.inputs.config.document.source import Key
+from ucbench.inputs.config.document.value_types import FILE, FLAG, MINUTES, TEXT, TIME, choice, number, table
 from ucbench.inputs.series.limits import MAX_STEPS
+from ucbench.inputs.series.values.units import Kind
 from ucbench.model.calendar import PERIODS
 from ucbench.model.caps import MAX_CAPS, SUMS
 from ucbench.model.reserves import DIRECTIONS, MAX_PRODUCTS
@@ -35,6 +26,23 @@ MAX_TRAJECTORY_STEPS = 10_000
 MAX_STARTS = 100
 MAX_POINTS = 1_000
 MAX_WINDOWS = 10_000
+TRAJECTORY_MINUTES = 15.0
+Pick = Literal["mean", "min", "max"]
+# The keys that may be series, but for the prices: what the file holds, and what a step takes where the series
+# changes within it.
+SERIES: dict[tuple[str | int, str | int], tuple[Kind, Pick]] = {
+    ("fuel", "factor"): ("factor", "mean"),
+    ("costs", "fuel_eur_per_mwh"): ("fuel", "mean"),
+    ("costs", "co2_eur_per_t"): ("co2", "mean"),
+    ("costs", "markup_eur_per_mwh"): ("markup", "mean"),
+    ("costs", "om_eur_per_h"): ("om", "mean"),
+    ("costs", "vom_eur_per_mwh"): ("vom", "mean"),
+    ("start", "cost_eur"): ("start_cost", "mean"),
+    ("stop", "cost_eur"): ("start_cost", "mean"),
+    ("limits", "p_min_mw"): ("power", "max"),
+    ("limits", "p_max_mw"): ("power", "min"),
+    ("reserve", "price_eur_per_mw_h"): ("reserve", "mean"),
+}
 # The keys by which a data sheet gives a fuel curve.
 DATA_SHEET_KEYS = ("efficiency", "heat_rate_kj_per_kwh", "heat_rate_btu_per_kwh")
 # A tag in an error's location, as those of a series are.
@@ -53,7 +61,7 @@ _TRANSITION: dict[str, tuple[CoreSchema, Any]] = {
     "cost_eur": (or_series(number()), 0.0),
     "power_mw": (_TRAJECTORY, []),
     "heat_mw": (_TRAJECTORY, None),
-    "step_minutes": (MINUTES, 15.0),
+    "step_minutes": (MINUTES, TRAJECTORY_MINUTES),
     "limit_mw": (number(0), None),
 }
 _UNIT = table(
@@ -134,7 +142,20 @@ REPEATED_TABLES = ("start", "window", "reserve", "cap")
 VALIDATOR = SchemaValidator(CONFIG)
 
 
-def fields_of(schema: Any) -> dict[str, Any]:
+def takes_series(key: Key) -> bool:
+    return key == ("prices",) or (len(key) > 1 and (key[0], key[-1]) in SERIES)
+
+
+def keys_in(key: Key) -> list[str]:
+    """The keys that the table at `key` may have."""
+    fields = _fields_of(CONFIG)
+    for part in key:
+        if isinstance(part, str) and not part.isdigit():
+            fields = _fields_of(fields.get(part))
+    return list(fields)
+
+
+def _fields_of(schema: Any) -> dict[str, Any]:
     """The keys of a table, of a list's tables or of a series, each with its schema; else nothing."""
     while schema is not None and "fields" not in schema:
         schema = (

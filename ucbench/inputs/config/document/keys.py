@@ -1,22 +1,21 @@
 """Checks a parsed config against the schema, and words what is wrong for the person who typed it."""
 
 import re
-from difflib import get_close_matches
 from typing import Any
 
 from pydantic_core import ErrorDetails, ValidationError
 
-from ucbench.inputs.config.schema import (
+from ucbench.inputs.config.document.hints import advice_on_key, advice_on_per_cent, nearest
+from ucbench.inputs.config.document.schema import (
     AS_POINTS,
-    CONFIG,
     REPEATED_TABLES,
     TABLES,
     VALIDATOR,
     Table,
-    fields_of,
+    keys_in,
 )
-from ucbench.inputs.config.source import Key, Source, shorten
-from ucbench.inputs.config.value_types import AS_SERIES, AS_VALUE
+from ucbench.inputs.config.document.series_keys import AS_SERIES, AS_VALUE
+from ucbench.inputs.config.document.source import Key, Source, shorten
 from ucbench.model.errors import InputError
 
 _MOST_SHOWN = 8
@@ -32,33 +31,18 @@ def check_keys(source: Source, document: Table) -> Table:
     return config
 
 
-def nearest(word: str, choices: list[str]) -> str | None:
-    word = re.sub(r"[\s-]+", "_", word.strip().lower())[:100]
-    # A key typed without its unit is far from the right one, letter by letter.
-    longer = [choice for choice in choices if choice.startswith(f"{word}_")]
-    return next(iter(get_close_matches(word, longer or choices, n=1, cutoff=0 if longer else 0.6)), None)
-
-
 def _report(source: Source, errors: list[ErrorDetails]) -> str:
     faults = [(tuple(part for part in e["loc"] if part not in _TAGS), e) for e in errors]
     # A misspelt key is one fault, not an unknown key and a missing one.
     meant = {
-        (*key[:-1], nearest(str(key[-1]), _keys_in(key[:-1])))
+        (*key[:-1], nearest(str(key[-1]), keys_in(key[:-1])))
         for key, error in faults
         if error["type"] == "extra_forbidden"
     }
     faults = [(key, error) for key, error in faults if error["type"] != "missing" or key not in meant]
     faults.sort(key=lambda fault: (fault[1]["type"] == "missing", source.line_of(fault[0]) or 0))
-    lines = [source.describe(key, _cause(key, error)) for key, error in faults[:_MOST_SHOWN]]
+    lines = [str(source.error(key, _cause(key, error))) for key, error in faults[:_MOST_SHOWN]]
     return "\n".join(lines + ["and more"] * (len(faults) > _MOST_SHOWN))
-
-
-def _keys_in(table: Key) -> list[str]:
-    fields = fields_of(CONFIG)
-    for part in table:
-        if isinstance(part, str):
-            fields = fields_of(fields[part])
-    return list(fields)
 
 
 def _header(name: str | int) -> str:
@@ -81,8 +65,9 @@ def _cause(key: Key, error: ErrorDetails) -> str:
             return f"must be at least {context['ge']:,.13g}, not {_shown(value)}"
         case "less_than_equal":
             return f"{_shown(value)} is above the limit of {context['le']:,.0f}"
-        case "too_short" | "too_long" if key[0] == "fuel" and len(key) == 3:
-            return f"must be a pair [power, value], not {_shown(value)}; the decimal mark is a point"
+        case "too_short" | "too_long" | "list_type" if key[0] == "fuel" and len(key) == 3:
+            advice = "; the decimal mark is a point" * (error["type"] == "too_long")
+            return f"must be a pair [power, value], not {_shown(value)}{advice}"
         case "too_long" | "string_too_long":
             return f"its length of {len(value):,} is above the limit of {context['max_length']:,}"
         case "too_short" | "string_too_short":
@@ -94,21 +79,17 @@ def _cause(key: Key, error: ErrorDetails) -> str:
 
 
 def _unknown(key: Key) -> str:
-    name, known = str(key[-1]), _keys_in(key[:-1])
+    name, known = str(key[-1]), keys_in(key[:-1])
     homes = [
-        f"under {_header(table)}"
-        for table in _keys_in(())
-        if table != "prices" and name in _keys_in((table,))
+        f"under {_header(table)}" for table in keys_in(()) if table != "prices" and name in keys_in((table,))
     ]
-    if name in _keys_in(()):
+    if name in keys_in(()):
         homes.insert(
             0, f"as a table {_header(name)}" if name in TABLES + REPEATED_TABLES else "above the first table"
         )
     if homes:
         return f"unknown key here; it belongs {' or '.join(homes)}"
-    if guess := nearest(name, known):
-        return f"unknown key; did you mean {guess}?"
-    return f"unknown key; the keys here are {', '.join(known)}"
+    return f"unknown key; {advice_on_key(name, known)}"
 
 
 def _wrong_type(key: Key, kind: str, value: Any) -> str | None:
@@ -132,7 +113,9 @@ def _wrong_type(key: Key, kind: str, value: Any) -> str | None:
         return f"{cause}; write {bare.replace(',', '')} or {bare.replace(',', '.')} without quotes"
     if re.fullmatch(r"-?\d+([.,]\d+)?(e[-+]?\d+)?|true|false", bare):
         return f"{cause}; write {shorten(bare).replace(',', '.')} without quotes"
-    if kind == "float_type" and isinstance(key[-1], str) and _keys_in(key):
+    if bare.endswith("%"):
+        return f"{cause}; {advice_on_per_cent(str(key[-1]), bare)}"
+    if kind == "float_type" and isinstance(key[-1], str) and keys_in(key):
         return f"{cause}; for a series write {{ file = {_shown(value)} }}"
     return cause
 

@@ -2,21 +2,29 @@
 
 import re
 from collections.abc import Mapping
+from os import PathLike
 from typing import Any
 
-from ucbench.inputs.config.schema import REPEATED_TABLES, Table
-from ucbench.inputs.config.source import Key, Source, shorten
+from ucbench.inputs.config.document.hints import advice_on_key
+from ucbench.inputs.config.document.schema import REPEATED_TABLES, Table, keys_in, takes_series
+from ucbench.inputs.config.document.source import Key, Source, shorten
+from ucbench.inputs.memory import is_data
 from ucbench.model.errors import InputError
 
 
-def apply_overrides(source: Source, document: Table, overrides: Mapping[str, Any]) -> None:
-    """Change a parsed config as if the values had been typed into it. None removes a key."""
+def apply_overrides(source: Source, document: Table, overrides: Mapping[str, Any]) -> dict[str, Key]:
+    """Change a parsed config as if the values had been typed into it, and return the key of each.
+
+    None removes a key. What is inside `document` may be the caller's, and is copied before it is changed.
+    """
+    keys = {}
     for dotted, value in overrides.items():
         try:
-            key = _set(document, _parts(dotted), value)
+            keys[dotted] = _set(document, _parts(dotted), value)
         except InputError as error:
             raise InputError(f"{source.path}, override {shorten(str(dotted))}: {error}") from None
-        source.overridden[key] = dotted
+        source.overridden[keys[dotted]] = dotted
+    return keys
 
 
 def _parts(dotted: str) -> list[str]:
@@ -35,9 +43,10 @@ def _set(document: Table, parts: list[str], value: Any) -> Key:
         place = _position(holder, key, parts[0]) if isinstance(holder, list) else parts[0]
         key, parts = (*key, place), parts[1:]
         exists = place < len(holder) if isinstance(place, int) else place in holder
-        if value is None and not (exists and parts):
-            if not exists:
-                raise InputError("the config does not have it, so it cannot be removed")
+        if value is None and not exists:
+            _check_known(key, parts)
+            return (*key, *parts)
+        if value is None and not parts:
             del holder[place]
             return key
         if isinstance(holder, list) and not exists:
@@ -49,19 +58,31 @@ def _set(document: Table, parts: list[str], value: Any) -> Key:
         holder = holder[place]
 
 
+def _check_known(key: Key, rest: list[str]) -> None:
+    """To remove a key that is not set changes nothing, unless its name is mistyped and the real one stays."""
+    for length, name in enumerate(whole := (*key, *rest)):
+        known = keys_in(whole[:length])
+        if known and isinstance(name, str) and not name.isdigit() and name not in known:
+            raise InputError(f"unknown key; {advice_on_key(name, known)}")
+
+
 def _container(value: Any, key: Key) -> Any:
-    """The table or list that is at a key, or else the one to put there."""
-    if isinstance(value, dict | list):
-        return value
-    if key == ("prices",) and value is not None:
+    """A copy of the table or list at a key, or else the one to put there."""
+    if takes_series(key) and (is_data(value) or isinstance(value, str | PathLike)):
         return {"file": value}
+    if isinstance(value, Mapping):
+        return dict(value)
+    if is_data(value):
+        return list(value)
+    if value is not None and not takes_series(key):
+        raise InputError(f"{key[-1]} is a single value, with no keys in it")
     return [] if len(key) == 1 and key[0] in REPEATED_TABLES else {}
 
 
 def _position(entries: list[Any], key: Key, part: str) -> int:
     """An entry by its name, or by its position from 0. The position after the last adds one."""
-    names = [each.get("name") if isinstance(each, dict) else None for each in entries]
-    if part in names:
+    names = [each.get("name") if isinstance(each, Mapping) else None for each in entries]
+    if part in [name for name in names if isinstance(name, str)]:
         return names.index(part)
     if re.fullmatch(r"[0-9]{1,9}", part) and int(part) <= len(entries):
         return int(part)

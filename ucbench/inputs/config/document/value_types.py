@@ -11,13 +11,12 @@ from typing import Any
 from pydantic_core import core_schema as core
 from pydantic_core.core_schema import CoreSchema
 
-from ucbench.inputs.config.series_keys import series_keys
+from ucbench.model.series import LARGEST
 
-_LARGEST = 1e12
 _ESCAPES = {"\b": "b", "\t": "t", "\n": "n", "\f": "f", "\r": "r", "\x1b": "e"}
 
 
-def number(least: float = -_LARGEST, most: float = _LARGEST) -> CoreSchema:
+def number(least: float = -LARGEST, most: float = LARGEST) -> CoreSchema:
     return core.float_schema(strict=True, allow_inf_nan=False, ge=least, le=most)
 
 
@@ -66,13 +65,3 @@ FLAG = core.bool_schema(strict=True)
 FILE = core.no_info_after_validator_function(_file_name, TEXT)
 TIME = core.no_info_plain_validator_function(_iso_time)
 MINUTES = core.no_info_after_validator_function(_whole_seconds, number(0, 1e6))
-_SERIES = table({"file": FILE}, **series_keys(text=TEXT, time=TIME, minutes=MINUTES, number=number()))
-# Tags in an error's location, which are no keys.
-AS_SERIES, AS_VALUE = "<series>", "<value>"
-
-
-def or_series(value: CoreSchema) -> CoreSchema:
-    return core.tagged_union_schema(
-        {AS_SERIES: _SERIES, AS_VALUE: value},
-        lambda given: AS_SERIES if isinstance(given, dict) else AS_VALUE,
-    )

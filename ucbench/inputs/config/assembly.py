@@ -1,0 +1,125 @@
+"""Puts the parts of a checked config together as a `Problem`."""
+
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from ucbench.inputs.config.caps import build_caps
+from ucbench.inputs.config.currency import settle_currency
+from ucbench.inputs.config.document.reading import Document
+from ucbench.inputs.config.document.schema import SERIES, Table
+from ucbench.inputs.config.document.source import Key
+from ucbench.inputs.config.files import DataFiles, named
+from ucbench.inputs.config.horizon import Horizon, choose_horizon, extent
+from ucbench.inputs.config.prices import MEMORY_NAME, choose_prices
+from ucbench.inputs.config.reserves import build_reserves
+from ucbench.inputs.config.series import ConfigSeries, shared_constant
+from ucbench.inputs.config.slips.notices import notice_slips
+from ucbench.inputs.config.unit import build_initial, build_unit
+from ucbench.inputs.config.windows import build_limits
+from ucbench.inputs.series.options import DEFAULT_TIMEZONE, ReadOptions
+from ucbench.inputs.series.reader import PriceSeries
+from ucbench.inputs.series.time.zones import find_zone
+from ucbench.model.errors import InputError
+from ucbench.model.problem import Floats, Origin, Problem, compact
+from ucbench.model.unit import PolynomialCurve, Unit
+
+_COSTS = [name for section, name in SERIES if section == "costs"]
+
+
+def build_problem(
+    document: Document, files: DataFiles, other_prices: Any, steps: int | None, flags: ReadOptions
+) -> Problem:
+    """`other_prices` and `steps` outrank the config's own, and `flags` say how to read the prices."""
+    source, config, zone = document.source, document.config, _zone(document, flags)
+    prices, scale = choose_prices(document, files, other_prices, flags, zone)
+    source.notices += named(prices.path, prices.notices)
+    document.hashes["prices"] = prices.sha256
+    data = extent(prices, zone)
+    horizon = choose_horizon(source, config, data, prices.path, steps)
+    unit = build_unit(source, config, horizon.step_s)
+    series = ConfigSeries(document, files, horizon, data)
+    parts: dict[str, Any] = {
+        "unit": unit,
+        "initial": build_initial(source, config["initial"], unit, horizon.step_s),
+        "price_eur_per_mwh": series.scaled(("prices",), files.prices_on(prices, horizon), scale),
+        **_costs(series, unit),
+        **build_limits(series),
+        "reserves": build_reserves(series),
+        "caps": build_caps(source, config["cap"] or []),
+    }
+    notice_slips(series, parts, files.highest_price(prices) * abs(scale or 1))
+    currency = settle_currency(source, prices.currency, scale, series.currencies)
+    return Problem(
+        begin=horizon.begin,
+        step_minutes=horizon.step_s / 60,
+        timezone=zone.key,
+        origin=_origin(document, prices, horizon, flags, currency),
+        **parts,
+    )
+
+
+def _zone(document: Document, flags: ReadOptions) -> ZoneInfo:
+    own = document.config["timezone"]
+    try:
+        return find_zone(own or flags.timezone or DEFAULT_TIMEZONE)
+    except InputError as error:
+        raise (document.source.error(("timezone",), str(error)) if own else error) from None
+
+
+def _costs(series: ConfigSeries, unit: Unit) -> dict[str, Any]:
+    config = series.document.config
+    costs: dict[str, Any] = {name: series.values(("costs", name)) for name in _COSTS}
+    costs["co2_t_per_mwh"] = config["costs"]["co2_t_per_mwh"]
+    costs["heat_factor"] = series.values(("fuel", "factor"), 1.0, least=0)
+    costs["stop_cost_eur"] = _varying_cost(series, ("stop",), config["stop"])
+    if any(isinstance(start["cost_eur"], dict) for start in config["start"]):
+        costs["start_cost_eur"] = tuple(
+            _varying_cost(series, ("start", index), table) for index, table in enumerate(config["start"])
+        )
+    if isinstance(unit.curve, PolynomialCurve) and unit.curve.gamma_per_mw:
+        _check_heat_price(series, costs)
+    return costs
+
+
+def _varying_cost(series: ConfigSeries, key: Key, table: Table) -> Floats:
+    """A cost that is a number is the unit's own."""
+    if isinstance(table["cost_eur"], dict):
+        return series.values((*key, "cost_eur"))
+    return shared_constant(0.0, series.horizon.steps)
+
+
+def _check_heat_price(series: ConfigSeries, costs: dict[str, Any]) -> None:
+    price = compact(costs["fuel_eur_per_mwh"]) + compact(costs["co2_eur_per_t"]) * costs["co2_t_per_mwh"]
+    if price.min() < 0:
+        when = series.horizon.show_step(int(price.argmin()))
+        raise series.document.source.error(
+            ("costs", "fuel_eur_per_mwh"),
+            f"heat costs {price.min():g} a MWh at {when}, CO2 included. A negative price makes the cost of a "
+            'quadratic curve non-convex; use curve = "linear" or "piecewise"',
+        )
+
+
+def _origin(
+    document: Document, prices: PriceSeries, horizon: Horizon, flags: ReadOptions, currency: str
+) -> Origin:
+    resolved = {
+        "price_column": prices.column,
+        "price_options": flags.given() or None,
+        "timezone": horizon.zone.key,
+        "begin": horizon.begin.isoformat(),
+        "steps": horizon.steps,
+        "step_minutes": horizon.step_s / 60,
+    }
+    prices_path = "" if prices.path == MEMORY_NAME else prices.path
+    return Origin(
+        config_path=document.path,
+        config=document.config | resolved,
+        prices_path=prices_path,
+        prices_name=Path(prices_path).stem or "prices",
+        synthetic=prices.synthetic,
+        currency=currency,
+        hashes=document.hashes,
+        overrides=document.overrides,
+        notices=tuple(document.source.notices),
+    )

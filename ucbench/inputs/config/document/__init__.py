@@ -1,0 +1,1 @@
+"""A config as tables of checked values: from its text or a dict, with its overrides."""

@@ -1,0 +1,5 @@
+"""Notices on a config that is valid, but hardly means what was typed.
+
+A slip is a value in the wrong unit or key, seen from what it implies, or a setting that has no effect. Each
+gets one notice that says what was understood and what to write instead. None is refused: it may be meant.
+"""

@@ -1,0 +1,134 @@
+"""Slips in the fuel curve, seen from the efficiency that it implies."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ucbench.inputs.config.curve import KJ_PER_KWH, curve_form, heat_at
+from ucbench.inputs.config.document.schema import DATA_SHEET_KEYS, Table
+from ucbench.inputs.config.document.source import Key
+from ucbench.model.series import Floats, compact
+from ucbench.model.unit import PiecewiseCurve, PolynomialCurve, Unit
+
+Slips = Iterator[tuple[Key, str]]
+
+# Efficiencies at full load. The best plant falls below the poorest if its heat is typed in GJ/h.
+_POOREST, _BEST = 0.18, 0.7
+_POOREST_AT_PART_LOAD = 0.05  # from a quarter of full load up
+_KJ_PER_KCAL = 4.1868
+
+
+def heat_is_money(config: Table, is_imported: bool) -> bool:
+    """A cost curve is given as "heat" at a fuel price of 1, or of an exchange rate."""
+    costs = config["costs"]
+    is_cost_curve = is_imported or (costs["fuel_eur_per_mwh"] == 1 and not costs["co2_t_per_mwh"])
+    return is_cost_curve and curve_form(config["fuel"]) not in DATA_SHEET_KEYS
+
+
+def fuel_slips(config: Table, unit: Unit, factor: Floats) -> Slips:
+    fuel = config["fuel"]
+    if curve_form(fuel) == "linear" and unit.linearisation is None:
+        at, key = fuel["taylor_at_mw"], ("fuel", "taylor_at_mw")
+        if not fuel["gamma_per_mw"]:
+            yield key, "it has no effect, since the curve is straight; remove it, or add gamma_per_mw"
+        elif not unit.p_min_mw <= at <= unit.p_max_mw:
+            band = f"{unit.p_min_mw:g} to {unit.p_max_mw:g} MW"
+            yield key, f"the tangent is taken at {at:g} MW, outside the band; write a power from {band}"
+    if fuel["factor"] is not None and not 0.5 <= (usual := float(np.median(compact(factor)))) <= 2:
+        advice = "it is 1 for no change, and 1.02 for 2 % more heat"
+        if 50 <= usual <= 200:
+            fix = "add scale = 0.01" if isinstance(fuel["factor"], dict) else f"write {usual / 100:g}"
+            advice = f"for per cent, {fix}"
+        yield ("fuel", "factor"), f"it multiplies the heat by {usual:g}; {advice}"
+
+
+def heat_slips(config: Table, unit: Unit) -> Slips:
+    if slip := _curve_slip(config["fuel"], unit):
+        yield slip
+    full_load = heat_at(unit.curve, unit.p_max_mw)
+    for index, start in enumerate(unit.starts):
+        if not slip and start.fuel_mwh > 48 * full_load:
+            yield (
+                ("start", index, "fuel_mwh"),
+                f"a start burns as much as {start.fuel_mwh / full_load:,.0f} h at full load; if this is kWh, "
+                f"write {start.fuel_mwh / 1000:g}",
+            )
+    tables = {("start", index): table for index, table in enumerate(config["start"])}
+    for key, table in (*tables.items(), (("stop",), config["stop"])):
+        # A plant that shuts down may live on stored heat, but not on none at all.
+        heat, power = sum(table["heat_mw"] or ()), sum(table["power_mw"])
+        if 0 < heat < (power if key[0] == "start" else power / 20):
+            yield (
+                (*key, "heat_mw"),
+                f"the trajectory is {_per_cent(power / heat)} efficient; write the fuel that it burns, in MW",
+            )
+
+
+def _curve_slip(fuel: Table, unit: Unit) -> tuple[Key, str] | None:
+    """At the highest power whose efficiency no plant has."""
+    form, p_max = curve_form(fuel), unit.p_max_mw
+    kinks = [power for power, _ in unit.curve.points] if isinstance(unit.curve, PiecewiseCurve) else []
+    for power in (p_max, *(each for each in kinks[::-1] if unit.p_min_mw < each < p_max), unit.p_min_mw):
+        heat = heat_at(unit.curve, power)
+        poorest = _POOREST if power == p_max else _POOREST_AT_PART_LOAD * (power >= p_max / 4)
+        if power and not poorest * heat <= power <= heat * (1 + 1e-9):
+            break
+    else:
+        return None
+    name = form if form in DATA_SHEET_KEYS else "points" if form == "piecewise" else "beta"
+    found = f"is {_per_cent(power / heat)} efficient" if heat > 0 else f"burns {heat:g} MW of fuel"
+    name, advice = _advice(fuel, name, unit, power)
+    return ("fuel", name), f"the unit {found} at {power:g} MW; {advice}"
+
+
+def _advice(fuel: Table, name: str, unit: Unit, power: float) -> tuple[str, str]:
+    """The key to blame, and what to write."""
+    typed = fuel[name]
+    if name == "beta":
+        quadratic = PolynomialCurve(fuel["alpha_mw"], typed, fuel["gamma_per_mw"])
+        if heat_at(unit.curve, power) < power <= heat_at(quadratic, power):
+            return "gamma_per_mw", 'that is its tangent; for the quadratic itself, write curve = "quadratic"'
+        if 1 <= typed <= 1 / _POOREST:
+            terms = {"alpha_mw": fuel["alpha_mw"], "gamma_per_mw": fuel["gamma_per_mw"] * power**2}
+            blamed = max(terms, key=lambda term: abs(terms[term]))
+            return blamed, "the heat is alpha_mw + beta * p + gamma_per_mw * p^2, and it and p are in MW"
+    if isinstance(typed, list):
+        typed = min(typed, key=lambda point: abs(point[0] - power))[1]
+    # A point's value may also be a heat, in the right unit or not.
+    readings = [typed / power, typed] if name == "points" else [typed]
+    for value in readings:
+        if meant := _meant(value):
+            what, key, right = meant
+            example = f"[..., [{power:g}, {right:.6g}]]" if isinstance(fuel[name], list) else f"{right:.6g}"
+            instead = " in place of alpha_mw and beta" * (name == "beta")
+            return name, f"if {value:.6g} is {what}, write {key} = {example}{instead}"
+    if name in DATA_SHEET_KEYS:
+        return name, "an efficiency is a share such as 0.55, and a heat rate is such as 6545 kJ/kWh"
+    return name, "the heat is the fuel that it burns, in MW; or write efficiency = 0.55, say"
+
+
+def _meant(value: float) -> tuple[str, str, float] | None:
+    """The measure in which a figure gives a real plant's efficiency, and the key and value that say so."""
+    if value <= 0:
+        return None
+    in_kj = {
+        "a heat rate in kJ/kWh (for Btu/kWh there is heat_rate_btu_per_kwh)": value,
+        "a heat rate in kcal/kWh": value * _KJ_PER_KCAL,
+        "a heat rate in GJ/MWh (for MMBtu/MWh, use heat_rate_btu_per_kwh)": value * 1000,
+    }
+    shares = {
+        "an efficiency": value,
+        "an efficiency in per cent": value / 100,
+        "MWh of fuel per MWh": 1 / value,
+    }
+    for what, share in shares.items():
+        if _POOREST <= share <= _BEST:
+            return what, "efficiency", share
+    for what, rate in in_kj.items():
+        if _POOREST <= KJ_PER_KWH / rate <= _BEST:
+            return what, "heat_rate_kj_per_kwh", rate
+    return None
+
+
+def _per_cent(share: float) -> str:
+    return f"{100 * share:,.0f} %" if share >= 0.1 and abs(share - 1) > 0.01 else f"{100 * share:.4g} %"
