@@ -26,7 +26,8 @@ CLASSES = {
     "co2_eur_per_t co2_t_per_mwh markup_eur_per_mwh om_eur_per_h p_min_mw p_max_mw must_run origin "
     "heat_factor vom_eur_per_mwh start_cost_eur stop_cost_eur reserves caps steps step_h time_at head cut "
     "with_prices with_price_factor without_ramps blocks cap_periods",
-    "model.problem.Origin": "config_path config prices_path prices_name synthetic currency hashes notices overrides",
+    "model.problem.Origin": "config_path config prices_path prices_name synthetic currency hashes "
+    "notices overrides",
     "model.unit.Unit": "name p_min_mw p_max_mw ramp_up_mw ramp_down_mw min_up_steps min_down_steps curve "
     "starts stop",
     "model.unit.PolynomialCurve": "alpha_mw beta gamma_per_mw",
@@ -49,8 +50,9 @@ CLASSES = {
     "cap_prices_eur revenue_eur gap frame",
 }
 TERMS = (
-    "SLACK_MW heat_price curve_lines curve_heat may_be_on stop_limit first_on_band trajectory_values fuel_price "
-    "power_cost start_cost stop_cost curve_segments is_convex has_concave_margin may_be_off may_follow_trajectory"
+    "SLACK_MW heat_price curve_lines curve_heat may_be_on stop_limit first_on_band trajectory_values "
+    "fuel_price power_cost start_cost stop_cost curve_segments is_convex has_concave_margin "
+    "may_be_off may_follow_trajectory"
 )
 EXPORTED = {*FUNCTIONS, "InputError", "Problem", "Schedule", "Solution", "State", "Status"}
 WITH_EXAMPLES = sorted(

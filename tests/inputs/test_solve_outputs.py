@@ -9,7 +9,14 @@ import ucbench
 from ucbench.report.plots.schedule_plot import schedule_figure
 
 LINEAR = "alpha_mw = 0\nbeta = 2"
-RESERVE = '[[reserve]]\nname = {}\ndirection = "{}"\nmax_mw = 20\nlot_mw = 2.5\nblock_h = 4\nprice_eur_per_mw_h = {}\n'
+RESERVE = """[[reserve]]
+name = {}
+direction = "{}"
+max_mw = 20
+lot_mw = 2.5
+block_h = 4
+price_eur_per_mw_h = {}
+"""
 # Up pays more than power in the blocks whose mean price is below 60, and down costs nothing at full load.
 TWO_PRODUCTS = RESERVE.format('"aFRR up"', "up", 40) + RESERVE.format("'=Süd, \"2\"'", "down", 1)
 

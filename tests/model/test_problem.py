@@ -241,3 +241,25 @@ def test_without_ramps_lifts_each_ramp_and_limit(tight):
     free = 3 * 200 * 30 - 100 * 40
     assert ucbench.solve(problem).revenue_eur < free
     assert ucbench.solve(problem.without_ramps()).revenue_eur == pytest.approx(free)
+
+
+def test_offers_are_limited_above_what_markets_have():
+    def products(lot_mw, fcr_block_h):
+        sizes = {("both", 20): fcr_block_h, ("up", 40): 4, ("down", 40): 4, ("up", 100): 4, ("down", 100): 4}
+        return [
+            Reserve(
+                name=f"{side} {mw}",
+                direction=side,
+                max_mw=mw,
+                lot_mw=lot_mw,
+                block_h=hours,
+                price_eur_per_mw_h=1,
+            )
+            for (side, mw), hours in sizes.items()
+        ]
+
+    assert len(replace(PLAIN, reserves=products(1, 4)).reserves) == 5
+    with pytest.raises(InputError, match=f"{201 * 1401**2:,} offers, above the limit"):
+        replace(PLAIN, reserves=products(0.1, 4))
+    with pytest.raises(InputError, match="417,501 offers in blocks that overlap"):
+        replace(PLAIN, reserves=products(1, 3))

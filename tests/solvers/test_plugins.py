@@ -118,7 +118,7 @@ def test_an_entry_point_adds_a_name_and_replaces_none(folder, solve_with):
     sys.path.append(str(folder))
     assert solve_with("return {'state': ['off', 'off'], 'power_mw': [0, 0]}", "idle").revenue_eur == 0
     assert ucbench.solve(PROBLEM, "dp").revenue_eur == 6000
-    with pytest.raises(ucbench.InputError, match="dpsp, idle"):
+    with pytest.raises(ucbench.InputError, match="milp-paper, idle"):
         registry.find("other")
 
 

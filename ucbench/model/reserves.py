@@ -11,6 +11,10 @@ from ucbench.model.series import Floats, number_series
 DIRECTIONS = ("up", "down", "both")
 MAX_PRODUCTS = 16
 MAX_LOTS = 5_000  # of one product
+# FCR of 20 MW, aFRR of 40 MW each way and mFRR of 100 MW each way, in lots of 1 MW, make 417,501 offers.
+MAX_OFFERS = 10_000_000
+# Offers that stand while another product's block begins have to be told apart step by step.
+MAX_OVERLAPPING_OFFERS = 100_000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -51,7 +55,34 @@ def checked_reserves(given: Any, steps: int, step_minutes: float) -> tuple[Reser
         reserves.append(reserve)
     if len(reserves) > MAX_PRODUCTS:
         raise InputError(f"reserves has {len(reserves)} products, above the limit of {MAX_PRODUCTS}")
+    _check_offers(reserves, step_minutes)
     return tuple(reserves)
+
+
+def _check_offers(reserves: list[Reserve], step_minutes: float) -> None:
+    """Products of one block length and direction count by the totals that they can add up to."""
+    groups: dict[tuple[int, str], list[Reserve]] = {}
+    for each in reserves:
+        steps = 1 if each.block_h is None else round(each.block_h * 60 / step_minutes)
+        groups.setdefault((steps, each.direction), []).append(each)
+    offers = overlapping = 1
+    for (steps, _), products in groups.items():
+        offers *= (totals := _most_totals(products))
+        overlapping *= totals if any(other % steps for other, _ in groups) else 1
+    if offers > MAX_OFFERS:
+        raise InputError(f"reserves allow {offers:,} offers, above the limit of {MAX_OFFERS:,}; raise lot_mw")
+    if overlapping > MAX_OVERLAPPING_OFFERS:
+        raise InputError(
+            f"reserves allow {overlapping:,} offers in blocks that overlap others, above the limit of "
+            f"{MAX_OVERLAPPING_OFFERS:,}; raise lot_mw, or give the products the same block_h"
+        )
+
+
+def _most_totals(products: list[Reserve]) -> int:
+    """Every total is a multiple of the lots' greatest common divisor."""
+    lots = [(round(each.lot_mw * 1e9), each.lots) for each in products]
+    multiples = sum(size * count for size, count in lots) // math.gcd(*(size for size, _ in lots))
+    return min(multiples + 1, math.prod(count + 1 for _, count in lots))
 
 
 def _block(name: str, given: Any, step_minutes: float) -> float:

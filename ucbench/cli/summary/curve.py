@@ -36,14 +36,14 @@ def curve_lines(problem: Problem) -> list[tuple[str, str]]:
 def _description(problem: Problem) -> str:
     curve, fuel = problem.unit.curve, problem.origin.config.get("fuel", {})
     key = form if fuel and (form := curve_form(fuel)) not in _CURVES else None
-    if not isinstance(curve, PolynomialCurve):
+    if key and not isinstance(fuel[key], list):
+        text = f"linear, from a constant {key}"
+    elif not isinstance(curve, PolynomialCurve):
         shape = "convex" if is_convex(curve) else "not convex"
         count = len(curve.points)
         text = f"piecewise through {count} point{'s' * (count > 1)}{f' of {key}' if key else ''}, {shape}"
     elif curve.gamma_per_mw:
         text = "quadratic"
-    elif key:
-        text = f"linear, from a constant {key}"
     elif fuel.get("gamma_per_mw") and fuel.get("taylor_at_mw") is not None:
         at = f"{fuel['taylor_at_mw']:g} MW"
         text = f'linear, the tangent of the quadratic at {at} (curve = "quadratic" uses it whole)'
