@@ -195,6 +195,7 @@ def test_every_published_unit_solves_for_a_year(study, fleet):
     loader = Loader()
     for config, _ in published(study, fleet):
         problem = loader.load(config, YEAR)
+        assert problem.origin.notices == (), config
         plain, predicting = ucbench.solve(problem, "dp"), ucbench.solve(problem, "dpsp")
         assert plain.status == predicting.status == "optimal", config
         assert predicting.revenue_eur == pytest.approx(plain.revenue_eur, abs=0.01), config

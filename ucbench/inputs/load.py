@@ -68,6 +68,7 @@ class Loader:
 
     def __init__(self, read_options: ReadOptions | None = None) -> None:
         self._read_options = read_options or ReadOptions()
+        self._flags = self._read_options.given()
         self._files = DataFiles()
 
     def load(
@@ -80,7 +81,7 @@ class Loader:
         if steps is not None and not (isinstance(steps, Integral) and 1 <= steps <= MAX_STEPS):
             raise InputError(f"steps must be a whole number from 1 to {MAX_STEPS:,}, not {steps!r}")
         document = read_document(config, overrides)
-        return build_problem(document, self._files, prices, steps and int(steps), self._read_options)
+        return build_problem(document, self._files, prices, steps and int(steps), self._flags)
 
     def read_options_for(
         self, config: ConfigSource, overrides: Mapping[str, Any] | None = None

@@ -163,6 +163,10 @@ FAULTS = [
     ({"rest": RESERVE + "block_h = 0.1"}, "0.1 h is no whole number of steps, which last 15 minutes"),
     ({"rest": RESERVE + "lot_mw = 0"}, "reserve[1].lot_mw: must be at least 0.001"),
     ({"rest": RESERVE + "lot_mw = 0.001"}, "line 14: reserve[1].max_mw: it holds 20,000 lots"),
+    (
+        {"rest": "".join(RESERVE.replace("up", way) + "lot_mw = 0.01\n" for way in ("up", "down", "both"))},
+        "line 23: reserve[3]: with it the reserves allow 8,012,006,001 offers, above the limit",
+    ),
     ({"rest": RESERVE * 17}, "reserve: its length of 17 is above the limit of 16"),
     ({"rest": "[reserve]"}, "under a line [[reserve]]"),
     ({"rest": '[[cap]]\nper = "year"'}, "line 11: cap[1]: it sets nothing"),

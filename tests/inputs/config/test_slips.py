@@ -40,7 +40,7 @@ def series(*values, **keys):
 
 # The slip, what its notice says, and the config that following the advice gives.
 SLIPS = [
-    (fuel(alpha_mw=0, beta=1.1, gamma_per_mw=0.002), "that is its tangent", {}),
+    (fuel(alpha_mw=0, beta=1.1, gamma_per_mw=0.002) | {"unit.p_min_mw": 50}, "that is its tangent", {}),
     (
         fuel(alpha_mw=0, beta=0.5),
         "is 200 % efficient at 420 MW; if 0.5 is an efficiency",

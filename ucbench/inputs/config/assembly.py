@@ -17,7 +17,7 @@ from ucbench.inputs.config.series import ConfigSeries, shared_constant
 from ucbench.inputs.config.slips.notices import notice_slips
 from ucbench.inputs.config.unit import build_initial, build_unit
 from ucbench.inputs.config.windows import build_limits
-from ucbench.inputs.series.options import DEFAULT_TIMEZONE, ReadOptions
+from ucbench.inputs.series.options import DEFAULT_TIMEZONE
 from ucbench.inputs.series.reader import PriceSeries
 from ucbench.inputs.series.time.zones import find_zone
 from ucbench.model.errors import InputError
@@ -28,9 +28,9 @@ _COSTS = [name for section, name in SERIES if section == "costs"]
 
 
 def build_problem(
-    document: Document, files: DataFiles, other_prices: Any, steps: int | None, flags: ReadOptions
+    document: Document, files: DataFiles, other_prices: Any, steps: int | None, flags: dict[str, Any]
 ) -> Problem:
-    """`other_prices` and `steps` outrank the config's own, and `flags` say how to read the prices."""
+    """`other_prices` and `steps` outrank the config's own, and `flags` are options for reading the prices."""
     source, config, zone = document.source, document.config, _zone(document, flags)
     prices, scale = choose_prices(document, files, other_prices, flags, zone)
     source.notices += named(prices.path, prices.notices)
@@ -59,10 +59,10 @@ def build_problem(
     )
 
 
-def _zone(document: Document, flags: ReadOptions) -> ZoneInfo:
+def _zone(document: Document, flags: dict[str, Any]) -> ZoneInfo:
     own = document.config["timezone"]
     try:
-        return find_zone(own or flags.timezone or DEFAULT_TIMEZONE)
+        return find_zone(own or flags.get("timezone") or DEFAULT_TIMEZONE)
     except InputError as error:
         raise (document.source.error(("timezone",), str(error)) if own else error) from None
 
@@ -101,11 +101,11 @@ def _check_heat_price(series: ConfigSeries, costs: dict[str, Any]) -> None:
 
 
 def _origin(
-    document: Document, prices: PriceSeries, horizon: Horizon, flags: ReadOptions, currency: str
+    document: Document, prices: PriceSeries, horizon: Horizon, flags: dict[str, Any], currency: str
 ) -> Origin:
     resolved = {
         "price_column": prices.column,
-        "price_options": flags.given() or None,
+        "price_options": dict(flags) or None,
         "timezone": horizon.zone.key,
         "begin": horizon.begin.isoformat(),
         "steps": horizon.steps,

@@ -21,10 +21,10 @@ MEMORY_NAME = "prices in memory"
 
 
 def choose_prices(
-    document: Document, files: DataFiles, other: Any, read_options: ReadOptions, zone: ZoneInfo
+    document: Document, files: DataFiles, other: Any, flags: dict[str, Any], zone: ZoneInfo
 ) -> tuple[PriceSeries, float | None]:
-    """The prices and their `scale`. `other` outranks the config's, and `read_options` their own."""
-    source, config, flags = document.source, document.config, read_options.given()
+    """The prices and their `scale`. `other` outranks the config's, and `flags` their own."""
+    source, config = document.source, document.config
     own = config["prices"]
     table = own if isinstance(own, dict) else {"file": own}
     if other is not None:

@@ -2,7 +2,8 @@
 
 from ucbench.inputs.config.document.source import Key, Source
 from ucbench.inputs.config.series import ConfigSeries
-from ucbench.model.reserves import MAX_LOTS, Reserve
+from ucbench.model.errors import InputError
+from ucbench.model.reserves import MAX_LOTS, Reserve, checked_reserves
 
 _DAY_S = 86_400
 
@@ -24,7 +25,10 @@ def build_reserves(series: ConfigSeries) -> tuple[Reserve, ...]:
                 "raise lot_mw",
             )
         reserves.append(reserve)
-    return tuple(reserves)
+    try:
+        return checked_reserves(reserves, series.horizon.steps, step_s / 60)
+    except InputError as error:  # too many offers of all products together
+        raise source.error(("reserve", len(reserves) - 1), f"with it the {error}") from None
 
 
 def _check_block(source: Source, key: Key, block_h: float, step_s: int) -> None:
