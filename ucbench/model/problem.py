@@ -38,6 +38,7 @@ class Origin:
     hashes: dict[str, str] = field(default_factory=dict)  # role ("config", "prices", ...) to SHA-256
     notices: tuple[str, ...] = ()
     overrides: dict[str, Any] = field(default_factory=dict)  # by dotted key, as given; plain JSON
+    heat_is_money: bool = False  # the curve gives costs, as in an imported fleet, so it has no efficiency
 
 
 class _Limit(NamedTuple):

@@ -14,7 +14,8 @@ _CURVES = ("linear", "quadratic", "piecewise")
 def curve_facts(problem: Problem) -> dict[str, Any]:
     """The efficiency is the curve's own, without the factor. The marginal cost is the horizon's mean."""
     unit = problem.unit
-    points = zip((unit.p_min_mw, unit.p_max_mw), efficiencies(unit), marginal_costs(problem), strict=True)
+    shares = (None, None) if problem.origin.heat_is_money else efficiencies(unit)
+    points = zip((unit.p_min_mw, unit.p_max_mw), shares, marginal_costs(problem), strict=True)
     low, high = (
         {"power_mw": power, "efficiency": efficiency, "marginal_cost_eur_per_mwh": float(cost.mean())}
         for power, efficiency, cost in points
