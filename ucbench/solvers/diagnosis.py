@@ -11,7 +11,9 @@ from typing import NamedTuple
 from ucbench.model.problem import Problem
 from ucbench.model.schedule import State
 from ucbench.solvers import terms
+from ucbench.solvers.answer import Options
 
+_ANY_GAP = 1e12
 _STOP = -1  # in place of a start type
 
 
@@ -42,7 +44,15 @@ def explain_infeasible(problem: Problem) -> str:
                 f"{when} (step {step}): {rules.demand(step)}, but {'; '.join(rules.obstacles(reach, step))}"
             )
         reach = following
-    return ""
+    return _explain_caps(problem) if problem.caps else ""
+
+
+def _explain_caps(problem: Problem) -> str:
+    """Sums cannot be followed like states, so this is left to the search that keeps caps."""
+    from ucbench.solvers.exact.solver import solve_dpsp
+
+    answer = solve_dpsp(problem, Options(gap=_ANY_GAP))
+    return "" if answer.schedule else answer.reason
 
 
 def _history(problem: Problem) -> _Reach:

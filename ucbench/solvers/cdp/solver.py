@@ -2,10 +2,10 @@
 
 import math
 import time
+from dataclasses import replace
 
 import numpy as np
 
-from ucbench.model.errors import InputError
 from ucbench.model.problem import Problem
 from ucbench.model.schedule import Schedule, State
 from ucbench.model.status import Status
@@ -24,7 +24,22 @@ _TRANSITIONS_A_CALL = 200_000_000
 
 def solve_cdp(problem: Problem, options: Options) -> Answer:
     if problem.caps:
-        raise InputError("cdp does not take caps")
+        from ucbench.solvers.caps.solver import solve_with_caps
+
+        answer = solve_with_caps(problem, options, _solve_on_grid, on_grid=True)
+    else:
+        answer = _solve_on_grid(problem, options)
+    # What is proven on the grid does not hold between its levels.
+    if answer.schedule is not None:
+        return replace(answer, status=Status.FEASIBLE, bound_eur=None)
+    if answer.status == Status.INFEASIBLE:
+        reason = explain_infeasible(problem) or f"no schedule keeps to a grid of {options.grid_mw:g} MW"
+        return replace(answer, status=Status.NO_SOLUTION, reason=reason)
+    return replace(answer, bound_eur=None)
+
+
+def _solve_on_grid(problem: Problem, options: Options) -> Answer:
+    """The status and the bound speak of the schedules on the grid."""
     deadline = time.monotonic() + (math.inf if options.time_limit is None else options.time_limit)
     grid = make_grid(problem, options.grid_mw)
     values = _closing_values(grid, problem.steps)
@@ -43,12 +58,11 @@ def solve_cdp(problem: Problem, options: Options) -> Answer:
     counters = {"states": states * problem.steps, "transitions_evaluated": transitions * problem.steps}
     value, opening = _best_opening(problem, grid, values)
     if value == -np.inf:
-        reason = explain_infeasible(problem) or f"no schedule keeps to a grid of {options.grid_mw:g} MW"
-        return Answer(Status.NO_SOLUTION, reason=reason, counters=counters)
+        return Answer(Status.INFEASIBLE, counters=counters)
     state, power = np.full(problem.steps, State.OFF, np.int8), np.zeros(problem.steps)
     walk(grid, values, offers, opening, state, power)
     schedule = Schedule(state, power, tables.amounts() if tables else None)
-    return Answer(Status.FEASIBLE, schedule, counters=counters)
+    return Answer(Status.OPTIMAL, schedule, float(value), counters=counters)
 
 
 def _closing_values(grid: Grid, steps: int) -> Values:

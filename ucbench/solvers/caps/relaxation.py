@@ -1,0 +1,119 @@
+"""Column generation: finds the prices that give one branch its lowest bound, and the mix that reaches it."""
+
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ucbench.model.calendar import Ints
+from ucbench.model.problem import Floats
+from ucbench.solvers.caps.decisions import Decision, Limits
+from ucbench.solvers.caps.master import Master, Mix
+from ucbench.solvers.caps.pricing import priced, proves_infeasible
+from ucbench.solvers.caps.rows import Rows
+
+if TYPE_CHECKING:
+    from ucbench.solvers.caps.findings import Findings
+
+_FINE_GROWTH = 16
+_HIGHEST_COST = 1e10  # beyond it a cent is lost in the solver's round-off
+_ROUND_OFF = 1e-14
+
+
+class Branch(NamedTuple):
+    """A part of the schedules, and what is known of it from the branch that it was split from."""
+
+    bound: float
+    decisions: tuple[Decision, ...]
+    rows: tuple[Rows, ...]
+    prices: Floats  # for the first rows; those after them begin at 0
+    numbers: Ints  # pieces to begin with
+
+
+class Relaxation:
+    """`bound` holds for the branch at all times, and is -inf once it is proven to have no schedule."""
+
+    def __init__(self, findings: "Findings", branch: Branch) -> None:
+        self._findings, self._branch, self.bound = findings, branch, branch.bound
+        self.rows = sum(branch.rows[1:], branch.rows[0])
+        self.prices = np.append(branch.prices, np.zeros(len(self.rows.limit) - len(branch.prices)))
+        self.limits = Limits(findings.problem, branch.decisions)
+        self._changes = self.limits.changes() if branch.decisions else {}
+        self._income = self.limits.income()
+        self._fines = np.maximum(findings.high_prices[self.rows.column], 2 * self.prices)
+        self._master: Master | None = None
+        self._stalled = False
+        self.mix: Mix | None = None
+        self.proof: Floats | None = None  # prices that show the rows to be impossible
+
+    @property
+    def numbers(self) -> Ints:
+        """The pieces that the weights of `mix` belong to, and any found since."""
+        return self._master.numbers if self._master else self._branch.numbers
+
+    def converge(self, cutoff: float, precision: float, share: float = 0.0, must_keep: bool = True) -> None:
+        """Go on until the bound is down to `cutoff`, or the mix is close to it, or no solve adds a piece.
+
+        Close is within `precision` of the bound's size, and within `share` of its way down to `cutoff`, if
+        one is given. Without `must_keep` the mix may end up exceeding rows.
+        """
+        master = self._master or self._begin(cutoff)
+        while master and self.bound > cutoff:
+            self.mix = mix = master.solve(self._findings.solver.seconds_left())
+            self._findings.spend(pieces=len(master.numbers))
+            if mix is None:
+                return
+            close = min(precision * abs(self.bound), share * (self.bound - cutoff) if share else math.inf)
+            if not self._stalled and self.bound - mix.value > close:
+                path = self._solve_at(mix.prices)
+                self._stalled = path is None or not master.add(path)
+            elif not (must_keep and mix.exceeded.any() and self._raise_fines(master, mix)):
+                return
+
+    def _begin(self, cutoff: float) -> Master | None:
+        """The prices that are inherited often close the branch at once. They also give the master a path."""
+        findings, branch = self._findings, self._branch
+        numbers = self.limits.allowed(findings.pieces, branch.numbers) if branch.decisions else branch.numbers
+        if branch.decisions or len(branch.rows) > 1:
+            path = self._solve_at(self.prices)
+            if path is None or self.bound <= cutoff:
+                return None
+            numbers = np.union1d(numbers, path)
+        self._master = Master(findings.highs, findings.pieces, self.rows, self._fines)
+        self._master.add(numbers)
+        return self._master
+
+    def _solve_at(self, prices: Floats) -> Ints | None:
+        """Lower the bound if these prices do, and return the path of the schedule that is best at them."""
+        findings = self._findings
+        findings.spend(solves=1)
+        answer = findings.solver(
+            priced(findings.problem, findings.pieces.edges, self.rows, prices, **self._changes)
+        )
+        if answer.schedule is None:
+            self.bound = -math.inf
+            return None
+        if answer.bound_eur is not None:
+            refund = prices * self.rows.limit
+            bound = answer.bound_eur + self._income + refund.sum() + _ROUND_OFF * np.abs(refund).sum()
+            if bound < self.bound:
+                self.bound, self.prices = float(bound), prices
+        return findings.add(self.limits.with_fixed_offers(answer.schedule))
+
+    def _raise_fines(self, master: Master, mix: Mix) -> bool:
+        """The best mix pays a fine: either no schedule keeps the rows, or the fines are too low."""
+        findings = self._findings
+        problem = replace(findings.problem, **self._changes)
+        for prices in (mix.prices * mix.exceeded, mix.prices):
+            findings.spend(solves=1)
+            if proves_infeasible(findings.solver, problem, findings.pieces.edges, self.rows, prices):
+                self.bound, self.proof = -math.inf, prices
+                return False
+        fines = np.where(mix.exceeded, _FINE_GROWTH * self._fines, self._fines)
+        costs = np.append(fines, 0)[self.rows.row] * np.abs(self.rows.weights).max(axis=2)
+        if costs.max() > _HIGHEST_COST:
+            return False
+        self._fines, self._stalled = fines, False
+        master.set_fines(fines)
+        return True
