@@ -1,0 +1,322 @@
+"""Piecewise linear functions of the power, which may jump and may have holes.
+
+A function is a place in the array of pieces. It runs up to a piece without a move, whose `left` is its right
+end. A hole is a piece whose value is `NEVER`.
+
+Every limit on the power is widened by a slack, far below what could show in a result. So each allowed power
+lies inside an interval of allowed ones: no piece is a single point, and it does not matter to which side of
+a jump its place belongs.
+"""
+
+from ucbench.jit.arrays import Record, Records, ix
+from ucbench.jit.kernels import inline, routine, sealed
+from ucbench.solvers.exact.general.layout import ALLOWED, NEVER, NO_PIECES, NONE
+from ucbench.solvers.exact.general.paths import DOWN, TO_THE_END, UP, extend
+
+
+@inline
+def put(pieces: Records, index: int, left: float, slope: float, offset: float, move: int) -> None:
+    piece = pieces[ix(index)]
+    piece.left, piece.slope, piece.offset, piece.move = left, slope, offset, move
+
+
+@inline
+def put_constant(pieces: Records, unit: Record, out: int, value: float, up_to: float, move: int) -> None:
+    """A function that has this value up to a power, and a hole above."""
+    put(pieces, out, unit.lowest, 0.0, value, move)
+    if up_to < unit.highest:
+        out += 1
+        put(pieces, out, up_to, 0.0, NEVER, TO_THE_END)
+    put(pieces, out + 1, unit.highest, 0.0, NEVER, NONE)
+
+
+@inline
+def put_hole(pieces: Records, unit: Record, out: int) -> None:
+    put_constant(pieces, unit, out, NEVER, unit.highest, TO_THE_END)
+
+
+@inline
+def copy(pieces: Records, source: int, out: int) -> int:
+    """Returns the place after the copy."""
+    while True:
+        piece = pieces[ix(source)]
+        put(pieces, out, piece.left, piece.slope, piece.offset, piece.move)
+        source, out = source + 1, out + 1
+        if piece.move == NONE:
+            return out
+
+
+@inline
+def value_at(piece: Record, power: float) -> float:
+    value: float = piece.offset + piece.slope * power
+    return value
+
+
+@inline
+def _find(pieces: Records, function: int, power: float) -> int:
+    while pieces[ix(function + 1)].left <= power:
+        function += 1
+    return function
+
+
+@inline
+def add_margin(
+    pieces: Records,
+    source: int,
+    out: int,
+    low: float,
+    high: float,
+    curve: Records,
+    gain: float,
+    rate: float,
+    fixed: float,
+) -> None:
+    """The function from `low` to `high`, plus `gain * p - rate * heat(p) - fixed`."""
+    index, kink, left = _find(pieces, source, low), 0, low
+    while curve[ix(kink)].right <= low:
+        kink += 1
+    while left < high:
+        piece, segment, right = pieces[ix(index)], curve[ix(kink)], pieces[ix(index + 1)].left
+        slope, offset = gain - rate * segment.slope, rate * segment.offset + fixed
+        put(pieces, out, left, piece.slope + slope, piece.offset - offset, piece.move)
+        left = min(right, segment.right)
+        index, kink, out = index + (right <= left), kink + (segment.right <= left), out + 1
+    put(pieces, out, high, 0.0, NEVER, NONE)
+
+
+@inline
+def find_best(pieces: Records, function: int, entry: Record) -> None:
+    """Put the best path from the powers that an entry allows on trial."""
+    best, target, move = NEVER, UP, TO_THE_END
+    while pieces[ix(function)].move != NONE and pieces[ix(function)].left < entry.high:
+        piece, right = pieces[ix(function)], pieces[ix(function + 1)].left
+        power = min(right, entry.high) if piece.slope > 0 else max(piece.left, entry.low)
+        if min(right, entry.high) > entry.low and value_at(piece, power) > best:
+            best, move = value_at(piece, power), piece.move
+            target = UP if power == entry.high else power
+        function += 1
+    entry.trial_value, entry.trial_target, entry.trial_move = best, target, move
+
+
+@inline
+def extremes(pieces: Records, function: int, low: float, high: float) -> tuple[float, float]:
+    """The least and the greatest value from `low` to `high`."""
+    index, left, least, greatest = _find(pieces, function, low), low, -NEVER, NEVER
+    while left < high:
+        piece, right = pieces[ix(index)], min(pieces[ix(index + 1)].left, high)
+        one, other = value_at(piece, left), value_at(piece, right)
+        least, greatest = min(least, min(one, other)), max(greatest, max(one, other))
+        index, left = index + 1, right
+    return least, greatest
+
+
+@routine
+def excess(pieces: Records, function: int, other: int) -> float:
+    """The most by which a function lies above another."""
+    left, most = pieces[ix(function)].left, NEVER
+    while pieces[ix(function)].move != NONE:
+        piece, rival = pieces[ix(function)], pieces[ix(other)]
+        own_right, other_right = pieces[ix(function + 1)].left, pieces[ix(other + 1)].left
+        right = min(own_right, other_right)
+        if piece.offset > ALLOWED:
+            slope = piece.slope - rival.slope
+            most = max(most, piece.offset - rival.offset + max(slope * left, slope * right))
+        function, other, left = function + (own_right <= right), other + (other_right <= right), right
+    return most
+
+
+@sealed
+def maximum(
+    pieces: Records, unit: Record, state: Record, first: int, second: int, lift: float, out: int
+) -> None:
+    """The upper envelope of one function, and of another plus `lift`. In a tie the first is kept."""
+    left, top, taken = unit.lowest, out, NONE
+    while pieces[ix(first)].move != NONE:
+        one, other = pieces[ix(first)], pieces[ix(second)]
+        first_right, second_right = pieces[ix(first + 1)].left, pieces[ix(second + 1)].left
+        right = min(first_right, second_right)
+        slope, offset = other.slope - one.slope, other.offset + lift - one.offset
+        at_left, at_right = offset + slope * left, offset + slope * right
+        before, after, crossing = first, first, right
+        if max(at_left, at_right) > state.tie and other.offset > ALLOWED:
+            before, after = second, second
+            if min(at_left, at_right) < -state.tie:
+                crossing = left + (right - left) * (at_left / (at_left - at_right))
+                before, after = (first, second) if at_left < 0 else (second, first)
+        for index, begin, end in ((before, left, crossing), (after, crossing, right)):
+            if index != taken and begin < end:
+                piece = pieces[ix(index)]
+                put(
+                    pieces,
+                    top,
+                    begin,
+                    piece.slope,
+                    piece.offset + (lift if index == second else 0.0),
+                    piece.move,
+                )
+                top, taken = top + 1, index
+        first, second, left = first + (first_right <= right), second + (second_right <= right), right
+    _close(pieces, unit, state, out, top)
+
+
+@inline
+def _close(pieces: Records, unit: Record, state: Record, out: int, end: int) -> None:
+    """A slot has room for whatever one step can make of `most_pieces`."""
+    put(pieces, end, unit.highest, 0.0, NEVER, NONE)
+    if end - out > state.most_pieces:
+        state.halt = NO_PIECES
+        put_hole(pieces, unit, out)
+
+
+@inline
+def slide(
+    pieces: Records, moves: Records, unit: Record, state: Record, source: int, out: int, step: int, offer: int
+) -> None:
+    """For each power of the step before, the function's best value among the powers that the ramps allow.
+
+    That lies at the highest such power on a rising piece, at the lowest on a falling one, or at a peak. The
+    result consists of the rising pieces moved left, the falling ones moved right, and a level one for each
+    peak. The best choice never falls as the power before rises, so where two of them overlap, the one that
+    comes later takes over at one point and for good.
+    """
+    up, down, first = unit.ramp_up, unit.ramp_down, source
+    put(pieces, out, unit.lowest, 0.0, NEVER, TO_THE_END)
+    top, end, before = out, unit.lowest, NEVER
+    while pieces[ix(source)].move != NONE:
+        piece, following = pieces[ix(source)], pieces[ix(source + 1)]
+        left, right, slope, offset, move = piece.left, following.left, piece.slope, piece.offset, piece.move
+        at_left, at_right = offset + slope * left, offset + slope * right
+        if offset > ALLOWED and slope > 0:
+            top, end = _append(
+                pieces,
+                moves,
+                unit,
+                state,
+                top,
+                end,
+                left - up,
+                right - up,
+                slope,
+                offset + slope * up,
+                move,
+                step,
+                UP,
+                offer,
+            )
+            jump = value_at(following, right) - at_right
+            if jump < -state.tie or (jump <= state.tie and following.slope <= 0):
+                target = UP if following.move == NONE else right
+                top, end = _append(
+                    pieces,
+                    moves,
+                    unit,
+                    state,
+                    top,
+                    end,
+                    right - up,
+                    right + down,
+                    0.0,
+                    at_right,
+                    move,
+                    step,
+                    target,
+                    offer,
+                )
+        elif offset > ALLOWED:
+            if at_left - before > state.tie:
+                target = DOWN if source == first else left
+                top, end = _append(
+                    pieces,
+                    moves,
+                    unit,
+                    state,
+                    top,
+                    end,
+                    left - up,
+                    left + down,
+                    0.0,
+                    at_left,
+                    move,
+                    step,
+                    target,
+                    offer,
+                )
+            top, end = _append(
+                pieces,
+                moves,
+                unit,
+                state,
+                top,
+                end,
+                left + down,
+                right + down,
+                slope,
+                offset - slope * down,
+                move,
+                step,
+                DOWN,
+                offer,
+            )
+        source, before = source + 1, at_right
+    if pieces[ix(top)].left < end < unit.highest:
+        top += 1
+        put(pieces, top, end, 0.0, NEVER, TO_THE_END)
+    _close(pieces, unit, state, out, top + 1)
+
+
+@inline
+def _append(
+    pieces: Records,
+    moves: Records,
+    unit: Record,
+    state: Record,
+    top: int,
+    end: float,
+    left: float,
+    right: float,
+    slope: float,
+    offset: float,
+    path: int,
+    step: int,
+    target: float,
+    offer: int,
+) -> tuple[int, float]:
+    """Add what wins of a line to a function whose piece `top` reaches to `end`. Returns those two anew."""
+    left, right = max(left, unit.lowest), min(right, unit.highest)
+    if left >= right:
+        return top, end
+    if left != end:
+        top, end = _join(pieces, top, end, left, right, slope, offset, state.tie)
+        if end >= right:
+            return top, end
+    top += end > pieces[ix(top)].left
+    put(pieces, top, end, slope, offset, extend(moves, state, path, step, target, offer))
+    return top, right
+
+
+@inline
+def _join(
+    pieces: Records, top: int, end: float, left: float, right: float, slope: float, offset: float, tie: float
+) -> tuple[int, float]:
+    """Make the function end where the line takes over: fill a gap with a hole, or cut back an overlap."""
+    if left > end:
+        top += end > pieces[ix(top)].left
+        put(pieces, top, end, 0.0, NEVER, TO_THE_END)
+        return top, left
+    index, power = top, min(right, end)
+    while pieces[ix(index)].left >= power:
+        index -= 1
+    lead = offset + slope * power - value_at(pieces[ix(index)], power)
+    if lead <= tie:
+        return top, end
+    while lead > 0:
+        piece = pieces[ix(index)]
+        begin = max(piece.left, left)
+        lead_at_begin = offset + slope * begin - value_at(piece, begin)
+        if lead_at_begin < 0:
+            return index, begin + (power - begin) * (lead_at_begin / (lead_at_begin - lead))
+        if begin == left:
+            return index, left
+        index, power = index - 1, begin
+        lead = offset + slope * power - value_at(pieces[ix(index)], power)
+    return index, power

@@ -1,0 +1,70 @@
+"""A pass back through the steps for a unit that is on, and the runs that the minimum up time forces.
+
+A pass's function says, for each power of a step, what all later steps earn if the unit is on in the next one.
+"""
+
+import math
+
+from ucbench.jit.arrays import Record, ix
+from ucbench.jit.kernels import inline, routine
+from ucbench.solvers.exact.general import blocks, paths, piecewise, steps
+from ucbench.solvers.exact.general.layout import ALLOWED, FORCED, NONE, STOP, STOPPED, Model, Work, at
+
+
+@inline
+def open_entries(model: Model, work: Work, step: int) -> int:
+    """Set the powers that each start allows if this is its first `on` step, then those of the history's run.
+
+    Returns how many of them apply.
+    """
+    unit, kinds = model.unit[0], len(model.types)
+    ceiling = at(model.high, step - 1) if step else 0.0
+    for index in range(kinds):
+        kind, entry = model.types[ix(index)], work.entries[ix(index)]
+        delivered = min(kind.last_power, ceiling)
+        limit = max(unit.p_min, delivered + unit.ramp_up) if math.isnan(kind.limit) else kind.limit
+        entry.low, entry.high = delivered - unit.ramp_down - unit.slack, limit + unit.slack
+    work.entries[kinds].low, work.entries[kinds].high = (
+        unit.entry_low - unit.slack,
+        unit.entry_high + unit.slack,
+    )
+    return kinds + int(step == unit.entry_step and unit.may_run)
+
+
+@inline
+def step_back(model: Model, work: Work, way: Record, step: int, stop_value: float, entries: int) -> None:
+    """Take a pass through a step, after which the unit may stop for `stop_value`, and value its entries."""
+    unit, state, function = model.unit[0], work.state[0], way.function
+    if stop_value > ALLOWED:
+        stop, function = STOP * state.room, STOPPED * state.room
+        path = paths.end_path(work.moves, state, step)
+        piecewise.put_constant(work.pieces, unit, stop, stop_value, unit.stop_limit + unit.slack, path)
+        piecewise.maximum(work.pieces, unit, state, way.function, stop, 0.0, function)
+    has_offers = len(model.offers.groups) > 0
+    if has_offers and model.offers.begins[ix(step + 1)]:
+        way.end = step + 1
+        piecewise.copy(work.pieces, function, way.at_end)
+    steps.step_back(model, work, function, way.function, step, 0.0, 0.0, 0, entries)
+    for index in range(entries):
+        entry = work.entries[ix(index)]
+        entry.value = entry.unheld = entry.trial_value
+        entry.target, entry.move, entry.offer = entry.trial_target, entry.trial_move, 0
+    if has_offers and model.offers.begins[ix(step)]:
+        blocks.hold_offers(model, work, way, step, entries)
+
+
+@routine
+def force_run(model: Model, work: Work, first: int, earliest_last: int) -> None:
+    """Value the entries into `first` for a run that may not end before `earliest_last`.
+
+    From there on it has the same choices as any other run, so it begins at a checkpoint of the main pass.
+    """
+    way, end, stops = work.passes[FORCED], earliest_last + 1, len(model.types)
+    work.state[0].forced_runs += 1
+    while work.checkpoints[ix(end)] == NONE:
+        end += 1
+    piecewise.copy(work.pieces, work.checkpoints[ix(end)], way.function)
+    entries = open_entries(model, work, first)
+    for step in range(end - 1, first - 1, -1):
+        stop_value = work.values[stops, ix(step + 1)] if step >= earliest_last else ALLOWED
+        step_back(model, work, way, step, stop_value, entries if step == first else 0)

@@ -1,0 +1,60 @@
+"""One step on, under a given offer."""
+
+import math
+
+from ucbench.jit.arrays import ix
+from ucbench.jit.kernels import inline, sealed
+from ucbench.solvers.exact.general import paths, piecewise
+from ucbench.solvers.exact.general.layout import EARNED, NEVER, Model, Work, at
+
+
+@inline
+def band(model: Model, step: int, up: float, down: float) -> tuple[float, float]:
+    """The powers that an offer leaves. There are none unless the first is below the second."""
+    slack, high = model.unit[0].slack, at(model.high, step)
+    return at(model.low, step) + down - slack, high - up + slack if high > 0 else -math.inf
+
+
+@sealed
+def step_back(
+    model: Model,
+    work: Work,
+    source: int,
+    out: int,
+    step: int,
+    up: float,
+    down: float,
+    offer: int,
+    entries: int,
+) -> None:
+    """From what follows a step, by its power, to what follows the step before if the unit stays on.
+
+    The best paths from the first `entries` ways into a run are put on trial.
+    """
+    unit, state, pieces = model.unit[0], work.state[0], work.pieces
+    state.function_steps += 1
+    paths.make_room(work.moves, state)
+    earned, (low, high) = EARNED * state.room, band(model, step, up, down)
+    if low < high:
+        gain, rate, fixed = work.gain[ix(step)], at(model.rate, step), at(model.fixed, step)
+        piecewise.add_margin(pieces, source, earned, low, high, model.curve, gain, rate, fixed)
+    else:
+        piecewise.put_hole(pieces, unit, earned)
+    for index in range(entries):
+        piecewise.find_best(pieces, earned, work.entries[ix(index)])
+    piecewise.slide(pieces, work.moves, unit, state, earned, out, step, offer)
+
+
+@inline
+def best_margin(model: Model, work: Work, step: int, up: float, down: float) -> float:
+    """The most that a step on can earn, with no ramp in the way."""
+    left, high = band(model, step, up, down)
+    gain, rate, best, index = work.gain[ix(step)], at(model.rate, step), NEVER, 0
+    while left < high:
+        segment = model.curve[ix(index)]
+        if segment.right > left:
+            slope, right = gain - rate * segment.slope, min(segment.right, high)
+            best, left = max(best, max(slope * left, slope * right) - rate * segment.offset), right
+        index += 1
+    fixed: float = at(model.fixed, step)
+    return best - fixed
