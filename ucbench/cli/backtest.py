@@ -1,0 +1,147 @@
+"""`ucbench backtest`: what a dispatcher would have earned, against the optimum with foresight."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ucbench.cli.config_options import SetOption, parse_overrides
+from ucbench.cli.output import warn
+from ucbench.cli.output_files import check_outputs
+from ucbench.cli.price_options import with_price_options
+from ucbench.cli.rolling_options import EveryOption, LookAheadOption, counting
+from ucbench.inputs.series.options import ReadOptions
+from ucbench.model.errors import InputError
+from ucbench.model.status import Status
+from ucbench.solvers.registry import BUILT_IN, DEFAULT_SOLVER
+
+if TYPE_CHECKING:
+    from ucbench.valuation.backtesting import Backtest
+
+_FINDINGS = (Status.INFEASIBLE, Status.NO_SOLUTION, Status.ERROR)
+_FACTS = (
+    *("solver", "status", "reason", "perfect_foresight_eur", "share", "bound_eur"),
+    *("forecast", "every", "look_ahead", "decisions", "extended_windows"),
+)
+
+
+@with_price_options
+def command(
+    config: Annotated[Path, typer.Argument(help="The unit, as a TOML config.")],
+    prices: Annotated[Path | None, typer.Option(help="The true prices, in place of the config's.")] = None,
+    steps: Annotated[int | None, typer.Option(min=1, help="The horizon, in place of the config's.")] = None,
+    forecast: Annotated[
+        str, typer.Option(help="What is expected ahead: last-day, last-week, perfect, or a price file.")
+    ] = "last-day",
+    forecast_column: Annotated[str | None, typer.Option(help="The column of that file.")] = None,
+    every: EveryOption = "1d",
+    look_ahead: LookAheadOption = "1d",
+    solver: Annotated[str, typer.Option(help=f"{', '.join(BUILT_IN)} or module:function.")] = DEFAULT_SOLVER,
+    schedule: Annotated[Path | None, typer.Option(help="Write the schedule to this CSV file.")] = None,
+    plot: Annotated[
+        Path | None, typer.Option(help="Plot where the money was lost: .png, .svg, .pdf.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    gap: Annotated[float, typer.Option(help="As for solve.")] = 0.02,
+    grid_mw: Annotated[float, typer.Option(help="As for solve.")] = 10.0,
+    time_limit: Annotated[float | None, typer.Option(help="Seconds for each window.")] = None,
+    milp_backend: Annotated[str | None, typer.Option(help="As for solve.")] = None,
+    settings: SetOption = None,
+    *,
+    read_options: ReadOptions,
+) -> None:
+    """Decide period by period without knowing later prices, and show what that earns."""
+    from ucbench.inputs.load import Loader
+    from ucbench.valuation.backtesting import backtest
+    from ucbench.valuation.price_files import read_forecast
+    from ucbench.valuation.rolling.forecasts import RULES
+
+    problem = Loader(read_options).load(config, prices, steps, parse_overrides(settings))
+    for notice in problem.origin.notices:
+        warn(notice)
+    check_outputs(problem, schedule, plot)
+    if forecast in RULES and forecast_column:
+        raise InputError("--forecast-column needs --forecast FILE")
+    series = None if forecast in RULES else read_forecast(problem, forecast, read_options, forecast_column)
+    if series:
+        _check_forecast_is_spared(forecast, schedule, plot)
+    with counting("periods") as progress:
+        result = backtest(
+            problem,
+            series or forecast,
+            every=every,
+            look_ahead=look_ahead,
+            solver=solver,
+            progress=progress,
+            gap=gap,
+            grid_mw=grid_mw,
+            time_limit=time_limit,
+            milp_backend=milp_backend,
+        )
+    for notice in result.notices:
+        warn(notice)
+    _print(result, as_json)
+    _write(result, schedule, plot)
+    if result.status in _FINDINGS:
+        warn(result.reason or "no schedule was found", label=result.status)
+        raise typer.Exit(1)
+
+
+def _check_forecast_is_spared(forecast: str, *outputs: Path | None) -> None:
+    from ucbench.inputs.series.sources import files_named
+
+    for path in filter(None, outputs):
+        if path.resolve().exists() and any(map(path.resolve().samefile, files_named(forecast))):
+            raise InputError(f"{path}: this is the forecast; write to another file")
+
+
+def _print(result: "Backtest", as_json: bool) -> None:
+    from ucbench.cli.summary import print_json, print_text
+
+    problem = result.problem
+    if as_json:
+        facts = {name: getattr(result, name) for name in _FACTS}
+        print_json(problem, result.accounts, facts | {"notices": problem.origin.notices + result.notices})
+        return
+    longer = f" (more for {result.extended_windows:,}, to keep the rules)" if result.extended_windows else ""
+    lines = [
+        (
+            "Decisions",
+            f"{result.decisions:,}, every {result.every}, looking {result.look_ahead} ahead{longer}",
+        ),
+        ("Forecast", result.forecast),
+        ("Solver", result.solver),
+        ("Status", result.status.value),
+    ]
+    if result.reason and result.status not in _FINDINGS:
+        lines.append(("Reason", result.reason))
+    print_text(problem, result.accounts, lines + _earnings(result))
+
+
+def _earnings(result: "Backtest") -> list[tuple[str, str]]:
+    earned, best, currency = result.revenue_eur, result.perfect_foresight_eur, result.problem.origin.currency
+    if earned is None or best is None:
+        return []
+    unproven = "" if result.optimum.status == Status.OPTIMAL else f", within {result.optimum.gap or 0:.2%}"
+    share = "none, as the optimum is not above 0" if result.share is None else f"{100 * result.share:z.2f} %"
+    return [
+        ("Earned", f"{earned:z,.2f} {currency}"),
+        ("Optimum", f"{best:z,.2f} {currency} with perfect foresight{unproven.replace('%', ' %')}"),
+        ("Share", f"{share}; {best - earned:z,.2f} {currency} lost"),
+    ]
+
+
+def _write(result: "Backtest", schedule: Path | None, plot: Path | None) -> None:
+    if result.schedule is None:
+        for path in filter(None, (schedule, plot)):
+            warn(f"{path} was not written, as there is no schedule")
+        return
+    if schedule:
+        from ucbench.inputs.schedule_file import write_schedule
+
+        write_schedule(result.problem, result.schedule, schedule)
+    if plot:
+        from ucbench.report.plots.style import save_figure
+        from ucbench.report.valuation.loss_plot import loss_figure
+
+        save_figure(loss_figure(result), plot)

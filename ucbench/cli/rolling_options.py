@@ -1,0 +1,34 @@
+"""What `backtest` and `value` share: the options of the rolling horizon, and its progress."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Annotated
+
+import typer
+
+EveryOption = Annotated[
+    str, typer.Option(metavar="SPAN", help="The period that is decided at a time: 4h, 1d, 1w or steps.")
+]
+LookAheadOption = Annotated[
+    str, typer.Option(metavar="SPAN", help="How far the forecast reaches beyond that period; 0 for none.")
+]
+
+
+@contextmanager
+def counting(noun: str) -> Iterator[Callable[[int, int], None]]:
+    """Gives the function to call with how many are done, and of how many. Work done at once shows no bar."""
+    advance, shown = None, 0
+
+    def show(done: int, total: int) -> None:
+        nonlocal advance, shown
+        if advance is None and done < total:
+            from ucbench.cli.progress import progress_bar
+
+            advance = stack.enter_context(progress_bar(total, noun))
+        # A rolling horizon may step back, and the bar then waits for it.
+        if advance and done > shown:
+            advance(done - shown)
+            shown = done
+
+    with ExitStack() as stack:
+        yield show

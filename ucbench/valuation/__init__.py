@@ -1,0 +1,1 @@
+"""What the plant earns when prices are not known in advance: `backtest` and `value`."""

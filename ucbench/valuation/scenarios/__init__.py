@@ -1,0 +1,1 @@
+"""Price scenarios, from files or simulated, and the forecast that is learnt from them."""
