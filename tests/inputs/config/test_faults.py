@@ -23,6 +23,7 @@ def initial(lines, start=""):
 
 
 FAULTS = [
+    ({"rest": "```"}, "is no part of the config; remove the line"),
     ({"unit": "min_upp_h = 4"}, "line 5: unit.min_upp_h: unknown key; did you mean min_up_h?"),
     ({"unit": "ramp_up = 4"}, "did you mean ramp_up_mw_per_min?"),
     ({"swap": ("p_min_mw", "P_MIN_MW")}, "line 3: unit.P_MIN_MW: unknown key; did you mean p_min_mw?"),

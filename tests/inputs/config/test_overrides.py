@@ -2,6 +2,7 @@
 
 import copy
 import json
+import random
 from datetime import datetime
 from pathlib import Path
 
@@ -10,7 +11,10 @@ import pytest
 import tomli
 
 import ucbench
+from tests.helpers import ROOT
 from ucbench.cli.config_options import parse_overrides
+from ucbench.inputs.config.document.schema import REPEATED_TABLES, keys_in
+from ucbench.inputs.load import Loader
 
 TWO_STARTS = 'name = "hot"\ncost_eur = 1\n[[start]]\nname = "cold"\nafter_h = 8\ncost_eur = 2'
 
@@ -77,6 +81,36 @@ def test_a_bad_override_is_named(study, key, value, message):
     with pytest.raises(ucbench.InputError) as caught:
         ucbench.load(study.config(start=TWO_STARTS), overrides={key: value})
     assert message in str(caught.value)
+
+
+def test_any_value_gives_a_problem_or_a_message_that_names_the_config(rounds=600):
+    tables = [(name, 0) if name in REPEATED_TABLES else (name,) for name in keys_in(())]
+    keys = [".".join(map(str, (*table, *name))) for table in tables for name in [(), *zip(keys_in(table))]]
+    numbers = [0, 1, -1, 0.5, 3, 24, 55, 100, 7000, 1e-300, 1e-6, 1e6, 1e12]
+    others = [
+        None,
+        True,
+        "",
+        "up",
+        "day",
+        "piecewise",
+        "quadratic",
+        [],
+        {},
+        [0.5, 7],
+        [[0, 1], [1e6, 0.5]],
+        [[0, 0], [1e6, 0]],
+    ]
+    configs = sorted((ROOT / "tests/data").glob("cases-*/0[0-2]/unit.toml"))
+    generator, loader, loaded = random.Random(1), Loader(), 0
+    for _ in range(rounds):
+        config = generator.choice(configs)
+        overrides = {key: generator.choice(numbers * 3 + others) for key in generator.sample(keys, 2)}
+        try:
+            loaded += loader.load(config, overrides=overrides).steps > 0
+        except ucbench.InputError as error:
+            assert str(error).startswith(str(config)), overrides
+    assert loaded > rounds / 20
 
 
 def test_a_dict_is_the_same_config_and_stays_as_it_was(study, monkeypatch):

@@ -50,11 +50,14 @@ def build_curve(
         )
     if form == "quadratic":
         return quadratic, None
-    if fuel["taylor_at_mw"] is not None:
-        return Linearisation(quadratic, fuel["taylor_at_mw"]).tangent(), None
-    fuel["taylor_at_mw"] = (p_min + p_max) / 2
-    middle = Linearisation(quadratic, fuel["taylor_at_mw"])
-    return middle.tangent(), middle
+    is_default = fuel["taylor_at_mw"] is None
+    if is_default:
+        fuel["taylor_at_mw"] = (p_min + p_max) / 2
+    linearisation = Linearisation(quadratic, fuel["taylor_at_mw"])
+    tangent = linearisation.tangent()
+    if max(abs(tangent.alpha_mw), abs(tangent.beta)) > LARGEST:
+        raise source.error(("fuel",), f"the terms of its tangent are above the limit of {LARGEST:g} in size")
+    return tangent, linearisation if is_default else None
 
 
 def _check_form(source: Source, fuel: Table, form: str) -> None:

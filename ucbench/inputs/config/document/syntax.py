@@ -79,6 +79,8 @@ def _advice(line: str, complaint: str) -> str | None:
     if complaint.startswith(("Cannot overwrite", "Cannot declare")):
         repeatable = re.match(r"\[+(start|window|reserve|cap)\]", line)
         return f"write [[{repeatable[1]}]] above each one" if repeatable else "this is given twice; keep one"
+    if line.startswith("```"):
+        return "this marks a block of code on a web page, and is no part of the config; remove the line"
     if line.startswith((";", "//")):
         return "a comment begins with #"
     if not (match := _ASSIGNMENT.match(line)):
