@@ -158,6 +158,14 @@ def test_a_cost_curve_at_a_fuel_price_of_one_has_no_efficiency():
     assert notices(points(6000, 9000, 13_000) | {"costs": {"fuel_eur_per_mwh": 1}}) == ()
 
 
+def test_an_imported_config_is_known_by_the_heading_that_older_imports_have_too(study):
+    heading = "# Converted from a.json, a case in the format of IEEE PES Power Grid Lib - Unit Commitment\n"
+    text = study.text(swap=("beta = 2", "beta = 30"), unit="min_up_h = 200")
+    typed, imported = (ucbench.load(study.write("unit.toml", each)).origin for each in (text, heading + text))
+    assert (sum("unit.toml" in each for each in typed.notices), typed.heat_is_money) == (2, False)
+    assert (sum("unit.toml" in each for each in imported.notices), imported.heat_is_money) == (0, True)
+
+
 def test_one_slip_in_many_windows_is_not_repeated_for_each():
     found = notices({"window": [MORNING | {"p_max_mw": 500}] * 50})
     assert len(found) == 3 and found[-1].endswith("(and 47 more on this key)")

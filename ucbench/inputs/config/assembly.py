@@ -14,6 +14,7 @@ from ucbench.inputs.config.horizon import Horizon, choose_horizon, extent
 from ucbench.inputs.config.prices import MEMORY_NAME, choose_prices
 from ucbench.inputs.config.reserves import build_reserves
 from ucbench.inputs.config.series import ConfigSeries, shared_constant
+from ucbench.inputs.config.slips.imported import heat_is_money
 from ucbench.inputs.config.slips.notices import notice_slips
 from ucbench.inputs.config.unit import build_initial, build_unit
 from ucbench.inputs.config.windows import build_limits
@@ -119,6 +120,7 @@ def _origin(
         prices_name=Path(prices_path).stem or "prices",
         synthetic=prices.synthetic,
         currency=currency,
+        heat_is_money=heat_is_money(document),
         hashes=document.hashes,
         overrides=document.overrides,
         notices=tuple(document.source.notices),

@@ -9,7 +9,7 @@ from ucbench.inputs.config.curve import NOISE, lower_hull
 from ucbench.inputs.config.document.keys import check_keys
 from ucbench.inputs.config.document.schema import Table
 from ucbench.inputs.config.document.source import Source, shorten
-from ucbench.inputs.config.slips.notices import IMPORTED
+from ucbench.inputs.config.slips.imported import IMPORTED
 from ucbench.inputs.config.unit import build_initial, build_unit
 from ucbench.inputs.pglib.case import Generator, read_generators
 
@@ -33,7 +33,6 @@ def convert_case(path: Path, eur_per_usd: float) -> tuple[dict[str, bytes], list
         source = Source(f'{path}: unit "{shorten(name)}" as a config', "", "")
         checked = check_keys(source, config)
         build_initial(source, checked["initial"], build_unit(source, checked, 3600), 3600)
-        notices += source.notices
         configs[file_name] = (heading + _toml(config)).encode()
     return configs, notices
 

@@ -18,13 +18,6 @@ _POOREST_AT_PART_LOAD = 0.05  # from a quarter of full load up
 _KJ_PER_KCAL = 4.1868
 
 
-def heat_is_money(config: Table, is_imported: bool) -> bool:
-    """A cost curve is given as "heat" at a fuel price of 1, or of an exchange rate."""
-    costs = config["costs"]
-    is_cost_curve = is_imported or (costs["fuel_eur_per_mwh"] == 1 and not costs["co2_t_per_mwh"])
-    return is_cost_curve and curve_form(config["fuel"]) not in DATA_SHEET_KEYS
-
-
 def fuel_slips(config: Table, unit: Unit, factor: Floats) -> Slips:
     fuel = config["fuel"]
     if curve_form(fuel) == "linear" and unit.linearisation is None:

@@ -8,20 +8,18 @@ from ucbench.inputs.config.document.source import Key
 from ucbench.inputs.config.series import ConfigSeries
 from ucbench.inputs.config.slips.caps import cap_slips
 from ucbench.inputs.config.slips.costs import cost_slips, emission_slips
-from ucbench.inputs.config.slips.fuel import fuel_slips, heat_is_money, heat_slips
+from ucbench.inputs.config.slips.fuel import fuel_slips, heat_slips
+from ucbench.inputs.config.slips.imported import heat_is_money, is_imported
 from ucbench.inputs.config.slips.limits import limit_slips
 from ucbench.inputs.config.slips.reserves import reserve_slips
 from ucbench.inputs.config.slips.unit import unit_slips
 
-# How each config that `import-pglib` writes begins. Its figures were typed by nobody.
-IMPORTED = "a case in the format of IEEE PES Power Grid Lib"
 _MOST_ALIKE = 3  # a generated config may have one slip in each of a thousand windows
 
 
 def notice_slips(series: ConfigSeries, parts: dict[str, Any], highest_price: float) -> None:
     """`parts` are the problem's fields, and `highest_price` is that of all prices, in size."""
     source, config, unit = series.document.source, series.document.config, parts["unit"]
-    is_imported = IMPORTED in source.text[:500]
     kinds = [
         fuel_slips(config, unit, parts["heat_factor"]),
         emission_slips(config, parts["co2_eur_per_t"]),
@@ -29,9 +27,9 @@ def notice_slips(series: ConfigSeries, parts: dict[str, Any], highest_price: flo
         reserve_slips(unit, parts["reserves"], highest_price),
         cap_slips(config, unit, parts["heat_factor"], series.horizon),
     ]
-    if not is_imported:
+    if not is_imported(series.document):
         kinds.append(unit_slips(config, unit, series.horizon.step_s))
-    if not heat_is_money(config, is_imported):
+    if not heat_is_money(series.document):
         kinds += [heat_slips(config, unit), cost_slips(config, parts, highest_price)]
 
     alike: dict[Key, list[tuple[Key, str]]] = defaultdict(list)
