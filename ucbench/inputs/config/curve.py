@@ -107,7 +107,8 @@ def _piecewise(source: Source, name: str, points: list[Point], p_min: float, p_m
     if first > p_min + NOISE * p_max or last < p_max - NOISE * p_max:
         raise source.error(
             key,
-            f"they span {first:.10g} to {last:.10g} MW, and the band is {p_min:.10g} to {p_max:.10g} MW",
+            f"they span {first:.10g} to {last:.10g} MW, and the band is {p_min:.10g} to {p_max:.10g} MW; "
+            "add points that cover it, with their powers in MW",
         )
     noise = NOISE * max(abs(heat) for _, heat in points)
     is_convex = all(

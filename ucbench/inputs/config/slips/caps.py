@@ -5,7 +5,7 @@ import math
 from ucbench.inputs.config.curve import heat_at
 from ucbench.inputs.config.document.schema import Table
 from ucbench.inputs.config.horizon import Horizon
-from ucbench.inputs.config.slips.fuel import Slips
+from ucbench.inputs.config.slips import Slips
 from ucbench.model.caps import SUMS
 from ucbench.model.series import Floats, compact
 from ucbench.model.unit import PiecewiseCurve, Unit

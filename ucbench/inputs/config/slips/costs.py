@@ -3,7 +3,8 @@
 from typing import Any
 
 from ucbench.inputs.config.document.schema import Table
-from ucbench.inputs.config.slips.fuel import Slips
+from ucbench.inputs.config.slips import Slips
+from ucbench.inputs.config.slips.unit import transitions
 from ucbench.model.series import Floats, compact
 
 # A cost per MWh that is so many times the highest price of power is in another unit.
@@ -57,10 +58,7 @@ def cost_slips(config: Table, parts: dict[str, Any], highest_price: float) -> Sl
                 f"write the cost of one {unit}, in the currency of the prices",
             )
             break  # if all seem too high, the one slip is in the prices
-    for key, table in (
-        *((("start", at), each) for at, each in enumerate(config["start"])),
-        (("stop",), config["stop"]),
-    ):
+    for key, table in transitions(config):
         if not isinstance(cost := table["cost_eur"], dict) and cost < 0:
             yield (*key, "cost_eur"), f"each {key[0]} earns {-cost:g}; for a cost, write {-cost:g}"
 

@@ -1,16 +1,15 @@
 """Slips in the fuel curve, seen from the efficiency that it implies."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from ucbench.inputs.config.curve import KJ_PER_KWH, curve_form, heat_at
 from ucbench.inputs.config.document.schema import DATA_SHEET_KEYS, Table
 from ucbench.inputs.config.document.source import Key
+from ucbench.inputs.config.slips import Slips
+from ucbench.inputs.config.slips.costs import multiply
+from ucbench.inputs.config.slips.unit import transitions
 from ucbench.model.series import Floats, compact
 from ucbench.model.unit import PiecewiseCurve, PolynomialCurve, Unit
-
-Slips = Iterator[tuple[Key, str]]
 
 # Efficiencies at full load. The best plant falls below the poorest if its heat is typed in GJ/h.
 _POOREST, _BEST = 0.18, 0.7
@@ -27,10 +26,10 @@ def fuel_slips(config: Table, unit: Unit, factor: Floats) -> Slips:
         elif not unit.p_min_mw <= at <= unit.p_max_mw:
             band = f"{unit.p_min_mw:g} to {unit.p_max_mw:g} MW"
             yield key, f"the tangent is taken at {at:g} MW, outside the band; write a power from {band}"
-    if fuel["factor"] is not None and not 0.5 <= (usual := float(np.median(compact(factor)))) <= 2:
+    if fuel["factor"] is not None and not 0.7 <= (usual := float(np.median(compact(factor)))) <= 2:
         advice = "it is 1 for no change, and 1.02 for 2 % more heat"
         if 50 <= usual <= 200:
-            fix = "add scale = 0.01" if isinstance(fuel["factor"], dict) else f"write {usual / 100:g}"
+            fix = multiply(fuel["factor"], 0.01)
             advice = f"for per cent, {fix}"
         yield ("fuel", "factor"), f"it multiplies the heat by {usual:g}; {advice}"
 
@@ -46,8 +45,7 @@ def heat_slips(config: Table, unit: Unit) -> Slips:
                 f"a start burns as much as {start.fuel_mwh / full_load:,.0f} h at full load; if this is kWh, "
                 f"write {start.fuel_mwh / 1000:g}",
             )
-    tables = {("start", index): table for index, table in enumerate(config["start"])}
-    for key, table in (*tables.items(), (("stop",), config["stop"])):
+    for key, table in transitions(config):
         # A plant that shuts down may live on stored heat, but not on none at all.
         heat, power = sum(table["heat_mw"] or ()), sum(table["power_mw"])
         if 0 < heat < (power if key[0] == "start" else power / 20):

@@ -2,8 +2,8 @@
 
 from ucbench.inputs.config.document.schema import Table
 from ucbench.inputs.config.series import ConfigSeries
+from ucbench.inputs.config.slips import Slips
 from ucbench.inputs.config.slips.costs import multiply
-from ucbench.inputs.config.slips.fuel import Slips
 from ucbench.inputs.config.slips.unit import looks_like_share
 from ucbench.inputs.config.windows import window_steps
 from ucbench.model.series import Floats, compact
@@ -17,10 +17,8 @@ def limit_slips(series: ConfigSeries, unit: Unit, floor: Floats, ceiling: Floats
     source, config = series.document.source, series.document.config
     for name, given in config["limits"].items():
         if given is not None:
-            values = compact(series.values(("limits", name)))
-            if cause := _slip(name, given, float(values.max()), unit) or _horizon_slip(
-                name, given, values, unit
-            ):
+            highest = float(compact(series.values(("limits", name))).max())
+            if cause := _slip(name, given, highest, unit) or _horizon_slip(name, given, highest, unit):
                 yield ("limits", name), cause
     for index, window in enumerate(config["window"]):
         if not window_steps(source, index, window, series.extent):
@@ -47,9 +45,7 @@ def limit_slips(series: ConfigSeries, unit: Unit, floor: Floats, ceiling: Floats
 def _slip(name: str, given: float | Table, highest: float, unit: Unit) -> str | None:
     p_min, p_max = unit.p_min_mw, unit.p_max_mw
     if looks_like_share(highest, unit):
-        return (
-            f"no value is above 1; they are read as MW, not as shares: for shares, {multiply(given, p_max)}"
-        )
+        return f"read as {highest:g} MW at most, not as shares; for shares, {multiply(given, p_max)}"
     if highest > 50 * p_max:
         return f"{highest:g} MW is far above the unit's {p_max:g}; if this is kW, {multiply(given, 0.001)}"
     if name == "p_max_mw" and highest > p_max * _NOISE:
@@ -67,9 +63,8 @@ def _slip(name: str, given: float | Table, highest: float, unit: Unit) -> str | 
     return None
 
 
-def _horizon_slip(name: str, given: float | Table, values: Floats, unit: Unit) -> str | None:
+def _horizon_slip(name: str, given: float | Table, highest: float, unit: Unit) -> str | None:
     """A window may keep the unit from running for a while. `[limits]` is hardly meant to throughout."""
-    highest = float(values.max())
     is_per_cent = isinstance(given, dict) and highest == 100 and unit.p_max_mw >= 150
     if name == "p_max_mw" and (is_per_cent or 0 < highest < unit.p_min_mw):
         effect = ", so the unit is never on" * (highest < unit.p_min_mw)

@@ -2,8 +2,8 @@
 
 import math
 
+from ucbench.inputs.config.slips import Slips
 from ucbench.inputs.config.slips.costs import TIMES_THE_PRICE
-from ucbench.inputs.config.slips.fuel import Slips
 from ucbench.model.reserves import Reserve
 from ucbench.model.series import compact
 from ucbench.model.unit import Unit

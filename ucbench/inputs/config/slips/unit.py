@@ -2,16 +2,23 @@
 
 from ucbench.inputs.config.document.schema import TRAJECTORY_MINUTES, Table
 from ucbench.inputs.config.document.source import Key
-from ucbench.inputs.config.slips.fuel import Slips
+from ucbench.inputs.config.slips import Slips
 from ucbench.model.unit import Unit
 
 _LARGEST_PLANT_MW = 25_000
 _FASTEST_MW_PER_MIN = 100  # no large unit is faster, and a small one may cross its band in a minute
 _WEEK_H = 168
+_HIGHEST_SHARE = 1.25  # in winter a plant gives more than its nameplate says
 
 
 def looks_like_share(highest_mw: float, unit: Unit) -> bool:
-    return 0 < highest_mw <= 1 and (unit.p_min_mw > 1 or unit.p_max_mw >= 20)
+    return 0 < highest_mw <= _HIGHEST_SHARE and (unit.p_min_mw > _HIGHEST_SHARE or unit.p_max_mw >= 20)
+
+
+def transitions(config: Table) -> list[tuple[Key, Table]]:
+    """The tables of the starts and of the stop, each with its key."""
+    starts: list[tuple[Key, Table]] = [(("start", index), each) for index, each in enumerate(config["start"])]
+    return [*starts, (("stop",), config["stop"])]
 
 
 def unit_slips(config: Table, unit: Unit, step_s: int) -> Slips:
@@ -30,9 +37,8 @@ def unit_slips(config: Table, unit: Unit, step_s: int) -> Slips:
         if (hours := table[name]) > _WEEK_H:
             yield ("unit", name), f"read as {hours / 24:.3g} days; if this is minutes, write {hours / 60:g}"
     yield from _start_type_slips(config, unit, step_s)
-    for index, start in enumerate(config["start"]):
-        yield from _trajectory_slips(("start", index), start, unit)
-    yield from _trajectory_slips(("stop",), config["stop"], unit)
+    for key, transition in transitions(config):
+        yield from _trajectory_slips(key, transition, unit)
 
 
 def _ramp_slip(rate: float, unit: Unit) -> str | None:
@@ -76,7 +82,7 @@ def _trajectory_slips(key: Key, table: Table, unit: Unit) -> Slips:
     if looks_like_share(highest, unit) and any(power % 1 for power in table["power_mw"]):
         yield (
             (*key, "power_mw"),
-            f"no value is above 1; they are read as MW, not as shares: multiply them by {p_max:g}",
+            f"read as {highest:g} MW at most, not as shares; for shares, multiply them by {p_max:g}",
         )
     elif highest > p_max:
         yield (
