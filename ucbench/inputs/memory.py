@@ -116,7 +116,7 @@ def _column(name: str, values: Any) -> pl.Series:
     if hasattr(values, "isna"):
         return _pandas_column(name, values.array)
     if isinstance(values, np.ma.MaskedArray):
-        values = values.astype(float).filled(np.nan)
+        values = np.ma.filled(values.astype(float), np.nan)
     array = np.asarray(values)
     if array.ndim == 2 and array.shape[1] == 1:
         array = array[:, 0]
@@ -138,7 +138,10 @@ def _pandas_column(name: str, values: Any) -> pl.Series:
     if hasattr(values, "left"):  # intervals
         return _pandas_column(name, values.left.array)
     array = np.asarray(values)
-    return _column(name, np.where(values.isna(), None, array) if array.dtype == object else array)
+    if array.dtype == object:
+        array = array.copy()
+        array[np.asarray(values.isna())] = None
+    return _column(name, array)
 
 
 def _utc_times(name: str, times: Any) -> pl.Series:

@@ -25,7 +25,7 @@ from ucbench.model.errors import InputError
 from ucbench.model.problem import Floats, Origin, Problem, compact
 from ucbench.model.unit import PolynomialCurve, Unit
 
-_COSTS = [name for section, name in SERIES if section == "costs"]
+_COSTS = [str(name) for section, name in SERIES if section == "costs"]
 
 
 def build_problem(

@@ -1,8 +1,7 @@
 """A config's series on its horizon: numbers, or files and data from memory that are read and scaled."""
 
 from dataclasses import dataclass, field, replace
-from functools import lru_cache, reduce
-from operator import getitem
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -36,7 +35,9 @@ class ConfigSeries:
 
     def values(self, key: Key, default: float = 0.0, least: float = -LARGEST) -> Floats:
         source = self.document.source
-        given: Any = reduce(getitem, key, self.document.config)
+        given: Any = self.document.config
+        for part in key:
+            given = given[part]
         if not isinstance(given, dict):
             return shared_constant(default if given is None else given, self.horizon.steps)
         if key in self._read_before:
