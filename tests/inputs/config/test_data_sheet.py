@@ -7,6 +7,7 @@ import pytest
 import ucbench
 from tests.helpers import ROOT
 from ucbench.inputs.config.files import input_files
+from ucbench.inputs.load import Loader
 from ucbench.model.caps import Cap
 
 CURVE = "alpha_mw = 0\nbeta = 2"
@@ -89,6 +90,13 @@ def test_a_changed_unit_is_what_the_config_would_give(study):
     typed = ucbench.load(config, overrides={"unit.p_min_mw": 50, "unit.p_max_mw": 300})
     assert changed.unit == typed.unit and changed.unit.curve != problem.unit.curve
     assert (changed.p_max_mw[3:5].tolist(), changed.p_min_mw[0]) == ([150, 300], 50)
+
+
+def test_a_window_leaves_a_limit_alone_that_other_configs_share(study):
+    study.series("available.csv", [200, 180], minutes=720, header="available_mw")
+    loader, config = Loader(), study.config(rest='[limits]\np_max_mw = { file = "available.csv" }')
+    derated = loader.load(config, overrides={"window.0": {"to": "2024-01-01T01:00", "p_max_mw": 120}})
+    assert (derated.p_max_mw[0], derated.p_max_mw[-1], loader.load(config).p_max_mw[0]) == (120, 180, 200)
 
 
 def test_keys_that_older_records_lack_are_none_unless_given():

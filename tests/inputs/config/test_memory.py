@@ -100,6 +100,13 @@ def test_synthetic_prices_stay_synthetic():
     assert again.origin.synthetic
 
 
+def test_prices_in_the_config_take_its_scale_and_others_in_their_place_do_not(study):
+    overrides = {"prices": SERIES, "prices.scale": 2}
+    assert ucbench.load(study.config(), overrides=overrides).price_eur_per_mwh[0] == 2 * VALUES[0]
+    other = ucbench.load(study.config(), SERIES, overrides=overrides)
+    assert other.price_eur_per_mwh[0] == VALUES[0] and "prices.scale: not used" in other.origin.notices[0]
+
+
 def test_a_cost_by_its_times_or_by_position(study):
     def fuel(gas, steps=None):
         return ucbench.load(study.config(), SERIES, steps, overrides={"costs.fuel_eur_per_mwh": gas})

@@ -135,7 +135,7 @@ SLIPS = [
     (reserve(price_eur_per_mw_h=70_000), "divide it by those hours", {}),
     (cap(co2_t=900) | {"costs.co2_t_per_mwh": 0, "costs.co2_eur_per_t": 0}, "emits nothing", cap(co2_t=900)),
     (cap(per="year", co2_t=4e8), "if this is kg, write 400000", cap(per="year", co2_t=4e5)),
-    (cap(per="day", energy_mwh=5), "if this is GWh, write 5000", cap(per="year", energy_mwh=5000)),
+    (cap(per="day", energy_mwh=5), "if this is GWh, write 5000", cap(per="year", energy_mwh=1000)),
     (cap(per="day", hours=1500), 'per = "year"', cap(per="year", hours=1500)),
     (cap(starts=50), "cannot exceed 4 in the horizon", cap(starts=0)),
     (cap(per="year", hours=0.2), "not as a share", {}),
