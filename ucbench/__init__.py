@@ -17,28 +17,48 @@ if TYPE_CHECKING:
     from ucbench.model.status import Status
     from ucbench.model.validator import validate
     from ucbench.solvers.solution import Solution, solve
+    from ucbench.valuation.backtesting import Backtest, backtest
+    from ucbench.valuation.valuing import Valuation, value
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Problem", "Schedule", "Solution", "State", "Status", "load", "solve", "validate"]
+__all__ = [
+    "Backtest",
+    "InputError",
+    "Problem",
+    "Schedule",
+    "Solution",
+    "State",
+    "Status",
+    "Valuation",
+    "backtest",
+    "load",
+    "solve",
+    "validate",
+    "value",
+]
 
-_HOMES = {
+_MODULES = {
+    "Backtest": "valuation.backtesting",
     "InputError": "model.errors",
     "Problem": "model.problem",
     "Schedule": "model.schedule",
     "Solution": "solvers.solution",
     "State": "model.schedule",
     "Status": "model.status",
+    "Valuation": "valuation.valuing",
+    "backtest": "valuation.backtesting",
     "load": "inputs.load",
     "solve": "solvers.solution",
     "validate": "model.validator",
+    "value": "valuation.valuing",
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in _MODULES:
         raise AttributeError(f"module 'ucbench' has no attribute {name!r}")
-    value = globals()[name] = getattr(import_module(f"ucbench.{_HOMES[name]}"), name)
-    return value
+    found = globals()[name] = getattr(import_module(f"ucbench.{_MODULES[name]}"), name)
+    return found
 
 
 def __dir__() -> list[str]:

@@ -16,7 +16,18 @@ from ucbench.cli.output import warn
 from ucbench.model.errors import InputError
 
 # Each is the function `command` of the module of that name. The help lists them in this order.
-COMMANDS = ("run", "compare", "solve", "check", "sensitivity", "prices", "import-pglib", "init")
+COMMANDS = (
+    "run",
+    "compare",
+    "solve",
+    "check",
+    "sensitivity",
+    "backtest",
+    "value",
+    "prices",
+    "import-pglib",
+    "init",
+)
 
 
 def _show_version(asked: bool) -> None:
