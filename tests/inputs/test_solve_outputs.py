@@ -18,7 +18,7 @@ block_h = 4
 price_eur_per_mw_h = {}
 """
 # Up pays more than power in the blocks whose mean price is below 60, and down costs nothing at full load.
-TWO_PRODUCTS = RESERVE.format('"aFRR up"', "up", 40) + RESERVE.format("'=Süd, \"2\"'", "down", 1)
+TWO_PRODUCTS = RESERVE.format('"aFRR up"', "up", 40) + RESERVE.format("'=Süd, 2'", "down", 1)
 
 
 @pytest.mark.parametrize(

@@ -23,7 +23,6 @@ from ucbench.report.plots.style import (
     GREY,
     ORANGE,
     PURPLE,
-    SKY,
     VERMILION,
     new_figure,
     plain,
@@ -32,6 +31,7 @@ from ucbench.report.plots.style import (
 _DAY_MINUTES = 1440
 _MOST_DAYS_IN_DETAIL = 35
 _START_MARKERS = "^osDvP"
+_NAVY = "#0B3552"
 _STATE_COLOURS = {State.ON: BLUE, State.STARTING: ORANGE, State.STOPPING: PURPLE}
 
 
@@ -64,7 +64,7 @@ def schedule_figure(problem: Problem, schedule: Schedule, title: str) -> Figure:
     panels[-1].xaxis.set_major_locator(locator)
     panels[-1].xaxis.set_major_formatter(ConciseDateFormatter(locator, tz=zone, show_offset=False))  # type: ignore[no-untyped-call]
     panels[-1].set(xlim=(edges[0], edges[-1]), xlabel=f"Time from {problem.time_at(0):%Y-%m-%d} ({zone})")
-    if problem.origin.synthetic and "synthetic" not in title.lower():
+    if problem.origin.synthetic and "synthetic prices" not in title.lower():
         title += " (synthetic prices)"
     figure.suptitle(plain(title), fontsize=11, wrap=True)
     return figure
@@ -106,9 +106,9 @@ def _offered(problem: Problem, schedule: Schedule) -> list[Floats]:
 
 def _draw_offers(panel: Axes, edges: Floats, power: Floats, up: Floats, down: Floats) -> None:
     if up.any():
-        _area(panel, edges, power, power + up, SKY, "Reserve up", 0.8)
+        _area(panel, edges, power, power + up, GREEN, "Reserve up", 1)
     if down.any():
-        _area(panel, edges, power - down, power, BLACK, "Reserve down", 0.55)
+        _area(panel, edges, power - down, power, _NAVY, "Reserve down", 1)
 
 
 def _draw_steps(panels: list[Axes], problem: Problem, schedule: Schedule, edges: Floats) -> None:
@@ -135,7 +135,7 @@ def _draw_steps(panels: list[Axes], problem: Problem, schedule: Schedule, edges:
             edges,
             zero,
             np.where(problem.must_run, 0.03 * problem.unit.p_max_mw, 0.0),
-            GREEN,
+            VERMILION,
             "Must run",
             1,
         )
