@@ -16,7 +16,16 @@ CURVES = ("linear", "piecewise", "quadratic")
 
 
 def random_problem(
-    seed, steps=None, *, whole_mw=False, curve=None, longest=4, sheet=False, reserves=False, caps=False
+    seed,
+    steps=None,
+    *,
+    whole_mw=False,
+    curve=None,
+    longest=4,
+    sheet=False,
+    reserves=False,
+    caps=False,
+    odd=False,
 ):
     """A problem of `steps` steps (default: 1 to 40); about one in ten is infeasible.
 
@@ -24,6 +33,7 @@ def random_problem(
     `curve` is one of `CURVES`. `longest` bounds the minimum times and the gaps between start types.
     `sheet` adds a data sheet's costs and, unless `curve` is given, a curve that is seldom convex, at times
     with negative fuel prices. `reserves` and `caps` add one to three of them, around a change of the clocks.
+    `odd` adds values that no real plant has, and that a `Problem` accepts all the same.
     """
     draw = _Draw(seed, whole_mw, longest)
     steps = steps or draw.count(1, 40)
@@ -38,6 +48,8 @@ def random_problem(
     )
     if sheet:
         problem = draw.data_sheet(problem, keep_curve=curve is not None)
+    if odd:
+        problem = draw.odd(problem)
     if reserves or caps:
         problem = replace(problem, timezone="Europe/Vienna", begin=draw.begin(problem))
     if reserves:
@@ -229,6 +241,34 @@ class _Draw:
             slopes = np.sort(slopes)[::-1]
         heats = self.money(0, 30) + 2 * low + np.concatenate(([0], np.cumsum(slopes * np.diff(powers))))
         return PiecewiseCurve(tuple(zip(powers.tolist(), heats.tolist(), strict=True)))
+
+    def odd(self, problem):
+        unit = problem.unit
+
+        def transition(given):
+            change = self.pick(
+                {},
+                {"limit_mw": self.pick(0.0, self.power(0, unit.p_min_mw), math.inf)},
+                {"cost_eur": -self.money(0, 300)},
+                {"power_mw": tuple(3 * each for each in given.power_mw)},
+                {"heat_mw": tuple(-each for each in given.power_mw)},
+            )
+            return replace(given, **change)
+
+        unit = replace(
+            unit,
+            ramp_up_mw=self.pick(0.0, unit.ramp_up_mw, unit.ramp_up_mw),
+            ramp_down_mw=self.pick(0.0, unit.ramp_down_mw, unit.ramp_down_mw),
+            starts=tuple(map(transition, unit.starts)),
+            stop=transition(unit.stop),
+        )
+        change = self.pick(
+            {"heat_factor": self.pick(0.0, self.rng.choice([0.0, 1], problem.steps))},
+            {"om_eur_per_h": -self.money(0, 500)},
+            {"co2_t_per_mwh": -0.2, "co2_eur_per_t": 0},
+            {"p_min_mw": self.rng.choice([0, 0, unit.p_max_mw + 1], problem.steps)},
+        )
+        return replace(problem, unit=unit, **change)
 
     def begin(self, problem):
         """The horizon holds a change of the clocks, or the midnight that begins a year, month and week."""

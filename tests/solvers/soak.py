@@ -20,12 +20,12 @@ GROUPS = {
     "sheet+reserves": {"sheet": True, "reserves": True},
     "sheet+caps": {"sheet": True, "caps": True},
     "all": {"sheet": True, "reserves": True, "caps": True},
+    "odd": {"odd": True},
+    "all+odd": {"sheet": True, "reserves": True, "caps": True, "odd": True},
+    "sheet+reserves+odd": {"sheet": True, "reserves": True, "odd": True},
 }
-_SHARES = (
-    ["plain"] * 4
-    + ["sheet", "reserves"] * 2
-    + ["caps", "sheet+reserves", "sheet+reserves", "sheet+caps", "all"]
-)
+# 17 in all, which shares no factor with the seeds' other cycles.
+_SHARES = [*GROUPS, *["plain"] * 4, "sheet", "reserves", "sheet+reserves"]
 _SECONDS = 10
 
 
