@@ -10,7 +10,8 @@ from collections import Counter
 from pathlib import Path
 
 from benchmarks.regress_measure import CASES, Case, measure
-from ucbench.bench.gate.checks import DEFAULT_THRESHOLD, Comparison, Severity
+from ucbench.bench.gate.checks import DEFAULT_THRESHOLD
+from ucbench.bench.gate.comparison import Comparison, Severity
 from ucbench.bench.gate.runs import Measurement
 from ucbench.bench.gate.verdict import Verdict, judge
 from ucbench.model.errors import InputError

@@ -26,11 +26,12 @@ def _problem(config: str, prices: str) -> Any:
 def measure(config: str, prices: str, steps: int, solver: str, trace_memory: bool) -> dict[str, Any]:
     import ucbench
 
-    problem = _problem(config, prices).head(steps)
-    if trace_memory:
-        tracemalloc.start()
     times: list[float] = []
     while not times or (sum(times) < _BURST_S and not trace_memory):
+        # A new problem each time, so that every solve pays for its set-up.
+        problem = _problem(config, prices).head(steps)
+        if trace_memory:
+            tracemalloc.start()
         begun = time.perf_counter()
         solution = ucbench.solve(problem, solver)
         times.append(time.perf_counter() - begun)

@@ -59,6 +59,48 @@ def test_an_infeasible_problem_is_a_finding(lab):
     assert outcome.code == 1 and "infeasible: unit on prices" in outcome.err
 
 
+def test_a_grid_that_is_too_fine_is_bad_usage_and_costs_no_other_cell(lab):
+    outcome = lab.run("cdp,dpsp", "--grid-mw", 1e-7)
+    assert outcome.code == 2 and "error: unit on prices, 48 steps: cdp: " in outcome.err
+    assert [(cell.status, cell.refused) for cell in lab.record().cells] == [
+        ("error", True),
+        ("optimal", False),
+    ]
+
+
+def test_table_5s_bound_is_the_optimum_of_a_unit_that_can_jump(lab):
+    # A MWh costs 20 and a start 500. Ramps of 30 MW a step keep the unit from earning 200 * 80 twice.
+    lab.write(
+        "prices.csv",
+        "time,price\n" + "".join(f"2024-01-01T0{n}:00Z,{p}\n" for n, p in enumerate([100, 100, -900])),
+    )
+    (cell,) = lab.cells("dpsp", "--horizons", 3)
+    assert (cell.revenue_eur, lab.record().upper_bounds[0].revenue_eur) == (200 * 80 - 500, 400 * 80 - 500)
+
+
+def test_overrides_reserves_and_caps_reach_the_record_and_the_report(lab):
+    more = '[[reserve]]\nname = "up"\ndirection = "up"\nmax_mw = 10\nlot_mw = 10\nprice_eur_per_mw_h = 50\n'
+    lab.config("unit.toml", more=more + '[[cap]]\nper = "day"\nhours = 24\n')
+    lab.write("prices.csv", Path("prices.csv").read_text("utf-8").replace("price", "price [USD/MWh]"))
+    outcome = lab.run("dpsp", "--set", "cap.0.hours=6", "--stamps", "start", "--gap", 0)
+    assert outcome.code == 0, outcome.err
+    record, folder = lab.record(), lab.folder / "results/r"
+    (cell,), problem = record.cells, ucbench.load("unit.toml", steps=48, overrides={"cap.0.hours": 6})
+    assert cell.revenue_eur == pytest.approx(ucbench.solve(problem, gap=0).revenue_eur)
+    assert record.instances[0].overrides == {"cap.0.hours": 6} and record.options["stamps"] == "start"
+    assert cell.reserves_eur["up"] > 0
+    assert [(cap.sum, cap.limit, cap.periods, cap.most_used) for cap in cell.caps] == [("hours", 6, 3, 6)]
+    assert all(
+        words in outcome.out for words in ("cap.0.hours=6", "Reserves earn", "up to 6 of 6 hours a day")
+    )
+    assert "reserve_eur" in (folder / "results.csv").read_text(encoding="utf-8")
+    for text in [
+        outcome.out,
+        *((folder / f"tables/{name}.md").read_text("utf-8") for name in ("reserves", "caps")),
+    ]:
+        assert "USD" in text and "EUR" not in text
+
+
 def test_a_contradiction_is_a_finding(lab, monkeypatch):
     # The bound of a smaller unit stands in for a solver that proves too little.
     lab.config("small.toml", p_max=110)

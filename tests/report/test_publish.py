@@ -66,6 +66,7 @@ def test_every_table_and_figure_is_there_and_says_synthetic(folder):
         "fig10",
         "fig14",
         "fig15",
+        "time-",
     ]
     for path in [*folder.glob("tables/*"), *folder.glob("figures/*.svg")]:
         assert "synthetic prices" in path.read_text(encoding="utf-8"), path
@@ -91,6 +92,27 @@ def test_the_page_is_self_contained_and_keeps_names_as_text(folder):
     ]
 
 
+def test_the_page_opens_with_the_answer(folder):
+    opening = (folder / "report.html").read_text(encoding="utf-8").partition("<h3>")[0]
+    assert "time-against-horizon.png" in opening
+    for sentence in (
+        "dpsp is the fastest: it solves 1 year (35,040 steps) in 1.75 ms, with the best revenue.",
+        "cdp takes 140 ms, 80.0 times as long, and earns 0.100 % less than the best.",
+        "milp takes 36.2 s for 12 weeks, 89,800 times as long, and earns 1.00 % less than the best.",
+        "the proven optimum is 35,040,000.00 EUR (dpsp, dp).",
+    ):
+        assert sentence in opening
+
+
+def test_an_unproven_revenue_is_given_with_the_tightest_bound(capsys):
+    cells = [
+        make_cell(name, status="within_gap", revenue=99, bound_eur=b)
+        for name, b in (("dp", 110), ("milp", 100))
+    ]
+    print_run(make_record(cells))
+    assert "best revenue found is 99.00 EUR (dp, milp), at most 1.00 % below" in capsys.readouterr().out
+
+
 def all_stopped(**names):
     return [make_cell(solver, 96, [], "time_limit", None, None, **names) for solver in ("milp", "dpsp")]
 
@@ -101,7 +123,10 @@ def all_stopped(**names):
         (sensitivity_record(), ["fig11-price-factor", "gap", "grid"]),
         (fleet_record(), ["performance-profile", "time-distribution", "revenue-distribution"]),
         (make_record([], complete=False), []),
-        (make_record(all_stopped()), ["fig07-milp-time", "fig10-dpsp-time", "fig14-dp-time", "fig15-memory"]),
+        (
+            make_record(all_stopped()),
+            ["time-against-horizon", "fig07-milp-time", "fig10-dpsp-time", "fig14-dp-time", "fig15-memory"],
+        ),
         (make_record([cell for unit in "abcd" for cell in all_stopped(unit=unit)]), ["performance-profile"]),
         (make_record(all_stopped(varied={"price_factor": 2}), kind="sensitivity"), ["fig11-price-factor"]),
     ],

@@ -41,6 +41,11 @@ class Horizon:
         return 365 * self.count + calendar.leapdays(first, first + self.count)
 
 
+def paper_horizons(problem: Problem) -> tuple[Horizon, ...]:
+    """Those of the paper that the problem covers. If there is none, its own length serves."""
+    return tuple(each for each in parse_horizons("paper") if each.steps(problem) <= problem.steps)
+
+
 def parse_horizons(text: str) -> tuple[Horizon, ...]:
     horizons = []
     for word in words("--horizons", text.lower()):

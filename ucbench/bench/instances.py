@@ -3,18 +3,19 @@
 import glob
 import os
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
 from ucbench.bench.horizons import Horizon
 from ucbench.bench.records.record import Instance
 from ucbench.inputs.load import Loader
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.model.errors import InputError
-from ucbench.model.problem import Problem
+from ucbench.model.problem import Origin, Problem
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,11 @@ class LoadedInstance:
 
 
 def load_instances(
-    configs: Sequence[Path], prices: Sequence[Path], horizons: Sequence[Horizon], read_options: ReadOptions
+    configs: Sequence[Path],
+    prices: Sequence[Path],
+    horizons: Sequence[Horizon],
+    read_options: ReadOptions,
+    overrides: dict[str, Any] | None = None,
 ) -> list[LoadedInstance]:
     """With no price files each config has its own, and with no horizons its own length."""
     loader, problems = Loader(read_options), list[Problem]()
@@ -34,7 +39,9 @@ def load_instances(
     for price_file in price_files:
         for config in config_files:
             likely_steps = problems[-1].steps if problems else 1
-            problems.append(_load(loader, config, price_file, horizons, likely_steps))
+            problems.append(
+                _load(partial(loader.load, config, price_file, overrides=overrides), horizons, likely_steps)
+            )
     labels = zip(_unit_labels(problems), _price_labels(problems), strict=True)
     return [
         LoadedInstance(
@@ -44,6 +51,19 @@ def load_instances(
         )
         for problem, label in zip(problems, labels, strict=True)
     ]
+
+
+def load_instance(
+    config: Path,
+    prices: Path | None,
+    horizons: Sequence[Horizon],
+    read_options: ReadOptions,
+    overrides: dict[str, Any],
+) -> LoadedInstance:
+    loaded, *others = load_instances([config], [prices] if prices else [], horizons, read_options, overrides)
+    if others:
+        raise InputError(f"{config}: this study takes one config and one price file")
+    return loaded
 
 
 def _files(arguments: Sequence[Path], *, are_configs: bool) -> list[Path]:
@@ -72,18 +92,16 @@ def _expanded(path: Path, folders: bool) -> list[Path]:
     return [path]
 
 
-def _load(
-    loader: Loader, config: Path, prices: Path | None, horizons: Sequence[Horizon], likely_steps: int
-) -> Problem:
+def _load(load: Callable[[int | None], Problem], horizons: Sequence[Horizon], likely_steps: int) -> Problem:
     if not any(each.unit for each in horizons):
-        return loader.load(config, prices, max((each.count for each in horizons), default=None))
+        return load(max((each.count for each in horizons), default=None))
     # A duration's steps are known only once the config is loaded. In a fleet they are the last config's.
     problem = None
     with suppress(InputError):
-        problem = loader.load(config, prices, likely_steps)
-    problem = problem or loader.load(config, prices, 1)
+        problem = load(likely_steps)
+    problem = problem or load(1)
     steps = max(each.steps(problem) for each in horizons)
-    return problem if steps == problem.steps else loader.load(config, prices, steps)
+    return problem if steps == problem.steps else load(steps)
 
 
 def _unit_labels(problems: list[Problem]) -> list[str]:
@@ -94,9 +112,9 @@ def _unit_labels(problems: list[Problem]) -> list[str]:
 
 
 def _price_labels(problems: list[Problem]) -> list[str]:
-    """Two columns of one file are different prices, and two ways to one file are the same."""
+    """Two columns or sets of rows of one file are different prices, and two ways to one file are the same."""
     real_path = cache(os.path.realpath)
-    keys = [(real_path(each.origin.prices_path), each.origin.config["price_column"]) for each in problems]
+    keys = [(real_path(each.origin.prices_path), _selection(each.origin)) for each in problems]
     origins = {key: each.origin for key, each in zip(keys, problems, strict=True)}
     columns = Counter(path for path, _ in origins)
     choices = []
@@ -105,6 +123,15 @@ def _price_labels(problems: list[Problem]) -> list[str]:
         choices.append([name + suffix for name in (origin.prices_name, *_tails(origin.prices_path))])
     labels = dict(zip(origins, _distinct(choices), strict=True))
     return [labels[key] for key in keys]
+
+
+def _selection(origin: Origin) -> str:
+    """The column, and the rows if the config chooses some."""
+    table = origin.config["prices"]
+    where = table.get("where") if isinstance(table, dict) else None
+    return ", ".join(
+        [str(origin.config["price_column"]), *(f"{k}={v}" for k, v in dict(where or {}).items())]
+    )
 
 
 def _tails(path: str) -> Iterator[str]:
@@ -138,4 +165,5 @@ def _instance(problem: Problem, unit: str, prices: str) -> Instance:
         notices=list(origin.notices),
         begin=problem.time_at(0).isoformat(),
         step_minutes=problem.step_minutes,
+        overrides=origin.overrides,
     )

@@ -40,6 +40,11 @@ class Settings:
         """A cell is repeated only while its samples can be expected to fit in this time."""
         return self.time_limit * (1.0 if self.repeats else _DEFAULT_REPEAT_SHARE)
 
+    @property
+    def extra_budget_s(self) -> float:
+        """For all of a solver's extra horizons together."""
+        return self.time_limit * _DEFAULT_REPEAT_SHARE
+
 
 @dataclass(frozen=True, kw_only=True)
 class ExecutionOptions:

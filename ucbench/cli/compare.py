@@ -57,7 +57,11 @@ def _side_by_side(directories: list[Path]) -> int:
     for message in damaged:
         warn(message, label="damaged record")
     if not runs:
-        raise InputError(f"{', '.join(map(str, directories))}: no run that can be read")
+        valuations = any(
+            any(each.glob(name)) for each in directories for name in ("value.json", "*/value.json")
+        )
+        hint = "; a valuation is no benchmark run, and has its own report.html" if valuations else ""
+        raise InputError(f"{', '.join(map(str, directories))}: no run that can be read{hint}")
     for table in comparison_tables(list(runs.values())):
         table.print()
     found = [f"Contradiction in {run.name}: {text}." for run in runs.values() for text in contradictions(run)]

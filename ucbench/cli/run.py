@@ -1,14 +1,14 @@
 """`ucbench run`: every solver on every config, price file and horizon."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from ucbench.bench.settings import ExecutionOptions, Settings
+from ucbench.cli.config_options import SetOption, parse_overrides
 from ucbench.cli.price_options import with_price_options
-from ucbench.cli.study_options import with_study_options
+from ucbench.cli.study_options import NoExtraHorizonsOption, with_study_options
 from ucbench.inputs.series.options import ReadOptions
 
 
@@ -23,19 +23,20 @@ def command(
     horizons: Annotated[
         str | None, typer.Option(help="Such as 96,672 (steps), 1d,1w,1y or paper. Default: the config's.")
     ] = None,
+    overrides: SetOption = None,
+    no_extra_horizons: NoExtraHorizonsOption = False,
     *,
     settings: Settings,
     execution: ExecutionOptions,
     read_options: ReadOptions,
 ) -> None:
     """Measure the solvers' time, memory and revenue, and write a report."""
-    from ucbench.bench.execution.plan import plan_run
-    from ucbench.bench.execution.study import Study
     from ucbench.bench.horizons import parse_horizons
     from ucbench.bench.instances import load_instances
+    from ucbench.bench.studies import horizon_study
     from ucbench.cli.run_study import run_study
 
     lengths = () if horizons is None else parse_horizons(horizons)
-    instances = load_instances(configs, prices or [], lengths, read_options)
-    options = {"horizons": list(map(str, lengths)), **asdict(read_options)}
-    run_study(Study("run", instances, settings, plan_run(instances, settings), options), execution)
+    instances = load_instances(configs, prices or [], lengths, read_options, parse_overrides(overrides))
+    study = horizon_study(instances, lengths, settings, read_options, extra_horizons=not no_extra_horizons)
+    run_study(study, execution)

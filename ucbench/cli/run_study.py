@@ -1,6 +1,8 @@
-"""What `run` and `sensitivity` say while a study goes on and once it has ended."""
+"""What `run`, `sensitivity` and `paper` say while a study goes on and once it has ended."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
 import typer
 
@@ -14,6 +16,7 @@ from ucbench.cli.progress import progress_bar
 from ucbench.model.errors import InputError
 from ucbench.model.status import Status
 from ucbench.report.publish import write_report
+from ucbench.report.rendering.document import Picture
 from ucbench.report.terminal import print_run
 from ucbench.solvers.registry import BUILT_IN, find, solvers_reading
 
@@ -22,18 +25,48 @@ _INTERRUPTED = 130
 
 
 def run_study(study: Study, execution: ExecutionOptions) -> None:
+    """Measure, report, and exit with the code that the results call for."""
+    warn_of_notices(study)
+    with measured(study, execution) as session:
+        record, folder = session.record, session.folder
+        week = week_pictures(study) if execution.figures else []
+        write_report(record, folder, figures=execution.figures, more_pictures=week)
+    print_run(record)
+    say_where_saved(folder, execution)
+    raise typer.Exit(report_faults(record))
+
+
+@contextmanager
+def measured(study: Study, execution: ExecutionOptions, resume_as: str = "") -> Iterator[Session]:
+    """Gives the finished study while its folder is locked.
+
+    `resume_as` is the `--name` that resumes it, where that is not its folder's.
+    """
     _check_solvers(study.settings, locally=execution.scheduler is None)
-    _warn_of((notice for each in study.instances for notice in each.instance.notices), "notice")
     if execution.jobs > usable_cores():
         warn(f"{execution.jobs} jobs share {usable_cores()} cores, which makes every time longer")
     with open_session(study, execution) as session:
-        _finish(session)
-        record, folder = session.record, session.folder
-        write_report(record, folder, figures=execution.figures)
-    print_run(record)
+        _finish(session, resume_as or session.folder.name)
+        yield session
+
+
+def week_pictures(study: Study) -> list[Picture]:
+    """A schedule is too long for the record, so this one picture is made from the problem."""
+    if study.kind != "run" or len(study.instances) > 1:
+        return []
+    from ucbench.bench.sample_week import sample_week
+    from ucbench.report.single_unit.week import week_picture
+
+    week = sample_week(study.instances[0].problem, study.settings.gap)
+    return [week_picture(week)] if week else []
+
+
+def warn_of_notices(study: Study) -> None:
+    _warn_of((notice for each in study.instances for notice in each.instance.notices), "notice")
+
+
+def say_where_saved(folder: Path, execution: ExecutionOptions) -> None:
     print(printable(f"Saved in {folder}" + (f"; open {folder / 'report.html'}" if execution.figures else "")))
-    if _report_faults(record):
-        raise typer.Exit(1)
 
 
 def _check_solvers(settings: Settings, locally: bool) -> None:
@@ -50,7 +83,7 @@ def _check_solvers(settings: Settings, locally: bool) -> None:
         installed_name(settings.milp_backend)
 
 
-def _finish(session: Session) -> None:
+def _finish(session: Session, name: str) -> None:
     record, total = session.record, sum(task.cell_count for task in session.study.tasks)
     if record.complete:
         warn(f"{session.folder} is finished already")
@@ -58,10 +91,13 @@ def _finish(session: Session) -> None:
         warn(f"resuming {session.folder}, which has {len(record.cells)} of {total} cells")
     try:
         with progress_bar(total, "cells", len(record.cells)) as advance:
-            session.finish(lambda cell: advance(1, _outcome(cell)))
+            session.finish(
+                on_cell=lambda cell: advance(1, _outcome(cell)),
+                on_extra_horizons=lambda: advance(0, "timing extra horizons for the growth fits"),
+            )
     except (KeyboardInterrupt, OSError, InputError) as error:
         if session.is_saved:
-            rest = f'repeat the command with --resume --name "{session.folder.name}" for the rest'
+            rest = f'repeat the command with --resume --name "{name}" for the rest'
             warn(f"{session.folder} keeps the finished cells; {rest}", label="stopped")
         if isinstance(error, KeyboardInterrupt):
             raise typer.Exit(_INTERRUPTED) from None
@@ -74,17 +110,22 @@ def _outcome(cell: Cell) -> str:
     return f"{method_name(cell)} on {cell.unit}, {cell.steps:,} steps: {cell.status}"
 
 
-def _report_faults(record: Record) -> bool:
+def report_faults(record: Record, may_refuse: Collection[str] = ()) -> int:
+    """Name what went wrong, and return the exit code. A refusal is bad usage, but for `may_refuse`."""
+    cells = record.cells + record.extra_cells
     faults = {"contradiction": contradictions(record)}
     for status in (Status.ERROR, Status.INFEASIBLE):
-        faults[status] = [
-            f"{problem_key(cell)}: {method_name(cell)}: {cell.reason or 'no reason given'}"
-            for cell in record.cells
-            if cell.status == status
-        ]
+        faults[status] = [_reason(cell) for cell in cells if cell.status == status and not cell.refused]
     for label, lines in faults.items():
         _warn_of(lines, label)
-    return any(faults.values())
+    _warn_of((cell.reason for cell in cells if cell.refused and cell.solver in may_refuse), "notice")
+    refusals = [_reason(cell) for cell in cells if cell.refused and cell.solver not in may_refuse]
+    _warn_of(refusals, "error")
+    return 2 if refusals else int(any(faults.values()))
+
+
+def _reason(cell: Cell) -> str:
+    return f"{problem_key(cell)}: {method_name(cell)}: {cell.reason or 'no reason given'}"
 
 
 def _warn_of(messages: Iterable[str], label: str) -> None:

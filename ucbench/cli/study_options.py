@@ -1,4 +1,4 @@
-"""The options that `run` and `sensitivity` share, declared once."""
+"""The options that `run`, `sensitivity` and `paper` share, declared once."""
 
 import functools
 import inspect
@@ -20,14 +20,24 @@ def _storing(text: str, *names: str) -> Any:
     return typer.Option(*names, help=text, rich_help_panel="Storing the run")
 
 
+_DEFAULT_SOLVERS = ",".join(DEFAULT_SOLVERS)
+SolversOption = Annotated[str, typer.Option(help="Solvers, parted by commas; your own as module:function.")]
+NoExtraHorizonsOption = Annotated[
+    bool,
+    typer.Option(
+        "--no-extra-horizons", help="Add no quick horizons for the growth fits.", rich_help_panel="Measuring"
+    ),
+]
+
+
 def _shared(
     *,
-    solvers: Annotated[
-        str, typer.Option(help="Solvers, parted by commas; your own as module:function.")
-    ] = ",".join(DEFAULT_SOLVERS),
-    gap: Annotated[float, typer.Option(help="The MILP's relative gap.")] = Settings.gap,
+    solvers: SolversOption = _DEFAULT_SOLVERS,
+    gap: Annotated[
+        float, typer.Option(help="The relative gap of the MILPs, and of the DPs under caps.")
+    ] = Settings.gap,
     grid_mw: Annotated[float, typer.Option(help="The power grid of cdp, in MW.")] = Settings.grid_mw,
-    milp_backend: Annotated[str | None, typer.Option(help="A PuLP solver for milp, in place of CBC.")] = None,
+    milp_backend: Annotated[str | None, typer.Option(help="A PuLP solver in place of CBC.")] = None,
     repeats: Annotated[
         int | None, _measuring("Samples a cell, within its time limit. Default: 7, within a tenth of it.")
     ] = None,
@@ -58,7 +68,10 @@ def _shared(
 
 
 def with_study_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Put these options in place of the command's keyword-only parameters `settings` and `execution`."""
+    """Put these options in place of the command's keyword-only parameters `settings` and `execution`.
+
+    A command that declares one of the options itself gives it another default, and is not passed it.
+    """
     added = inspect.signature(_shared).parameters
     own = inspect.signature(command).parameters
 
@@ -67,6 +80,6 @@ def with_study_options(command: Callable[..., None]) -> Callable[..., None]:
         shared = _shared(**{name: arguments.pop(name) for name in added})
         command(**arguments, **shared)
 
-    parameters = [each for name, each in (own | added).items() if name not in ("settings", "execution")]
+    parameters = [each for name, each in (own | added | own).items() if name not in ("settings", "execution")]
     wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     return wrapper

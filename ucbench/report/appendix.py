@@ -4,9 +4,9 @@ import json
 import statistics
 from typing import Any
 
+from ucbench.bench.execution.extra_horizons import FEW_INSTANCES
 from ucbench.bench.gate.inputs import flattened
 from ucbench.bench.records.record import Instance, Record
-from ucbench.report.compose import FEW_INSTANCES
 from ucbench.report.rendering import wording
 from ucbench.report.rendering.table import Column, Table, Value
 from ucbench.report.view import View, grouped, prices_label
@@ -63,7 +63,11 @@ def _notices(record: Record) -> Table:
 
 
 def _config(instance: Instance) -> dict[str, Any]:
-    return instance.config | {f"SHA-256 of {role}": digest for role, digest in instance.hashes.items()}
+    return (
+        instance.config
+        | {"--set": instance.overrides}
+        | {f"SHA-256 of {role}": digest for role, digest in instance.hashes.items()}
+    )
 
 
 def _pairs(title: str, settings: dict[str, Any]) -> Table:

@@ -1,17 +1,15 @@
 """Chooses what a record's report holds."""
 
-from ucbench.bench.records.contradictions import method_name
-from ucbench.model.status import Status
+from dataclasses import replace
+
+from ucbench.bench.execution.extra_horizons import FEW_INSTANCES
+from ucbench.report.cell_tables import cap_table, reserve_table, unsolved_table
 from ucbench.report.fleet.report import fleet_report
 from ucbench.report.rendering import wording
 from ucbench.report.rendering.document import Document, Picture
-from ucbench.report.rendering.table import Column, Table, Value
 from ucbench.report.sensitivity.report import sensitivity_report
 from ucbench.report.single_unit.report import horizon_report
-from ucbench.report.view import SOLVED, View, prices_label
-
-# Up to this many pairs of unit and price file, each also gets the paper's tables and figures.
-FEW_INSTANCES = 3
+from ucbench.report.view import View
 
 
 def compose(view: View) -> Document:
@@ -28,7 +26,7 @@ def compose(view: View) -> Document:
         document.add(fleet_report(view))
         for report in map(horizon_report, _in_detail(view)):
             document.add(Document(tables=report.key_tables + report.tables))
-    document.add(Document(key_tables=[_unsolved_table(view)]))
+    document.add(Document(key_tables=[unsolved_table(view)], tables=[reserve_table(view), cap_table(view)]))
     return document
 
 
@@ -42,7 +40,9 @@ def pictures(view: View) -> list[Picture]:
         return []
     draw = sensitivity_pictures if view.record.kind == "sensitivity" else horizon_pictures
     detailed = [each for part in _in_detail(view) for alike in part.by_machine() for each in draw(alike)]
-    return (fleet_pictures(view) if len(view.instances) > 1 and draw is horizon_pictures else []) + detailed
+    if len(view.instances) > 1 and draw is horizon_pictures:
+        return fleet_pictures(view) + [replace(each, is_key=False) for each in detailed]
+    return detailed
 
 
 def _in_detail(view: View) -> list[View]:
@@ -60,21 +60,3 @@ def cautions(view: View) -> list[str]:
     if len(parts := view.by_machine()) > 1:
         found.append(f"The cells ran on {len(parts)} unlike machines, whose times are shown apart.")
     return found
-
-
-def _unsolved_table(view: View) -> Table:
-    cells = [cell for cell in view.cells if cell.status not in SOLVED or cell.status == Status.INFEASIBLE]
-    cells.sort(key=lambda cell: (cell.status != Status.ERROR, view.solvers.index(cell.solver), cell.steps))
-    several = len(view.instances) > 1
-    columns = [Column("Unit"), Column("Prices")] if several else []
-    columns += [Column("Solver"), Column("Steps", wording.whole), Column("Status"), Column("Reason")]
-    rows: list[list[Value]] = [
-        [
-            *([cell.unit, prices_label(view.instance(cell))] if several else []),
-            method_name(cell),
-            *(cell.steps, cell.status, " ".join(cell.reason.split())),
-        ]
-        for cell in cells
-    ]
-    name = "sensitivity-unsolved" if view.record.kind == "sensitivity" else "unsolved"
-    return view.table(name, "Cells that hit a limit or have no schedule", columns, rows)

@@ -12,14 +12,16 @@ from ucbench.report.run_page import run_page
 from ucbench.report.view import View
 
 
-def write_report(record: Record, folder: Path, *, figures: bool = True) -> None:
+def write_report(
+    record: Record, folder: Path, *, figures: bool = True, more_pictures: Sequence[Picture] = ()
+) -> None:
     """Write `results.csv` and `tables/`, and with `figures` also `figures/` and `report.html`."""
     write_file(folder / "results.csv", results_table(record).csv())
     view = View.of(record)
     document = compose(view)
     write_tables(document, folder)
     if figures:
-        document.pictures = pictures(view)
+        document.pictures = [*pictures(view), *more_pictures]
         write_page([record], document, folder)
 
 

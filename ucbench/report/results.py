@@ -1,5 +1,6 @@
 """Tables with a row for each cell: `results.csv` for scripts, and the comparison for readers."""
 
+import math
 import statistics
 
 from ucbench.bench.records.contradictions import method_name, problem_key
@@ -20,6 +21,10 @@ def results_table(record: Record) -> Table:
     counters = sorted({name for cell in record.cells for name in cell.counters})
     rows = [[*_fields(view, cell), *map(cell.counters.get, counters)] for cell in record.cells]
     titles = [*_FIELDS, *(f"counter_{name}" if name in _FIELDS else name for name in counters)]
+    if any(each.config.get("reserve") for each in record.instances):
+        titles.append("reserve_eur")
+        for row, cell in zip(rows, record.cells, strict=True):
+            row.append(None if cell.revenue_eur is None else math.fsum(cell.reserves_eur.values()))
     return Table("Results", [Column(title) for title in titles], rows, "results")
 
 

@@ -10,7 +10,7 @@ from ucbench.bench.records.contradictions import ProblemKey, exceeds, problem_ke
 from ucbench.bench.records.record import Cell, Instance, Machine, Record
 from ucbench.model.status import Status
 from ucbench.report.rendering.table import Column, Marked, Table, Value
-from ucbench.report.rendering.wording import counted, horizon_name
+from ucbench.report.rendering.wording import counted, horizon_name, some
 from ucbench.solvers.registry import Family, solvers_of
 
 MILPS = solvers_of(Family.MILP)
@@ -125,6 +125,22 @@ class View:
     def series(self, solver: str) -> list[Cell]:
         return sorted((cell for cell in self.cells if cell.solver == solver), key=lambda cell: cell.steps)
 
+    def extra_series(self, solver: str) -> list[Cell]:
+        """The solver's cells at extra horizons, on this view's instances and kinds of machine."""
+        kinds = set(self._kinds.values())
+        return [
+            cell
+            for cell in self.record.extra_cells
+            if cell.solver == solver
+            and (cell.unit, cell.prices) in self._instances
+            and machine_kind(self.record, cell.host) in kinds
+        ]
+
+    def growth_series(self, solver: str) -> list[Cell]:
+        """The cells to fit a growth to. Of two at one horizon it is the extra one, timed with the rest."""
+        cells = {cell.steps: cell for cell in self.series(solver) + self.extra_series(solver)}
+        return [cells[steps] for steps in sorted(cells)]
+
     def among(self, solvers: Iterable[str]) -> list[str]:
         return [solver for solver in solvers if solver in self.solvers]
 
@@ -157,6 +173,8 @@ class View:
         files = sorted({each.prices for each in self.instances})
         synthetic = {each.prices for each in self.instances if each.synthetic}
         subject = units[0] if len(units) == 1 else counted(len(units), "unit")
+        if overrides := self.instances and self.instances[0].overrides:  # one command gives all the same
+            subject += f" with {some((f'{key}={value}' for key, value in overrides.items()), 3)}"
         text = f"{subject} on {files[0] if len(files) == 1 else counted(len(files), 'price file')}"
         if synthetic:
             share = "" if len(synthetic) == len(files) else f" in {len(synthetic)} of them"

@@ -53,7 +53,7 @@ class SolverInfo:
 _ENTRIES = (
     SolverInfo(
         name="milp",
-        label="a strong MILP, with CBC or another of PuLP's backends",
+        label="a strong MILP, through PuLP",
         family=Family.MILP,
         target="ucbench.solvers.milp.solver:solve_cbc",
         exact=True,

@@ -7,6 +7,10 @@ import sys
 import psutil
 import pytest
 
+import ucbench
+from ucbench.bench.execution.cluster import _run_remotely
+from ucbench.bench.records.machine import code_digest
+
 pytest.importorskip("distributed")
 
 _WORKER = """
@@ -81,6 +85,17 @@ def test_a_cluster_that_loses_a_worker_gives_a_local_runs_cells_and_keeps_the_li
     said = run.communicate()[1]
     assert run.returncode == 2 and "scheduler" in said and "--resume" in said and "Traceback" not in said
     assert not lab.record("lost").complete
+
+
+def test_a_worker_with_other_source_of_the_same_version_is_refused(tmp_path, monkeypatch):
+    def digest(source):
+        (tmp_path / "solver.py").write_bytes(source)
+        return code_digest.__wrapped__()
+
+    with pytest.raises(ucbench.InputError, match="other code of ucbench"):
+        _run_remotely("run", "another digest", task=None)
+    monkeypatch.setattr(ucbench, "__file__", str(tmp_path / "__init__.py"))
+    assert digest(b"x = 1\n") == digest(b"x = 1\r\n") != digest(b"x = 2\n")
 
 
 def test_no_scheduler_at_the_address(lab):

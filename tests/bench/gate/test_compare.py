@@ -67,6 +67,20 @@ def gate(cli, store):
             1,
             "as slow",
         ),
+        (record_of(9, {"config": {"price_options": {"unit": "USD/MWh"}}}), 2, "inputs differ: unit"),
+        (record_of(9, {"config": {"price_options": {"fill_gaps": True}}}), 1, "as slow"),
+        (
+            record_of(
+                9,
+                {
+                    "hashes": {"config": "c", "prices": "p", "overrides": "o"},
+                    "config": {"cap": [{"starts": 1}]},
+                },
+            ),
+            2,
+            "cap\\[1\\].starts",
+        ),
+        (record_of(9, {"hashes": {"config": "c", "prices": "p", "overrides": "o"}}), 1, "as slow"),
         (record_of(prices="others"), 2, "inputs differ: only the new run has unit on others"),
         (record_of(steps=5), 2, "Nothing could be compared"),
         (record_of(record={"complete": False}), 0, "unfinished"),
@@ -117,10 +131,13 @@ def test_the_control_relates_unlike_machines(gate, cpu, control, time, code, wor
     assert (outcome.code, words in outcome.out) == (code, True)
 
 
-def paced(time, pace):
-    record = record_of(time)
+def paced(time, pace, python="3.11", queued=None, busy=None):
+    """`queued` and `busy` are shares of the time."""
+    record = record_of(time, record={"machines": {"a": make_machine(python=python)}})
     for sample in record.cells[0].samples[1:]:
         sample.pace = pace
+        sample.queued_s = None if queued is None else queued * sample.time_s
+        sample.cpu_s = None if busy is None else busy * sample.time_s
     return record
 
 
@@ -128,16 +145,49 @@ def paced(time, pace):
     ("new", "options", "code", "words"),
     [
         (paced(1.5, 10), (), 0, "so was the machine: 1.00 times at equal pace"),
+        (paced(3, 5), (), 0, "so was the machine: 1.00 times at equal pace"),
         (paced(1.5, 10), ("--strict",), 1, "so was the machine"),
         (paced(1.5, 15), (), 1, "1.50 times as slow"),
-        (paced(2.25, 10), (), 1, "2.25 times as slow"),
+        (paced(2.25, 10), (), 1, "1.50 times as slow at equal pace"),
+        (paced(1, 30), (), 1, "1.68 times as slow at equal pace"),
+        (paced(0.7, 24), ("--strict",), 0, "No regression"),
         (paced(1.5, None), (), 1, "1.50 times as slow"),
-        (paced(1, 30), ("--strict",), 0, "No regression"),
+        (paced(1, None), ("--strict",), 0, "No regression"),
+        (paced(1, 30, "3.14"), ("--strict",), 0, "the pace is not used, as Python was 3.11 and is 3.14"),
+        (paced(1.5, 10, "3.14"), (), 1, "1.50 times as slow"),
     ],
 )
-def test_a_slow_spell_of_the_machine_is_no_regression(gate, new, options, code, words):
+def test_the_pace_excuses_a_slowdown_or_reveals_one(gate, new, options, code, words):
     outcome = gate(paced(1, 15), new, *options)
     assert (outcome.code, words in outcome.out) == (code, True), outcome.out
+
+
+@pytest.mark.parametrize(
+    ("base", "new", "code"),
+    [
+        (paced(1, 15, queued=0), paced(2, 15, queued=0.5), 0),
+        (paced(2, 15, queued=0.5), paced(2, 15, queued=0), 1),
+        (paced(2, 15, queued=0.5), paced(2, 15), 0),
+        (paced(1, 15, busy=0), paced(1, 30, busy=0), 0),
+        (paced(1, 15, busy=0), paced(1.5, 10, busy=0), 1),
+    ],
+)
+def test_waiting_for_a_core_is_the_machines_and_other_waiting_is_the_solvers(gate, base, new, code):
+    assert gate(base, new).code == code
+
+
+def test_noise_at_equal_pace_is_no_regression(gate):
+    new = paced(1, 40)
+    for sample in new.cells[0].samples[1:3]:
+        sample.pace = 5
+    outcome = gate(paced(1, 15), new)
+    assert (outcome.code, "too noisy" in outcome.out) == (0, True)
+
+
+@pytest.mark.parametrize(("config", "code"), [({}, 0), ({"cap": [{"starts": 5}]}, 2)])
+def test_the_gap_is_an_input_of_a_dp_only_under_caps(gate, config, code):
+    base, new = (record_of(1, {"config": config}, {"options": {"gap": gap}}) for gap in (0.02, 0))
+    assert gate(base, new).code == code
 
 
 @pytest.mark.parametrize(("options", "code"), [((), 0), (("--strict",), 1)])
@@ -207,6 +257,15 @@ def test_fleets_stay_short(cli, store, gate):
     assert len(cli("compare", store("a", fleet_record()), store("b", fleet_record())).out.splitlines()) < 30
     record = make_record([make_cell(unit=str(number), times=around(1)) for number in range(100)])
     assert "Not listed: 100 cells that passed." in gate(record, record).out
+
+
+def test_a_valuation_beside_the_runs_is_passed_over(cli, store):
+    runs = store("runs/one", record_of()).parent
+    (runs / "value").mkdir()
+    (runs / "value" / "value.json").write_text("{}", encoding="utf-8")
+    outcome = cli("compare", runs)
+    assert (outcome.code, outcome.err) == (0, "")
+    assert "a valuation is no benchmark run" in cli("compare", runs / "value").err
 
 
 def test_no_runs_is_bad_input(cli, tmp_path):

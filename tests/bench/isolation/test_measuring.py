@@ -1,6 +1,7 @@
 import sys
 import time
 import tracemalloc
+from itertools import repeat
 from pathlib import Path
 
 import numpy as np
@@ -8,8 +9,17 @@ import psutil
 import pytest
 
 from tests.bench.solvers import HELD_MB
+from tests.helpers import make_problem, make_unit
+from ucbench import Status
+from ucbench.bench.isolation import system, worker_process
+from ucbench.bench.isolation.clocks import timed
+from ucbench.bench.isolation.messages import PackedProblem, Purpose, Request
 from ucbench.bench.isolation.meter import Meter
 from ucbench.bench.isolation.system import PORTABLE_SWITCH
+from ucbench.bench.isolation.warm_up import features, warm_up_problems
+from ucbench.model.unit import PiecewiseCurve
+from ucbench.solvers.answer import Answer, Options
+from ucbench.solvers.registry import Family
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="it needs what only Linux has")
 
@@ -95,10 +105,42 @@ def test_only_a_reused_compiled_solver_is_timed_while_it_is_traced(compiled, mon
         time.sleep(0.002)
         return tracemalloc.is_tracing()
 
-    meter = Meter(compiled)
-    readings = [meter.first(solve), meter.repeat(solve), meter.first(solve)]
+    meter = Meter(Family.DP if compiled else Family.OWN)
+    readings = [measure(repeat(solve)) for measure in (meter.first, meter.repeat, meter.first)]
     assert [each.answer for each in readings] == [False, False, compiled]
     assert min(each.memory_mb for each in readings[::2]) >= 2
+
+
+def test_every_sample_pays_for_its_own_set_up(monkeypatch):
+    builds = []
+
+    def solver(problem, options):
+        builds.append(0)
+        problem.prepared("set-up", lambda: builds.append(builds.pop() + 1))
+        return Answer(Status.NO_SOLUTION)
+
+    monkeypatch.setattr(worker_process, "find", lambda name: solver)
+    handler, packed = worker_process._RequestHandler("dpsp"), PackedProblem.pack(make_problem([1, 2]), [])
+    for purpose, problem in [(Purpose.FIRST, packed), (Purpose.REPEAT, None), (Purpose.REPEAT, None)] * 2:
+        handler.answer(Request(purpose, Options(), problem))
+    assert len(builds) >= 6 and set(builds) == {1}
+
+
+@linux_only
+def test_sleeping_is_neither_work_nor_waiting_for_a_core(monkeypatch):
+    timing = timed(lambda: time.sleep(0.05))[1]
+    assert timing.cpu_s < 0.025 and timing.time_s - timing.queued_s >= 0.045
+    monkeypatch.setattr(system, "queued_s", iter([1.0, 1.02]).__next__)
+    assert timed(lambda: time.sleep(0.05))[1].queued_s == pytest.approx(0.02)
+
+
+def test_a_worker_warms_up_on_a_problem_whose_late_steps_need_other_kernels():
+    unit = make_unit(curve=PiecewiseCurve(((100, 200), (150, 290), (200, 400))))
+    plain = make_problem([30] * 50, unit, start_cost_eur=[[5] * 50])
+    late = make_problem([30] * 50, unit, fuel_eur_per_mwh=[10] * 49 + [-1])
+    assert features(plain) != features(late)
+    assert [each.steps for each in warm_up_problems(plain, compiled=True)] == [24]
+    assert [each.steps for each in warm_up_problems(late, compiled=True)] == [24, 50]
 
 
 def test_a_fleet_shares_a_warm_worker_and_a_leak_hides_nothing(lab):

@@ -1,10 +1,13 @@
+import errno
 import signal
 import sys
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import pytest
 
-from ucbench.bench.records.store import find_runs
+from ucbench.bench.records.store import find_runs, write_record
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="it needs POSIX signals and limits")
 HORIZONS = ("--horizons", "30,60,90")
@@ -60,6 +63,11 @@ def test_resume_refuses_what_has_changed(lab):
     assert "horizons was 30,60,90 and is 30" in refusal("--horizons", 30)
     assert "timezone was not given and is UTC" in refusal("--timezone", "UTC")
     assert "b on prices is new" in refusal(configs=["unit.toml", lab.config("b.toml", "b")])
+    assert "what --set gives differs" in refusal("--set", "unit.p_max_mw=150")
+    assert "stamps was not given and is start" in refusal("--stamps", "start")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("ucbench.__version__", "99")
+        assert f"ucbench was {before.version} and is 99" in refusal()
     assert "no run to resume" in refusal("--name", "other")
     lab.prices("prices.csv", level=26)
     assert "prices.csv differs" in refusal()
@@ -90,6 +98,28 @@ def test_a_full_disk_keeps_the_finished_cells(lab, monkeypatch):
     assert record.cells and not record.complete
     assert lab.run(".off", "--name", "full", "--resume", configs=configs).code == 0
     assert [cell.key for cell in lab.record("full").cells] == [cell.key for cell in lab.record().cells]
+
+
+def test_a_record_from_before_the_newer_options_resumes(lab):
+    lab.cells(".off")
+    record = lab.record()
+    for name in ("extra_horizons", "where", "time_column", "period_column", "stamps", "unit"):
+        del record.options[name]
+    write_record(replace(record, complete=False, cells=[]), lab.folder / "results/r")
+    assert len(lab.cells(".off", "--resume")) == 1
+
+
+def test_a_full_disk_under_the_report_names_the_file(lab, monkeypatch):
+    write = Path.write_bytes
+
+    def write_bytes(path, content):
+        if path.name == "results.csv":
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return write(path, content)
+
+    monkeypatch.setattr(Path, "write_bytes", write_bytes)
+    outcome = lab.run(".off")
+    assert outcome.code == 2 and "results.csv: No space left" in outcome.err
 
 
 def test_a_run_never_overwrites_another(lab):

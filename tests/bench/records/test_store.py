@@ -1,5 +1,7 @@
 import json
 from dataclasses import replace
+from functools import partial, partialmethod
+from itertools import count
 from pathlib import Path
 
 import pytest
@@ -73,6 +75,38 @@ def test_a_torn_line_does_not_swallow_the_next_sittings_first_cell(tmp_path):
     RecordWriter(read_record(tmp_path), tmp_path).add(entry(3), MACHINE)
     assert [cell.steps for cell in read_record(tmp_path).cells] == [1, 3]
     assert all(map(json.loads, (tmp_path / JOURNAL).read_bytes().splitlines()))
+
+
+@pytest.mark.parametrize("refusals", [2, 10**9])
+def test_closing_waits_for_a_reader_that_windows_protects(tmp_path, monkeypatch, refusals):
+    writer, attempts = RecordWriter(Record(name="r", complete=False), tmp_path), count()
+    rename, unlink = Path.replace, Path.unlink
+
+    def unless_open(action, path, *more, **options):
+        if path.name == JOURNAL or (more and next(attempts) < refusals):
+            raise PermissionError(13, "Access is denied")
+        return action(path, *more, **options)
+
+    writer.add(entry(1), MACHINE)
+    monkeypatch.setattr(Path, "replace", partialmethod(partial(unless_open, rename)))
+    monkeypatch.setattr(Path, "unlink", partialmethod(partial(unless_open, unlink)))
+    writer.record.complete = True
+    if refusals == 2:
+        writer.close()
+    else:
+        monkeypatch.setattr("ucbench.bench.records.folder._WAIT_FOR_READER_S", 0)
+        with pytest.raises(InputError, match=r"run\.json: Access is denied; close any program"):
+            writer.close()
+    record = read_record(tmp_path)
+    assert (len(record.cells), record.complete) == (1, refusals == 2)
+
+
+def test_extra_cells_in_the_record_and_in_the_journal_count_once(tmp_path):
+    extra = Entry(extra_cells=entry(1).cells)
+    write_record(Record(name="r", complete=False, extra_cells=extra.extra_cells), tmp_path)
+    (tmp_path / JOURNAL).write_bytes(extra.line() + Entry(extra_cells=entry(2).cells).line())
+    record = read_record(tmp_path)
+    assert ([cell.steps for cell in record.extra_cells], record.cells) == ([1, 2], [])
 
 
 def test_unlike_machines_of_one_name_are_kept_apart(tmp_path):

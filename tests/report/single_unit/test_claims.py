@@ -1,3 +1,6 @@
+import math
+
+import numpy as np
 import pytest
 
 from tests.report.records import HORIZONS, make_cell, make_record
@@ -20,6 +23,33 @@ def test_fits_match_a_calculation_by_hand():
     assert line.margin == pytest.approx(6.314 * 0.75**0.5)
     assert power_law([(1, 3), (10, 300), (100, 30000)]).slope == pytest.approx(2)
     assert power_law([(1, 3), (10, 300)]) is None
+
+
+@pytest.mark.parametrize("count", [*range(3, 13), 30])
+def test_the_margin_is_students_90_percent_interval(count):
+    xs, freedom = np.arange(count), count - 2
+    (_, _), covariance = np.polyfit(xs, np.sin(xs), 1, cov=True)
+    quantile = (
+        straight_line(list(zip(xs.tolist(), np.sin(xs).tolist(), strict=True))).margin
+        / covariance[0, 0] ** 0.5
+    )
+    t = np.linspace(-quantile, quantile, 20_001)
+    scale = math.gamma((freedom + 1) / 2) / math.gamma(freedom / 2) / math.sqrt(freedom * math.pi)
+    covered = np.trapezoid(scale * (1 + t**2 / freedom) ** (-(freedom + 1) / 2), t)
+    assert covered == pytest.approx(0.9, abs=1e-4) if count <= 12 else 0.9 < covered < 0.925
+
+
+def test_a_fit_leaves_out_waiting_for_a_core_and_other_machines_extra_cells():
+    cells = growing(1.5)
+    for cell in cells:
+        cell.samples[0].queued_s = cell.time_s - 1e-7 * cell.steps
+    record = make_record(cells, extra_cells=[make_cell(steps=9000, times=[99], host="unknown")])
+    assert "exponent 1.00 ± 0.00" in linear(View.of(record), "dpsp").evidence
+
+
+def test_the_claim_on_the_milp_is_judged_on_the_papers_own_with_ours_beside_it():
+    rows = claims_table(view_of(growing(1, solver="milp") + growing(2, solver="milp-paper"))).rows
+    assert [row[1:3] for row in rows[1:3]] == [["milp-paper", "holds"], ["milp", "does not hold"]]
 
 
 @pytest.mark.parametrize(

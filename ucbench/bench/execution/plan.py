@@ -12,6 +12,7 @@ from ucbench.solvers.registry import DEFAULT_SOLVER, solver_info
 
 # Beyond this a run is about a fleet, where no table shows the bound and it would double the work.
 _MOST_INSTANCES_WITH_BOUNDS = 10
+_BOUND_GAP = 0.0005  # under caps: well below the distances that Table 5 shows
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,8 @@ class Task:
     varied: dict[str, float] = field(default_factory=dict)
     reuse: bool = False  # whether workers that have solved other tasks will do
     relaxed: bool = False  # it yields the gradient-free upper bound, not a cell
+    # For each solver the horizons to time for the growth fits, rising. It then yields extra cells alone.
+    extra_steps: dict[str, list[int]] = field(default_factory=dict)
 
     @property
     def cell_count(self) -> int:
@@ -50,7 +53,7 @@ def plan_run(instances: Sequence[LoadedInstance], settings: Settings) -> list[Ta
     if len(instances) > _MOST_INSTANCES_WITH_BOUNDS:
         return tasks
     # The bound is not among the solvers compared, so the run's limits are not its own.
-    once = Settings(solvers=(DEFAULT_SOLVER,), repeats=1)
+    once = Settings(solvers=(DEFAULT_SOLVER,), repeats=1, gap=_BOUND_GAP)
     bounds = [replace(task, solvers=once.solvers, settings=once, reuse=True, relaxed=True) for task in tasks]
     return bounds + tasks
 

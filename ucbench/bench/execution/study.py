@@ -9,8 +9,10 @@ from pathlib import Path
 from typing import Any
 
 import ucbench
+from ucbench.bench.execution.extra_horizons import plan_extra_horizons
 from ucbench.bench.execution.local import Save, run_locally
-from ucbench.bench.execution.plan import Task, outstanding
+from ucbench.bench.execution.plan import Task
+from ucbench.bench.execution.stages import stages
 from ucbench.bench.instances import LoadedInstance
 from ucbench.bench.records.folder import RecordWriter, locked, new_folder
 from ucbench.bench.records.machine import current_commit
@@ -18,6 +20,7 @@ from ucbench.bench.records.record import Cell, Machine, Record
 from ucbench.bench.records.resume import folder_to_resume, resumed
 from ucbench.bench.records.store import RECORD, Entry
 from ucbench.bench.settings import ExecutionOptions, Settings
+from ucbench.model.errors import InputError
 
 Executor = Callable[[Sequence[Task], Save], None]
 
@@ -29,6 +32,8 @@ class Study:
     settings: Settings
     tasks: Sequence[Task]
     options: dict[str, Any]  # for the record, beside the settings
+    extra_horizons: bool = False  # whether quick ones are added where the growth fits lack points
+    prefix: str = ""  # of its folder's default name, if that is not its kind
 
 
 @dataclass(frozen=True)
@@ -44,7 +49,7 @@ class Session:
     def is_saved(self) -> bool:
         return (self.folder / RECORD).exists()
 
-    def finish(self, on_cell: Callable[[Cell], None]) -> None:
+    def finish(self, on_cell: Callable[[Cell], None], on_extra_horizons: Callable[[], None]) -> None:
         """Do what is outstanding. Whatever is raised, the cells that were finished are saved."""
         if self.record.complete:
             return
@@ -56,9 +61,13 @@ class Session:
                 on_cell(cell)
 
         try:
-            self.executor(outstanding(self.study.tasks, self.record), save)
+            for tasks in stages(self.study.tasks, self.record, save):
+                self.executor(tasks, save)
+            if self.study.extra_horizons and (tasks := plan_extra_horizons(self.study.tasks, self.record)):
+                on_extra_horizons()
+                self.executor(tasks, save)
         except BaseException:
-            with suppress(OSError):  # on a full disk the journal stays, and serves as well
+            with suppress(OSError, InputError):  # on a full disk the journal stays, and serves as well
                 writer.close()
             raise
         self._put_in_order()
@@ -70,6 +79,7 @@ class Session:
         keys = (task.key(solver) for task in self.study.tasks if not task.relaxed for solver in task.solvers)
         places = {key: place for place, key in enumerate(keys)}
         self.record.cells.sort(key=lambda cell: places.get(cell.key, len(places)))
+        self.record.extra_cells.sort(key=lambda cell: (cell.unit, cell.prices, cell.solver, cell.steps))
         self.record.upper_bounds.sort(key=lambda each: (each.unit, each.prices, each.steps))
 
 
@@ -80,7 +90,7 @@ def open_session(study: Study, execution: ExecutionOptions) -> Iterator[Session]
         if execution.resume:
             folder = folder_to_resume(execution.out, execution.name, study.kind)
         else:
-            folder = new_folder(execution.out, execution.name, study.kind)
+            folder = new_folder(execution.out, execution.name, study.prefix or study.kind)
         with locked(folder):
             record = _new_record(study, execution, folder.name)
             yield Session(study, folder, resumed(folder, record) if execution.resume else record, executor)
@@ -103,6 +113,7 @@ def _new_record(study: Study, execution: ExecutionOptions, name: str) -> Record:
         "solvers": list(settings.solvers),
         "repeats": settings.most_repeats,
         "repeat_budget_s": settings.repeat_budget_s,
+        "extra_horizons": study.extra_horizons,
     }
     return Record(
         name=name,

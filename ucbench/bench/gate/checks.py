@@ -1,58 +1,24 @@
 """What the gate looks at in one cell: status, revenue, time, memory and work."""
 
-import statistics
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from enum import IntEnum
 
-from ucbench.bench.gate.ranks import p_greater, smallest_p
+from ucbench.bench.gate.comparison import Comparison, Note, Severity
 from ucbench.bench.gate.runs import Measurement, status_rank
+from ucbench.bench.gate.times import judge_time
 from ucbench.bench.records.contradictions import exceeds
 from ucbench.bench.records.record import Cell
 from ucbench.model.status import Status
 
 DEFAULT_THRESHOLD = 1.25
-ALPHA = 0.02  # four samples a side can reach it, and seven can in spite of one outlier
 MEMORY_NOISE_MB = 2.0
 _COUNTER_NOISE = 10
 # More of these is no more work.
 _NOT_WORK = ("transitions_skipped", "predictions", "predictions_right")
-_LIMITS = {Status.TIME_LIMIT: "time_limit", Status.MEMORY_LIMIT: "memory_limit"}
-
-
-class Severity(IntEnum):
-    REMARK = 1
-    NOT_JUDGED = 2
-    REGRESSION = 3
-
-
-@dataclass(frozen=True)
-class Note:
-    severity: Severity
-    measure: str
-    text: str
-
-
-@dataclass
-class Comparison:
-    """One of the two sides is empty where the other has a cell that it lacks."""
-
-    base: Measurement | None
-    new: Measurement | None
-    notes: list[Note] = field(default_factory=list)
-    compared: bool = False  # both sides are there, and were asked the same
-    time_ratio: float | None = None
-    p_value: float | None = None
-
-    @property
-    def measurement(self) -> Measurement:
-        measurement = self.new or self.base
-        assert measurement
-        return measurement
-
-    @property
-    def severity(self) -> int:
-        return max((note.severity for note in self.notes), default=0)
+_LIMITS = {
+    Status.TIME_LIMIT: "time_limit",
+    Status.MEMORY_LIMIT: "memory_limit",
+    Status.NOT_TRIED: "time_limit",
+}
 
 
 def compare_cell(base: Measurement, new: Measurement, threshold: float) -> Comparison:
@@ -64,7 +30,7 @@ def compare_cell(base: Measurement, new: Measurement, threshold: float) -> Compa
     if base.instance.hashes.get("config") != new.instance.hashes.get("config"):
         result.notes.append(Note(Severity.REMARK, "inputs", "the config's text differs, its values do not"))
     if base.cell.time_s and new.cell.time_s:
-        _time(result, base, new, threshold)
+        judge_time(result, base, new, threshold)
         result.notes += [*_memory(base.cell, new.cell, threshold), *_work(base.cell, new.cell, threshold)]
     return result
 
@@ -109,49 +75,6 @@ def _revenue(base: Cell, new: Cell) -> Iterator[Note]:
         yield Note(Severity.REGRESSION, "revenue", f"{change}, beyond the other side's bound")
     elif changed:
         yield Note(Severity.REMARK, "revenue", f"unproven {change}")
-
-
-def _time(result: Comparison, base: Measurement, new: Measurement, threshold: float) -> None:
-    def note(severity: Severity, text: str) -> None:
-        result.notes.append(Note(severity, "time", text))
-
-    control, same_machine = _control_ratio(base, new), base.hardware == new.hardware
-    scale = 1.0 if same_machine else control
-    if scale is None:
-        return note(Severity.NOT_JUDGED, "machines differ, and a control workload is missing")
-    if base.record.parallel != new.record.parallel:
-        return note(Severity.NOT_JUDGED, "only one side was timed in parallel")
-    if not same_machine:
-        note(Severity.REMARK, f"machines differ: baseline scaled by {scale:.2f}")
-    before, now = [time * scale for time in base.cell.times_s], new.cell.times_s
-    ratio = result.time_ratio = statistics.median(now) / statistics.median(before)
-    if smallest_p(len(before), len(now)) > ALPHA:
-        return note(Severity.NOT_JUDGED, f"too few samples to judge time ({len(before)} and {len(now)})")
-    result.p_value = p_greater(now, before)
-    if ratio <= threshold:
-        return
-    if result.p_value > ALPHA:
-        return note(Severity.NOT_JUDGED, "slower, but the samples are too noisy to tell")
-    paced = _ratio_at_equal_pace(base.cell, new.cell) if same_machine else None
-    if paced is not None and paced <= threshold:
-        return note(Severity.NOT_JUDGED, f"slower, but so was the machine: {paced:.2f} times at equal pace")
-    note(Severity.REGRESSION, f"{ratio:.2f} times as slow")
-    if same_machine and control and control > threshold:
-        note(Severity.REMARK, f"the control workload is {control:.2f} times as slow too")
-
-
-def _ratio_at_equal_pace(base: Cell, new: Cell) -> float | None:
-    """A slow spell of the machine can last for all of a cell's samples, and so escape the rank test.
-
-    This only ever clears a cell: a solver that waits for something takes no less time on a quicker machine.
-    """
-    before, now = ([s.time_s * s.pace for s in cell.samples if s.time_s and s.pace] for cell in (base, new))
-    return statistics.median(now) / statistics.median(before) if before and now else None
-
-
-def _control_ratio(base: Measurement, new: Measurement) -> float | None:
-    before, now = (statistics.median(s.machine.control_s or [0]) if s.machine else 0 for s in (base, new))
-    return now / before if before and now else None
 
 
 def _memory(base: Cell, new: Cell, threshold: float) -> Iterator[Note]:

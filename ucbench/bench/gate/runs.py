@@ -21,6 +21,7 @@ _STATUS_RANKS = {
     Status.TIME_LIMIT: 3,
     Status.MEMORY_LIMIT: 3,
     Status.NO_SOLUTION: 4,
+    Status.NOT_TRIED: 4,
     Status.ERROR: 5,
 }
 
@@ -50,6 +51,10 @@ class Measurement:
         """Leaves the software out: a library that has become slower is a regression."""
         machine = self.machine
         return (self.cell.host, machine.cpu, machine.cores, machine.system) if machine else (self.cell.host,)
+
+    @property
+    def python(self) -> str:
+        return self.machine.python if self.machine else ""
 
     def differences(self, other: "Measurement") -> list[str]:
         """The inputs and options in which the two were not asked the same."""
@@ -107,9 +112,10 @@ def pooled(measured: Sequence[Measurement]) -> list[Measurement]:
 
 
 def _best_sample(cell: Cell) -> Sample:
-    time_s = min(cell.times_s, default=None)
-    pace = next((sample.pace for sample in cell.samples if sample.time_s == time_s), None)
-    return Sample(status=cell.status, time_s=time_s, memory_mb=cell.memory_mb, pace=pace)
+    timed = [sample for sample in cell.samples if sample.time_s]
+    paced = [sample for sample in timed if sample.pace]
+    best = min(paced or timed, key=lambda sample: sample.time_s or 0.0, default=Sample(status=cell.status))
+    return replace(best, status=cell.status, memory_mb=cell.memory_mb)
 
 
 def _pool(group: list[Measurement]) -> Measurement:

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from ucbench.bench.gate.checks import DEFAULT_THRESHOLD, Comparison, Note, Severity, compare_cell
+from ucbench.bench.gate.checks import DEFAULT_THRESHOLD, compare_cell
+from ucbench.bench.gate.comparison import Comparison, Note, Severity
 from ucbench.bench.gate.runs import Measurement, by_key, measurements, pooled, read_runs
 
 

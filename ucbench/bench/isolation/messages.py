@@ -4,7 +4,7 @@ import pickle
 from dataclasses import dataclass, field
 from enum import Enum
 
-from ucbench.bench.records.record import Sample
+from ucbench.bench.records.record import CapUse, Sample
 from ucbench.model.problem import Problem
 from ucbench.solvers.answer import Options
 
@@ -12,7 +12,7 @@ from ucbench.solvers.answer import Options
 class Purpose(Enum):
     WARM_UP = "warm up"
     FIRST = "take a cell's first sample, with its memory"
-    REPEAT = "time the same again"
+    REPEAT = "take a sample of the time alone"
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,9 @@ class Reply:
     sample: Sample
     reason: str = ""
     counters: dict[str, int] = field(default_factory=dict)
+    reserves_eur: dict[str, float] = field(default_factory=dict)
+    caps: list[CapUse] = field(default_factory=list)
+    refused: bool = False
     # What the warm worker held before the cell, and whether it knows its own peak since.
     baseline_mb: float = 0.0
     knows_peak: bool = False

@@ -10,20 +10,22 @@ little Python for it to slow them much. So after a worker's first cell one trace
 
 import ctypes
 import gc
+import statistics
 import time
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from ucbench.bench.isolation import system
+from ucbench.bench.isolation.clocks import pace, timed
 from ucbench.solvers.answer import Answer
+from ucbench.solvers.registry import Family
 
 _QUICK_S = 0.1
 # Below this a solve feels that other solvers have had the processor's caches since its last turn.
 _CACHE_BOUND_S = 0.02
 # Below this even a compiled solver's few Python calls are a large part of it, and tracing slows those.
 _TRACE_BOUND_S = 0.001
-_PACE_TURNS = 20_000  # about a millisecond
 _SMALL_OBJECT_DOMAINS = (1, 2)  # PYMEM_DOMAIN_MEM and PYMEM_DOMAIN_OBJ
 
 Solve = Callable[[], Answer]
@@ -35,13 +37,15 @@ class Reading:
     time_s: float
     memory_mb: float = 0.0
     pace: float | None = None
+    queued_s: float | None = None
+    cpu_s: float | None = None
 
 
 class Meter:
-    def __init__(self, compiled: bool) -> None:
+    def __init__(self, family: Family) -> None:
         self.baseline_mb = system.resident_mb()
         self.knows_peak = False
-        self._compiled = compiled
+        self._family = family
         self._last_s = 0.0
 
     def settle(self) -> None:
@@ -51,33 +55,44 @@ class Meter:
         system.release_free_memory()
         self.baseline_mb = system.resident_mb()
 
-    def first(self, solve: Solve) -> Reading:
+    def first(self, solves: Iterator[Solve]) -> Reading:
+        """Each of `solves` is called once at most, so that none profits from another's set-up."""
+        solve = next(solves)
         gc.collect()
-        if self._compiled and self._last_s:
+        if self._family is Family.DP and self._last_s:
             reading = self._with_resident_rise(self._traced, solve)
             if reading.time_s >= _TRACE_BOUND_S:
                 return reading
-            memory_mb = reading.memory_mb
+            memory_mb, measure = reading.memory_mb, self._timed
         else:
             system.release_free_memory()
-            reading = self._with_resident_rise(self._timed, solve)
+            reading = self._with_resident_rise(self._paced, solve)
             if reading.time_s >= _QUICK_S:
-                return reading
-            memory_mb = max(reading.memory_mb, self._traced(solve).memory_mb)
-        del reading
-        return replace(self._timed(solve), memory_mb=memory_mb)
+                # It has fetched its pages anew, so it is not to be set beside repeats at equal pace.
+                return replace(reading, pace=None)
+            memory_mb, measure = max(reading.memory_mb, self._traced(next(solves)).memory_mb), self._paced
+        del reading, solve
+        return replace(measure(next(solves)), memory_mb=memory_mb)
 
-    def repeat(self, solve: Solve) -> Reading:
+    def repeat(self, solves: Iterator[Solve]) -> Reading:
         gc.collect()
         if self._last_s < _CACHE_BOUND_S:
-            solve()
-        return replace(self._timed(solve), pace=_pace())
+            next(solves)()
+        return self._paced(next(solves))
 
     def _timed(self, solve: Solve) -> Reading:
         begun = time.perf_counter()
         answer = solve()
         self._last_s = time.perf_counter() - begun
         return Reading(answer, self._last_s)
+
+    def _paced(self, solve: Solve) -> Reading:
+        """Timed, with the state of the machine meanwhile."""
+        before = pace()
+        answer, timing = timed(solve, waits_only_for_children=self._family is Family.MILP)
+        self._last_s = timing.time_s
+        mean = round(statistics.harmonic_mean([before, pace()]), 3)
+        return Reading(answer, timing.time_s, pace=mean, queued_s=timing.queued_s, cpu_s=timing.cpu_s)
 
     def _traced(self, solve: Solve) -> Reading:
         _trace_large_allocations()
@@ -93,14 +108,6 @@ class Meter:
         reading = measure(solve)
         peak_mb = system.peak_mb() if self.knows_peak else system.resident_mb()
         return replace(reading, memory_mb=max(reading.memory_mb, peak_mb - self.baseline_mb))
-
-
-def _pace() -> float:
-    """Millions of turns a second. Unlike a cumsum, the interpreter feels a shared core as the solvers do."""
-    begun, total = time.perf_counter(), 0
-    for turn in range(_PACE_TURNS):
-        total += turn & 7
-    return round(_PACE_TURNS / (time.perf_counter() - begun) / 1e6, 3)
 
 
 def _trace_large_allocations() -> None:

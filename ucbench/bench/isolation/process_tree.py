@@ -54,10 +54,21 @@ class ProcessTree:
                 new[process] = process.ppid()
         self._examined = running
         self._members = {pid: each for pid, each in self._members.items() if pid in running}
-        while found := [process for process, parent in new.items() if parent in self._members]:
+        while found := [process for process, parent in new.items() if self._is_child(process, parent)]:
             for process in found:
                 self._members[process.pid] = process
                 del new[process]
+
+    def _is_child(self, process: psutil.Process, parent_id: int) -> bool:
+        """Windows keeps a dead parent's id, and gives it out again: a matching id alone proves nothing."""
+        parent = self._members.get(parent_id)
+        try:
+            # `is_running` is false where the id has passed to another process.
+            return (
+                parent is not None and parent.is_running() and parent.create_time() <= process.create_time()
+            )
+        except psutil.Error:
+            return False
 
 
 def _own_bytes(process: psutil.Process) -> int:

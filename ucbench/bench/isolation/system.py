@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
@@ -65,6 +66,24 @@ def peak_mb() -> float:
 
 def _status_mb(key: bytes) -> float:
     return int(Path("/proc/self/status").read_bytes().partition(key)[2].split(None, 1)[0]) * 1024 / MB
+
+
+def queued_s() -> float | None:
+    """For how long this thread has been ready to run with no core free, if the system tells."""
+    if _LINUX:
+        with suppress(OSError):
+            return int(Path("/proc/thread-self/schedstat").read_bytes().split()[1]) / 1e9
+    return None
+
+
+def cpu_s() -> tuple[float, float] | None:
+    """The processor time of this process, and that of its finished children. Windows counts too coarsely."""
+    if sys.platform == "win32":
+        return None
+    import resource
+
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time(), children.ru_utime + children.ru_stime
 
 
 def try_lock(file: IO[bytes]) -> bool:

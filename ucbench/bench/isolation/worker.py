@@ -12,6 +12,7 @@ from typing import Any
 
 from ucbench.bench.isolation.messages import PackedProblem, Purpose, Reply, Request
 from ucbench.bench.isolation.process_tree import ProcessTree
+from ucbench.bench.isolation.warm_up import Features, features
 from ucbench.bench.records.record import Sample
 from ucbench.model.problem import Problem
 from ucbench.model.status import Status
@@ -45,7 +46,7 @@ class _Watch:
 class Worker:
     def __init__(self, solver: str, process: "subprocess.Popen[bytes]") -> None:
         self.solver, self.process = solver, process
-        self.warm = False
+        self._warm_for: set[Features] = set()
         self._tree, self._pid = ProcessTree(process.pid), process.pid
         self._arrays: list[bytes] = []
         self._warm_mb = self._baseline_mb = 0.0
@@ -59,10 +60,14 @@ class Worker:
         return not (self._dirty or self._killed) and self._baseline_mb < self._warm_mb + _MOST_GROWTH_MB
 
     def warm_up(self, problem: Problem, options: Options, memory_limit: float | None) -> Reply | None:
-        """Wait for the imports, and solve a short problem. Returns the failure, if there is one."""
-        with suppress(EOFError):
-            self._pid = self._receive()
-        reply = self._exchange(None, _Watch(_IMPORT_S, math.inf))
+        """Wait for the imports and warm up, unless that is done. Returns the failure, if there is one."""
+        if (needed := features(problem)) in self._warm_for:
+            return None
+        reply = Reply(sample=Sample(status=Status.FEASIBLE))
+        if not self._warm_for:
+            with suppress(EOFError):
+                self._pid = self._receive()
+            reply = self._exchange(None, _Watch(_IMPORT_S, math.inf))
         if reply.sample.status not in STOPPED:
             seconds = max(options.time_limit or 0.0, _LEAST_WARM_UP_S)
             request = Request(
@@ -75,21 +80,25 @@ class Worker:
         if reply.sample.status in STOPPED:
             self._dirty = True
             return replace(reply, reason=f"{reply.reason}, while warming up")
-        self.warm, self._warm_mb = True, self._baseline_mb
+        self._warm_for.add(needed)
+        self._warm_mb = self._baseline_mb
         return None
 
-    def solve(self, problem: Problem | None, options: Options, memory_limit: float | None) -> Reply:
-        """A cell's first sample or, without a problem, a repeat."""
+    def solve(
+        self, purpose: Purpose, problem: Problem | None, options: Options, memory_limit: float | None
+    ) -> Reply:
+        """Take a sample. Without a problem it is of the last one."""
         seconds, megabytes = options.time_limit or math.inf, memory_limit or math.inf
         request = Request(
-            Purpose.FIRST if problem else Purpose.REPEAT,
+            purpose,
             replace(options, time_limit=options.time_limit and options.time_limit * _REQUESTED_SHARE),
             PackedProblem.pack(problem, self._arrays) if problem else None,
         )
         watch = _Watch(seconds + _HANDOVER_S, megabytes)
         reply = self._exchange(request, watch)
         sample = reply.sample
-        if watch.peak_mb and (watch.broken or (problem and (watch.saw_children or not reply.knows_peak))):
+        first = purpose == Purpose.FIRST
+        if watch.peak_mb and (watch.broken or (first and (watch.saw_children or not reply.knows_peak))):
             sample.memory_mb = max(sample.memory_mb or 0.0, round(watch.peak_mb - self._baseline_mb, 3))
         if sample.status not in STOPPED:
             _apply_limits(reply, seconds, megabytes)

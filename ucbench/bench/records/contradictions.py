@@ -46,7 +46,7 @@ def exceeds(revenue_eur: float, other_eur: float, solvers: Collection[str] = ())
 def contradictions(record: Record) -> list[str]:
     """A sentence for each proof that a valid schedule refutes."""
     groups = defaultdict(list)
-    for cell in record.cells:
+    for cell in record.cells + record.extra_cells:
         groups[problem_key(cell)].append(cell)
     relaxed = {
         ProblemKey(each.unit, each.prices, each.steps): each.revenue_eur for each in record.upper_bounds

@@ -16,6 +16,7 @@ from ucbench.model.errors import InputError
 _LOCK = ".lock"
 # The whole record is written and synced whenever that keeps its cost below this share of the run's time.
 _CHECKPOINT_SHARE = 0.01
+_WAIT_FOR_READER_S = 5.0
 
 
 def new_folder(out: Path, name: str | None, prefix: str) -> Path:
@@ -59,12 +60,12 @@ class RecordWriter:
         self.record, self._folder = record, folder
         self._lock = threading.Lock()
         # This also takes in an earlier journal, whose last line may be torn.
-        self._checkpoint()
+        self._write_when_free()
         (folder / JOURNAL).write_bytes(b"")
 
     def add(self, entry: Entry, machine: Machine) -> None:
         with self._lock:
-            for cell in entry.cells:
+            for cell in entry.cells + entry.extra_cells:
                 cell.host = self._label(machine)
                 if cell.host not in self.record.machines:
                     entry.machines[cell.host] = machine
@@ -77,8 +78,22 @@ class RecordWriter:
 
     def close(self) -> None:
         """Move the journal into the record."""
-        write_record(self.record, self._folder)
-        (self._folder / JOURNAL).unlink()
+        self._write_when_free()
+        with suppress(PermissionError):  # a journal that a reader holds open repeats what the record has
+            (self._folder / JOURNAL).unlink()
+
+    def _write_when_free(self) -> None:
+        """Windows refuses to replace a file that a reader, such as a virus scanner, has open."""
+        deadline = time.monotonic() + _WAIT_FOR_READER_S
+        while True:
+            try:
+                return self._checkpoint()
+            except PermissionError as error:
+                if time.monotonic() > deadline:
+                    raise InputError(
+                        f"{self._folder / RECORD}: {error.strerror}; close any program that has it open"
+                    ) from None
+                time.sleep(0.05)
 
     def _checkpoint(self) -> None:
         begun = time.monotonic()

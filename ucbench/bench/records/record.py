@@ -7,6 +7,7 @@ from typing import Any
 from ucbench.model.status import Status
 
 FORMAT_VERSION = 1
+LIMITS = (Status.TIME_LIMIT, Status.MEMORY_LIMIT)
 
 CellKey = tuple[str, str, int, str, tuple[tuple[str, float], ...]]
 
@@ -39,6 +40,7 @@ class Instance:
     notices: list[str] = field(default_factory=list)
     begin: str = ""  # ISO, with its offset
     step_minutes: float = 15
+    overrides: dict[str, Any] = field(default_factory=dict)  # those of `--set`; `config` has them applied
 
     @property
     def extended(self) -> bool:
@@ -56,8 +58,27 @@ class Sample:
     revenue_eur: float | None = None
     bound_eur: float | None = None
     phases_s: dict[str, float] = field(default_factory=dict)
-    # How fast the machine was just after a repeat, in millions of turns of a fixed loop a second.
+    # How fast the machine was around the solve, in millions of turns of a fixed loop a second.
     pace: float | None = None
+    queued_s: float | None = None  # the part of the time in which it was ready to run, and no core was free
+    cpu_s: float | None = None  # its processor time, with that of its child processes
+
+    @property
+    def net_time_s(self) -> float | None:
+        """The time, less what other programs took from it."""
+        return self.time_s and self.time_s - (self.queued_s or 0.0)
+
+
+@dataclass(kw_only=True)
+class CapUse:
+    """What a schedule makes of one cap, over all of the cap's periods."""
+
+    sum: str
+    per: str
+    limit: float
+    periods: int
+    most_used: float  # in any one period
+    highest_price_eur: float | None = None  # of one more unit, if the solver tells
 
 
 @dataclass(kw_only=True)
@@ -77,6 +98,9 @@ class Cell:
     bound_eur: float | None = None
     counters: dict[str, int] = field(default_factory=dict)
     samples: list[Sample] = field(default_factory=list)
+    reserves_eur: dict[str, float] = field(default_factory=dict)  # each product's part of the revenue
+    caps: list[CapUse] = field(default_factory=list)
+    refused: bool = False  # the error is that the solver does not take this problem, or these options
 
     @property
     def key(self) -> CellKey:
@@ -90,8 +114,13 @@ class Cell:
     @property
     def time_s(self) -> float | None:
         """The median, or nothing where the cell hit a limit or failed."""
-        stopped = self.status in (Status.TIME_LIMIT, Status.MEMORY_LIMIT, Status.ERROR)
+        stopped = self.status in (*LIMITS, Status.ERROR)
         return None if stopped or not self.times_s else statistics.median(self.times_s)
+
+    @property
+    def net_time_s(self) -> float | None:
+        """As `time_s`, of the samples' net times."""
+        return self.time_s and statistics.median(filter(None, (each.net_time_s for each in self.samples)))
 
     @property
     def memory_mb(self) -> float | None:
@@ -100,7 +129,10 @@ class Cell:
 
 @dataclass(kw_only=True)
 class UpperBound:
-    """The optimum without ramp and `limit_mw` rules: the yardstick of the paper's Table 5."""
+    """The yardstick of the paper's Table 5: the optimum without ramp and `limit_mw` rules.
+
+    Where that optimum was not proven, as can happen under caps, it is the proven bound on it.
+    """
 
     unit: str
     prices: str
@@ -126,3 +158,5 @@ class Record:
     instances: list[Instance] = field(default_factory=list)
     cells: list[Cell] = field(default_factory=list)
     upper_bounds: list[UpperBound] = field(default_factory=list)
+    # At horizons that were not asked for. They serve the growth fits alone.
+    extra_cells: list[Cell] = field(default_factory=list)

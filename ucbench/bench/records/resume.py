@@ -9,8 +9,8 @@ from ucbench.bench.records.record import Instance, Record
 from ucbench.bench.records.store import RECORD, find_runs, read_record
 from ucbench.model.errors import InputError
 
-# These say where cells are solved, not what they are.
-_FREE_OPTIONS = ("jobs", "scheduler")
+# These do not change the cells that were asked for.
+_FREE_OPTIONS = ("jobs", "scheduler", "extra_horizons")
 _MOST_NAMED = 5
 
 
@@ -66,7 +66,7 @@ def _changes(stored: Record, asked: Record) -> Iterator[str]:
 
 
 def _changed_files(old: Instance, new: Instance) -> Iterator[str]:
-    paths = {"config": new.config_path, "prices": new.prices_path}
+    paths = {"config": new.config_path, "prices": new.prices_path, "overrides": "what --set gives"}
     for role in old.hashes | new.hashes:
         if old.hashes.get(role) != new.hashes.get(role):
             yield f"{paths.get(role, f'the file for {role} in {new.config_path}')} differs"
@@ -75,4 +75,6 @@ def _changed_files(old: Instance, new: Instance) -> Iterator[str]:
 def _shown(value: object) -> str:
     if isinstance(value, list):
         return ",".join(map(str, value)) or "none"
+    if isinstance(value, dict):
+        return ",".join(f"{key}={each}" for key, each in value.items())
     return "not given" if value is None else str(value)

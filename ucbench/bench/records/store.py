@@ -32,6 +32,7 @@ class Entry:
 
     cells: list[Cell] = field(default_factory=list)
     upper_bounds: list[UpperBound] = field(default_factory=list)
+    extra_cells: list[Cell] = field(default_factory=list)
     machines: dict[str, Machine] = field(default_factory=dict)
 
     def line(self) -> bytes:
@@ -41,6 +42,7 @@ class Entry:
     def add_to(self, record: Record) -> None:
         record.cells += self.cells
         record.upper_bounds += self.upper_bounds
+        record.extra_cells += self.extra_cells
         record.machines |= self.machines
 
 
@@ -94,6 +96,7 @@ def read_record(folder: Path) -> Record:
         for text in filter(None, map(_intact, lines)):
             _checked(Entry, json.loads(text), folder / JOURNAL).add_to(record)
         record.cells = list({cell.key: cell for cell in record.cells}.values())
+        record.extra_cells = list({cell.key: cell for cell in record.extra_cells}.values())
         record.upper_bounds = list({(b.unit, b.prices, b.steps): b for b in record.upper_bounds}.values())
     return record
 

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ucbench.bench.execution.extra_horizons import FEW_INSTANCES
 from ucbench.bench.gate.inputs import differing_inputs
 from ucbench.bench.records.record import Instance, Record
-from ucbench.report.compose import FEW_INSTANCES
 from ucbench.report.fleet.times import summary_table
 from ucbench.report.rendering import wording
 from ucbench.report.rendering.table import Column, Table, Value

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable
 
-from ucbench.bench.gate.checks import ALPHA, Comparison, Severity
+from ucbench.bench.gate.comparison import Comparison, Severity
 from ucbench.bench.gate.runs import Measurement
+from ucbench.bench.gate.times import ALPHA
 from ucbench.bench.gate.verdict import Verdict
 from ucbench.bench.records.contradictions import contradictions, method_name
 from ucbench.report.rendering import escape, wording
@@ -63,7 +64,10 @@ def _headline(verdict: Verdict) -> str:
 
 def _table(verdict: Verdict, title: str) -> Table:
     shown = sorted(verdict.comparisons, key=lambda each: -max(each.severity, Severity.REMARK))
-    notes = [f"A time has regressed where its ratio is above {verdict.threshold:g} and p at most {ALPHA:g}."]
+    notes = [
+        f"A time has regressed where its ratio, at equal pace if that is known, is above "
+        f"{verdict.threshold:g} and p at most {ALPHA:g}."
+    ]
     if len(shown) > _MOST_ROWS:
         shown = [each for each in shown if each.severity > Severity.REMARK]
         notes.append(
@@ -75,7 +79,8 @@ def _table(verdict: Verdict, title: str) -> Table:
     source = " on ".join(everyone[0][key] for key in ("Unit", "Prices") if key not in varying)
     columns = [*map(Column, varying), Column("Solver"), Column("Steps", wording.whole)]
     columns += [Column("Base (s)", wording.figure), Column("New (s)", wording.figure)]
-    columns += [Column("Ratio", wording.hundredths), Column("p", wording.thousandths)]
+    columns += [Column("Ratio", wording.hundredths), Column("At equal pace", wording.hundredths)]
+    columns += [Column("p", wording.thousandths)]
     columns += [Column("Base (MB)", wording.tenths), Column("New (MB)", wording.tenths), Column("Verdict")]
     rows = [[*(_names(each)[key] for key in varying), *_row(each)] for each in shown]
     return Table(title, columns, rows, source=source and f"Measured: {source}.", notes=notes)
@@ -92,7 +97,8 @@ def _row(comparison: Comparison) -> list[Value]:
     cell, word = comparison.measurement.cell, _WORDS.get(comparison.severity, "ok")
     notes = "; ".join(note.text for note in sorted(comparison.notes, key=lambda note: -note.severity))
     return [
-        *(method_name(cell), cell.steps, *map(time_value, sides), comparison.time_ratio, comparison.p_value),
+        *(method_name(cell), cell.steps, *map(time_value, sides)),
+        *(comparison.time_ratio, comparison.paced_ratio, comparison.p_value),
         *(side.memory_mb if side else None for side in sides),
         f"{word}: {notes}" if notes else word,
     ]

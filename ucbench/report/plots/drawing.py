@@ -15,7 +15,7 @@ from ucbench.report.plots.style import plain, solver_colour, solver_marker
 from ucbench.report.rendering.document import Picture
 from ucbench.report.view import SOLVED, View, grouped
 
-_STOP_MARKERS = {"time_limit": "^", "memory_limit": "d"}
+_STOP_MARKERS = {"time_limit": "^", "memory_limit": "d", "not_tried": "."}
 _LINE_WIDTH = 88  # characters of a heading that fit a figure
 
 

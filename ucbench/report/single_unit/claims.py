@@ -2,18 +2,18 @@
 
 from dataclasses import dataclass
 
+from ucbench.bench.execution.extra_horizons import FIT_SPAN
 from ucbench.bench.gate.ranks import p_greater
+from ucbench.bench.records.record import LIMITS
 from ucbench.model.status import Status
 from ucbench.report.rendering import wording
 from ucbench.report.rendering.table import Column, Table, Value
 from ucbench.report.single_unit.fits import LEAST_POINTS, power_law, timed_points
 from ucbench.report.view import DPS, MILPS, SOLVED, View, grouped, percent_below, solved_time
-from ucbench.solvers.registry import CLASSIC_DP, WITH_PREDICTION, WITHOUT_PREDICTION
+from ucbench.solvers.registry import CLASSIC_DP, PAPER_MILP, WITH_PREDICTION, WITHOUT_PREDICTION
 
 # Caches alone bend a linear method's times by about this much.
 LINEAR_UP_TO = 1.15
-# A call's fixed cost hides growth at short horizons, so only those within this factor of the longest count.
-_SPAN = 16
 _FIXED_COST_BELOW = 0.5  # every method reads every step, so a lower exponent measures something else
 AGREE_WITHIN_PERCENT = 2.0  # the gap to which the paper solves its MILP
 _ALPHA = 0.05  # three samples a side can reach it
@@ -31,7 +31,8 @@ def claims_table(view: View) -> Table:
     judged = [
         ("DP time is linear", name, linear(view, name)) for name in view.among(DPS) or [WITH_PREDICTION]
     ]
-    for name in view.among(MILPS) or MILPS[:1]:
+    # The claim is about the paper's own formulation, so that comes first.
+    for name in sorted(view.among(MILPS), key=lambda name: name != PAPER_MILP) or MILPS[:1]:
         growth = linear(view, name)
         opposite = Judgement(None if growth.holds is None else not growth.holds, growth.evidence)
         judged.append(("MILP time is not linear", name, opposite))
@@ -50,12 +51,17 @@ def claims_table(view: View) -> Table:
         f"prediction against {CLASSIC_DP}; {WITHOUT_PREDICTION} differs from {WITH_PREDICTION} in "
         "prediction alone."
     )
-    return view.table("claims", "The paper's claims, judged from this run", columns, rows, note)
+    milps = (
+        f"The paper's claim on the MILP is about its own formulation, {PAPER_MILP}"
+        + ("" if PAPER_MILP in view.solvers else ", which the command ucbench paper runs")
+        + "; the other MILPs here are stronger ones."
+    )
+    return view.table("claims", "The paper's claims, judged from this run", columns, rows, note, milps)
 
 
 def linear(view: View, solver: str) -> Judgement:
-    points = timed_points(view.series(solver))
-    longer = [point for point in points if point[0] * _SPAN >= points[-1][0]]
+    points = timed_points(view.growth_series(solver))
+    longer = [point for point in points if point[0] * FIT_SPAN >= points[-1][0]]
     longer = longer if len(longer) >= LEAST_POINTS else list(points[-LEAST_POINTS:])
     fit = power_law(longer)
     if fit is None:
@@ -71,7 +77,7 @@ def linear(view: View, solver: str) -> Judgement:
         return Judgement(False, f"{evidence}; {overrun}")
     if fit and fit.slope < _FIXED_COST_BELOW:
         return Judgement(None, f"{evidence}; a call's fixed cost hides the growth")
-    stopped = sum(cell.status in (Status.TIME_LIMIT, Status.MEMORY_LIMIT) for cell in view.series(solver))
+    stopped = sum(cell.status in LIMITS for cell in view.growth_series(solver))
     if stopped:
         # The cells that finished are the lucky ones. They can show fast growth, but cannot rule it out.
         return Judgement(holds and None, f"{evidence}; {wording.counted(stopped, 'horizon')} hit a limit")
@@ -81,7 +87,7 @@ def linear(view: View, solver: str) -> Judgement:
 def _overrun(view: View, solver: str) -> str:
     """A time limit is evidence too, where linear growth from the horizons before would stay far below it."""
     limit_s = view.record.options.get("time_limit")
-    cells = view.series(solver)
+    cells = view.growth_series(solver)
     for cell in cells:
         shorter = [point for point in timed_points(cells) if point[0] < cell.steps][-LEAST_POINTS:]
         if cell.status == Status.TIME_LIMIT and limit_s and shorter:

@@ -1,17 +1,19 @@
-"""Time and memory against the horizon: the counterparts of the paper's Figs 7, 10, 14 and 15."""
+"""Time and memory against the horizon: an overview, and the paper's Figs 7, 10, 14 and 15."""
 
 import math
+from dataclasses import replace
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from ucbench.report.plots.drawing import draw_samples, finish, label, mark_stopped, plain_ticks
-from ucbench.report.plots.style import GREY, new_figure, solver_colour
+from ucbench.report.plots.style import GREY, new_figure, solver_colour, solver_marker
 from ucbench.report.rendering.document import Picture
 from ucbench.report.single_unit.fits import power_law, straight_line, timed_points
 from ucbench.report.single_unit.published import CAVEAT, PUBLISHED
-from ucbench.report.view import MILPS, SOLVED, View
-from ucbench.solvers.registry import WITH_PREDICTION
+from ucbench.report.view import MILPS, SOLVED, View, solved_time
+from ucbench.solvers.registry import BUILT_IN, WITH_PREDICTION, solver_info
 
 _SAMPLES = (
     "Points are medians, and bars span the samples. Marks above the plot are cells that did not finish."
@@ -26,7 +28,37 @@ def horizon_pictures(view: View) -> list[Picture]:
         ("fig14-dp-time", "Fig. 14. Time of the methods other than MILP", others, ""),
     ]
     pictures = [_time_picture(view, *each) for each in wanted if each[2]]
-    return [*pictures, _memory_picture(view, others)]
+    return [_overview(view), *pictures, _memory_picture(view, others)]
+
+
+def _overview(view: View) -> Picture:
+    figure, (axes,) = new_figure(height_in=4.4)
+    axes.set(xscale="log", yscale="log")
+    for solver in view.solvers:
+        times = dict(timed_points(view.extra_series(solver)))
+        times |= {cell.steps: time for cell in view.series(solver) if (time := solved_time(cell))}
+        axes.plot(
+            sorted(times), [times[n] for n in sorted(times)], color=solver_colour(solver), linewidth=1.2
+        )
+        known = f": {solver_info(solver).label}" if solver in BUILT_IN else ""
+        _draw_times(view, axes, solver, label(solver) + known)
+    _frame(view, axes, view.solvers, "Time (s, log scale)")
+    picture = finish(view, figure, "time-against-horizon", "Time against the horizon", _time_caption(view))
+    return replace(picture, is_key=True)
+
+
+def _time_caption(view: View) -> str:
+    extra = " Small hollow points are extra horizons, timed for the growth fits, less any wait for a core."
+    return _SAMPLES + extra * any(map(view.extra_series, view.solvers))
+
+
+def _draw_times(view: View, axes: Axes, solver: str, text: str) -> None:
+    draw_samples(
+        axes, solver, [(c.steps, c.times_s) for c in view.series(solver) if c.status in SOLVED], text
+    )
+    if extra := timed_points(view.extra_series(solver)):
+        look: dict[str, Any] = {"color": solver_colour(solver), "marker": solver_marker(solver)}
+        axes.plot(*zip(*extra, strict=True), linestyle="none", markersize=3, markerfacecolor="white", **look)
 
 
 def _time_picture(view: View, name: str, title: str, solvers: list[str], published: str) -> Picture:
@@ -34,7 +66,7 @@ def _time_picture(view: View, name: str, title: str, solvers: list[str], publish
     logarithmic.set(xscale="log", yscale="log")
     for solver in solvers:
         _draw_growth(view, solver, linear, logarithmic)
-    caption = f"{_SAMPLES} They are left out of the fits: a straight line (dashed) and a power law (dotted)."
+    caption = f"The fits are a straight line (dashed) and a power law (dotted). {_time_caption(view)}"
     if published:
         steps, times = zip(*((steps, row[0]) for steps, row in PUBLISHED[published].items()), strict=True)
         text = f"the paper's {published}: another unit on other hardware"
@@ -46,8 +78,7 @@ def _time_picture(view: View, name: str, title: str, solvers: list[str], publish
 
 
 def _draw_growth(view: View, solver: str, linear: Axes, logarithmic: Axes) -> None:
-    cells = view.series(solver)
-    points = timed_points(cells)
+    points = timed_points(view.growth_series(solver))
     line, power = straight_line(points), power_law(points)
     text = f"{label(solver)}: too few horizons for a fit"
     if line and power:
@@ -59,9 +90,8 @@ def _draw_growth(view: View, solver: str, linear: Axes, logarithmic: Axes) -> No
         colour = solver_colour(solver)
         linear.plot(ends, [line.at(steps) for steps in ends], "--", color=colour, linewidth=1)
         logarithmic.plot(ends, [math.exp(power.at(math.log(steps))) for steps in ends], ":", color=colour)
-    samples = [(cell.steps, cell.times_s) for cell in cells if cell.status in SOLVED]
     for axes in (linear, logarithmic):
-        draw_samples(axes, solver, samples, text)
+        _draw_times(view, axes, solver, text)
 
 
 def _memory_picture(view: View, others: list[str]) -> Picture:
@@ -93,6 +123,7 @@ def _frame(view: View, axes: Axes, solvers: list[str], y_label: str) -> None:
     if axes.get_xscale() == "linear":
         # Far-off horizons that nobody finished would squeeze the others into a corner.
         cells = [cell for pairs in series.values() for _, cell in pairs]
+        cells += [cell for solver in solvers for cell in view.extra_series(solver)]
         finished = max((cell.steps for cell in cells if cell.status in SOLVED), default=math.inf)
         longest = max(cell.steps for cell in cells if cell.steps <= 2 * finished)
         series = {name: [pair for pair in pairs if pair[0] <= longest] for name, pairs in series.items()}

@@ -28,8 +28,15 @@ class Line:
 
 
 def timed_points(cells: Sequence[Cell]) -> Points:
-    """Steps and seconds of the cells that finished with a schedule. Those that hit a limit stay out."""
-    return [(c.steps, time) for c in cells if (time := solved_time(c)) and c.revenue_eur is not None]
+    """Steps and net seconds of the cells that finished with a schedule. Those that hit a limit stay out.
+
+    Waiting for a core would bend a fit: a solve that is shorter than a time slice mostly escapes it.
+    """
+    return [
+        (c.steps, c.net_time_s)
+        for c in cells
+        if solved_time(c) and c.net_time_s and c.revenue_eur is not None
+    ]
 
 
 def straight_line(points: Points) -> Line | None:

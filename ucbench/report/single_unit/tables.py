@@ -103,6 +103,10 @@ def distance_table(view: View) -> Table:
         "proved it. For another unit's year the paper has its cDP 0.40 % and its DP+SP 0.49 % from its "
         "estimate of the bound."
     )
+    if any(each.extended for each in view.instances):
+        note += (
+            " The upper bound keeps the caps and reserves, and is a proven one even where it is no optimum."
+        )
     title = "Table 5. Distance from the upper bound and from the optimum"
     return view.table("table5-distance", title, columns, rows, note)
 
@@ -138,13 +142,16 @@ def growth_table(view: View) -> Table:
     columns += [Column("R²", wording.thousandths), Column("R² of a straight line", wording.thousandths)]
     rows: list[list[Value]] = []
     for solver in view.solvers:
-        cells = view.series(solver)
+        cells = view.growth_series(solver)
         points = timed_points(cells)
         power, line = power_law(points), straight_line(points)
         fit = [power.slope, power.margin, power.r_squared, line.r_squared] if power and line else [None] * 4
         rows.append([solver, len(points), len(cells) - len(points), *fit])
     note = (
-        "Least squares of log time on log steps, over at least three horizons; cells without a finished "
-        "schedule are left out. A call's fixed cost pulls the exponent of a fast linear method below 1."
+        "Least squares of log time on log steps, over at least three horizons. Cells without a finished "
+        "schedule are left out, and so is time spent waiting for a free core. "
+        "A call's fixed cost pulls the exponent of a fast linear method below 1."
     )
-    return view.table("growth", "Growth of time with the horizon", columns, rows, note)
+    extra = "The fits include the extra horizons, which are in the record's extra_cells."
+    notes = [note, extra] if any(map(view.extra_series, view.solvers)) else [note]
+    return view.table("growth", "Growth of time with the horizon", columns, rows, *notes)

@@ -1,0 +1,109 @@
+"""What a run decides as it goes, on workers that are stand-ins with known times."""
+
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from tests.report.records import make_cell
+from ucbench import Status
+from ucbench.bench.execution.extra_horizons import extra_steps
+from ucbench.bench.isolation.messages import Reply
+from ucbench.bench.records.record import Sample
+from ucbench.bench.records.store import write_record
+
+STEPS = 3200
+
+
+@pytest.fixture
+def run(lab, monkeypatch):
+    """Runs with `sample(solver, steps)` in place of each solve, and gives the outcome and the record."""
+    lab.prices("prices.csv", hours=STEPS)
+    answers, solved = [], []
+
+    class Worker:
+        def __init__(self, solver, reuse):
+            self.solver = solver
+
+        def warm_up(self, *_):
+            return None
+
+        def solve(self, purpose, problem, *_):
+            self.steps = problem.steps if problem else self.steps
+            solved.append((self.solver, self.steps))
+            return Reply(sample=answers[-1](self.solver, self.steps))
+
+    nothing = dict.fromkeys(("check", "release", "discard", "abort", "close"), lambda *_: None)
+    monkeypatch.setattr(
+        "ucbench.bench.execution.local.WorkerPool", lambda: SimpleNamespace(acquire=Worker, **nothing)
+    )
+
+    def go(sample, solvers, *more):
+        answers.append(sample)
+        solved.clear()
+        horizons = ("--horizons", f"96,672,{STEPS}", "--name", "r", "--no-report")
+        outcome = lab.cli("run", "unit.toml", "--solvers", solvers, *horizons, *more)
+        assert outcome.code == 0, outcome.err
+        return SimpleNamespace(out=outcome.out, record=lab.record(), solved=list(solved))
+
+    return go
+
+
+def taking(seconds):
+    def sample(solver, steps):
+        time_s = seconds(solver, steps)
+        if time_s > 60:
+            return Sample(status=Status.TIME_LIMIT)
+        return Sample(status=Status.OPTIMAL, time_s=time_s, revenue_eur=steps)
+
+    return sample
+
+
+LINEAR = taking(lambda solver, steps: steps * {"dpsp": 1e-7, "dp": 1e-6, "cdp": 1e-5}.get(solver, 3e-3))
+
+
+def test_extra_horizons_give_every_claim_a_verdict_and_stay_out_of_the_results(run):
+    done = run(LINEAR, "milp,cdp,dp,dpsp")
+    assert "not enough data" not in done.out and done.out.count("exponent 1.00") == 4
+    assert {cell.steps for cell in done.record.cells} == {96, 672, STEPS}
+    for name in ("results.csv", "tables/comparison.csv"):
+        assert len(Path("results/r", name).read_text(encoding="utf-8").splitlines()) == 1 + 12
+    slow, quick = ([c for c in done.record.extra_cells if c.solver == name] for name in ("milp", "dpsp"))
+    assert len(slow) >= 4 and sum(sum(cell.times_s) for cell in slow) <= 6.5
+    assert [len(cell.samples) for cell in quick] == [7] * 10
+    assert done.solved[-10:] == done.solved[-20:-10] == [("dpsp", cell.steps) for cell in quick]
+
+
+def test_a_flag_turns_them_off_and_resume_adds_only_those_that_are_missing(run):
+    done = run(LINEAR, "dp,dpsp", "--no-extra-horizons")
+    assert not done.record.extra_cells
+    done.record.complete, done.record.extra_cells = False, [make_cell("dp", 500, revenue=500)]
+    write_record(done.record, Path("results/r"))
+    assert {solver for solver, _ in run(LINEAR, "dp,dpsp", "--resume").solved} == {"dpsp"}
+
+
+@pytest.mark.parametrize("horizons", [(96,), (48, 120), range(5000, 35001, 5000)])
+def test_there_are_none_where_they_would_be_too_short_or_are_not_needed(horizons):
+    assert extra_steps([make_cell(steps=steps) for steps in horizons], budget_s=6) == []
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_after_a_limit_only_the_papers_milp_is_not_tried(run, jobs):
+    done = run(taking(lambda solver, steps: (steps / 200) ** 4), "milp-paper,milp", "--jobs", jobs)
+    assert [cell.status for cell in done.record.cells[2:]] == [
+        "time_limit",
+        "time_limit",
+        "not_tried",
+        "time_limit",
+    ]
+    assert ("milp-paper", STEPS) not in done.solved
+    assert done.record.cells[4].reason == "it hit the time limit at 672 steps"
+    assert "milp-paper is not tried at 3,200 steps" in done.out and "unlike machines" not in done.out
+    assert done.out.count("exponent 4.00") == 2
+    assert all(96 <= cell.steps < 672 and cell.time_s for cell in done.record.extra_cells)
+
+
+@pytest.mark.parametrize(("bound", "stored"), [(110, [110] * 3), (None, [])])
+def test_an_unproven_relaxation_gives_table_5_its_bound_and_not_its_revenue(run, bound, stored):
+    done = run(lambda *_: Sample(status=Status.FEASIBLE, time_s=1, revenue_eur=100, bound_eur=bound), "dpsp")
+    assert [each.revenue_eur for each in done.record.upper_bounds] == stored

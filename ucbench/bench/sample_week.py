@@ -1,0 +1,57 @@
+"""A week of a problem's schedule, for a report to show what the solvers compute."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ucbench.model.errors import InputError
+from ucbench.model.problem import Problem
+from ucbench.model.runs import Runs
+from ucbench.model.schedule import Schedule, State
+from ucbench.model.unit import LONG_AGO, Initial
+from ucbench.solvers.registry import DEFAULT_SOLVER
+from ucbench.solvers.solution import solve
+
+_DAY_MINUTES = 1440
+_TIME_LIMIT_S = 10.0
+
+
+class SampleWeek(NamedTuple):
+    problem: Problem
+    schedule: Schedule
+    solver: str
+    whole_steps: int  # of the horizon that was solved, and that the week is cut from
+
+
+def sample_week(problem: Problem, gap: float) -> SampleWeek | None:
+    """Of the weeks that begin at a whole day of the horizon, the first with the most starts.
+
+    Nothing where there is no schedule, or where the solver does not take the problem.
+    """
+    try:
+        schedule = solve(problem, DEFAULT_SOLVER, gap=gap, time_limit=_TIME_LIMIT_S).schedule
+    except InputError:
+        return None
+    if schedule is None:
+        return None
+    day = max(round(_DAY_MINUTES / problem.step_minutes), 1)
+    length, runs = min(7 * day, problem.steps), Runs(problem, schedule.state)
+    firsts = np.arange(0, problem.steps - length + 1, day)
+    firsts = firsts[(firsts == 0) | np.isin(schedule.state[firsts - 1], (State.OFF, State.ON))]
+    starts = runs.end[runs.ended_off]
+    first = int(firsts[np.argmax(np.searchsorted(starts, firsts + length) - np.searchsorted(starts, firsts))])
+    week = slice(first, first + length)
+    offers = None if schedule.reserve_mw is None else schedule.reserve_mw[:, week]
+    return SampleWeek(
+        problem.cut(first, week.stop, _state_before(first, schedule, runs) if first else problem.initial),
+        Schedule(schedule.state[week], schedule.power_mw[week], offers),
+        DEFAULT_SOLVER,
+        problem.steps,
+    )
+
+
+def _state_before(step: int, schedule: Schedule, runs: Runs) -> Initial:
+    """The unit is off or on there."""
+    began = runs.first[np.searchsorted(runs.end, step)]
+    state, steps = State(schedule.state[step - 1]), min(int(step - began), LONG_AGO)
+    return Initial(state=state, steps=steps, power_mw=float(schedule.power_mw[step - 1]))
