@@ -18,6 +18,3 @@ class Deadline:
     def check(self) -> None:
         if not self.left():
             raise OutOfTime
-
-    def earlier_by(self, seconds: float) -> "Deadline":
-        return Deadline(self.left() - seconds)

@@ -1,8 +1,8 @@
-"""The model as arrays, which is how CBC and HiGHS are handed it, and what they hand back."""
+"""The model as arrays, which is how a backend is handed it, and what the backend hands back."""
 
 import math
 from bisect import bisect_left
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -11,68 +11,138 @@ from numpy.typing import NDArray
 from ucbench.model.problem import Floats
 
 Indices = NDArray[np.int32]
+Flags = NDArray[np.bool_]
 _INTEGRAL = 1e-6
 _FEASIBLE = 1e-3  # loose, as rows are in MW and some solvers print eight digits; powers are cleaned later
+_ROWS_AT_ONCE = 20_000  # a year's rows in one go would double the memory
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rows:
+    """`A @ x <= rhs`, with `==` where `equal`."""
+
+    row: Indices  # A's non-zeros, sorted by row
+    column: Indices
+    entry: Floats
+    rhs: Floats
+    equal: Flags
+
+    def __len__(self) -> int:
+        return len(self.rhs)
+
+    def __getitem__(self, rows: slice) -> "Rows":
+        first, end, _ = rows.indices(len(self))
+        span = slice(bisect_left(self.row, first), bisect_left(self.row, end))
+        return Rows(
+            row=self.row[span] - np.int32(first),
+            column=self.column[span],
+            entry=self.entry[span],
+            rhs=self.rhs[rows],
+            equal=self.equal[rows],
+        )
+
+    def __add__(self, below: "Rows") -> "Rows":
+        return Rows(
+            row=np.append(self.row, below.row + np.int32(len(self))),
+            column=np.append(self.column, below.column),
+            entry=np.append(self.entry, below.entry),
+            rhs=np.append(self.rhs, below.rhs),
+            equal=np.append(self.equal, below.equal),
+        )
+
+    def excess(self, values: Floats) -> Floats:
+        """`A @ values - rhs`."""
+        if len(self) > _ROWS_AT_ONCE:
+            return np.append(self[: len(self) // 2].excess(values), self[len(self) // 2 :].excess(values))
+        excess: Floats = np.bincount(self.row, self.entry * values[self.column], len(self)) - self.rhs
+        return excess
+
+    def kept_by(self, values: Floats, tolerance: float = _FEASIBLE) -> bool:
+        excess = self.excess(values)
+        return bool((np.where(self.equal, np.abs(excess), excess) <= tolerance).all())
+
+    def charge(self, cost: Floats, duals: Floats) -> None:
+        """Take `duals @ A` off `cost`, which leaves the reduced costs."""
+        for first in range(0, len(self), _ROWS_AT_ONCE):
+            part = self[first : first + _ROWS_AT_ONCE]
+            np.subtract.at(cost, part.column, part.entry * duals[first:][part.row])
+
+    def holding(self, held: Flags, free: Flags, values: Floats) -> "Rows":
+        """With some non-zeros' variables `held` at their values, some left `free`, and the rest at 0."""
+        known = np.bincount(self.row[held], self.entry[held] * values[self.column[held]], len(self))
+        return replace(
+            self, row=self.row[free], column=self.column[free], entry=self.entry[free], rhs=self.rhs - known
+        )
+
+    def combined(self, weights: Floats) -> "Rows":
+        """The equations `weights @ A @ x == weights @ rhs`."""
+        columns, at = np.unique(self.column, return_inverse=True)
+        sums = np.array([np.bincount(at, self.entry * each[self.row], len(columns)) for each in weights])
+        row, place = np.nonzero(sums)
+        return Rows(
+            row=row.astype(np.int32),
+            column=columns[place],
+            entry=sums[row, place],
+            rhs=(weights * self.rhs).sum(axis=1),
+            equal=np.ones(len(weights), bool),
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
 class Matrix:
-    """Minimise `cost @ x` for `lower <= x <= upper` and `A @ x <= rhs`, with `==` where `equal`."""
+    """Minimise `cost @ x` for `lower <= x <= upper` within the rows."""
 
     cost: Floats
     lower: Floats
     upper: Floats
-    integer: NDArray[np.bool_]
+    integer: Flags
     column_step: Indices
-    rows: Indices  # A's non-zeros, sorted by row
-    columns: Indices
-    entries: Floats
-    rhs: Floats
-    equal: NDArray[np.bool_]
-    family: Indices  # the same for one equation in every step
-    row_step: Indices  # that of the row's latest variable; sorted
+    rows: Rows
 
-    def fractional(self, values: Floats) -> NDArray[np.bool_]:
+    def fractional(self, values: Floats) -> Flags:
         return self.integer & (np.abs(values - values.round()) > _INTEGRAL)
 
     def solved_by(self, values: Floats) -> bool:
         """A solver that was stopped may hand back any point at all, so each is checked."""
-        excess = np.bincount(self.rows, self.entries * values[self.columns], len(self.rhs)) - self.rhs
-        misses = (excess, -excess[self.equal], self.lower - values, values - self.upper)
-        return all((miss <= _FEASIBLE).all() for miss in misses) and not self.fractional(values).any()
+        within = ((self.lower - _FEASIBLE <= values) & (values <= self.upper + _FEASIBLE)).all()
+        return bool(within) and not self.fractional(values).any() and self.rows.kept_by(values)
 
-    def reduced(self, duals: Floats) -> Floats:
-        return self.cost - np.bincount(self.columns, self.entries * duals[self.rows], len(self.cost))
+    def cost_of(self, values: Floats) -> float:
+        return float((self.cost * values).sum())  # not by BLAS, which would take more than one thread
 
     def least_cost(self, duals: Floats) -> float:
         """A lower bound on the cost. Every variable is bounded, so any duals at all give a true one."""
-        duals = np.where(self.equal, duals, np.minimum(duals, 0))
-        reduced = self.reduced(duals)
-        return float((duals * self.rhs).sum() + np.minimum(reduced * self.lower, reduced * self.upper).sum())
+        duals, reduced = np.where(self.rows.equal, duals, np.minimum(duals, 0)), self.cost.copy()
+        self.rows.charge(reduced, duals)
+        reduced *= np.where(reduced > 0, self.lower, self.upper)
+        return float((duals * self.rows.rhs).sum() + reduced.sum())
 
-    def window(self, first: int, end: int, values: Floats) -> tuple["Matrix", slice, Indices]:
-        """The rows of these steps, with earlier variables held at `values`. Also where it lies in this."""
-        rows = slice(bisect_left(self.row_step, first), bisect_left(self.row_step, end))
-        span = slice(bisect_left(self.rows, rows.start), bisect_left(self.rows, rows.stop))
-        row, column, entry = self.rows[span] - np.int32(rows.start), self.columns[span], self.entries[span]
-        free = self.column_step[column] >= first
-        held = np.bincount(row, entry * values[column] * ~free, rows.stop - rows.start)
-        columns, renumbered = np.unique(column[free], return_inverse=True)
+    def part(self, rows: Rows) -> tuple["Matrix", Indices]:
+        """The model of just these rows and their variables, and those variables' columns in this one."""
+        columns, renumbered = np.unique(rows.column, return_inverse=True)
         part = Matrix(
             cost=self.cost[columns],
             lower=self.lower[columns],
             upper=self.upper[columns],
             integer=self.integer[columns],
             column_step=self.column_step[columns],
-            rows=row[free],
-            columns=renumbered.astype(np.int32),
-            entries=entry[free],
-            rhs=self.rhs[rows] - held,
-            equal=self.equal[rows],
-            family=self.family[rows],
-            row_step=self.row_step[rows],
+            rows=replace(rows, column=renumbered.astype(np.int32)),
         )
-        return part, rows, columns
+        return part, columns
+
+
+@dataclass(frozen=True, kw_only=True)
+class WholeMatrix(Matrix):
+    """A whole model, whose rows lie in the order of their latest variables' steps."""
+
+    steps: int
+    row_step: Indices  # `steps` for a row that is too long for a window
+    equation: Indices  # by row, an index into `equation_names`
+    equation_names: tuple[str, ...]
+
+    def first_row(self, step: int) -> int:
+        """Of this step or a later one."""
+        return bisect_left(self.row_step, step)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,7 +152,7 @@ class Outcome:
     infeasible: bool = False
     values: Floats | None = None
     duals: Floats | None = None  # of a relaxation
-    least_cost: float = -math.inf  # proven by branching
+    least_cost: float = -math.inf  # proven by the solver
     stopped: bool = False  # by its time limit
 
 
@@ -91,6 +161,8 @@ class BackendError(Exception):
 
 
 class Backend(Protocol):
+    gives_duals: bool  # of a relaxation
+
     def relax(self, matrix: Matrix, seconds: float) -> Outcome: ...
 
     def branch(self, matrix: Matrix, seconds: float, gap: float) -> Outcome: ...

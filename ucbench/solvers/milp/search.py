@@ -2,113 +2,100 @@
 
 import math
 from contextlib import suppress
+from typing import Generic, Protocol, TypeVar
 
 from ucbench.model.problem import Floats
 from ucbench.model.schedule import Schedule
 from ucbench.model.status import Status
 from ucbench.solvers import terms
-from ucbench.solvers.milp import sweeps
-from ucbench.solvers.milp.deadline import Deadline, OutOfTime
-from ucbench.solvers.milp.formulation import Formulation
-from ucbench.solvers.milp.matrix import Backend, Matrix, Outcome
-from ucbench.solvers.milp.reading import read_schedule
+from ucbench.solvers.milp.deadline import OutOfTime
+from ucbench.solvers.milp.fallback import least_running
+from ucbench.solvers.milp.matrix import Backend, Matrix, Outcome, WholeMatrix
+from ucbench.solvers.milp.plan import Plan, carry_out
+from ucbench.solvers.milp.program import Program
+from ucbench.solvers.milp.step_data import StepData
 
 _SAME_EUR = 0.001
 _MOST_ROUNDS = 40  # of tangents; a handful is the rule
-_OVERLAPS_AT_ONCE = 10  # up to this horizon the whole relaxation is as quick as the sweeps
 
 
-class Search:
-    """`in_parts` says that the backend takes any matrix, and not only the model's own."""
+class Model(Protocol):
+    def plan(self, values: Floats) -> Plan: ...
 
-    def __init__(
-        self, model: Formulation, backend: Backend, deadline: Deadline, gap: float, in_parts: bool
-    ) -> None:
-        self.model, self.backend, self.deadline, self.gap, self.in_parts = (
-            model,
-            backend,
-            deadline,
-            gap,
-            in_parts,
-        )
+    def tighten(self, values: Floats) -> bool:
+        """Add tangents where these values burn less than a quadratic curve asks. False if nowhere."""
+
+
+_Model = TypeVar("_Model", bound=Model)
+
+
+class Search(Generic[_Model]):
+    """Hands the whole model to the backend, and again with more tangents if a quadratic curve needs them."""
+
+    def __init__(self, model: _Model, program: Program, data: StepData, backend: Backend, gap: float) -> None:
+        self._model, self._program, self._data, self._backend = model, program, data, backend
+        self._deadline, self._gap = program.deadline, gap
         # Tangents lie below a quadratic curve, so they get half of the gap.
-        self.quadratic = terms.curve_lines(model.problem.unit.curve)[2] > 0
-        self.model_gap = gap / 2 if self.quadratic else gap
-        # The first schedule should come soon, whatever must be proven later.
-        self.first_gap = max(self.model_gap / 4, 0.001)
+        self._model_gap = gap / 2 if terms.curve_segments(data.problem.unit.curve)[3] else gap
         self.schedule: Schedule | None = None
         self.revenue, self.bound = -math.inf, math.inf
-        self.infeasible = self.stopped = False
+        self._infeasible = self._stopped = False
 
-    def run(self, matrix: Matrix) -> Status:
+    def run(self, matrix: WholeMatrix) -> Status:
         with suppress(OutOfTime):
             for _ in range(_MOST_ROUNDS):
                 values = self._solve(matrix)
-                if values is None or self.stopped or self._within(self.revenue, self.gap):
+                if values is None or self._finished() or not self._model.tighten(values):
                     break
-                if not (self.quadratic and self.model.tighten(values)):
-                    break
-                matrix = self.model.program.matrix()
+                matrix = self._program.matrix()
+        self._stopped |= not self._deadline.left()
+        if self._stopped and self.revenue < 0:
+            self._offer_plan(least_running(self._data))
         return self._status()
+
+    def cap_prices(self) -> tuple[float, ...]:
+        """Branching gives none."""
+        return ()
 
     def _status(self) -> Status:
         if self._within(self.revenue, 0):
             return Status.OPTIMAL
-        if self._within(self.revenue, self.gap):
+        if self._within(self.revenue, self._gap):
             return Status.WITHIN_GAP
-        if self.stopped or not self.deadline.left():
+        if self._stopped:
             return Status.TIME_LIMIT
         if self.schedule is not None:
             return Status.FEASIBLE
-        return Status.INFEASIBLE if self.infeasible else Status.NO_SOLUTION
+        return Status.INFEASIBLE if self._infeasible else Status.NO_SOLUTION
 
-    def _within(self, revenue: float, gap: float) -> bool:
-        return revenue > -math.inf and self.bound - revenue <= max(gap * abs(revenue), _SAME_EUR)
+    def _within(self, revenue: float, gap: float, bound: float | None = None) -> bool:
+        excess = (self.bound if bound is None else bound) - revenue
+        return revenue > -math.inf and excess <= max(gap * abs(revenue), _SAME_EUR)
 
-    def _solve(self, matrix: Matrix) -> Floats | None:
-        """The model with its present tangents. Branches on all of it only if the relaxation falls short."""
-        overlap = sweeps.overlap_for(self.model.problem.unit)
-        long = self.in_parts and self.model.problem.steps > _OVERLAPS_AT_ONCE * overlap
-        values = self._sweep(matrix, overlap) if long else None
-        if values is None:
-            values = self._relax(matrix)
-        if self.infeasible or self.stopped or self._within(self.revenue, self.gap):
-            return values
-        if values is not None and self._within(-float((matrix.cost * values).sum()), self.model_gap):
-            return values
-        self.deadline.check()
-        outcome = self._note(matrix, self.backend.branch(matrix, self.deadline.left(), self.model_gap))
+    def _finished(self) -> bool:
+        return self._infeasible or self._stopped or self._within(self.revenue, self._gap)
+
+    def _solve(self, matrix: WholeMatrix) -> Floats | None:
+        """The model with its present tangents."""
+        self._deadline.check()
+        outcome = self._note(self._backend.branch(matrix, self._deadline.left(), self._model_gap))
         return self._offer(matrix, outcome.values)
 
-    def _sweep(self, matrix: Matrix, overlap: int) -> Floats | None:
-        found = sweeps.sweep_forward(self.backend, matrix, overlap, self.deadline, self.first_gap)
-        values = self._offer(matrix, found)
-        if values is not None:
-            duals = sweeps.sweep_backward(self.backend, matrix, overlap, self.deadline, values)
-            self._note(matrix, Outcome(duals=duals))
-        return values
-
-    def _relax(self, matrix: Matrix) -> Floats | None:
-        self.deadline.check()
-        values = self._note(matrix, self.backend.relax(matrix, self.deadline.left())).values
-        if values is not None and self.in_parts:
-            values = sweeps.finish(self.backend, matrix, values, self.deadline, self.first_gap)
-        return self._offer(matrix, values)
-
-    def _note(self, matrix: Matrix, outcome: Outcome) -> Outcome:
+    def _note(self, outcome: Outcome) -> Outcome:
         """Keep what an outcome proves about the whole model."""
-        self.infeasible |= outcome.infeasible
-        self.stopped |= outcome.stopped
+        self._infeasible |= outcome.infeasible
+        self._stopped |= outcome.stopped
         self.bound = min(self.bound, -outcome.least_cost)
-        if outcome.duals is not None:
-            self.bound = min(self.bound, -matrix.least_cost(outcome.duals))
         return outcome
 
     def _offer(self, matrix: Matrix, values: Floats | None) -> Floats | None:
-        """Keep the values' schedule if it is the best so far. Returns them if they make a schedule at all."""
-        found = read_schedule(self.model, values) if values is not None and matrix.solved_by(values) else None
-        if found is None:
+        """Keep the values' schedule if it is the best so far. Returns them if they solve the matrix."""
+        if values is None or not matrix.solved_by(values):
             return None
-        if found[1] > self.revenue:
-            self.schedule, self.revenue = found
+        self._offer_plan(self._model.plan(values))
         return values
+
+    def _offer_plan(self, plan: Plan | None) -> None:
+        found = carry_out(self._data, plan) if plan else None
+        if found and found[1] > self.revenue:
+            self.schedule, self.revenue = found

@@ -3,16 +3,21 @@
 import math
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import highspy
 import numpy as np
 
+from ucbench.model.problem import Floats
 from ucbench.solvers.milp.matrix import BackendError, Matrix, Outcome
 
 _DEVEX = 1
+_OWN_SHARE = 0.97  # of the time for branching, so that HiGHS mostly stops by itself and gives its bound
 
 
 class Highs:
+    gives_duals = True
+
     def relax(self, matrix: Matrix, seconds: float) -> Outcome:
         # Presolve finds little in this model, and costs more than it saves.
         highs = _load(matrix, seconds, presolve="off", simplex_dual_edge_weight_strategy=_DEVEX)
@@ -27,10 +32,14 @@ class Highs:
         )
 
     def branch(self, matrix: Matrix, seconds: float, gap: float) -> Outcome:
-        highs = _load(matrix, seconds, mip_rel_gap=gap, mip_feasibility_tolerance=1e-7)
+        highs = _load(matrix, _OWN_SHARE * seconds, mip_rel_gap=gap, mip_feasibility_tolerance=1e-7)
         binaries = np.flatnonzero(matrix.integer)
         highs.changeColsIntegrality(len(binaries), binaries, np.ones(len(binaries), np.uint8))
-        status = _run_interruptibly(highs)
+        found: list[Floats | None] = [None]
+        highs.cbMipImprovingSolution.subscribe(lambda event: _keep_solution(event, found))
+        status = _run_in_thread(highs, seconds)
+        if status is None:
+            return Outcome(values=found[0], stopped=True)
         if status == "kInfeasible":
             return Outcome(infeasible=True)
         solution = highs.getSolution()
@@ -45,24 +54,34 @@ def _load(matrix: Matrix, seconds: float, **options: float | str) -> highspy.Hig
     highs = highspy.Highs()
     for name, value in {"output_flag": False, "threads": 1, "time_limit": float(seconds), **options}.items():
         highs.setOptionValue(name, value)
-    columns, rows = len(matrix.cost), len(matrix.rhs)
-    highs.addVars(columns, matrix.lower, matrix.upper)
-    highs.changeColsCost(columns, np.arange(columns), matrix.cost)
-    row_lower = np.where(matrix.equal, matrix.rhs, -math.inf)
-    row_starts = np.searchsorted(matrix.rows, np.arange(rows))
-    highs.addRows(rows, row_lower, matrix.rhs, len(matrix.rows), row_starts, matrix.columns, matrix.entries)
+    count, rows = len(matrix.cost), matrix.rows
+    highs.addVars(count, matrix.lower, matrix.upper)
+    highs.changeColsCost(count, np.arange(count), matrix.cost)
+    row_lower = np.where(rows.equal, rows.rhs, -math.inf)
+    row_starts = np.searchsorted(rows.row, np.arange(len(rows)))
+    highs.addRows(len(rows), row_lower, rows.rhs, len(rows.row), row_starts, rows.column, rows.entry)
     return highs
 
 
-def _run_interruptibly(highs: highspy.Highs) -> str:
-    """Branching may take hours, and only a main thread that waits in Python can pass Ctrl-C on."""
+def _keep_solution(event: Any, found: list[Floats | None]) -> None:
+    found[0] = np.array(event.data_out.mip_solution)
+
+
+def _run_in_thread(highs: highspy.Highs, seconds: float) -> str | None:
+    """None where HiGHS overran its limit. It is then left to end at its next look at the clock.
+
+    Branching may take hours, and only a main thread that waits in Python can pass Ctrl-C on.
+    """
     cancelled = threading.Event()
     highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(cancelled.is_set()))
-    with ThreadPoolExecutor(1) as pool:
-        try:
-            return pool.submit(_run, highs).result()
-        finally:
-            cancelled.set()
+    pool = ThreadPoolExecutor(1)
+    try:
+        return pool.submit(_run, highs).result(seconds if seconds < 1e6 else None)
+    except TimeoutError:
+        return None
+    finally:
+        cancelled.set()
+        pool.shutdown(wait=False)
 
 
 def _run(highs: highspy.Highs) -> str:

@@ -6,9 +6,10 @@ only eight digits of the answer.
 
 import math
 import re
+import shutil
 import subprocess
 import tempfile
-from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,11 +17,17 @@ import numpy as np
 import pulp
 
 from ucbench.model.problem import Floats
+from ucbench.solvers.milp.backends.mps import mps_text
 from ucbench.solvers.milp.deadline import Deadline
 from ucbench.solvers.milp.matrix import BackendError, Matrix, Outcome
 
 
 class Cbc:
+    gives_duals = True
+
+    def __init__(self, tuned: bool = True) -> None:
+        self._tuned = tuned
+
     def relax(self, matrix: Matrix, seconds: float) -> Outcome:
         run = _run(matrix, Deadline(seconds), "-presolve off -dualSimplex")
         if run is None:
@@ -30,11 +37,12 @@ class Cbc:
         return Outcome(values=None if run.stopped else run.values, duals=run.duals, stopped=run.stopped)
 
     def branch(self, matrix: Matrix, seconds: float, gap: float) -> Outcome:
-        # CBC takes its gap as a share of the bound, and we as one of the revenue. Its preprocessing and its
-        # feasibility pump spend long on a nearly integral model, without a look at the clock.
+        # CBC takes its gap as a share of the bound, and we as one of the revenue.
         commands = f"-ratioGap {gap / (1 + gap)} -integerTolerance 1e-7"
-        commands += " -preprocess off -feasibilityPump off -dualSimplex -solve"
-        run = _run(matrix, Deadline(seconds), commands)
+        if self._tuned:
+            # These two spend long on a nearly integral model, without a look at the clock.
+            commands += " -preprocess off -feasibilityPump off -dualSimplex"
+        run = _run(matrix, Deadline(seconds), f"{commands} -solve")
         if run is None:
             return Outcome(stopped=True)
         if run.infeasible:
@@ -43,7 +51,7 @@ class Cbc:
         if printed := re.search(r"^Lower bound:\s*(-?\d+\.\d{3})", run.log, re.MULTILINE):
             least_cost = float(printed[1]) - 0.0005  # it may have been rounded up
         elif not run.stopped:
-            cost = float((matrix.cost * run.values).sum())
+            cost = matrix.cost_of(run.values)
             least_cost = cost - gap * abs(cost)
         values = run.values if matrix.solved_by(run.values) else None
         return Outcome(values=values, least_cost=least_cost, stopped=run.stopped)
@@ -63,7 +71,7 @@ def _run(matrix: Matrix, deadline: Deadline, commands: str) -> _Run | None:
     with tempfile.TemporaryDirectory(prefix="ucbench-cbc-") as name:
         folder = Path(name)
         with (folder / "model.mps").open("w", encoding="ascii") as file:
-            file.writelines(_mps_lines(matrix))
+            file.write(mps_text(matrix))
         # It looks at the clock only now and then, and needs time to write its answer.
         own_limit = Deadline(0.85 * min(deadline.left(), 1e7))
         arguments = f"model.mps -timeMode elapsed -seconds {own_limit.left()} {commands}"
@@ -78,7 +86,7 @@ def _run(matrix: Matrix, deadline: Deadline, commands: str) -> _Run | None:
             numbers = np.fromfile(folder / "answer.bin", offset=16)
         except OSError as error:
             raise BackendError(f"CBC wrote no answer: {log.strip()[-200:]}") from error
-    rows, columns = len(matrix.rhs), len(matrix.cost)
+    rows, columns = len(matrix.rows), len(matrix.cost)
     if len(numbers) != 2 * (rows + columns) or not re.match("optimal|stopped|(integer )?infeasible", verdict):
         raise BackendError(f"CBC's answer cannot be used: {verdict.strip()}")
     # Cut short, CBC may call a problem infeasible that is not.
@@ -88,10 +96,27 @@ def _run(matrix: Matrix, deadline: Deadline, commands: str) -> _Run | None:
 
 
 def _call(arguments: list[str], folder: Path, seconds: float) -> str | None:
+    """PuLP's CBC or, where that cannot be started, one on the path.
+
+    For macOS PuLP has only an Intel program, which Apple silicon does not run without Rosetta.
+    """
+    try:
+        return _call_program(pulp.PULP_CBC_CMD.pulp_cbc_path, arguments, folder, seconds)
+    except OSError as error:
+        if other := shutil.which("cbc"):
+            with suppress(OSError):
+                return _call_program(other, arguments, folder, seconds)
+        raise BackendError(
+            f"PuLP's CBC does not run on this machine ({error}); put a cbc on the path "
+            "(on macOS: brew install cbc), or use HiGHS (milp-highs, or --milp-backend HiGHS)"
+        ) from error
+
+
+def _call_program(program: str, arguments: list[str], folder: Path, seconds: float) -> str | None:
     """`subprocess.run` kills the child on a time-out and on Ctrl-C."""
     try:
         done = subprocess.run(
-            [pulp.PULP_CBC_CMD.pulp_cbc_path, *arguments],
+            [program, *arguments],
             cwd=folder,
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
@@ -101,27 +126,6 @@ def _call(arguments: list[str], folder: Path, seconds: float) -> str | None:
         )
     except subprocess.TimeoutExpired:
         return None
-    except OSError as error:
-        raise BackendError(f"PuLP's CBC does not run on this machine ({error}); use milp-highs") from error
     if done.returncode:
         raise BackendError(f"CBC ended with exit code {done.returncode}")
     return done.stdout.decode("ascii", "replace")
-
-
-def _mps_lines(matrix: Matrix) -> Iterator[str]:
-    yield "NAME unit FREE\nROWS\n N cost\n"
-    yield from (f" {'E' if equal else 'L'} r{row}\n" for row, equal in enumerate(matrix.equal.tolist()))
-    yield "COLUMNS\n"
-    order = np.argsort(matrix.columns, kind="stable")
-    rows, entries = matrix.rows[order].tolist(), matrix.entries[order].tolist()
-    edges = np.searchsorted(matrix.columns[order], np.arange(len(matrix.cost) + 1)).tolist()
-    for column, cost in enumerate(matrix.cost.tolist()):
-        yield f" x{column} cost {cost}\n"
-        yield "".join([f" x{column} r{rows[i]} {entries[i]}\n" for i in range(*edges[column : column + 2])])
-    yield "RHS\n"
-    yield from (f" rhs r{row} {matrix.rhs[row]}\n" for row in np.flatnonzero(matrix.rhs))
-    yield "BOUNDS\n"
-    for column, (upper, whole) in enumerate(zip(matrix.upper.tolist(), matrix.integer.tolist(), strict=True)):
-        yield f" {'UI' if whole else 'UP'} bound x{column} {upper}\n"
-    yield from (f" LO bound x{column} {matrix.lower[column]}\n" for column in np.flatnonzero(matrix.lower))
-    yield "ENDATA\n"

@@ -1,0 +1,1 @@
+"""The solvers that a model is handed to. Each is a `matrix.Backend`."""

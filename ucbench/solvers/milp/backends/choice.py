@@ -1,0 +1,28 @@
+"""Finds a backend by the name that PuLP gives it."""
+
+import pulp
+
+from ucbench.model.errors import InputError
+from ucbench.solvers.milp.backends.cbc import Cbc
+from ucbench.solvers.milp.backends.highs import Highs
+from ucbench.solvers.milp.backends.installed import Installed
+from ucbench.solvers.milp.backends.quiet import stdout_diverted
+from ucbench.solvers.milp.matrix import Backend
+
+CBC, HIGHS = "PULP_CBC_CMD", "HiGHS"
+
+
+def backend_named(wanted: str | None, *, tuned: bool = True) -> Backend:
+    """CBC by default. Without `tuned` it has its own default settings, and not those for our formulation.
+
+    Raises `InputError` where there is no such solver.
+    """
+    name = {each.lower(): each for each in pulp.listSolvers()}.get((wanted or CBC).lower())
+    if name in (CBC, HIGHS):
+        return Cbc(tuned) if name == CBC else Highs()
+    with stdout_diverted():
+        if name and pulp.getSolver(name, msg=False).available():
+            return Installed(name)
+        installed = ", ".join(pulp.listSolvers(onlyAvailable=True))
+    fault = f"{name} is not installed" if name else f"PuLP knows no solver {wanted!r}"
+    raise InputError(f"MILP backend: {fault}; installed are {installed}")

@@ -1,0 +1,49 @@
+"""A matrix in the free MPS format. PuLP's writer needs the model as objects, and ten times as long."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ucbench.model.problem import Floats
+from ucbench.solvers.milp.matrix import Matrix
+
+Words = NDArray[np.object_]
+
+
+def mps_text(matrix: Matrix) -> str:
+    rows, count = matrix.rows, len(matrix.cost)
+    row_names = np.array([*(f" r{row}" for row in range(len(rows))), " cost"], object)
+    column_names = np.array([f" x{column}" for column in range(count)], object)
+    # A column's non-zeros must stand together, and its cost among them declares it.
+    row = np.append(np.full(count, len(rows)), rows.row)
+    column = np.append(np.arange(count), rows.column)
+    order = np.argsort(column, kind="stable")
+    entries = _numbers(np.append(matrix.cost, rows.entry)[order])
+    given, raised = np.flatnonzero(rows.rhs), np.flatnonzero(matrix.lower)
+    return "".join(
+        [
+            "NAME unit FREE\nROWS\n N cost\n",
+            _lines(np.where(rows.equal, " E", " L"), row_names[:-1], "\n"),
+            "COLUMNS\n",
+            _lines(column_names[column[order]], row_names[row[order]], entries),
+            "RHS\n",
+            _lines(" rhs", row_names[given], _numbers(rows.rhs[given])),
+            "BOUNDS\n",
+            _lines(np.where(matrix.integer, " UI b", " UP b"), column_names, _numbers(matrix.upper)),
+            _lines(" LO b", column_names[raised], _numbers(matrix.lower[raised])),
+            "ENDATA\n",
+        ]
+    )
+
+
+def _numbers(values: Floats) -> Words:
+    """Each ends its line. Most occur many times, and are spelt once."""
+    distinct, index = np.unique(values, return_inverse=True)
+    return np.array([f" {value}\n" for value in distinct.tolist()], object)[index]
+
+
+def _lines(first: Any, second: Words, third: Any) -> str:
+    words = np.empty((len(second), 3), object)
+    words[:, 0], words[:, 1], words[:, 2] = first, second, third
+    return "".join(words.ravel().tolist())

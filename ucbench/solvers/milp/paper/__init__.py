@@ -1,0 +1,1 @@
+"""`milp-paper`: the formulation of Putz et al., solved in one piece."""
