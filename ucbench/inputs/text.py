@@ -18,6 +18,7 @@ _MARKS = (
 )
 # UTF-8's mark, and what it becomes when a program takes it for Windows-1252 and saves it again.
 _LEADING_MARKS = ("\ufeff", "\u00ef\u00bb\u00bf")
+GUESSED_CODE_PAGE = "the file is not UTF-8, and was read as Windows-1252"
 _WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
@@ -75,7 +76,7 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, tuple[str,
             raise InputError(f"the file is not valid {known}{place}") from None
         # Byte by byte, so that one stray letter in a UTF-8 file does not garble its other letters.
         text = content.decode(errors="surrogateescape").translate(_WINDOWS_1252)
-        notices = ("the file is not UTF-8, and was read as Windows-1252",)
+        notices = (GUESSED_CODE_PAGE,)
     if "\0" in text:
         raise InputError("this is not a text file, or it is damaged (it has zero bytes)")
     while text.startswith(_LEADING_MARKS):

@@ -1,5 +1,7 @@
 """Small files for the reader's tests, and short ways to read them."""
 
+import re
+import shlex
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -11,6 +13,7 @@ from ucbench.inputs.series.options import ReadOptions
 from ucbench.inputs.series.reader import read_prices
 
 LAYOUTS = Path(__file__).parents[2] / "data" / "price-layouts"
+PRICE_FILES = LAYOUTS.with_name("price-files")
 VIENNA = ZoneInfo("Europe/Vienna")
 SPRING, AUTUMN = "2024-03-31", "2024-10-27"
 
@@ -28,6 +31,11 @@ def ramp(count):
 def table(header, stamps, form="{:%Y-%m-%d %H:%M},{}"):
     rows = [form.format(stamp, price) for stamp, price in zip(stamps, ramp(len(stamps)), strict=True)]
     return "\n".join([header, *rows]) + "\n"
+
+
+def advised(message, option):
+    """The first value that a message gives for an option, as a shell would pass it on."""
+    return shlex.split(re.search(rf"--{option} (.*?) \(in a config", message)[1])[0]
 
 
 class Files:

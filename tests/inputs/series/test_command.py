@@ -18,6 +18,7 @@ def test_shows_what_was_understood(cli, files):
         "Minimum  5.00 at 2024-06-01 00:00+02:00",
         "Mean     240.00",
         "Maximum  475.00 at 2024-06-01 23:30+02:00",
+        f'Config   prices = {{ file = "{path.as_posix()}", timezone = "Europe/Vienna" }}',
         "Notice   converted from ct/kWh to EUR/MWh (times 10)",
     ]
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.inputs.series.files import LAYOUTS, Files, facts, times
-from tests.inputs.series.test_forms import CONTAINERS, zipped
+from tests.inputs.series.formats.test_forms import CONTAINERS, zipped
 from ucbench import InputError
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.inputs.series.reader import read_prices, read_step_series

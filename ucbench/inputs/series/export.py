@@ -1,23 +1,24 @@
-"""A series as the clean file that every tool reads: ISO times with their offsets, and one price per MWh."""
+"""A series as the clean file that every tool reads: ISO times with their offsets, and one price to a row."""
 
 from pathlib import Path
 
-from ucbench.inputs.series.reader import PriceSeries
+from ucbench.inputs.series.reader import PriceSeries, StepSeries
+from ucbench.inputs.series.sources import files_named
 from ucbench.model.errors import InputError
 
 
-def write_clean(series: PriceSeries, path: Path) -> None:
-    if path.exists() and path.samefile(series.path):
+def write_clean(series: PriceSeries | StepSeries, path: Path) -> None:
+    if path.exists() and any(map(path.samefile, files_named(series.path))):
         raise InputError(f"{path}: this is the file that was read; write the clean series to another")
-    if path.suffix.lower() in (".xlsx", ".xls", ".parquet", ".json", ".zip", ".gz"):
+    if path.suffix.lower() in (".xlsx", ".xls", ".parquet", ".json", ".xml", ".zip", ".gz"):
         raise InputError(f"{path}: the clean series is written as CSV, so end its name in .csv")
     rows = (
         f"{series.time_at(step).isoformat()},{_price(value)}\n"
         for step, value in enumerate(series.values.tolist())
     )
-    text = f"time,price_{series.currency.lower()}_per_mwh\n{''.join(rows)}"
+    unit = series.unit.lower().replace("/", "_per_", 1).replace("/", "_")
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(text, encoding="utf-8", newline="\n")
+    path.write_text(f"time,price_{unit}\n{''.join(rows)}", encoding="utf-8", newline="\n")
 
 
 def _price(value: float) -> str:

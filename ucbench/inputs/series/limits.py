@@ -8,6 +8,8 @@ MAX_ROWS = 5_000_000
 MAX_COLUMNS = 10_000
 MAX_CELLS = 50_000_000
 MAX_SHEETS = 2_000  # or files in an archive or a pattern: five years of a file a day
+MAX_XML_ELEMENTS = 3_000_000  # 28 years of quarter-hours
+MAX_XML_DEPTH = 32
 MAX_MAGNITUDE = 1e9
 
 

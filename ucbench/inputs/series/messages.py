@@ -1,6 +1,8 @@
 """The parts that the reader's messages share."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 
 def fix(option: str, value: str | None = None) -> str:
@@ -8,8 +10,33 @@ def fix(option: str, value: str | None = None) -> str:
     flag = f"--{option.replace('_', '-')}"
     if value is None:
         return f"{flag} (in a config: {option} = true)"
-    literal = value if value.isdigit() else f'"{value}"'
-    return f"{flag} {value} (in a config: {option} = {literal})"
+    return f"{flag} {_argument(value)} (in a config: {option} = {value if value.isdigit() else toml(value)})"
+
+
+def fix_where(column: str, value: str) -> str:
+    return f"--where {_argument(f'{column}={value}')} (in a config: where = {toml({column: value})})"
+
+
+def _argument(text: str) -> str:
+    """Double quotes work in every shell, but keep neither `$` nor themselves."""
+    if re.fullmatch(r"[\w/:=.,+-]+", text):
+        return text
+    return "'" + text.replace("'", "'\\''") + "'" if re.search(r'["$`\\!]', text) else f'"{text}"'
+
+
+def toml(value: Any) -> str:
+    """A text, number, flag or table as a config writes it, on one line."""
+    if isinstance(value, Mapping):
+        keys = (key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else toml(key) for key in value)
+        return (
+            "{ "
+            + ", ".join(f"{key} = {toml(each)}" for key, each in zip(keys, value.values(), strict=True))
+            + " }"
+        )
+    if not isinstance(value, str):
+        return str(value).lower().removesuffix(".0")
+    escaped = value.replace("\\", "\\\\").replace('"', '\\"')
+    return '"' + "".join(each if each.isprintable() else f"\\U{ord(each):08x}" for each in escaped) + '"'
 
 
 def quoted(text: str, longest: int = 80) -> str:
@@ -19,7 +46,7 @@ def quoted(text: str, longest: int = 80) -> str:
 
 def listed(names: Sequence[str], most: int = 60) -> str:
     """One name to a line."""
-    lines = [quoted(name, 120) for name in names[:most]]
+    lines = [quoted(name, 200) for name in names[:most]]
     if len(names) > most:
         lines.append(f"and {len(names) - most} more")
     return "".join(f"\n  {line}" for line in lines)

@@ -2,16 +2,81 @@
 
 from dataclasses import replace
 
-from ucbench.inputs.series.layout.candidates import find_candidates
-from ucbench.inputs.series.layout.table import find_table
+import numpy as np
+
+from ucbench.inputs.series.layout.candidates import Candidate
+from ucbench.inputs.series.layout.choice import suited_series
+from ucbench.inputs.series.layout.offer import offered_series
+from ucbench.inputs.series.layout.rows import Rows
+from ucbench.inputs.series.messages import quoted
 from ucbench.inputs.series.options import ReadOptions
-from ucbench.inputs.series.reader import PriceSeries, read_prices
-from ucbench.inputs.series.sources import DataSource, open_source
+from ucbench.inputs.series.reader import OpenFile, PriceSeries, reading
+from ucbench.inputs.series.sources import DataSource
+from ucbench.inputs.series.values.grid import regularise
+from ucbench.inputs.series.values.points import read_part
+from ucbench.inputs.text import naming
 
 
 def read_price_columns(source: DataSource, options: ReadOptions) -> list[PriceSeries]:
-    if options.column:
-        return [read_prices(source, options)]
-    sheets, _ = open_source(source, options.encoding, [])
-    names = [each.name for each in find_candidates(find_table(sheets[0]), options.trust_clock)]
-    return [read_prices(source, replace(options, column=name)) for name in names]
+    """Every series that is not load or the like, or those that `column` fits. Errors name the column.
+
+    The file is parsed once, and so are its times. A column with blank ends comes back shorter than the rest.
+    """
+    with reading(source, options) as file:
+        suited, unsuited = suited_series(offered_series(file.sheets, options, file.notices), options, "price")
+        if unsuited:
+            file.notices.append(
+                f"left out {quoted(', '.join(each.name for each in unsuited))}, which holds no prices"
+            )
+        series, times = [], None
+        for candidate in suited:
+            own = replace(file, notices=file.notices.copy())
+            with naming(f"column {quoted(candidate.name)}"):
+                times = times or _SharedTimes(replace(file, notices=[]), candidate)
+                series.append(times.prices(own, candidate) or own.prices(candidate))
+        return series
+
+
+class _SharedTimes:
+    """Which row each step takes its price from, worked out for one column and valid for those like it."""
+
+    def __init__(self, file: OpenFile, first: Candidate) -> None:
+        points = file.points(first, "price")
+        own: list[str] = []
+        self.first, self.rows = first, points.rows
+        self.blank = np.isnan(read_part(first, file.options, "price", own, points.rows).values)
+        origins = np.where(np.isnan(points.values), np.nan, points.origins)
+        self.grid = regularise(replace(points, values=origins), file.options.fill_gaps, file.notices)
+        self.origins = self.grid.values.astype(np.int64)
+        self.notices = [notice for notice in file.notices if notice not in own]
+        # Rows that repeat a time must agree in each column, which only a full reading checks.
+        self.has_repeats = np.count_nonzero(~self.blank) > np.count_nonzero(~np.isnan(points.values))
+        self.kept = first.table.lines.search_sorted(points.rows.texts["line"])
+
+    def prices(self, file: OpenFile, candidate: Candidate) -> PriceSeries | None:
+        """None for a column that differs from the first in its rows."""
+        table, at = candidate.table, candidate.position
+        if (
+            table is not self.first.table
+            or at is None
+            or candidate.keys
+            or candidate.further
+            or self.has_repeats
+        ):
+            return None
+        cells = table.columns[at].cells
+        if candidate.count != self.first.count:
+            return None
+        rows = Rows(
+            self.rows.texts.with_columns(
+                value=cells if len(cells) == len(self.kept) else cells.gather(self.kept)
+            ),
+            self.rows.sheets,
+        )
+        part = read_part(candidate, file.options, "price", file.notices, rows)
+        if not np.array_equal(np.isnan(part.values), self.blank):
+            return None
+        file.notices.extend(self.notices)
+        return file.price_series(
+            candidate.name, self.grid._replace(values=part.values[self.origins]), part.unit
+        )

@@ -1,36 +1,36 @@
 """Read a data file as it was downloaded, saved or typed.
 
-Each stage is a module: `containers` (sheets of text), `table` (header and columns), `candidates` (the series
-on offer), `choice` (the one meant), `points` (instants and numbers), and then `grid` for prices or `held` for
-the rest. Each adds what it decided to the one list of notices.
+The stages are `formats` (sheets of text), `layout` (the series on offer, and the one meant), `time`
+(instants) and `values` (numbers in a known unit). Each adds what it decided to the one list of notices.
 """
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-import numpy as np
-
 from ucbench.inputs.series.formats.sheet import Sheet
+from ucbench.inputs.series.layout.candidates import Candidate
 from ucbench.inputs.series.layout.choice import choose
 from ucbench.inputs.series.layout.split_numbers import check_split_numbers
-from ucbench.inputs.series.messages import counted
+from ucbench.inputs.series.messages import fix
 from ucbench.inputs.series.options import DEFAULT_TIMEZONE, ReadOptions
 from ucbench.inputs.series.sources import DataSource, open_source
-from ucbench.inputs.series.step_series import StepSeries, step_points
-from ucbench.inputs.series.time.zones import HOUR, MINUTE, find_zone, local_time, shown
+from ucbench.inputs.series.step_series import StepSeries, per_hour, step_points
+from ucbench.inputs.series.time.zones import MINUTE, find_zone, local_time
+from ucbench.inputs.series.values.conversion import Conversion, kind_of
+from ucbench.inputs.series.values.doubts import doubtful_prices
 from ucbench.inputs.series.values.grid import Grid, regularise
-from ucbench.inputs.series.values.points import Points, read_points
+from ucbench.inputs.series.values.points import Points, read_points, series_rows
+from ucbench.inputs.series.values.stated_unit import stated_unit
 from ucbench.inputs.series.values.units import Kind
 from ucbench.inputs.series.watermark import is_marked
-from ucbench.inputs.text import naming
+from ucbench.inputs.text import GUESSED_CODE_PAGE, naming
+from ucbench.model.errors import InputError
 from ucbench.model.problem import Floats
 
-__all__ = ["PriceSeries", "StepSeries", "read_prices", "read_step_series"]
-
-_LONG_RUN_OF_ZEROS = 6 * HOUR
-_STAND_INS = (-99_999, -9_999, -999, 99_999, 999_999)  # what some programs write for "no value"
+__all__ = ["PriceSeries", "StepSeries", "read_any", "read_prices", "read_step_series"]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -41,7 +41,7 @@ class PriceSeries:
     timezone: str
     column: str
     unit: str  # the currency per MWh
-    stated_unit: str | None  # what the file says, if it says anything
+    stated_unit: str | None  # what the file or the user says, if anything
     currency: str
     notices: tuple[str, ...]
     path: str
@@ -54,68 +54,115 @@ class PriceSeries:
         )
 
 
-def read_prices(path: DataSource, options: ReadOptions) -> PriceSeries:
-    notices: list[str] = []
-    sheets, sha256 = open_source(path, options.encoding, notices)
-    with naming(str(path)):
-        column, points = _read(sheets, options, "price", notices)
-        grid = regularise(points, options.fill_gaps, notices)
-    is_called_synthetic = "synthetic" in f"{Path(str(path)).name} {column}".lower()
-    return PriceSeries(
-        begin=local_time(grid.first, points.zone),
-        step_minutes=grid.step / MINUTE,
-        values=grid.values,
-        timezone=str(points.zone),
-        column=column,
-        unit=points.unit.unit,
-        stated_unit=points.unit.stated,
-        currency=points.unit.currency,
-        notices=(*notices, *_doubts(grid, points)),
-        path=str(path),
-        sha256=sha256,
-        synthetic=is_called_synthetic or is_marked(*grid),
-    )
+def read_prices(source: DataSource, options: ReadOptions) -> PriceSeries:
+    """Electricity prices per MWh, at even steps."""
+    with reading(source, options) as file:
+        return file.prices(file.choose("price"))
 
 
-def read_step_series(path: DataSource, options: ReadOptions, kind: Kind) -> StepSeries:
-    notices: list[str] = []
-    sheets, sha256 = open_source(path, options.encoding, notices)
-    with naming(str(path)):
-        column, points = _read(sheets, options, kind, notices)
-        seconds, values = step_points(points, kind, options.fill_gaps, notices)
-    return StepSeries(
-        seconds=seconds,
-        values=values,
-        zone=points.zone,
-        column=column,
-        currency=points.unit.currency if points.unit.stated and "power" not in kind else None,
-        path=str(path),
-        sha256=sha256,
-        notices=tuple(notices),
-        fill_gaps=options.fill_gaps,
-    )
+def read_step_series(source: DataSource, options: ReadOptions, kind: Kind) -> StepSeries:
+    """A series whose values each hold until the next. A reserve's prices come per MW and hour."""
+    with reading(source, options) as file:
+        return file.step_series(file.choose(kind), kind, spread_blocks=True)
 
 
-def _read(sheets: list[Sheet], options: ReadOptions, kind: Kind, notices: list[str]) -> tuple[str, Points]:
-    zone = find_zone(options.timezone or DEFAULT_TIMEZONE)
-    candidate = choose(sheets, options, kind, notices)
-    check_split_numbers(candidate, options, notices)
-    return candidate.name, read_points(candidate, options, zone, kind, notices)
-
-
-def _doubts(grid: Grid, points: Points) -> Iterator[str]:
-    """Prices that are valid, but probably not what the user takes them for."""
-    values = grid.values
-    zeros = int(np.argmax(values[::-1] != 0)) if values.any() else len(values)
-    if zeros >= 4 and zeros * grid.step >= _LONG_RUN_OF_ZEROS:
-        since = shown(grid.first + (len(values) - zeros) * grid.step, points.zone)
-        yield f"the last {zeros:,} prices, from {since}, are all zero; perhaps they are not yet published"
-    if not points.unit.stated and len(values) >= 24 and 0 < np.abs(values).max() < 2:
-        yield "no unit is named and all prices are below 2; if they are per kWh, put EUR/kWh in the header"
-    stand_ins = np.flatnonzero(np.isin(values, _STAND_INS))
-    if stand_ins.size:
-        first, steps = (
-            shown(grid.first + stand_ins[0] * grid.step, points.zone),
-            counted(stand_ins.size, "step"),
+def read_any(source: DataSource, options: ReadOptions) -> PriceSeries | StepSeries:
+    """Prices of electricity, or those of fuel, CO2 or a reserve if the unit shows that."""
+    with reading(source, options) as file:
+        candidate = file.choose("price")
+        kind = kind_of(stated_unit(candidate, series_rows(candidate, []), "price", options.unit))
+        return (
+            file.prices(candidate)
+            if kind == "price"
+            else file.step_series(candidate, kind, spread_blocks=False)
         )
-        yield f"{values[stand_ins[0]]:g} may mean a missing price, but was kept ({steps}, first {first})"
+
+
+@contextmanager
+def reading(source: DataSource, options: ReadOptions) -> Iterator["OpenFile"]:
+    """Bad input within is reported with the file's name."""
+    notices: list[str] = []
+    sheets, sha256 = open_source(source, options.encoding, notices)
+    with naming(str(source)):
+        try:
+            yield OpenFile(str(source), sha256, sheets, options, notices)
+        except InputError as error:
+            if GUESSED_CODE_PAGE not in notices or str(error).isascii():
+                raise
+            raise InputError(
+                f"{error}\nIf letters are garbled here, name the file's code page, as with "
+                f"{fix('encoding', 'cp1250')}; cp1251 is Cyrillic, cp1254 Turkish and cp932 Japanese"
+            ) from None
+
+
+@dataclass(frozen=True, eq=False)
+class OpenFile:
+    path: str
+    sha256: str
+    sheets: list[Sheet]
+    options: ReadOptions
+    notices: list[str]
+
+    def choose(self, kind: Kind) -> Candidate:
+        find_zone(self.options.timezone or DEFAULT_TIMEZONE)  # a misspelt zone is the first thing to mend
+        return choose(self.sheets, self.options, kind, self.notices)
+
+    def points(self, candidate: Candidate, kind: Kind) -> Points:
+        for part in candidate.parts:
+            check_split_numbers(part, self.options, self.notices)
+        zone = find_zone(self.options.timezone or DEFAULT_TIMEZONE)
+        return read_points(candidate, self.options, zone, kind, self.notices)
+
+    def prices(self, candidate: Candidate) -> PriceSeries:
+        points = self.points(candidate, "price")
+        grid = regularise(points, self.options.fill_gaps, self.notices)
+        return self.price_series(candidate.name, grid, points.unit)
+
+    def price_series(self, column: str, grid: Grid, unit: Conversion) -> PriceSeries:
+        zone, currency = find_zone(self.options.timezone or DEFAULT_TIMEZONE), unit.currency or "EUR"
+        foreign = (
+            f"the values are in {currency}, not EUR, and are not converted: results are in {currency} too"
+        )
+        grid.values.flags.writeable = False
+        return PriceSeries(
+            begin=local_time(grid.first, zone),
+            step_minutes=grid.step / MINUTE,
+            values=grid.values,
+            timezone=str(zone),
+            column=column,
+            unit=unit.unit,
+            stated_unit=unit.stated,
+            currency=currency,
+            notices=self._notices(unit, *[foreign] * (currency != "EUR"), *doubtful_prices(grid, unit, zone)),
+            path=self.path,
+            sha256=self.sha256,
+            synthetic=self._is_called_synthetic(column) or is_marked(*grid),
+        )
+
+    def step_series(self, candidate: Candidate, kind: Kind, *, spread_blocks: bool) -> StepSeries:
+        points = self.points(candidate, kind)
+        if kind == "reserve" and spread_blocks:
+            points = per_hour(points, self.notices)
+        seconds, values = step_points(points, kind, self.options.fill_gaps, self.notices)
+        return StepSeries(
+            seconds=seconds,
+            values=values,
+            zone=points.zone,
+            column=candidate.name,
+            kind=kind,
+            unit=points.unit.unit,
+            stated_unit=points.unit.stated,
+            currency=points.unit.currency,
+            path=self.path,
+            sha256=self.sha256,
+            synthetic=self._is_called_synthetic(candidate.name),
+            notices=self._notices(points.unit),
+            fill_gaps=self.options.fill_gaps,
+        )
+
+    def _is_called_synthetic(self, column: str) -> bool:
+        return "synthetic" in f"{Path(self.path).name} {column}".lower()
+
+    def _notices(self, unit: Conversion, *more: str) -> tuple[str, ...]:
+        """Each once, however many sheets gave rise to it."""
+        return tuple(dict.fromkeys([*self.notices, *filter(None, [unit.assumption]), *more]))

@@ -46,7 +46,7 @@ def open_source(source: DataSource, encoding: str | None, notices: list[str]) ->
             return own, hashes[0]
         label = path.name if paths[0].parent == paths[-1].parent else path.as_posix()
         sheets += [replace(each, name=f"{label} {each.name}".strip()) for each in own]
-        size += sum(int(each.cells.estimated_size()) for each in own)
+        size += sum(each.size for each in own)
         with naming(source):
             limits.check_unpacked_size(size)
             limits.check_sheets(len(sheets))

@@ -1,7 +1,7 @@
-"""A series whose values each hold until the next: fuel, CO2, and limits on power."""
+"""A series whose values each hold until the next: fuel, CO2 and other costs, reserve prices, and limits."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, tzinfo
 from typing import Literal
 
@@ -10,12 +10,15 @@ import numpy as np
 from ucbench.inputs.series.formats.sheet import Integers
 from ucbench.inputs.series.messages import counted, fix, quoted
 from ucbench.inputs.series.time.zones import DAY, HOUR, local_time, shown
+from ucbench.inputs.series.values.blocks import block_lengths
+from ucbench.inputs.series.values.doubts import SHORT_DAY, runs_of_zeros
 from ucbench.inputs.series.values.points import Points
 from ucbench.inputs.series.values.units import Kind
 from ucbench.model.errors import InputError
 from ucbench.model.problem import Floats
 
 _LONG_WEEKEND = 5 * DAY  # from the Thursday before Easter to the Tuesday after
+_MOST_PLOTTED = 200_000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -24,11 +27,18 @@ class StepSeries:
     values: Floats
     zone: tzinfo
     column: str
+    kind: Kind
+    unit: str
+    stated_unit: str | None
     currency: str | None  # None where the file names none
     path: str
     sha256: str
+    synthetic: bool
     notices: tuple[str, ...]
     fill_gaps: bool
+
+    def time_at(self, point: int) -> datetime:
+        return local_time(self.seconds[point], self.zone)
 
     def on_grid(
         self, begin: datetime, step_minutes: float, steps: int, pick: Literal["mean", "min", "max"] = "mean"
@@ -45,6 +55,13 @@ class StepSeries:
         lowest, highest = np.minimum.reduceat(pieces, firsts), np.maximum.reduceat(pieces, firsts)
         mean = np.add.reduceat(pieces * np.diff(cuts), firsts) / np.diff(edges)
         return {"min": lowest, "max": highest, "mean": np.clip(mean, lowest, highest)}[pick], notices
+
+    def at_even_steps(self) -> tuple[Floats, float]:
+        """The series for a plot, and the steps' minutes. The last value holds as long as the one before."""
+        moves = np.diff(self.seconds) if len(self.seconds) > 1 else np.array([DAY])
+        span = int(self.seconds[-1] - self.seconds[0] + moves[-1])
+        step = max(int(np.gcd.reduce(moves)), span // _MOST_PLOTTED)
+        return self.on_grid(self.time_at(0), step / 60, span // step)[0], step / 60
 
     def _check_begin(self, begin: float) -> list[str]:
         if self.seconds[0] <= begin:
@@ -78,25 +95,45 @@ class StepSeries:
         return notices
 
 
+def per_hour(points: Points, notices: list[str]) -> Points:
+    """A reserve's price per MW is for the whole block, and is spread over the hours that the block has."""
+    if points.unit.measure != "MW":
+        return points
+    hours = block_lengths(points) / HOUR
+    if (hours != 1).any():
+        lengths = ", ".join(f"{each:g}" for each in np.unique(hours)[:6])
+        notices.append(
+            f"the prices are per MW and block, and were spread over the blocks' hours ({lengths}); "
+            f"if they are per hour already, use {fix('unit', f'{points.unit.unit}/h')}"
+        )
+    return replace(
+        points, values=points.values / hours, unit=replace(points.unit, unit=f"{points.unit.unit}/h")
+    )
+
+
 def step_points(points: Points, kind: Kind, fill_gaps: bool, notices: list[str]) -> tuple[Integers, Floats]:
     """The points with values. A blank price is a day without trading; a blank limit could mean anything."""
+    is_limit = kind in ("power", "scaled_power")
     filled = np.flatnonzero(~np.isnan(points.values))
     blanks = filled[0] + np.flatnonzero(np.isnan(points.values[filled[0] : filled[-1]]))
     if blanks.size:
         place, time = points.place(blanks[0]), points.time(blanks[0])
-        if kind == "power" and not fill_gaps:
+        if is_limit and not fill_gaps:
             raise InputError(f"{place}: no value at {time}; to hold the one before, use {fix('fill_gaps')}")
         notices.append(f"held the value before through {counted(blanks.size, 'empty row')}, first at {time}")
     if trimmed := len(points.values) - len(filled) - blanks.size:
         notices.append(f"trimmed {counted(trimmed, 'empty value')} at the ends")
-    if 1 < len(filled) < 1000 and all(
-        local_time(second + 25 * HOUR, points.zone).day == 1 for second in points.seconds
-    ):
+    is_monthly = 1 < len(filled) < 1000 and np.diff(points.seconds).min() > 27 * DAY
+    if is_monthly and all(local_time(second + 25 * HOUR, points.zone).day == 1 for second in points.seconds):
         notices.append(
             "each date is the last of its month: a value holds from then on, not for the month before"
         )
-    if kind == "power":
+    if is_limit:
         _check_ends(points, notices)
+    if kind in ("fuel", "co2", "reserve"):
+        notices += runs_of_zeros(
+            np.append(points.seconds[filled], 0), points.values[filled], points.zone, SHORT_DAY
+        )
     return points.seconds[filled], points.values[filled]
 
 

@@ -16,7 +16,13 @@ _DAYS_FOR_DAILY_MEANS = 21
 
 
 def price_figure(
-    values: Floats, begin: datetime, step_minutes: float, timezone: str, title: str, currency: str = "EUR"
+    values: Floats,
+    begin: datetime,
+    step_minutes: float,
+    timezone: str,
+    title: str,
+    currency: str = "EUR",
+    measure: str = "MWh",
 ) -> Figure:
     figure, (course, duration) = new_figure(1, 2, height_in=3.4)
     course.get_gridspec().set_width_ratios([4, 1])  # type: ignore[union-attr]
@@ -46,7 +52,7 @@ def price_figure(
     course.set(
         xlim=(edges[0], edges[-1]),
         xlabel=f"Time from {begin.astimezone(zone):%Y-%m-%d} ({timezone})",
-        ylabel=plain(f"Price ({currency}/MWh)"),
+        ylabel=plain(f"Price ({currency}/{measure})"),
     )
 
     duration.sharey(course)

@@ -21,7 +21,7 @@ from ucbench.model.errors import InputError
 if TYPE_CHECKING:
     from zipfile import ZipFile
 
-_DATA_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".parquet", ".json")
+_DATA_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".parquet", ".json", ".xml")
 _DEEPEST = 2  # archives within archives
 _NOT_READ = {
     b"%PDF": "a PDF",
@@ -30,7 +30,7 @@ _NOT_READ = {
     b"BZh9": "a bzip2 archive",
     b"\xfd7zXZ": "an xz archive",
 }
-_ADVICE = "give the prices as CSV, a zip or gzip of one, .xlsx, .xls, Parquet or JSON"
+_ADVICE = "give the prices as CSV, a zip or gzip of one, .xlsx, .xls, Parquet, JSON or ENTSO-E's XML"
 
 
 def open_sheets(content: bytes, encoding: str | None, notices: list[str], depth: int = 0) -> list[Sheet]:
@@ -68,8 +68,14 @@ def _open_text(content: bytes, encoding: str | None, notices: list[str]) -> Shee
     start = text[:1000].lstrip()
     if not text or text.isspace():
         raise InputError("the file is empty")
+    if start.startswith("<") and re.search(r"<[\w:]*MarketDocument\b", text[:100_000]):
+        from ucbench.inputs.series.formats.entsoe_xml import read_entsoe
+
+        return read_entsoe(text)
     if re.match(r"<[?!a-z]", start, re.IGNORECASE) and not re.match(r"<\w+>[,;\t]", start):
-        raise InputError(f"this is a web page or XML, perhaps from a failed download; {_ADVICE}")
+        raise InputError(
+            f"this is a web page, perhaps from a failed download, or XML of another kind; {_ADVICE}"
+        )
     if re.match(r'\{|\[\s*[-\d\[{"\]]', start):
         from ucbench.inputs.series.formats.json_table import read_json
 
@@ -95,10 +101,15 @@ def _open_zip(content: bytes, encoding: str | None, notices: list[str], depth: i
             _check_sheet_sizes(archive)
             return _open_workbook(content)
         members = {name: archive.read(name) for name in _data_members(archive.namelist())}
-    sheets = []
+    sheets: list[Sheet] = []
+    size = 0
     for name, member in members.items():
         with naming(name):
             inner = open_sheets(member, encoding, notices, depth + 1)
+        # Each member is within the limits, and so must they all be together.
+        size += sum(each.size for each in inner)
+        limits.check_unpacked_size(size)
+        limits.check_sheets(len(sheets) + len(inner))
         sheets += (
             [replace(each, name=f"{name} {each.name}".strip()) for each in inner]
             if len(members) > 1
@@ -109,7 +120,7 @@ def _open_zip(content: bytes, encoding: str | None, notices: list[str], depth: i
 
 def _data_members(names: list[str]) -> list[str]:
     files = [name for name in names if not re.search(r"/$|(^|/)(\.[^./]|__MACOSX)", name)]
-    files = [name for name in files if name.lower().endswith(_DATA_SUFFIXES)] or files
+    files = sorted([name for name in files if name.lower().endswith(_DATA_SUFFIXES)] or files)
     if not 1 <= len(files) <= limits.MAX_SHEETS:
         raise InputError(f"the archive holds {len(files)} files; it must hold 1 to {limits.MAX_SHEETS}")
     return files
@@ -144,8 +155,7 @@ def _open_workbook(content: bytes) -> list[Sheet]:
     sheets = []
     with _reading("workbook"):
         workbook = fastexcel.read_excel(content)
-        if len(workbook.sheet_names) > limits.MAX_SHEETS:
-            raise InputError(f"the workbook has more than the limit of {limits.MAX_SHEETS} sheets")
+        limits.check_sheets(len(workbook.sheet_names))
         for name in workbook.sheet_names:
             loaded = workbook.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
             if loaded.width and loaded.height:

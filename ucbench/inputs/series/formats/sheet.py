@@ -24,6 +24,11 @@ class Sheet:
     ends_abruptly: bool = False  # without a line end
     remarks: str = ""  # text beside the table, which may name the unit
 
+    @property
+    def size(self) -> int:
+        """In bytes, as text with separators."""
+        return int(self.cells.estimated_size()) + self.cells.height * self.cells.width
+
     def place(self, line: int) -> str:
         return f"{self.name}, {self.noun} {line}" if self.name else f"{self.noun} {line}"
 

@@ -12,50 +12,93 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from ucbench.inputs.series.layout.table import Column, Table
-from ucbench.inputs.series.layout.time_columns import TimeColumns, find_time_columns
+from ucbench.inputs.series.layout.times.period_columns import HOUR_NAMES
+from ucbench.inputs.series.layout.times.time_columns import TimeColumns, find_time_columns
 from ucbench.inputs.series.messages import quoted
+from ucbench.inputs.series.options import ReadOptions
 from ucbench.inputs.series.time.clocks import RANGE_END, looks_like_clock, read_numbered
 from ucbench.inputs.series.values.numbers import BLANKS, looks_like_number
 from ucbench.inputs.series.values.units import is_unit
 
 _FEWEST_SLOTS = 23
 _MOST_GROUPS = 200
+_BETWEEN = "\x1f"
 _KEY_NAMES = r"sequen|\b(id|zone|area|node|code|resolution|version)\b"
 _AREA_NAMES = r"^(\w+ )?(area|zone|country|region|node|sequence)$"
-_UNIT_NAMES = r"^(currency|währung|units?|einheit)\b"
+_CURRENCY_NAMES = r"^(price )?(currency|ccy|währung|valuta|waluta|moneda|devise)( code| unit)?$"
+_UNIT_NAMES = rf"^(currency|units?|einheit|uom)\b|\bunits?$|{_CURRENCY_NAMES}"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Candidate:
-    name: str
+    name: str  # with its group, and with its sheet's name where there are several
+    label: str  # the column's name
     table: Table
     times: TimeColumns | None
     rows: pl.LazyFrame  # `line` and `value`, the texts of `times`, and `unit` where columns state it
     count: int  # of values that are not blank
     header: tuple[str, ...] = ()  # the column's cells in the header's rows
     position: int | None = None  # of the column, where the series has just one
+    sample: tuple[str, ...] = ()  # of that column's cells
+    keys: tuple[tuple[str, str], ...] = ()  # the columns and values that pick its rows
+    further: tuple["Candidate", ...] = ()  # the same series in other sheets
     is_exaa: bool = False
     is_day_per_row: bool = False
+    is_misnamed: bool = False  # the user asked for it, although its name shows something else
     notices: tuple[str, ...] = ()
 
+    @property
+    def own_name(self) -> str:
+        return self.name.removeprefix(f"{self.table.sheet.name}: ")
 
-def find_candidates(table: Table, trust_clock: bool) -> list[Candidate]:
-    times = find_time_columns(table, trust_clock)
+    @property
+    def group(self) -> str:
+        return " ".join(value for _, value in self.keys).replace("Sequence Sequence", "Sequence")
+
+    @property
+    def parts(self) -> tuple["Candidate", ...]:
+        return (self, *self.further)
+
+    @property
+    def is_whole(self) -> bool:
+        return bool(self.sample) and all(cell.removeprefix("-").isdigit() for cell in self.sample)
+
+
+def find_candidates(
+    table: Table, options: ReadOptions | None = None, trust_clock: bool = False
+) -> list[Candidate]:
+    times = find_time_columns(table, options or ReadOptions())
+    found = _candidates(table, times)
+    # A date from the title makes no series of a list that has no hours.
+    if times and times.dates_only and times.is_one_day and not any(each.is_day_per_row for each in found):
+        return _candidates(table, None)
+    return found
+
+
+def _candidates(table: Table, times: TimeColumns | None) -> list[Candidate]:
     columns = [column for column in table.columns if not times or column not in times.used]
     base = pl.DataFrame({"line": table.lines}).hstack(times.texts if times else [])
     units = [each for each in columns if each.sample and (each.is_named(_UNIT_NAMES) or each.mostly(is_unit))]
     units = [each for each in units if not each.mostly(looks_like_number)]
     if units:
-        base = base.with_columns(unit=pl.concat_str([pl.lit(each.cells) for each in units], separator=" "))
+        base = base.with_columns(unit=pl.concat_str([_as_unit(each) for each in units], separator=", "))
     if times and times.dates_only and (days := list(_day_per_row(table, times, base))):
         return days
-    keys = _find_keys(columns, base) if times else []
+    keys = _find_keys(times.labels + columns, base) if times else []
     numeric = [each for each in columns if each not in keys and _may_hold_values(each)]
     numeric = [each for each in numeric if not _counts_rows(each)] or numeric
     whole = [_column_candidate(column, table, times, base) for column in numeric]
     if not keys:
         return [replace(each, notices=_mixed_areas(columns)) for each in whole]
     return [part for each, column in zip(whole, numeric, strict=True) for part in _groups(each, column, keys)]
+
+
+def _as_unit(column: Column) -> pl.Expr:
+    """A column of currencies is marked as such, so that one that is not known is not passed over."""
+    cells = pl.lit(column.cells)
+    if column.is_named(_CURRENCY_NAMES):
+        return pl.when(cells.is_in(BLANKS)).then(pl.lit("")).otherwise("currency: " + cells)
+    return cells
 
 
 def _mixed_areas(columns: list[Column]) -> tuple[str, ...]:
@@ -88,7 +131,9 @@ def _column_candidate(
     column: Column, table: Table, times: TimeColumns | None, base: pl.DataFrame
 ) -> Candidate:
     return Candidate(
-        name=column.name or f"column {column.position + 1}",
+        name=column.label,
+        label=column.label,
+        sample=tuple(column.sample),
         table=table,
         times=times,
         rows=base.with_columns(value=column.cells).lazy(),
@@ -123,15 +168,18 @@ def _find_keys(columns: list[Column], base: pl.DataFrame) -> list[Column]:
 
 
 def _groups(whole: Candidate, column: Column, keys: list[Column]) -> Iterator[Candidate]:
-    label = pl.select(pl.concat_str([pl.lit(key.cells) for key in keys], separator=" ")).to_series()
+    label = pl.select(pl.concat_str([pl.lit(key.cells) for key in keys], separator=_BETWEEN)).to_series()
     counts = label.filter(~column.cells.is_in(BLANKS)).alias("label").value_counts().sort("label")
     # In ENTSO-E's tables for Austria and Germany, the second sequence is EXAA's auction.
     areas = " ".join(each.sample[0] for each in whole.table.columns if each.sample and each not in keys)
     for group, count in counts.head(10 * _MOST_GROUPS).iter_rows():
+        part = replace(
+            whole, keys=tuple(zip((key.label for key in keys), group.split(_BETWEEN), strict=False))
+        )
         is_second = re.search(r"Sequence 2\b", group) and re.search(r"BZN\|(AT|DE)", f"{areas} {group}")
         yield replace(
-            whole,
-            name=f"{whole.name}, {group.replace('Sequence Sequence', 'Sequence')}",
+            part,
+            name=f"{whole.name}, {part.group}",
             rows=whole.rows.filter(pl.lit(label) == group),
             count=count,
             is_exaa=whole.is_exaa or bool(is_second) or "exaa" in group.lower(),
@@ -162,8 +210,11 @@ def _day_per_row(table: Table, times: TimeColumns, base: pl.DataFrame) -> Iterat
         name = f"{first.name} to {last.name}"
         whole = Candidate(
             name=name,
+            label=name,
             table=table,
-            times=replace(times, numbered=numbered, dates_only=False),
+            times=replace(
+                times, numbered=numbered, counts_hours=first.is_named(HOUR_NAMES), dates_only=False
+            ),
             rows=rows.lazy(),
             is_day_per_row=True,
             count=sum(len(column.filled) for column in slots),

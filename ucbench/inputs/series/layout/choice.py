@@ -1,141 +1,170 @@
-"""Which of a file's series is meant."""
+"""Which of a file's series is meant. Where several could be, they are listed."""
 
 import re
-import unicodedata
-from collections import Counter
-from dataclasses import replace
+from statistics import median
 
 from ucbench.inputs.series.formats.sheet import Sheet
 from ucbench.inputs.series.layout.bare_list import check_times_given
-from ucbench.inputs.series.layout.candidates import Candidate, find_candidates
-from ucbench.inputs.series.layout.table import find_table
-from ucbench.inputs.series.messages import fix, listed, quoted
+from ucbench.inputs.series.layout.candidates import Candidate
+from ucbench.inputs.series.layout.matching import matching, names_of, suits
+from ucbench.inputs.series.layout.offer import QUARTER_HOURS, join, joined_by_name, offered_series
+from ucbench.inputs.series.messages import counted, fix, fix_where, listed, quoted
 from ucbench.inputs.series.options import ReadOptions
-from ucbench.inputs.series.values.units import Kind, fits, holds_prices, read_unit
+from ucbench.inputs.series.values.conversion import WITHOUT_MONEY, fits, kind_of
+from ucbench.inputs.series.values.units import Kind, holds_price_word, holds_prices, is_just_price, read_unit
 from ucbench.model.errors import InputError
+
+_SECONDARY = r"(?i)(\b|_)(min|max|cap|floor|congest|loss|scarcity|adjust|change|spread|bid|ask|offer)"
+_ALIKE = 3  # so many times larger or smaller, numbers may still be prices of the same market
 
 
 def choose(sheets: list[Sheet], options: ReadOptions, kind: Kind, notices: list[str]) -> Candidate:
-    offered = _offered(sheets, options, notices)
-    if not offered[0].times:
-        check_times_given(offered[0].table, options)
-    if options.column is not None:
-        offered = _matching(offered, options.column, kind)
-    suited = [each for each in offered if _suits(each, kind) is not False]
-    if not suited:
-        wanted, found = ("power", "prices") if kind == "power" else ("prices", "load, volume or the like")
-        raise InputError(
-            f"no column of {wanted} was found; by name or unit, this is {found}:{_names(offered)}"
-        )
-    likely = [each for each in suited if _suits(each, kind)] or suited
-    likely = [each for each in likely if fits(read_unit(each.name), kind)] or likely
+    everything = offered_series(sheets, options, notices)
+    suited, unsuited = suited_series(everything, options, kind)
+    likely = _likely(suited, kind)
     filled = [each for each in likely if each.count]
     if not filled:
         others = [each for each in suited if each.count]
-        advice = f"\n{fix('column', 'NAME')} picks one of:{_names(others)}" if others else ""
-        raise InputError(f"there are no values in:{_names(likely)}{advice}")
+        advice = f"\n{fix('column', 'NAME')} picks one of:{names_of(others)}" if others else ""
+        raise InputError(f"there are no values in:{names_of(likely)}{advice}")
+    if options.column is not None and _continue_one_another(filled):
+        filled = [join(filled)]
     if len(filled) > 1:
-        return _exaa_among(filled, options.column, kind, notices)
+        return _exaa_among(filled, unsuited, options.column, kind, notices)
+    chosen = filled[0]
+    if options.column is None and (rivals := _rivals(chosen, suited, unsuited, kind)):
+        raise _several([chosen, *rivals], [each for each in unsuited if each not in rivals], None)
     if any(each.is_exaa and not each.count for each in likely):
-        notices.append(f"EXAA's column is empty, so {quoted(filled[0].name)} was taken")
-    elif sum(each.count > 0 for each in suited) > 1:
+        notices.append(f"EXAA's column is empty, so {quoted(chosen.name)} was taken")
+    elif sum(each.count > 0 for each in suited) > 1 or (unsuited and not suits(chosen, kind)):
         notices.append(
-            f"took {quoted(filled[0].name)}, the one series whose name or unit fits; --column picks another"
+            f"took {quoted(chosen.name)}, the one series whose name or unit fits; --column picks another"
         )
-    return filled[0]
+    notices += _sheets_taken(chosen, everything)
+    return chosen
 
 
-def _exaa_among(several: list[Candidate], wanted: str | None, kind: Kind, notices: list[str]) -> Candidate:
+def suited_series(
+    offered: list[Candidate], options: ReadOptions, kind: Kind
+) -> tuple[list[Candidate], list[Candidate]]:
+    """Those that `column` asks for and that may be of this kind, and those that are something else."""
+    if not offered[0].times:
+        check_times_given(offered[0].table, options)
+    if options.column is not None:
+        offered = matching(offered, options.column, kind)
+    verdicts = [each.is_misnamed or suits(each, kind) is not False for each in offered]
+    suited = [each for each, verdict in zip(offered, verdicts, strict=True) if verdict]
+    unsuited = [each for each, verdict in zip(offered, verdicts, strict=True) if not verdict and each.count]
+    if not suited:
+        wanted, found = ("prices", "load, volume or the like")
+        if kind in WITHOUT_MONEY:
+            wanted, found = "factors" if kind == "factor" else "power", "prices"
+        raise InputError(
+            f"no column of {wanted} was found; by name or unit, this is {found}. To take one all the same, "
+            f"give its whole name with {fix('column', 'NAME')}:{names_of(joined_by_name(offered))}"
+        )
+    return joined_by_name(suited), joined_by_name(unsuited)
+
+
+def _likely(suited: list[Candidate], kind: Kind) -> list[Candidate]:
+    likely = [each for each in suited if suits(each, kind)] or suited
+    units = [read_unit(each.name) for each in likely]
+    fitting = [
+        (each, unit)
+        for each, unit in zip(likely, units, strict=True)
+        if fits(unit, kind) and (kind != "price" or kind_of(unit) == "price")
+    ]
+    # A sum of money does not become the price because the prices beside it are in another unit.
+    if any(unit.measures or holds_price_word(each.name) for each, unit in fitting):
+        return [each for each, _ in fitting]
+    return likely
+
+
+def _continue_one_another(several: list[Candidate]) -> bool:
+    """Names that differ a little from sheet to sheet are one series, if the user's part fits one in each."""
+    sheets = [part.table.sheet for each in several for part in each.parts]
+    is_plain = all(each.times and each.group == several[0].group and not each.is_exaa for each in several)
+    return len(several) > 1 and is_plain and len(set(sheets)) == len(sheets)
+
+
+def _rivals(
+    chosen: Candidate, suited: list[Candidate], unsuited: list[Candidate], kind: Kind
+) -> list[Candidate]:
+    """Other columns that could be the price, although the names point to this one."""
+    if kind in WITHOUT_MONEY or is_just_price(chosen.label):
+        return []
+    if not suits(chosen, kind):  # it is merely what is left, and one whole number throughout is no price
+        return unsuited if kind == "price" and chosen.is_whole and len(set(chosen.sample)) == 1 else []
+    others = [
+        each for each in suited if each.count and holds_prices(each.name) is None and each is not chosen
+    ]
+    others = [each for each in others if not each.is_whole or chosen.is_whole]
+    if re.search(r"(?i)close|settle|last", chosen.label):
+        others = [each for each in others if not re.match(r"(?i)open|high|low", each.label)]
+    if re.search(_SECONDARY, chosen.label):
+        return others
+    return [each for each in others if _size(chosen) / _ALIKE <= _size(each) <= _size(chosen) * _ALIKE]
+
+
+def _size(candidate: Candidate) -> float:
+    """Roughly how large the numbers are, whatever their decimal mark."""
+    numbers = [
+        re.search(r"[0-9]+([.,][0-9]+)?", re.sub(r"[.,' ](?=\d{3}[.,])", "", cell))
+        for cell in candidate.sample
+    ]
+    return median([float(number[0].replace(",", ".")) for number in numbers if number] or [0.0])
+
+
+def _exaa_among(
+    several: list[Candidate], unsuited: list[Candidate], wanted: str | None, kind: Kind, notices: list[str]
+) -> Candidate:
     """The one preference that there is: EXAA's auction, which the paper uses, and its quarter-hours."""
     exaa = [each for each in several if each.is_exaa and kind == "price"]
     finest = _finest(exaa)
     if len(finest) != 1 or (wanted is not None and len(exaa) < len(several)):
-        cause = "there are several series" if wanted is None else f"{quoted(wanted)} fits several series"
-        raise InputError(
-            f"{cause}; pick one by a part of its name with {fix('column', 'NAME')}:{_names(several)}"
-        )
+        raise _several(several, unsuited, wanted)
     which = "quarter-hours" if len(exaa) > 1 else "prices"
     notices.append(
         f"took EXAA's {which}, {quoted(finest[0].name)}, of {len(several)} series; --column picks another"
     )
+    notices += _sheets_taken(finest[0], [])
     return finest[0]
-
-
-def _names(candidates: list[Candidate]) -> str:
-    return listed([each.name for each in candidates])
-
-
-def _offered(sheets: list[Sheet], options: ReadOptions, notices: list[str]) -> list[Candidate]:
-    """All sheets' series under names that differ. Sheets without times count only where none has any."""
-    offered: list[Candidate] = []
-    failures: list[tuple[str, InputError]] = []
-    for sheet in sheets:
-        try:
-            found = find_candidates(find_table(sheet), options.trust_clock)
-        except InputError as error:
-            failures.append((sheet.name, error))
-        else:
-            offered += (
-                [replace(each, name=f"{sheet.name}: {each.name}") for each in found]
-                if len(sheets) > 1
-                else found
-            )
-    if not offered:
-        raise failures[0][1] if failures else InputError("no column of numbers was found beside the times")
-    notices += [f"passed over {quoted(name)}: {error}" for name, error in failures]
-    offered = [each for each in offered if each.times] or offered
-    uses = Counter(each.name for each in offered)
-    return [
-        replace(each, name=f"{each.name} #{at}") if uses[each.name] > 1 else each
-        for at, each in enumerate(offered, 1)
-    ]
-
-
-def _suits(candidate: Candidate, kind: Kind) -> bool | None:
-    """The column's own name is heard first, then its sheet's name, and last the title."""
-    sheet, title = candidate.table.sheet.name, " ".join(candidate.table.title)
-    own = candidate.name.removeprefix(f"{sheet}: ")
-    # A title may say anything. It counts where it has a unit, or where the columns are named for hours only.
-    texts = [own, sheet, title if candidate.is_day_per_row or read_unit(title).measures else ""]
-    prices = next((verdict for text in texts if (verdict := holds_prices(text)) is not None), None)
-    if kind == "price" and prices is None and re.search(r"(?i)^(\w+[ _])?last$", own):
-        return False  # German for load; for fuel it is the day's last price
-    if kind == "price" and prices and re.match(r"(?i)(gas|co2|eua|coal|ttf|fuel)", own):
-        return None  # a price, but hardly that of electricity
-    return prices if kind != "power" or prices is None else not prices
-
-
-def _matching(offered: list[Candidate], wanted: str, kind: Kind) -> list[Candidate]:
-    """A whole name, with or without its unit, outranks a part of one, and that a part without its accents."""
-    part = _folded(wanted)
-    names = [_folded(each.name) for each in offered]
-    exact = [each for each, name in zip(offered, names, strict=True) if name == part]
-    within = [each for each, name in zip(offered, names, strict=True) if part in name]
-    within = within or [each for each in offered if _bare(wanted) and _bare(wanted) in _bare(each.name)]
-    if not within:
-        raise InputError(
-            f"no column of numbers has {quoted(wanted)} in its name; there are:{_names(offered)}"
-        )
-    whole = rf"(^|[:,] ){re.escape(part)}($|: | [(\[])"
-    but_for_unit = [
-        each for each in within if re.search(whole, _folded(each.name)) and _suits(each, kind) is not False
-    ]
-    return exact or but_for_unit or within
-
-
-def _folded(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
-
-
-def _bare(name: str) -> str:
-    letters = unicodedata.normalize("NFKD", _folded(name).replace("ø", "o"))
-    return re.sub(
-        r"(?<=[aou])e", "", "".join(letter for letter in letters if not unicodedata.combining(letter))
-    )
 
 
 def _finest(candidates: list[Candidate]) -> list[Candidate]:
     """Those in quarter-hours, by their names or else by their counts."""
-    named = [each for each in candidates if re.search(r"(?i)15.?m|quarter|viertel|qexa", each.name)]
+    named = [each for each in candidates if re.search(QUARTER_HOURS, each.name)]
     most = max((each.count for each in candidates), default=0)
     return named or [each for each in candidates if each.count > most / 3]
+
+
+def _several(several: list[Candidate], unsuited: list[Candidate], wanted: str | None) -> InputError:
+    cause = "there are several series" if wanted is None else f"{quoted(wanted)} fits several series"
+    message = (
+        f"{cause}; pick one by its name, or a part of it, with {fix('column', 'NAME')}:{names_of(several)}"
+    )
+    if len({each.group for each in several}) > 1:
+        conditions = " and ".join(fix_where(*key) for key in next(each.keys for each in several if each.keys))
+        message += f"\nRows are also picked by their values, as with {conditions}"
+    if labels := sorted({each.label for each in unsuited}):
+        message += f"\nThese look like something else, and need their whole name:{listed(labels, 20)}"
+    return InputError(message)
+
+
+def _sheets_taken(chosen: Candidate, everything: list[Candidate]) -> list[str]:
+    taken = [part.table.sheet.name for part in chosen.parts]
+    passed = list(
+        dict.fromkeys(each.table.sheet.name for each in everything if each.table.sheet.name not in taken)
+    )
+    notices = []
+    if chosen.further:
+        labels = list(dict.fromkeys(part.label for part in chosen.parts))
+        names = f", under the names {', '.join(map(quoted, labels[:5]))}" * (len(labels) > 1)
+        notices.append(
+            f"joined {len(taken):,} sheets or files, {quoted(taken[0])} to {quoted(taken[-1])}{names}"
+        )
+    if passed:
+        notices.append(
+            f"took nothing from {counted(len(passed), 'other table')}: {quoted(', '.join(passed))}"
+        )
+    return notices

@@ -14,10 +14,13 @@ from ucbench.inputs.series.time.dates import CLOCK_ONWARD
 @dataclass(frozen=True, eq=False)
 class Rows:
     texts: pl.DataFrame  # `line` and `value`; `time`, `day`, `clock` and `end` too, but in a bare list
-    sheet: Sheet
+    sheets: tuple[Sheet, ...]  # where there are several, the column `sheet` has each row's index in them
+
+    def sheet_index(self, row: int) -> int:
+        return int(self.texts["sheet"][int(row)]) if len(self.sheets) > 1 else 0
 
     def place(self, row: int) -> str:
-        return self.sheet.place(self.texts["line"][int(row)])
+        return self.sheets[self.sheet_index(row)].place(self.texts["line"][int(row)])
 
     def time(self, row: int) -> str:
         return quoted(self.texts["time"][int(row)])
@@ -29,6 +32,8 @@ class Rows:
         end: str = self.texts["end"][row]
         if end != self.texts["time"][row]:
             return end
+        if hours := re.fullmatch(r"\s?\d\d?\s?[-\u2013]\s?(\d\d?)", self.texts["clock"][row]):
+            return f"{hours[1]}:00"
         tail = re.search(rf"\d:.*?({RANGE_END})", end[:200])
         return re.sub(r"^\s?(\W|to|bis)\s?", "", tail[1]) if tail else ""
 
@@ -37,3 +42,15 @@ class Rows:
         end = self.end(row)
         clock = re.search(CLOCK_ONWARD, f" {end}")
         return stated_length(self.texts["clock"][row], clock[0]) if clock else None
+
+
+def joined(parts: list[Rows]) -> Rows:
+    """The rows of several sheets, one below the other."""
+    if len(parts) == 1:
+        return parts[0]
+    texts = [
+        each.texts.drop("unit", "row", strict=False).with_columns(sheet=at) for at, each in enumerate(parts)
+    ]
+    return Rows(
+        pl.concat(texts, how="diagonal_relaxed", rechunk=True), tuple(each.sheets[0] for each in parts)
+    )

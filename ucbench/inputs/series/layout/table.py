@@ -3,14 +3,15 @@
 import re
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import polars as pl
 
-from ucbench.inputs.series.formats.sheet import Sheet
+from ucbench.inputs.series.formats.sheet import Sheet, counting
 from ucbench.inputs.series.messages import quoted
+from ucbench.inputs.series.time.clocks import looks_like_clock, read_numbered
 from ucbench.inputs.series.time.dates import looks_like_date
 from ucbench.inputs.series.values.numbers import BLANKS, looks_like_number
 from ucbench.inputs.series.values.units import is_unit, read_unit, words_of
@@ -18,6 +19,7 @@ from ucbench.model.errors import InputError
 
 _HEAD_ROWS, _SAMPLE = 400, 16
 _LAST_DATE_COLUMN = 12
+_HOURS_OF_A_DAY = 23  # at least
 Row = tuple[str, ...]
 
 
@@ -31,6 +33,11 @@ class Column:
     def name(self) -> str:
         return " ".join(" ".join(self.header).split())
 
+    @property
+    def label(self) -> str:
+        """What messages and options call it."""
+        return self.name or f"column {self.position + 1}"
+
     @cached_property
     def words(self) -> str:
         return words_of(self.name[:200])
@@ -43,13 +50,18 @@ class Column:
     def sample(self) -> list[str]:
         """Cells that are not blank, from all over the column."""
         spread = np.linspace(0, len(self.filled) - 1, min(_SAMPLE, len(self.filled))).astype(int)
-        return [self.filled[at] for at in spread.tolist()]
+        return self.filled.gather(spread).to_list()
 
     def is_named(self, pattern: str) -> bool:
         return re.search(pattern, self.words) is not None
 
     def mostly(self, test: Callable[[str], object]) -> bool:
-        return bool(self.sample) and 2 * sum(bool(test(cell)) for cell in self.sample) >= len(self.sample)
+        passed = failed = 0
+        for cell in self.sample:
+            passed, failed = (passed + 1, failed) if test(cell) else (passed, failed + 1)
+            if 2 * passed >= len(self.sample) or 2 * failed > len(self.sample):
+                break
+        return 2 * passed >= len(self.sample) > 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +74,8 @@ class Table:
 
 def find_table(sheet: Sheet) -> Table:
     head = sheet.cells.head(_HEAD_ROWS).rows()
+    if (days := _row_of_days(head)) is not None:
+        return _with_a_day_to_a_row(sheet, head, days)
     first = _first_data_row(head)
     header, title = _split_header(head[:first], head[first:])
     body, lines = sheet.cells.slice(first), sheet.lines[first:]
@@ -69,6 +83,25 @@ def find_table(sheet: Sheet) -> Table:
     if header and sheet.separator:
         _check_row_lengths(columns, sheet, lines)
     return Table(sheet, columns, lines, [" ".join(filter(None, row)) for row in title])
+
+
+def _row_of_days(head: list[Row]) -> int | None:
+    """The header of a table with the days across and the hours down."""
+    if not _HOURS_OF_A_DAY <= len(head) < _HEAD_ROWS:
+        return None
+    for at, row in enumerate(head[:20]):
+        days = [cell for cell in row[1:] if cell]
+        if len(days) > 1 and not looks_like_date(row[0]) and all(map(looks_like_date, days)):
+            below = [each for each in head[at + 1 :] if not any(map(looks_like_date, each[:3]))]
+            hours = sum(bool(looks_like_clock(each[0]) or read_numbered(each[0])) for each in below)
+            return at if hours >= _HOURS_OF_A_DAY else None
+    return None
+
+
+def _with_a_day_to_a_row(sheet: Sheet, head: list[Row], days: int) -> Table:
+    turned = sheet.cells.slice(days).transpose()
+    table = find_table(replace(sheet, cells=turned, lines=counting(1, turned.height), noun="column"))
+    return replace(table, title=[" ".join(filter(None, row)) for row in head[:days]])
 
 
 def _is_comment(row: Row) -> bool:
@@ -90,7 +123,8 @@ def _first_data_row(head: list[Row]) -> int:
     for at, row in rows.items():
         if _is_list_row(row, last=probes[0]):
             return at
-    raise InputError("no rows with a time and a number were found")
+    found = "".join(f"; the first is {quoted(' '.join(row))}" for row in list(rows.values())[:1])
+    raise InputError(f"no rows with a time and a number were found{found}")
 
 
 def _is_list_row(row: Row, last: Row) -> bool:

@@ -12,11 +12,12 @@ NO_FOLD = -1
 RANGE_END = r"(?:\s(?:-|to|bis)\s|\s?[\u2013\u2014]\s?|[-/]\d{1,4}[-./]\d\d?[-./]\d+).*"
 _CLOCK = re.compile(
     r"(?P<hour>\d\d?)(?P<fold>[AB](?=:))?(?:[:.H]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d(?:\.\d+)?))?)?"
-    r"\s?(?:(?P<half>[AP])\.?M\.?|UHR|H|(?P<late_fold>[AB])\b)?\s?(?P<zone>.*)"
+    r"\s?(?:(?P<half>[AP])\.?M\.?|UHR|H|(?P<late_fold>[ABX]\b|\*))?\s?(?P<zone>.*)"
 )
 _HOURS_RANGE = re.compile(r"(\d\d?)([AB]?)\s?[-\u2013]\s?\d\d?[AB]?(?:\s?(?:H|UHR))?(?: ([A-Z]{3,4}))?")
 _NUMBERED = re.compile(
-    r"[^\W\d]{0,12}[\s_.]?(\d{1,3})(?:\.0)?\s?([AB]?)(?:[\s_]?[Q_]([1-4]))?", re.IGNORECASE
+    r"[^\W\d]{0,12}[\s_.]?(\d{1,4})(?:\.0)?\s?([ABX*]?)[H시時]?(?:[\s_]?[Q_]([1-4])| \+(\d\d?))?",
+    re.IGNORECASE,
 )
 
 
@@ -27,10 +28,10 @@ class Clock(NamedTuple):
 
 
 class Numbered(NamedTuple):
-    """`7`, `H07`, `Hour 3B`, `qEXA03_2`."""
+    """`7`, `H07`, `Hour 3B`, `qEXA03_2`, or `3 +15` for a quarter of an hour into hour 3."""
 
     number: int
-    quarter: int  # from 1; 0 where none is given
+    minute: int  # within the hour
     fold: int
 
 
@@ -84,8 +85,11 @@ def looks_like_clock(cell: str) -> bool:
 
 def read_numbered(text: str) -> Numbered | None:
     match = _NUMBERED.fullmatch(text)
-    return Numbered(int(match[1]), int(match[3] or 0), _fold(match[2].upper())) if match else None
+    if not match:
+        return None
+    minute = 15 * (int(match[3]) - 1) if match[3] else int(match[4] or 0)
+    return Numbered(int(match[1]), minute, _fold(match[2].upper()))
 
 
 def _fold(letter: str | None) -> int:
-    return {"A": 0, "B": 1}.get(letter or "", NO_FOLD)
+    return {"A": 0, "B": 1, "X": 1, "*": 1}.get(letter or "", NO_FOLD)

@@ -12,28 +12,30 @@ from ucbench.model.errors import InputError
 CLOCK_ONWARD = r"[\sT_]\d{1,2}(?:[ABab]?:|\s?[AaPp]\.?[Mm]|[.h]\d\d(?:\.\d\d)?(?:$|\s)|\s?-\s?\d\d?$).*"
 # 20240330, with or without a time: its date is the first eight digits.
 COMPACT = r"^(?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d(?:[T _]?\d\d(?:\d\d){0,2}(?:Z|[-+]\d{4})?)?$"
+# A date and a mere hour: 2024-10-27T01, or 11/03/2024 02* for the hour that comes twice.
+WITH_BARE_HOUR = r"^(\d{4}-\d\d-\d\d|\d\d?[./-]\d\d?[./-]\d{4})[T ]([0-2]?\d[*ABXabx]?)$"
 # Seconds to nanoseconds since 1970, for 1995 to 2039.
 EPOCH = r"^(?:[89]\d{8}|(?:1\d|2[01])\d{8})(?:\d{3}){0,3}(?:\.\d+)?$"
 
 _MONTH_NAMES = (
-    "jan jän jaen",
+    "jan jän jaen ene gen",
     "feb fév fev",
     "mar mär mrz maer mrt maa",
-    "apr avr",
-    "may mai mei maj",
-    "jun juin",
-    "jul juil",
-    "aug aoû aou",
-    "sep",
-    "oct okt",
+    "apr avr abr",
+    "may mai mei maj mag",
+    "jun juin giu",
+    "jul juil lug",
+    "aug aoû aou ago",
+    "sep set",
+    "oct okt ott out",
     "nov",
-    "dec dez déc",
+    "dec dez déc dic",
 )
 _MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 _WEEKDAY = re.compile(
     r"^(?:mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]*\.?,?\s+|,?\s+\(?(?:mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]*\.?\)?$"
 )
-_YEAR_FIRST = re.compile(r"(\d{4})[-/.]\s?(\d\d?)[-/.]\s?(\d\d?)\.?")
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.年년]\s?(\d\d?)[-/.月월]\s?(\d\d?)[.日일]?")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])\s?(\d\d?)\2\s?(\d{4}|\d\d)\.?")
 _NAMED = r"(?P<month>[^\W\d]{3,10})[-./\s]*"
 _DAY, _YEAR = r"(?P<day>\d\d?)(?:st|nd|rd|th)?", r"(?P<year>\d{4}|\d\d)"
@@ -56,7 +58,7 @@ def looks_like_date(cell: str) -> bool:
     """By its form alone, so that a 31 February is reported and not taken for a title."""
     if not 5 <= len(cell) <= 100:
         return False
-    if re.match(EPOCH, cell) or re.match(COMPACT, cell):
+    if re.match(EPOCH, cell) or re.match(COMPACT, cell) or re.match(WITH_BARE_HOUR, cell):
         return True
     clock = re.search(CLOCK_ONWARD, cell)
     # A time with a separator and a number behind it is a whole line, split at the wrong separator.

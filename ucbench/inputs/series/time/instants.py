@@ -1,42 +1,91 @@
 """From clock times to instants, through both clock changes."""
 
+from dataclasses import replace
 from datetime import tzinfo
+from typing import NamedTuple
 
 import numpy as np
 
 from ucbench.inputs.series.formats.sheet import Flags, Integers
 from ucbench.inputs.series.layout.rows import Rows
-from ucbench.inputs.series.layout.time_columns import TimeColumns
-from ucbench.inputs.series.messages import counted, fix, quoted
+from ucbench.inputs.series.layout.times.time_columns import TimeColumns
+from ucbench.inputs.series.messages import counted, fix
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.inputs.series.time.clocks import NO_FOLD, NO_OFFSET
+from ucbench.inputs.series.time.ends import marks_ends, starts_before
 from ucbench.inputs.series.time.stamps import Stamps, read_stamps
-from ucbench.inputs.series.time.zones import DAY, HOUR, offsets_at, winter_offset
+from ucbench.inputs.series.time.zones import DAY, HOUR, offsets_at, standard_time, winter_offset
 from ucbench.model.errors import InputError
 from ucbench.model.problem import Floats
 
 
+class Instants(NamedTuple):
+    seconds: Integers  # since 1970, of each row's start
+    exists: Flags  # the hour that spring skips may have blank rows
+    step: int | None  # where numbered periods show it
+
+
 def find_instants(
     rows: Rows, times: TimeColumns, values: Floats, options: ReadOptions, zone: tzinfo, notices: list[str]
-) -> tuple[Integers, Flags]:
-    """Each row's seconds since 1970, and whether its time exists: the skipped hour may have blank rows."""
-    stamps = read_stamps(rows, times, ~np.isnan(values), options.date_order, notices)
+) -> Instants:
+    stamps = read_stamps(rows, times, ~np.isnan(values), options, times.zone or zone, notices)
     if options.trust_clock and not times.is_epoch:
         notices.append(f"read the times as clock times in {zone}, whatever offset or zone the file states")
         stamps.offset[:] = NO_OFFSET
     elif times.zone is not None and (stamps.offset == NO_OFFSET).any():
         zone = _apply_header_zone(times.zone, stamps, zone, notices)
-    clock = _LocalClock(rows, stamps, values, zone)
+    written = stamps.offset != NO_OFFSET
+    are_ends = options.stamps == "end" if options.stamps else marks_ends(stamps, times, zone, notices)
+    clock = _LocalClock(rows, stamps, values, zone, is_stated=times.zone is not None)
     if times.numbered:
         clock.count_from_midnight()
-    written = stamps.offset != NO_OFFSET
+    if are_ends and not times.numbered:
+        seconds, exists = _from_ends(clock, written, DAY if times.dates_only else HOUR, notices)
+        if written.any() and not times.is_epoch:
+            _check_offsets(
+                clock, clock.wall - np.where(written, stamps.offset, clock.before), written, notices
+            )
+        return Instants(seconds, exists, None)
     seconds, exists = clock.instants(written, notices)
     if written.any() and not times.is_epoch:
         _check_offsets(clock, seconds, written, notices)
-    if not stamps.is_start and len(seconds) > 1:
-        notices.append(f"took the times in {quoted(times.header)} as the ends of their steps")
-        seconds = seconds - _usual_move(np.unique(seconds[exists]))
+    lengths = () if stamps.length is None else np.unique(stamps.length)
+    return Instants(seconds, exists, int(lengths[0]) if len(lengths) == 1 and lengths[0] <= HOUR else None)
+
+
+def _from_ends(
+    clock: "_LocalClock", written: Flags, single: int, notices: list[str]
+) -> tuple[Integers, Flags]:
+    """Where the clock changes, some files write a step's true end, and others its start plus its length."""
+    readings, failures = [], []
+    for is_true_end in (True, False):
+        remarks: list[str] = []
+        try:
+            if is_true_end:
+                seconds, exists = clock.instants(written, remarks)
+                seconds[exists] = starts_before(seconds[exists], single)
+            else:
+                seconds, exists = clock.at(starts_before(clock.wall, single)).instants(written, remarks)
+        except InputError as error:
+            failures.append(error)
+            continue
+        readings.append((_odd_moves(np.sort(seconds[exists])), seconds, exists, remarks))
+        if written.all() or not readings[-1][0]:
+            break
+    if not readings:
+        raise failures[0]
+    _, seconds, exists, remarks = min(readings, key=lambda reading: reading[0])
+    notices += remarks
     return seconds, exists
+
+
+def unchanging_clock(zone: tzinfo, may_be_utc: bool = True) -> str:
+    """Advice for a file whose clock does not change when that of the zone does."""
+    standard = standard_time(zone)
+    if standard in (None, "UTC"):
+        return f"if the file's clock never changes, name it with {fix('timezone', 'UTC')}"
+    advice = f"if the file keeps that zone's winter time all year, use {fix('timezone', standard)}"
+    return advice + ", and if it keeps UTC, --timezone UTC" * may_be_utc
 
 
 def _apply_header_zone(stated: tzinfo, stamps: Stamps, zone: tzinfo, notices: list[str]) -> tzinfo:
@@ -55,10 +104,15 @@ def _apply_header_zone(stated: tzinfo, stamps: Stamps, zone: tzinfo, notices: li
 class _LocalClock:
     """The rows' times, read on one zone's clock."""
 
-    def __init__(self, rows: Rows, stamps: Stamps, values: Floats, zone: tzinfo) -> None:
-        self.rows, self.stamps, self.values, self.zone = rows, stamps, values, zone
-        self.wall = stamps.day * DAY + stamps.second
+    def __init__(self, rows: Rows, stamps: Stamps, values: Floats, zone: tzinfo, *, is_stated: bool) -> None:
+        """`is_stated` says that the file names its zone."""
+        self.rows, self.stamps, self.values, self.zone, self.is_stated = rows, stamps, values, zone, is_stated
+        self.wall = stamps.wall
         self.before, self.after = offsets_at(self.wall, zone)
+
+    def at(self, wall: Integers) -> "_LocalClock":
+        stamps = replace(self.stamps, day=wall // DAY, second=wall % DAY)
+        return _LocalClock(self.rows, stamps, self.values, self.zone, is_stated=self.is_stated)
 
     def count_from_midnight(self) -> None:
         """Where a day's hours are numbered 1 to 23 or 1 to 25, they count elapsed time, not the clock's."""
@@ -75,6 +129,10 @@ class _LocalClock:
                 )
             if is_short or is_long:
                 self.before[of_day] = self.after[of_day] = offsets_at(np.array([day * DAY]), self.zone)[0][0]
+            skipped = of_day & (self.before < self.after)
+            # Hours 1, 3, 4: the hour before the change is numbered by the clock at its end.
+            if (skipped & filled).any() and not np.isin(self.wall[skipped] - HOUR, self.wall[filled]).any():
+                self.before[skipped] = self.after[skipped]
 
     def instants(self, written: Flags, notices: list[str]) -> tuple[Integers, Flags]:
         """`written` marks the rows whose own offsets count."""
@@ -84,8 +142,7 @@ class _LocalClock:
             row = int(impossible[0])
             raise InputError(
                 f"{self.rows.place(row)}: {self.rows.time(row)} does not exist in {self.zone}, where "
-                "the clock skips it; if the file's clock never changes, name it with "
-                f"{fix('timezone', 'UTC')}, or Etc/GMT-1 for winter time all year"
+                f"the clock skips it; {unchanging_clock(self.zone, not self.is_stated)}"
             )
         offsets = np.where(written, self.stamps.offset, self.before)
         twice = np.flatnonzero((self.before > self.after) & ~written)
@@ -130,11 +187,6 @@ class _LocalClock:
                 "back, and the rows' order does not tell which is first; keep the order of the download"
             )
         return -1 if np.sign(near).sum() < 0 else 1
-
-
-def _usual_move(seconds: Integers) -> int:
-    moves, counts = np.unique(np.diff(seconds), return_counts=True)
-    return int(moves[counts.argmax()]) if moves.size else 0
 
 
 def _odd_moves(seconds: Integers) -> int:

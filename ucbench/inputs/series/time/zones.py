@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 import numpy as np
 from numpy.typing import NDArray
 
+from ucbench.inputs.series.messages import fix
 from ucbench.model.errors import InputError
 
 MINUTE, HOUR, DAY = 60, 3600, 86_400
@@ -17,7 +18,7 @@ _HOURS_AHEAD = {
     name: hours
     for hours, names in {
         -8: "PST", -7: "PDT MST", -6: "MDT CST", -5: "CDT EST", -4: "EDT", 0: "Z UTC GMT WET",
-        1: "CET MEZ BST WEST", 2: "CEST MESZ EET OEZ", 3: "EEST OESZ", 10: "AEST", 11: "AEDT",
+        1: "CET MEZ BST WEST", 2: "CEST MESZ EET OEZ", 3: "EEST OESZ", 9: "JST KST", 10: "AEST", 11: "AEDT",
     }.items()
     for name in names.split()
 }  # fmt: skip
@@ -27,7 +28,13 @@ _CLOCKS_IN_HEADERS = {
     "CET|CEST|MEZ|MESZ": "Europe/Vienna",
     "EET|EEST": "Europe/Helsinki",
     "WET|BST": "Europe/Lisbon",
+    "EPT|EDT|EASTERN (PREVAILING )?TIME": "America/New_York",
+    "CPT|CDT|CENTRAL (PREVAILING )?TIME": "America/Chicago",
+    "MPT|MDT|MOUNTAIN (PREVAILING )?TIME": "America/Denver",
+    "PPT|PDT|PACIFIC (PREVAILING )?TIME": "America/Los_Angeles",
+    "AEDT": "Australia/Sydney",
 }
+_STANDARD_TIMES = r"\b(EST|MST|PST|AEST|JST|KST)\b"  # in capitals only, since "est" is also a word
 
 
 def find_zone(name: str) -> ZoneInfo:
@@ -68,13 +75,22 @@ def zone_in_header(header: str) -> tzinfo | None:
     for names, zone in _CLOCKS_IN_HEADERS.items():
         if re.search(rf"\b({names})\b", words):
             return ZoneInfo(zone)
-    if match := re.search(r"\b(?:UTC|GMT)\b(\s?[-+][0-9:]+)?", words):
+    fixed = re.search(r"\b(?:UTC|GMT)\b(\s?[-+][0-9:]+)?", words)
+    if match := fixed or re.search(_STANDARD_TIMES, header.replace("_", " ")):
         return timezone(timedelta(seconds=read_offset(match[0]) or 0))
     return None
 
 
 def winter_offset(zone: tzinfo) -> int:
     return min(_offset(zone, day * DAY, 0) for day in (19_737, 19_919))  # January and July 2024
+
+
+def standard_time(zone: tzinfo) -> str | None:
+    """The name of a zone that keeps this one's winter time all year."""
+    offset = winter_offset(zone)
+    if offset % HOUR:
+        return "Australia/Darwin" if offset == 9.5 * HOUR else None
+    return f"Etc/GMT{-offset // HOUR:+d}" if offset else "UTC"  # the database counts these westward
 
 
 def offsets_at(wall: NDArray[np.int64], zone: tzinfo) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
@@ -109,3 +125,14 @@ def local_time(second: float, zone: tzinfo) -> datetime:
 def shown(second: float, zone: tzinfo) -> str:
     time = local_time(second, zone)
     return time.isoformat(" ", "seconds" if time.second else "minutes")
+
+
+def foreign_clock_change(second: int, zone: tzinfo) -> str:
+    """Advice for an hour that is missing or comes twice when clocks change, but not those of this zone."""
+    time = local_time(second, zone)
+    if time.weekday() != 6 or time.hour > 4 or time.month not in (3, 4, 9, 10, 11):
+        return ""
+    return (
+        f"; the times were read in {zone}, so if the file's clock changes there, name its zone with "
+        + fix("timezone", "ZONE")
+    )

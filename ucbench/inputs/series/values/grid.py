@@ -8,7 +8,17 @@ import numpy as np
 from ucbench.inputs.series.formats.sheet import Integers
 from ucbench.inputs.series.limits import check_steps
 from ucbench.inputs.series.messages import counted, fix
-from ucbench.inputs.series.time.zones import DAY, HOUR, MINUTE, find_zone, local_time, shown
+from ucbench.inputs.series.time.instants import unchanging_clock
+from ucbench.inputs.series.time.zones import (
+    DAY,
+    HOUR,
+    MINUTE,
+    find_zone,
+    foreign_clock_change,
+    local_time,
+    shown,
+)
+from ucbench.inputs.series.values.blocks import block_lengths, keeps_the_clock
 from ucbench.inputs.series.values.points import Points
 from ucbench.model.errors import InputError
 from ucbench.model.problem import Floats
@@ -53,17 +63,17 @@ def regularise(points: Points, fill_gaps: bool, notices: list[str]) -> Grid:
 
 def _clock_hint(points: Points, second: int, span: int) -> str:
     before, after = (local_time(each, points.zone).utcoffset() for each in (second, second + span))
-    if before == after or span > 2 * HOUR:
+    if span > 2 * HOUR:
         return ""
-    return (
-        f"; the clock changes there in {points.zone}, so if the file's does not, use {fix('timezone', 'UTC')}"
-    )
+    if before == after:
+        return foreign_clock_change(second + span - HOUR, points.zone) if span > HOUR else ""
+    return f"; the clock changes there in {points.zone}, so {unchanging_clock(points.zone)}"
 
 
 def _find_lengths(points: Points, filled: Integers, notices: list[str]) -> tuple[int, Integers]:
     """The finest step, and how long each point's price holds."""
     count, moves = len(points.seconds), np.diff(points.seconds)
-    if points.step or count == 1:
+    if (points.step and not (moves % points.step).any()) or count == 1:
         step = points.step or _stated_length(points, 0) or _assumed_hour(notices)
         return step, np.full(count, step)
     if len(filled) >= 12 and moves.min() < HOUR and (np.diff(points.seconds[filled]) == HOUR).all():
@@ -71,6 +81,14 @@ def _find_lengths(points: Points, filled: Integers, notices: list[str]) -> tuple
         return HOUR, np.full(count, HOUR)
     if moves.min() >= 23 * HOUR:
         return _days(points, moves, notices)
+    if (
+        moves.min() < moves.max()
+        and moves.min() >= HOUR
+        and not (moves % HOUR).any()
+        and keeps_the_clock(points)
+    ):
+        notices.append("the prices are in blocks of uneven length, so each was repeated for its hours")
+        return HOUR, block_lengths(points)
     step = _finest_step(points, moves)
     lengths = np.full(count, step)
     if moves.max() > step:

@@ -9,6 +9,7 @@ import polars as pl
 
 from ucbench.inputs.series.limits import MAX_MAGNITUDE
 from ucbench.inputs.series.messages import fix, quoted
+from ucbench.inputs.series.values.currencies import COMMON_CODES, SIGNS
 from ucbench.model.errors import InputError
 from ucbench.model.problem import Floats
 
@@ -19,8 +20,10 @@ _WORDS_FOR_NOTHING = (
 )
 BLANKS = ["", *_WORDS_FOR_NOTHING.split()]
 
-_CURRENCY = r"(?:[€$£]|EUR|Eur|USD|GBP|CHF|NOK|SEK|DKK|PLN|CZK|HUF|zł|Kč)"
-UNIT_IN_CELL = rf"(?:(?:{_CURRENCY}|ct)(?:\s?/\s?(?:[kM]Wh|t))?|[kMG]Wh?|%)"
+_CURRENCY = (
+    rf"(?:(?:[ACRS]|US|AU|CA|NZ)?\$|[{SIGNS}]|{'|'.join(COMMON_CODES.split())}|Eur|zł|Kč|TL|Ft|kr|lei)"
+)
+UNIT_IN_CELL = rf"(?:(?:{_CURRENCY}|ct|øre|öre)(?:\s?/\s?(?:[kM]Wh|MW|MMBtu|GJ|therm|t))?|[kMG]Wh?|%)"
 _NUMBER = re.compile(
     rf"'?\(?[-+\u2212\u2013]?\s?(?:{_CURRENCY}\s?)?[-\u2212]?"
     r"(?:[0-9]{1,3}(?:[.,'\u2019\s][0-9]{3})+(?:[.,][0-9]+)?|[0-9]+[.,]?[0-9]*|[.,][0-9]+)"

@@ -1,25 +1,29 @@
 """One series as numbers: each row's instant and value, oldest first."""
 
 import re
+from collections import defaultdict
 from dataclasses import dataclass
 from datetime import tzinfo
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from ucbench.inputs.series.formats.sheet import Flags, Integers
+from ucbench.inputs.series.formats.sheet import Integers
 from ucbench.inputs.series.layout.bare_list import list_rows, list_times
 from ucbench.inputs.series.layout.candidates import Candidate
 from ucbench.inputs.series.layout.data_rows import data_rows
-from ucbench.inputs.series.layout.rows import Rows
-from ucbench.inputs.series.messages import counted, quoted
+from ucbench.inputs.series.layout.rows import Rows, joined
+from ucbench.inputs.series.messages import fix, quoted
 from ucbench.inputs.series.options import ReadOptions
-from ucbench.inputs.series.time.instants import find_instants
+from ucbench.inputs.series.time.instants import Instants, find_instants
 from ucbench.inputs.series.time.zones import shown
+from ucbench.inputs.series.values.conversion import Conversion, conversion
 from ucbench.inputs.series.values.numbers import Mark, read_numbers, shown_mark
+from ucbench.inputs.series.values.order import in_order
 from ucbench.inputs.series.values.stated_unit import stated_unit
-from ucbench.inputs.series.values.units import Conversion, Kind, conversion
+from ucbench.inputs.series.values.units import Kind
 from ucbench.model.errors import InputError
 from ucbench.model.problem import Floats
 
@@ -36,7 +40,7 @@ class Points:
     rows: Rows
     zone: tzinfo
     unit: Conversion
-    step: int | None = None  # where the user gave it
+    step: int | None = None  # where the user gave it, or numbered periods show it
 
     def place(self, at: int) -> str:
         return self.rows.place(int(self.origins[at]))
@@ -48,36 +52,58 @@ class Points:
 def read_points(
     candidate: Candidate, options: ReadOptions, zone: tzinfo, kind: Kind, notices: list[str]
 ) -> Points:
-    notices += candidate.notices
-    rows = Rows(candidate.rows.collect(), candidate.table.sheet)
-    rows = data_rows(rows, candidate, notices) if candidate.times else list_rows(rows)
-    unit = conversion(stated_unit(candidate, rows, kind), kind)
-    values = _read_values(rows, candidate, unit, options, notices)
-    step = None
+    forms: dict[object, list[Part]] = defaultdict(list)
+    for each in candidate.parts:
+        forms[each.times and each.times.form()].append(read_part(each, options, kind, notices))
+    parts = [part for form in forms.values() for part in form]
+    if len(units := {part.unit.unit: part for part in parts}) > 1:
+        found = ", and ".join(
+            f"{quoted(part.candidate.table.sheet.name)} in {unit}" for unit, part in units.items()
+        )
+        raise InputError(
+            f"the parts of one series differ: {found}; if they are alike, say so with {fix('unit', 'UNIT')}"
+        )
+    rows, values = joined([part.rows for part in parts]), np.concatenate([part.values for part in parts])
     if candidate.times:
-        if options.start is not None or options.step_minutes is not None:
-            notices.append(
-                "the file has times of its own, so the start and step that were given are not used"
-            )
-        seconds, exists = find_instants(rows, candidate.times, values, options, zone, notices)
+        timed = [_instants(form, options, zone, notices) for form in forms.values()]
+        seconds, exists = (np.concatenate([each[at] for each in timed]) for at in (0, 1))
+        step = timed[0].step if len(timed) == 1 else None
     else:
         first, step = list_times(options, zone)
+        first -= step * (options.stamps == "end")
         seconds, exists = first + step * np.arange(len(values)), np.ones(len(values), dtype=bool)
-    origins = _in_order(seconds, values, exists, rows, zone, notices)
+    origins = in_order(seconds, values, exists, rows, [part.candidate for part in parts], zone, notices)
     return Points(
         seconds=seconds[origins],
         values=values[origins],
         origins=origins,
         rows=rows,
         zone=zone,
-        unit=unit,
+        unit=parts[0].unit,
         step=step,
     )
 
 
-def _read_values(
-    rows: Rows, candidate: Candidate, unit: Conversion, options: ReadOptions, notices: list[str]
-) -> Floats:
+class Part(NamedTuple):
+    """What one sheet has of a series, in the order of its rows."""
+
+    candidate: Candidate
+    rows: Rows
+    unit: Conversion
+    values: Floats
+
+
+def series_rows(candidate: Candidate, notices: list[str]) -> Rows:
+    rows = Rows(candidate.rows.collect(), (candidate.table.sheet,))
+    return data_rows(rows, candidate, notices) if candidate.times else list_rows(rows)
+
+
+def read_part(
+    candidate: Candidate, options: ReadOptions, kind: Kind, notices: list[str], rows: Rows | None = None
+) -> Part:
+    notices += candidate.notices
+    rows = rows or series_rows(candidate, notices)
+    unit = conversion(stated_unit(candidate, rows, kind, options.unit), kind)
     cells = rows.texts["value"]
     usual = partial(
         _usual_mark, candidate=candidate, is_small=unit.unit in ("EUR/MWh", "EUR/t"), notices=notices
@@ -85,11 +111,27 @@ def _read_values(
     values = read_numbers(cells, rows.place, stated=options.decimal, usual=usual)
     if np.isnan(values).all():
         raise InputError(f"there are no values in {quoted(candidate.name)}")
-    if rows.sheet.ends_abruptly and _last_is_short(cells):
+    if candidate.table.sheet.ends_abruptly and _last_is_short(cells):
         notices.append(f"the file may be cut off: it ends in {quoted(cells[-1])}, with too few decimals")
     notices += unit.notices
     # Rounded, so that 7.973 ct/kWh is 79.73, and not a hair beside it.
-    return values if unit.factor == 1 else np.round(values * unit.factor, 9)
+    return Part(candidate, rows, unit, values if unit.factor == 1 else np.round(values * unit.factor, 9))
+
+
+def _instants(parts: list[Part], options: ReadOptions, zone: tzinfo, notices: list[str]) -> Instants:
+    """Sheets of one form are read together: one day alone may not show the order of day and month."""
+    times = parts[0].candidate.times
+    assert times is not None
+    notices += times.notices
+    unused = {
+        "start": options.start and not times.is_one_day,
+        "step": options.step_minutes and not times.numbered,
+    }
+    if any(unused.values()):
+        given = " and ".join(name for name, is_unused in unused.items() if is_unused)
+        notices.append(f"the file has times of its own, so the {given} that you gave is not used")
+    rows, values = joined([part.rows for part in parts]), np.concatenate([part.values for part in parts])
+    return find_instants(rows, times, values, options, zone, notices)
 
 
 def _last_is_short(cells: pl.Series) -> bool:
@@ -115,29 +157,3 @@ def _usual_mark(cells: pl.Series, *, candidate: Candidate, is_small: bool, notic
         )
         return written
     return None
-
-
-def _in_order(
-    seconds: Integers, values: Floats, exists: Flags, rows: Rows, zone: tzinfo, notices: list[str]
-) -> Integers:
-    """The rows' indices by time, without repeats."""
-    order = np.flatnonzero(exists)
-    moves = np.diff(seconds[order])
-    if (moves > 0).all():
-        return order
-    # Among rows of one time, those with a value come first.
-    order = order[np.lexsort((np.isnan(values[order]), seconds[order]))]
-    is_repeat = np.append(False, np.diff(seconds[order]) == 0)
-    repeats = np.flatnonzero(is_repeat & ~np.isnan(values[order]))
-    conflicts = repeats[values[order[repeats]] != values[order[repeats - 1]]]
-    if conflicts.size:
-        first, second = (int(row) for row in order[conflicts[0] - 1 : conflicts[0] + 1])
-        raise InputError(
-            f"{rows.place(second)}: a duplicate of {shown(seconds[second], zone)} with another value: "
-            f"{rows.texts['value'][second]} here, and {rows.texts['value'][first]} in {rows.place(first)}"
-        )
-    if repeats.size:
-        notices.append(f"left out {counted(repeats.size, 'duplicate row')} with the same time and value")
-    elif (moves < 0).any():
-        notices.append("the rows are not oldest first, and were sorted by time")
-    return np.asarray(order[~is_repeat])

@@ -1,30 +1,64 @@
-"""Where a file states a series' unit."""
+"""Where a series' unit is stated: by the user, or else in the file."""
+
+from dataclasses import replace
 
 import polars as pl
 
 from ucbench.inputs.series.layout.candidates import Candidate
 from ucbench.inputs.series.layout.rows import Rows
-from ucbench.inputs.series.messages import quoted
+from ucbench.inputs.series.messages import fix, quoted
+from ucbench.inputs.series.values.conversion import WITHOUT_MONEY
 from ucbench.inputs.series.values.numbers import BLANKS, UNIT_IN_CELL
-from ucbench.inputs.series.values.units import Kind, Unit, read_unit
+from ucbench.inputs.series.values.units import Kind, Unit, left_over, read_unit
 from ucbench.model.errors import InputError
 
 _MOST_UNITS = 100
+_JOINING_WORDS = {"per", "and", "block", "of", "co", "thermal", "th", "el"}
 
 
-def stated_unit(candidate: Candidate, rows: Rows, kind: Kind) -> Unit:
+def stated_unit(candidate: Candidate, rows: Rows, kind: Kind, given: str | None) -> Unit:
+    """What the user leaves out, such as the measure in `--unit AUD`, is still taken from the file."""
+    if given is None:
+        return _unit_in_file(candidate, rows, kind)
+    unit = _given_unit(given)
+    if given.strip() == "1" or (unit.has_measure and (unit.money or kind in WITHOUT_MONEY)):
+        return unit
+    own = _unit_in_file(candidate, rows, kind)
+    if unit.money and own.money and unit.money.size == 1:  # NOK, said of a file in øre
+        unit = replace(unit, money=unit.money._replace(size=own.money.size))
+    return unit.completed_by(own)
+
+
+def _given_unit(text: str) -> Unit:
+    unit = read_unit(text)
+    strange = [word for word in left_over(text) if word not in _JOINING_WORDS]
+    words = unit.unknown_money or unit.unknown_measure or " ".join(strange)
+    if words or not (unit or text.strip() == "1"):
+        raise InputError(
+            f"{quoted(words or text)} in the unit {quoted(text)} is not understood; write an ISO currency "
+            "code and what it buys, such as USD/MWh, ct/kWh, USD/MMBtu, EUR/GJ, EUR/t or EUR/MW/h"
+        )
+    return unit
+
+
+def _unit_in_file(candidate: Candidate, rows: Rows, kind: Kind) -> Unit:
     """From the column's name, then from its rows, then from the title and the sheet's name."""
     sheet = candidate.table.sheet
-    unit = read_unit(" ".join([candidate.name.removeprefix(f"{sheet.name}: "), *candidate.header[:4]]))
+    unit = read_unit(" ".join(candidate.header[:4]) if candidate.is_day_per_row else candidate.label)
+    if candidate.is_misnamed and not unit.per:
+        unit = replace(unit, measures=())  # the MW of a column that the user calls a price
     for line, text in _units_in_rows(rows):
         found = read_unit(text)
         unit = unit.completed_by(found)
         if unit.contradicts(found):
-            raise InputError(f"{sheet.place(line)}: the unit {quoted(text)} differs from the one before it")
-    for text in (sheet.remarks, *reversed(candidate.table.title), sheet.name):
+            raise InputError(
+                f"{sheet.place(line)}: the unit {quoted(text)} differs from the one before it; keep the rows "
+                f"of one unit with --where, or name the unit of all with {fix('unit', 'UNIT')}"
+            )
+    for text in (candidate.group, sheet.remarks, *reversed(candidate.table.title), sheet.name):
         found = read_unit(text)
         # A title may speak of other columns' units too: "Prices and volumes (MWh)".
-        if found.per or found.currency or kind == "power":
+        if kind != "factor" and (found.per or found.has_money) != (kind in WITHOUT_MONEY):
             unit = unit.completed_by(found)
     return unit
 

@@ -1,93 +1,120 @@
-"""What a column's name says of its unit, and of whether it holds prices at all."""
+"""What a text says of a unit, and what a column's name says of whether it holds prices at all."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
-from typing import Literal
+from functools import lru_cache
+from typing import Literal, NamedTuple
 
-from ucbench.model.errors import InputError
+from ucbench.inputs.series.values.currencies import COUNTRIES, SIGNS, Money, money_of
 
+# What a series is read as. With a `scale`, a limit is "scaled_power", and may be given in shares.
 Kind = Literal[
-    "price", "fuel", "co2", "markup", "om", "power", "scaled_power", "vom", "factor", "start_cost", "reserve"
+    "price", "fuel", "co2", "markup", "om", "vom", "start_cost", "reserve", "factor", "power", "scaled_power"
 ]
 
-_CODES = "EUR USD GBP CHF NOK SEK DKK PLN CZK HUF RON BGN RSD UAH AUD CAD NZD JPY INR BRL CNY"
-_CURRENCIES = {code.lower(): code for code in _CODES.split()} | {
-    "€": "EUR", "euro": "EUR", "euros": "EUR", "$": "USD", "£": "GBP", "zł": "PLN", "kč": "CZK", "kr": "kr",
-}  # fmt: skip
-# A hundredth, and of which currency where the text names none.
-_HUNDREDTHS = dict.fromkeys(("ct", "cts", "cent", "cents", "eurocent", "snt"), "EUR") | {
-    "pence": "GBP", "gbx": "GBP", "rp": "CHF", "rappen": "CHF", "øre": "kr", "öre": "kr", "ore": "kr",
-}  # fmt: skip
-_MEASURE = re.compile(
-    r"(?P<per>/\s?|\b(?:per|pro|je) )?"
-    r"(?:(?P<energy>[kmg]wh|mmbtu)|\b(?P<other>gj|therm|[kmg]w|kg|bbl)\b|(?(per)(?P<short>t|th|h)(?:onne|on|co2e?|our)?\b|(?!)))"
-)
+_PER = r"(?:/ ?|\b(?:per|pro|je|par|por)\b ?)"
+_HOUR = r"(?:h|hrs?|hours?|stunden?|std|heures?|horas?|ora|uur|timm?e|ч|час|год)\b"
+# Applied in turn, these leave one spelling of each measure.
 _RESPELLINGS = (
-    ("\u00e2\u201a\u00ac", "€"),  # as the wrong code page leaves it
-    (r"\b([kmg]) wh|\b(k)ilowatt.?(?:hour|stunde)|\b(m)egawatt.?(?:hour|stunde)", r"\1\2\3wh"),
+    (r"\bkilo.?(?:watt(?:s\b)?|vatios?)|квт", "kw"),
+    (r"\bm[eé]ga.?(?:watt(?:s\b)?|vatios?)|мвт", "mw"),
+    (r"\bgiga.?watt(?:s\b)?", "gw"),
+    ("兆瓦[时時]", "mwh"),
+    ("千瓦[时時]", "kwh"),
+    (rf"\b([kmg]) ?w ?[-·⋅∙*.\u00d7]? ?{_HOUR}|([kmg])wh", r" \1\2wh"),
+    (rf"({_PER}\(?[kmg]w)\)? ?(?:{_PER}|and |und ){_HOUR}", r"\1·h"),
+    (r"\b(?:million|mio\.?|mm) ?(?:btus?|british thermal units?)|mmbtus?", " mmbtu"),
+    (r"\bde[ck]atherms?\b|\bdth\b", "mmbtu"),
+    (r"\b([gmt])(?:iga|ega|era) ?joules?", r"\1j"),
+    (r"\btherms\b|\bthm\b", "therm"),
+    (r"\bshort tons?\b", "shortton"),
+    (rf"({_PER})(?:metric |m(?=t\b))?(?:t(?:on+(?:e|elada)?[ns]?)?(?: ?co2\w*)?|eua|allowance)\b", r"\1t"),
+    (rf"({_PER}){_HOUR}", r"\1h"),
+    (rf"({_PER})(?:start(?:.?up)?|stop|shut.?down)\b", r"\1start"),
     ("per cent|percent|prozent", "%"),
-    (r"\bc\s?(?=[€/]|per )|¢", "cent "),
-    (r"\bp\s?(?=/|per )", "pence "),
+    (rf"\bc ?(?=€|{_PER})", "cent "),
+    (rf"\bp ?(?={_PER})", "pence "),
 )
-_PER_MWH = {
-    "mwh": 1.0,
-    "kwh": 1000.0,
-    "gwh": 0.001,
-    "gj": 3.6,
-    "mmbtu": 3.412142,
-    "therm": 34.12142,
-    "th": 34.12142,
-}
-# For each kind: what it is measured in or by, and the factors that lead there.
-_TARGETS: dict[Kind, tuple[str, dict[str, float]]] = {
-    "price": ("MWh", {"mwh": 1.0, "kwh": 1000.0, "gwh": 0.001}),
-    "fuel": ("MWh", _PER_MWH),
-    "markup": ("MWh", _PER_MWH),
-    "co2": ("t", {"t": 1.0, "kg": 1000.0}),
-    "vom": ("MWh", _PER_MWH),
-    "scaled_power": ("MW", {"mw": 1.0, "kw": 0.001, "gw": 1000.0, "%": 1.0}),
-    "factor": ("1", {"%": 0.01}),
-    "start_cost": ("start", {}),
-    "reserve": ("MW/h", {"mw": 1.0, "mwh": 1.0, "h": 1.0}),
-    "om": ("h", {"h": 1.0}),
-    "power": ("MW", {"mw": 1.0, "kw": 0.001, "gw": 1000.0}),
-}
-_SPELLINGS = {"mwh": "MWh", "kwh": "kWh", "gwh": "GWh", "gj": "GJ", "mmbtu": "MMBtu", "th": "therm"}
-_SPELLINGS |= {"mw": "MW", "kw": "kW", "gw": "GW"}
+_ALWAYS = r"[kmg]w·h|[kmg]wh|mmbtu|(?:gj|therm|[kmg]w|kg|bbl)\b"
+# These are measures only behind a slash or "per". Some are here only so that they can be refused.
+_DIVIDING = r"t|th|h|mj|tj|gcal|start|shortton|lbs?|wh|m?btu|[ns]?m3|[mc]cf|barrel|gal(?:lon)?|lit(?:re|er)"
+_MEASURE = re.compile(
+    rf"(?P<per>{_PER}\(?(?P<count>10*(?:[,. ]000)?)? ?)?\b(?P<name>{_ALWAYS}|(?(per)(?:{_DIVIDING})\b|(?!)))"
+)
+_WORD = rf"[{SIGNS}]|[^\W\d{SIGNS}]+"
+_BEFORE_MEASURE = re.compile(r"([^\s(\[,;:]+?)[\s)\]]*$")
+_SET_APART = re.compile(rf"(?:^|[(\[]|\b(?:in|en|currency):? ) ?({_WORD})\.? ?(?:$|[)\],])")
+# What may stand where a currency would, and is none.
+_NO_CURRENCY = re.compile(
+    r"cost|value|rate|tarif|averag|mean|ahead|spot|currency|währung|wert|kosten|fee|charge|margin|markup"
+    r"|\b(fuel|gas|co2|power|energy|electricity|om|vom|in)\b|^[\W\d]*$"
+)
+_THOUSANDS = ("k", "thousand", "thousands", "tsd", "tausend", "1000", "000")
+_OTHER_MULTIPLES = ("m", "mn", "mio", "million", "millions", "milli", "bn", "100", "hundred", "lakh", "crore")
+_PER_TIME = re.compile(
+    rf"\b[kmg]w\)? ?(?:{_PER}(?!block|product|period|interval|isp|ptu|mtu)\w+"
+    r"|-? ?(?:day|week|month|year|yr)\b)"
+)
 _PRICE_WORDS = re.compile(
-    r"price|preis|prijs|\bprix|\bpris|precio|prezz|\bcena|hinta|\b(lmp|rrp|mcp|close|settle\w*)\b"
+    r"price|preis|prijs|\bprix|\bpris|precio|pre[cç]o|prezz|\bcena|hinta|fiyat|цена|\b(lb?mp|rrp|mcp|close)\b"
+    r"|\bsettle\w*\b(?! (period|date|day|point|interval|location|run))(?<!date)(?<!period)"
 )
 _QUANTITY_WORDS = re.compile(
     r"volum|menge|quantit|demand|consum|verbrauch|generation|erzeugung|production|einspeis|capacit|leistung"
-    r"|turnover|umsatz|temperat|(?<!base )(?<!peak )\bload\b|(netz|residual|gesamt)last|\bvol\b|%"
-    r"|^(wind|solar|pv)( o[nf]+shore)?$"
+    r"|turnover|umsatz|revenue|erlös|income|proceeds|temperat|(?<!base )(?<!peak )\bload\b"
+    r"|(netz|residual|gesamt)last|\bvol\b|%|^(wind|solar|pv)( o[nf]+shore)?$|number of|exchange rate"
 )
+
+
+class Measure(NamedTuple):
+    name: str  # "mwh", "t", "mw", "mw·h" (a megawatt for an hour), "%", ...
+    per: bool = False  # it follows a slash or "per"
+    times: float = 1.0  # 100 in EUR/100 kWh
 
 
 @dataclass(frozen=True)
 class Unit:
-    """What a text states. Any part may be missing."""
+    """What a text states. Any part may be missing, or stated in words that were not understood."""
 
-    currency: str | None = None
-    hundredths: bool = False
-    measures: tuple[str, ...] = ()  # "mwh", "t", "mw", "%", ...
-    per: bool = False  # the measure follows a slash or "per"
+    money: Money | None = None
+    measures: tuple[Measure, ...] = ()
+    unknown_money: str = ""
+    unknown_measure: str = ""
 
     def __bool__(self) -> bool:
-        return bool(self.currency or self.measures)
+        return self.has_money or self.has_measure
+
+    @property
+    def has_money(self) -> bool:
+        return bool(self.money or self.unknown_money)
+
+    @property
+    def has_measure(self) -> bool:
+        return bool(self.measures or self.unknown_measure)
+
+    @property
+    def per(self) -> bool:
+        return any(measure.per for measure in self.measures) or bool(self.unknown_measure)
 
     def completed_by(self, other: "Unit") -> "Unit":
-        money, measure = self if self.currency else other, self if self.measures else other
-        return Unit(money.currency, money.hundredths, measure.measures, measure.per)
+        paid, bought = self if self.has_money else other, self if self.has_measure else other
+        money = paid.money
+        if money and money.shared and other.money and not other.money.shared:
+            money = Money(other.money.code, money.size)
+        return Unit(money, bought.measures, paid.unknown_money, bought.unknown_measure)
 
     def contradicts(self, other: "Unit") -> bool:
-        # "EUR" in a column of currencies does not contradict "ct/kWh".
-        other_scale = bool(other.currency and other.measures) and other.hundredths != self.hundredths
-        return (
-            other.currency not in (None, self.currency)
-            or other_scale
-            or not set(other.measures) <= set(self.measures)
-        )
+        if other.unknown_money != self.unknown_money and other.has_money:
+            return True
+        if self.money and other.money:
+            # "EUR" in a column of currencies does not contradict "ct/kWh".
+            other_size = bool(other.measures) and other.money.size != self.money.size
+            if other_size or (other.money.code != self.money.code and not other.money.shared):
+                return True
+        names = {measure.name for measure in self.measures}
+        is_unknown = other.unknown_measure not in ("", self.unknown_measure)
+        return is_unknown or any(measure.name not in names for measure in other.measures)
 
 
 def words_of(name: str) -> str:
@@ -96,92 +123,116 @@ def words_of(name: str) -> str:
     return re.sub(r"_|(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{3})(?=[kmg]wh)", " ", spaced).lower()
 
 
-def read_unit(text: str) -> Unit:
-    words = words_of(text[:2000].replace("GBp", "pence"))
+def _respelled(text: str) -> str:
+    text = text[:2000].replace("\u00e2\u201a\u00ac", "€")  # as the wrong code page leaves it
+    text = re.sub(r"(?i)(per_[km]w)_h(?![a-z])", r"\1/h", unicodedata.normalize("NFKC", text))
+    words = " ".join(words_of(text.replace("GBp", "pence").replace("PhP", "PHP")).split())
     for pattern, replacement in _RESPELLINGS:
         words = re.sub(pattern, replacement, words)
+    for name, countries in COUNTRIES.items():
+        for code, country in countries.items() if re.search(name, words) else ():
+            words = re.sub(rf"\b(?:{country}) ?({name})(?![a-z])", rf"{code.lower()} \1", words)
+    return " ".join(words.split())
+
+
+@lru_cache(maxsize=1024)
+def read_unit(text: str) -> Unit:
+    words = _respelled(text)
     found = list(_MEASURE.finditer(words))
-    measures = tuple(match["energy"] or match["other"] or match["short"] for match in found)
-    # A measure that is not known must not pass for the usual one.
-    divided = re.findall(r"([€$£]|[^\W\d]+)\s?/\s?(\w{1,4})\b", words)
-    measures = measures or tuple(by for money, by in divided if _is_money(money)) or ("%",) * ("%" in words)
-    rest = re.findall(r"[€$£]|[^\W\d]+", _MEASURE.sub(" ", words))
-    named = [_CURRENCIES[word] for word in rest if word in _CURRENCIES]
-    named += [code for code in re.findall(r"\b([A-Z]{3})/[kM]Wh", text[:2000]) if not _is_money(code.lower())]
-    # On its own in a longer name, "CT" is more likely a place.
-    small = [
-        _HUNDREDTHS[word]
-        for word in rest
-        if word in _HUNDREDTHS and (measures or rest == [word] or len(word) > 3)
-    ]
-    return Unit(next(iter(named + small), None), bool(small), measures, any(match["per"] for match in found))
+    measures = tuple(
+        Measure(each["name"], bool(each["per"]), float(re.sub(r"\D", "", each["count"] or "1")[:12]))
+        for each in found
+    )
+    money, unknown_money = _read_money(words, found)
+    unknown_measure = _unknown_measure(words, measures)
+    if "%" in words and not (measures or unknown_measure or money):
+        measures = (Measure("%"),)
+    return Unit(money, () if unknown_measure else measures, unknown_money, unknown_measure)
 
 
-def _is_money(word: str) -> bool:
-    return word in _CURRENCIES or word in _HUNDREDTHS
+def _read_money(words: str, measures: list[re.Match[str]]) -> tuple[Money | None, str]:
+    """The currency, or else the words that stand in its place."""
+    before = [(each, _BEFORE_MEASURE.search(words[: each.start()][-40:])) for each in measures]
+    beside = [word for _, last in before if last for word in re.findall(_WORD, last[1])]
+    placed = {*beside, *_SET_APART.findall(words)}
+    rest = re.findall(rf"{_WORD}|\d+", _MEASURE.sub(" ", words))
+    named = {word: money for word in rest if (money := money_of(word, in_place=word in placed))}
+    if not named:
+        strange = [last[1] for each, last in before if each["per"] and last and _may_be_money(last[1])]
+        strange += re.findall(rf"[{SIGNS}]|(?<=currency: )\w+", words)
+        return None, next(iter(strange), "")
+    settled = [word for word in named if not named[word].shared]
+    settled = [word for word in settled if word in beside] or settled
+    if len({named[word].code for word in settled}) > 1:
+        return None, " ".join(settled)
+    word = next(iter(settled), None) or max(named, key=lambda each: named[each].size)
+    size = min(money.size for money in named.values())
+    multiple = ["", *rest][min(map(rest.index, named))]
+    if multiple in _OTHER_MULTIPLES:
+        return None, f"{multiple} {word}"
+    return named[word]._replace(size=size * (1000 if multiple in _THOUSANDS else 1)), ""
+
+
+def _may_be_money(word: str) -> bool:
+    return not (_PRICE_WORDS.search(word) or _NO_CURRENCY.search(word) or _MEASURE.fullmatch(word))
+
+
+def _unknown_measure(words: str, measures: tuple[Measure, ...]) -> str:
+    """A measure that is not known must not pass for the usual one."""
+    if any(each.per and each.name in ("mw", "kw") for each in measures) and (rate := _PER_TIME.search(words)):
+        return rate[0]
+    if any(each.per for each in measures):
+        return ""
+    divided = re.findall(rf"({_WORD})\.? ?{_PER}([^)\],;]{{1,40}})", words)
+    return next(
+        (by.strip() for money, by in divided if money_of(money, in_place=False) or _is_cent(money)), ""
+    )
+
+
+def _is_cent(word: str) -> bool:
+    return (money := money_of(word)) is not None and money.size < 1
+
+
+def left_over(text: str) -> list[str]:
+    """The words of a text that are no part of a unit."""
+    words = re.findall(_WORD, _MEASURE.sub(" ", _respelled(text)))
+    return [word for word in words if not money_of(word) and word not in ("in", "c", "p", *_THOUSANDS)]
 
 
 def is_unit(cell: str) -> bool:
     """True of `EUR/MWh` or `[MW]`, and not of a name that merely has a unit in it."""
-    unit = read_unit(cell) if len(cell) < 20 else Unit()
-    words = re.findall(r"[^\W\d]+", _MEASURE.sub(" ", words_of(cell[:20])))
-    return bool(unit) and all(_is_money(word) or word in ("in", "c", "p") for word in words)
+    if len(cell) > 30 or not (unit := read_unit(cell)):
+        return False
+    if unit.per:
+        return not holds_price_word(cell) and len(left_over(cell)) <= (not (unit.money and unit.measures))
+    # Alone, TL or MAD is as likely to name a place.
+    is_known = unit.measures or any(
+        money_of(word, in_place=False) for word in re.findall(_WORD, cell.lower())
+    )
+    return bool(is_known or cell.lower() == "ct") and not left_over(cell)
 
 
+def holds_price_word(name: str) -> bool:
+    return _PRICE_WORDS.search(words_of(name)) is not None
+
+
+def is_just_price(name: str) -> bool:
+    """True of `Price`, `RRP` or `Preis [EUR/MWh]`, and not of `Price cap`."""
+    words = left_over(name)
+    return len(words) == 1 and _PRICE_WORDS.match(words[0]) is not None and len(words[0]) <= 10
+
+
+@lru_cache(maxsize=1024)
 def holds_prices(name: str) -> bool | None:
     """True for prices, false for loads, volumes and the like, and None where the name does not say."""
     unit, words = read_unit(name), words_of(name)
-    if unit.per or (unit.currency and unit.measures):
+    if unit.per or (unit.money and unit.measures):
         return True
     is_price, is_quantity = _PRICE_WORDS.search(words), _QUANTITY_WORDS.search(words)
     if is_price and is_quantity:  # "Volume-weighted price", or the "Volume (MWh)" of a sheet called "Prices"
-        return not unit.measures and (is_price.start() > is_quantity.start() or bool(unit.currency))
+        return not unit.measures and (is_price.start() > is_quantity.start() or bool(unit.money))
     if is_price:
-        return not {"mw", "kw", "gw"} & set(unit.measures)
+        return not any(measure.name in ("mw", "kw", "gw") for measure in unit.measures)
     if is_quantity or unit.measures:
         return False
-    return True if unit.currency else None
-
-
-@dataclass(frozen=True)
-class Conversion:
-    factor: float
-    currency: str
-    unit: str  # after the conversion
-    stated: str | None  # in the file
-    notices: tuple[str, ...]
-
-
-def fits(unit: Unit, kind: Kind) -> bool:
-    return not unit.measures or any(measure in _TARGETS[kind][1] for measure in unit.measures)
-
-
-def conversion(unit: Unit, kind: Kind) -> Conversion:
-    target, factors = _TARGETS[kind]
-    measure = next((each for each in unit.measures if each in factors), None)
-    if not fits(unit, kind):
-        found = _SPELLINGS.get(unit.measures[0], unit.measures[0])
-        word = "in" if kind == "power" else "per"
-        raise InputError(f"the values are {word} {found}, and they must be {word} {target}")
-    if {"kwh", "mwh"} <= set(unit.measures):
-        raise InputError("the header names both kWh and MWh; leave only the unit of the values in it")
-    if unit.hundredths and measure is None and kind != "power":
-        raise InputError(
-            f"the values are in cents, but of what is not said; add ct/kWh or ct/{target} to the header"
-        )
-    currency = unit.currency or "EUR"
-    factor = factors[measure] if measure else 1.0
-    spelled = _SPELLINGS.get(measure or "", measure or target)
-    if kind == "power":
-        wanted, stated = target, spelled
-    else:
-        factor /= 100 if unit.hundredths else 1
-        money = currency if not unit.hundredths else "ct" if currency == "EUR" else f"0.01 {currency}"
-        wanted, stated = f"{currency}/{target}", f"{money}/{spelled}"
-    notices = [f"converted from {stated} to {wanted} (times {factor:g})"] if stated != wanted else []
-    if currency != "EUR" and kind != "power":
-        notices.append(
-            f"the values are in {currency}, not EUR, and are not converted: "
-            "all prices and costs of a problem must be in one currency, which is then that of its results"
-        )
-    return Conversion(factor, currency, wanted, stated if unit else None, tuple(notices))
+    return True if unit.money else None

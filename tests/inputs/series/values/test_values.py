@@ -84,11 +84,12 @@ def test_unit_that_changes(files, first, second):
         "Menge",
     ],
 )
-def test_a_quantity_is_never_a_price(files, other):
+def test_a_quantity_is_a_price_only_by_its_whole_name(files, other):
     assert files.read(with_cells("900;1.5", "950;2.5", header=f"time;{other};AT")).column == "AT"
     alone = with_cells("900", "950", header=f"time;{other}")
     assert "no column of prices" in files.refusal(alone)
-    assert "no column of prices" in files.refusal(alone, column=other)
+    assert "give its whole name" in files.refusal(alone, column=other[:-1])
+    assert files.read(alone, column=other).values.tolist() == [900, 950]
 
 
 @pytest.mark.parametrize("name", ["Base load price", "Volume-weighted average [EUR/MWh]", "Baseload"])
@@ -188,7 +189,7 @@ def test_duplicates(files):
 
 def test_doubtful_prices_are_kept_and_named(files):
     assert "last 12 prices" in said(files.read(with_cells(*["5"] * 12, *["0"] * 12)))
-    assert not files.read(with_cells(*["0"] * 12, *["5"] * 10, "0", "0")).notices
+    assert not files.read(with_cells(*["0"] * 12, *["5"] * 10, "0", "0"), unit="EUR/MWh").notices
     assert "per kWh" in said(files.read(with_cells(*["0.08"] * 24)))
     assert "cut off" in said(files.read(with_cells(*["75,55"] * 20, "7")))
     assert "missing price" in said(files.read(with_cells("5", "-9999")))

@@ -1,0 +1,64 @@
+"""The series that all sheets of a file offer, and the joining of those that continue one another."""
+
+import re
+from collections import Counter, defaultdict
+from dataclasses import replace
+
+from ucbench.inputs.series.formats.sheet import Sheet
+from ucbench.inputs.series.layout.candidates import Candidate, find_candidates
+from ucbench.inputs.series.layout.names import with_examples
+from ucbench.inputs.series.layout.table import Table, find_table
+from ucbench.inputs.series.layout.where import rows_where
+from ucbench.inputs.series.messages import quoted
+from ucbench.inputs.series.options import ReadOptions
+from ucbench.model.errors import InputError
+
+QUARTER_HOURS = r"(?i)15.?m|quarter|viertel|qexa"
+
+
+def offered_series(sheets: list[Sheet], options: ReadOptions, notices: list[str]) -> list[Candidate]:
+    """All sheets' series under names that differ. Sheets without times count only where none has any."""
+    tables: list[Table] = []
+    offered: list[Candidate] = []
+    failures: list[tuple[str, InputError]] = []
+    for sheet in sheets:
+        try:
+            tables.append(find_table(sheet))
+        except InputError as error:
+            failures.append((sheet.name, error))
+    for table in rows_where(tables, options.where, notices) if tables else ():
+        try:
+            offered += _named_apart(find_candidates(table, options), len(sheets) > 1)
+        except InputError as error:
+            failures.insert(0, (table.sheet.name, error))
+    if not offered:
+        if failures:
+            raise failures[0][1]
+        raise InputError(f"no column of numbers was found beside the times:{with_examples(tables[0])}")
+    notices += [f"passed over {quoted(name)}: {error}" for name, error in failures]
+    return [each for each in offered if each.times] or offered
+
+
+def _named_apart(found: list[Candidate], with_sheet: bool) -> list[Candidate]:
+    uses = Counter(each.name for each in found)
+    names = [f"{each.name} #{at}" if uses[each.name] > 1 else each.name for at, each in enumerate(found, 1)]
+    return [
+        replace(each, name=f"{each.table.sheet.name}: {name}" if with_sheet else name)
+        for each, name in zip(found, names, strict=True)
+    ]
+
+
+def joined_by_name(candidates: list[Candidate]) -> list[Candidate]:
+    """A series that has one name in several sheets is one series."""
+    families: dict[tuple[str, bool], list[Candidate]] = defaultdict(list)
+    for each in candidates:
+        # The last of a day's columns may be hour 24 in one month, and hour 25 in the next.
+        name = f"{each.header[:1]} {each.group}" if each.is_day_per_row else each.own_name
+        families[name, each.is_exaa and bool(re.search(QUARTER_HOURS, each.name))].append(each)
+    return [one for family in families.values() for one in ([join(family)] if family[0].times else family)]
+
+
+def join(candidates: list[Candidate]) -> Candidate:
+    parts = [part for each in candidates for part in each.parts if part.count] or candidates[:1]
+    first, *further = (replace(part, further=()) for part in parts)
+    return replace(first, name=first.own_name, further=tuple(further)) if further else first

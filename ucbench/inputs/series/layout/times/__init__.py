@@ -1,0 +1,1 @@
+"""Which columns say when a row begins."""

@@ -1,0 +1,93 @@
+"""The columns that place a row within its day, where no time of day does: hours, periods and blocks."""
+
+import re
+from dataclasses import replace
+
+import polars as pl
+
+from ucbench.inputs.series.layout.table import Column
+from ucbench.inputs.series.time.clocks import read_numbered
+from ucbench.inputs.series.values.units import holds_prices
+
+HOUR_NAMES = r"hour|stunde|heure|\b(h?ora|uur|h[re]?)\b"
+PERIOD_NAMES = (
+    rf"{HOUR_NAMES}|period|interval|slot|block|quarter|viertel|\b(sp|ptu|isp|mtu|qh?|time|(uhr)?zeit)\b"
+)
+_MINUTE = r"^(minutes?|min)$"
+_BLOCK = r"^(?:([A-Za-z]+)[_ ]?)?([01]\d|2[0-3])[_-]([01]\d|2[0-4])$"  # POS_00_04
+_PARTS_OF_AN_HOUR = (2, 3, 4, 6, 12)
+_FEWEST_PERIODS = 6  # for a column to count as periods whatever its name
+
+
+def find_periods(columns: list[Column], days: pl.Series, named: list[Column]) -> list[Column]:
+    """The column that numbers a day's hours or periods, and any with each hour's parts or minutes.
+
+    `named` are those that the user gave.
+    """
+    if len(named) > 1 or (not named and days.n_unique() == len(days)):
+        return named[:2]
+    counters = [each for each in columns if each.mostly(read_numbered) and holds_prices(each.name) is None]
+    likely = [each for each in counters if each.is_named(PERIOD_NAMES) or each in named]
+    # Without a header, the counter stands right behind the date, and before the values.
+    likely = likely or [each for each in counters[:1] if not each.name and each is not columns[-1]]
+    likely = likely or [each for each in counters if each is not columns[-1] and _counts_up(each, days)][:1]
+    minutes = [each for each in counters if each.is_named(_MINUTE)]
+    for hour in sorted(likely, key=lambda each: not each.is_named(HOUR_NAMES))[:1]:
+        parts = minutes or [each for each in likely if each is not hour and _divides(hour, each, days)]
+        if parts and (not named or named[0] in (hour, parts[0])):
+            return [hour, parts[0]]
+    # Quarter-hours from 1 to 96 may have their hours beside them.
+    finer = [each for each in likely[1:] if _counts_up(each, days)]
+    return named or sorted(likely[:1] + finer, key=lambda each: -each.filled.n_unique())[:1]
+
+
+def _numbers(column: Column) -> pl.Series:
+    return column.cells.cast(pl.Float64, strict=False)
+
+
+def _counts_up(column: Column, days: pl.Series) -> bool:
+    """True if the column counts from 0 or 1 without a gap, and one day has nearly all its numbers."""
+    frame = pl.DataFrame({"day": days, "number": _numbers(column)}).drop_nulls().unique()
+    numbers = frame["number"].unique().sort().to_list()
+    if len(numbers) < _FEWEST_PERIODS or numbers not in (
+        [base + at for at in range(len(numbers))] for base in (0, 1)
+    ):
+        return False
+    return bool(frame["day"].unique_counts().to_numpy().max() >= 0.9 * len(numbers))
+
+
+def _divides(hour: Column, part: Column, days: pl.Series) -> bool:
+    """True if `part` counts within each hour, unlike the quarter of the year."""
+    numbers = _numbers(part).drop_nulls().unique().sort().to_list()
+    if len(numbers) not in _PARTS_OF_AN_HOUR or numbers != list(range(1, len(numbers) + 1)):
+        return False
+    frame = pl.DataFrame({"day": days, "hour": hour.cells, "part": part.cells})
+    return frame.n_unique() > 1.5 * frame.n_unique(["day", "hour"])
+
+
+def period_texts(periods: list[Column]) -> tuple[pl.Series, bool]:
+    """Each row's place in its day, and whether that is a period's number and not a time of day."""
+    hours, *rest = periods
+    if not rest:
+        return hours.cells, True
+    numbers = _numbers(rest[0])
+    if rest[0].is_named(_MINUTE) or (numbers == 0).any():
+        return (hours.cells + ":" + rest[0].cells.str.zfill(2)).set(hours.cells == "", ""), False
+    minutes = ((numbers - 1) * (60 / max(numbers.n_unique() - numbers.has_nulls(), 1))).cast(
+        pl.Int64, strict=False
+    )
+    return (hours.cells + " +" + minutes.cast(pl.String).fill_null("?")).set(hours.cells == "", ""), True
+
+
+def as_clock(column: Column) -> tuple[Column, Column | None] | None:
+    """Blocks such as `POS_00_04`, or times such as `0030`, as times of day; and the blocks' labels."""
+    if column.mostly(lambda cell: (block := re.match(_BLOCK, cell)) and block[2] < block[3]):
+        labels = column.cells.str.extract(_BLOCK, 1).fill_null("")
+        return replace(column, cells=column.cells.str.replace(_BLOCK, "${2}-${3}")), replace(
+            column, cells=labels
+        )
+    is_clock = column.mostly(lambda cell: re.fullmatch(r"(([01]?\d|2[0-4])?[0-5])?[05]", cell))
+    if column.is_named(PERIOD_NAMES) and is_clock and (_numbers(column) >= 2300).any():
+        cells = column.cells.str.zfill(4).str.replace(r"^(\d\d)(\d\d)$", "${1}:${2}")
+        return replace(column, cells=cells.set(column.cells == "", "")), None
+    return None
