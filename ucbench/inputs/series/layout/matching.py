@@ -32,7 +32,7 @@ def suits(candidate: Candidate, kind: Kind) -> bool | None:
     texts = [own, sheet, title if candidate.is_day_per_row or read_unit(title).measures else ""]
     prices = next((verdict for text in texts if (verdict := holds_prices(text)) is not None), None)
     if kind == "factor":
-        return True if re.search(r"(?i)fa[ck]tor", own) else False if holds_prices(own) else None
+        return True if re.search(r"(?i)fa[ck]tor", own) else False if read_unit(own).money else None
     if kind in WITHOUT_MONEY:
         return None if prices is None else not prices
     if kind == "price" and prices is None and re.search(r"(?i)^(\w+[ _])?last$", own):

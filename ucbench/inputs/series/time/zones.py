@@ -75,7 +75,7 @@ def zone_in_header(header: str) -> tzinfo | None:
     for names, zone in _CLOCKS_IN_HEADERS.items():
         if re.search(rf"\b({names})\b", words):
             return ZoneInfo(zone)
-    fixed = re.search(r"\b(?:UTC|GMT)\b(\s?[-+][0-9:]+)?", words)
+    fixed = re.search(r"(?:(?<![DO])UTC|(?<!M)GMT)(\s?[-+][0-9:]+)?", words)  # not in DUTCH or MGMT
     if match := fixed or re.search(_STANDARD_TIMES, header.replace("_", " ")):
         return timezone(timedelta(seconds=read_offset(match[0]) or 0))
     return None
