@@ -10,7 +10,6 @@ from tests.helpers import ROOT, make_problem, make_unit
 from tests.solvers.instances import random_problem
 from ucbench.model.unit import PolynomialCurve, Start, Stop
 from ucbench.solvers.answer import Answer
-from ucbench.solvers.exact.convex import setup
 from ucbench.solvers.exact.convex.layout import CHUNK
 from ucbench.solvers.solution import judge
 
@@ -72,15 +71,6 @@ def test_times_and_trajectories_longer_than_a_chunk():
     starts = (Start(power_mw=(1.0,) * (CHUNK + 9)), Start(name="cold", after_steps=CHUNK + 3, cost_eur=900))
     unit = make_unit(p_min_mw=4.0, p_max_mw=9.0, ramp_up_mw=1.0, ramp_down_mw=2.0, starts=starts)
     assert_optimal(make_problem(prices, replace(unit, min_up_steps=CHUNK + 5, stop=Stop(power_mw=(2.0,)))))
-
-
-def test_buffers_grow_when_a_very_slow_ramp_fills_them(monkeypatch):
-    scales, allocate = [], setup.allocate_work
-    monkeypatch.setattr(setup, "allocate_work", lambda *given: scales.append(given[1]) or allocate(*given))
-    prices = 20 + np.random.default_rng(1).normal(0, 3, 400) + 4 * np.sin(np.arange(400) / 40)
-    unit = make_unit(p_max_mw=250.0, ramp_up_mw=1.0, ramp_down_mw=1.0, starts=(Start(limit_mw=250),))
-    assert_optimal(make_problem(prices, unit))
-    assert max(scales) > 1
 
 
 def test_a_negative_price_of_heat_is_refused_where_the_margin_would_not_be_concave():

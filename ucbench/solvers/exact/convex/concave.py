@@ -1,282 +1,243 @@
-"""Concave piecewise quadratic functions of power, and one step back in time.
+"""Concave functions of power with linear or quadratic pieces, and one step back in time.
 
 A function's pieces are `pieces[first:end]`; `pieces[end].left` closes the last. They lie within its own
-`room` pieces from `home`, with space on both sides. To spare a step from touching every piece, the pieces
-live on an axis y = power + `shift`, and the function's own a, b and c are added to those of each piece:
+`room` pieces at `room_from`, with space on both sides. To spare a step from touching every piece, the pieces
+lie on an axis y = power + `shift`, and the function's own slope and curvature are added to each piece's:
 
-    f(power) = level + (a + piece.a) + (b + piece.b) * y + (c + piece.c) * y^2
+    f'(power) = (slope + piece.slope) + (curvature + curvatures[piece]) * y
 
-The maximum is `level + top`, at y = `peak`. `summit` is the first piece that does not rise to its right
-end, or `end` if all do. `level` holds the millions of a year's revenue, so the rest keeps its digits.
+Its value is `level + bottom` at its left end, and `level + top` at its maximum, y = `peak`. `peak_piece` is
+the first piece that does not rise to its right end, or `end` if all do. `level` holds the millions of a
+year's revenue, so that the rest keeps its digits.
 """
 
-import math
-
-from ucbench.jit.arrays import Record, Records, ix
-from ucbench.jit.kernels import inline, routine
-from ucbench.solvers.exact.convex.layout import NEVER, Model, Work, at, is_flat
+from ucbench.jit.arrays import Record, ix
+from ucbench.jit.kernels import inline, routine, sealed
+from ucbench.solvers.exact.convex.layout import Model, Work, at, is_quadratic
 from ucbench.solvers.terms import SLACK_MW
 
-# The axis and the shared terms are folded into the pieces this often, before round-off can build up.
-_SETTLE_MASK = 63
-# Functions whose difference varies by less than this are parallel; it is round-off in their pieces.
-_PARALLEL_EUR = 2e-8
+# The axis and the common terms are folded into the pieces this often, before round-off can build up.
+_NORMALISE_MASK = 63
 
 
 @inline
-def _value(function: Record, piece: Record, y: float) -> float:
-    mean = piece.b + function.b
-    if not is_flat(function):
-        mean += y * (piece.c + function.c)
-    value: float = (piece.a + function.a) + y * mean
-    return value
+def left_of(work: Work, piece: int) -> float:
+    left: float = work.pieces[ix(piece)].left
+    return left
 
 
 @inline
-def _slope(function: Record, piece: Record, y: float) -> float:
-    slope: float = piece.b + function.b
-    if not is_flat(function):
-        slope += 2 * y * (piece.c + function.c)
+def slope_at(work: Work, function: Record, piece: int, y: float) -> float:
+    slope: float = work.pieces[ix(piece)].slope + function.slope
+    if is_quadratic(function):
+        slope += y * (work.curvatures[ix(piece)] + function.curvature)
     return slope
 
 
 @inline
-def _set(piece: Record, left: float, a: float, b: float, c: float) -> None:
-    piece.left, piece.a, piece.b, piece.c = left, a, b, c
+def rise(work: Work, function: Record, piece: int, y: float) -> float:
+    """By how much the function rises from a piece's left end to `y`."""
+    left = left_of(work, piece)
+    return (y - left) * slope_at(work, function, piece, 0.5 * (left + y))
 
 
 @inline
 def begin(model: Model, work: Work, function: Record, last: int, level: float) -> None:
-    """The function of a run's last step, where what follows is worth `level`."""
-    first = function.home + work.room // 2
-    high = at(model.high, last)
-    if last < model.steps - 1:
-        high = min(high, model.stop_limit)
-    low = at(model.low, last)
-    _set(work.pieces[ix(first)], low, 0.0, 0.0, 0.0)
-    work.pieces[ix(first + 1)].left = max(low, high)
-    function.first, function.end, function.summit, function.time = first, first + 1, first, last
-    function.level, function.shift, function.a, function.b, function.c = level, 0.0, 0.0, 0.0, 0.0
-    _add_margin(model, work.pieces, function, last)
-    _find_peak(work.pieces, function)
+    """The function after a run's last step, before `step_back` takes that step."""
+    first = function.room_from + work.room // 2
+    function.first, function.end, function.peak_piece, function.time = first, first, first, last + 1
+    function.level, function.bottom, function.top = level, 0.0, 0.0
+    function.shift, function.slope, function.curvature = 0.0, 0.0, 0.0
 
 
 @inline
 def step_back(model: Model, work: Work, function: Record) -> bool:
     """Make the function that of the step before. False where no power there leads into it."""
-    step, pieces = function.time - 1, work.pieces
-    crowded = function.first <= function.home or function.end + growth(model) >= function.home + work.room
-    if (crowded or step & _SETTLE_MASK == 0) and not _settle(pieces, function, work.room, growth(model)):
-        work.state[0].overflow = 1
-        return False
+    step, growth = function.time - 1, len(model.slopes) + 1
+    low, high = at(model.low, step), at(model.high, step)
+    if function.first == function.end:
+        _open(work, function, low, high if step == model.steps - 1 else min(high, model.stop_limit))
+    else:
+        crowded = (
+            function.first <= function.room_from + 1
+            or function.end + growth >= function.room_from + work.room
+        )
+        if (crowded or step & _NORMALISE_MASK == 0) and not _normalise(work, function, growth):
+            work.overflow = True
+            return False
+        _widen(work, function, model.ramp_up, model.ramp_down)
+        if not _clip(work, function, low, high):
+            return False
     function.time = step
-    _widen(pieces, function, model.ramp_up, model.ramp_down)
-    if not _clip(pieces, function, at(model.low, step), at(model.high, step)):
-        return False
-    _add_margin(model, pieces, function, step)
-    _find_peak(pieces, function)
+    _add_margin(model, work, function, step)
+    _find_peak(work, function)
     return True
 
 
 @inline
-def growth(model: Model) -> int:
-    """The most pieces that a step adds: a split at the peak, the plateau, and a split at each kink."""
-    return len(model.slopes) + 1
+def _open(work: Work, function: Record, low: float, high: float) -> None:
+    """At a run's last step, what follows is worth the same from each power that may stop."""
+    _set_plateau(work, function, function.first, low)
+    function.end += 1
+    work.pieces[ix(function.end)].left = max(low, high)
 
 
 @inline
-def _widen(pieces: Records, function: Record, up: float, down: float) -> None:
-    """Take the best over the ramps: the rising side moves left, the falling side right, a plateau between."""
-    width, peak, index = up + down, function.peak, function.summit
-    inside = not is_flat(function) and index < function.end and peak > pieces[ix(index)].left
-    if index == function.end:
-        function.shift += up
-        function.end = index + 1
-        pieces[ix(index + 1)].left = peak + width
-    elif index == function.first and not inside:
-        # There is no rising side, so moving the axis moves every piece.
-        function.shift -= down
-        function.first = index = index - 1
-        peak -= width
+def _set_plateau(work: Work, function: Record, piece: int, left: float) -> None:
+    work.pieces[ix(piece)].left, work.pieces[ix(piece)].slope = left, -function.slope
+    if is_quadratic(function):
+        work.curvatures[ix(piece)] = -function.curvature
+    function.peak_piece, function.peak = piece, left
+
+
+@inline
+def _move(work: Work, function: Record, source: int, target: int, distance: float) -> None:
+    left, slope = left_of(work, source), work.pieces[ix(source)].slope
+    if is_quadratic(function):
+        curvature = work.curvatures[ix(target)] = work.curvatures[ix(source)]
+        slope -= distance * (curvature + function.curvature)
+    work.pieces[ix(target)].left, work.pieces[ix(target)].slope = left + distance, slope
+
+
+@inline
+def _widen(work: Work, function: Record, up: float, down: float) -> None:
+    """Take the best over the ramps: the rising side moves left, the falling side right, a plateau between.
+
+    The axis moves with the side that has more pieces, so only the other is touched. A piece with the peak
+    inside goes to both sides.
+    """
+    width, peak, piece = up + down, function.peak, function.peak_piece
+    split = int(is_quadratic(function) and peak > left_of(work, piece))
+    if piece - function.first > function.end - piece:
+        work.pieces[ix(function.end + 1 + split)].left = left_of(work, function.end) + width
+        for source in range(function.end - 1, piece - 1, -1):
+            _move(work, function, source, source + 1 + split, width)
+        function.shift, function.end = function.shift + up, function.end + 1 + split
+        plateau = piece + split
     else:
-        function.shift += up
-        gap = 2 if inside else 1
-        pieces[ix(function.end + gap)].left = pieces[ix(function.end)].left + width
-        for source in range(function.end - 1, index - 1, -1):
-            piece = pieces[ix(source)]
-            a, b = piece.a - width * (piece.b + function.b), piece.b
-            if not is_flat(function):
-                turn = width * (piece.c + function.c)
-                a, b = a + width * turn, b - 2 * turn
-            _set(pieces[ix(source + gap)], max(piece.left, peak) + width, a, b, piece.c)
-        function.end += gap
-        index += gap - 1
-    _set(pieces[ix(index)], peak, function.top - function.a, -function.b, -function.c)
-    function.summit = index
+        for source in range(function.first, piece + split):
+            _move(work, function, source, source - 1 - split, -width)
+        function.shift, function.first = function.shift - down, function.first - 1 - split
+        plateau, peak = piece - 1, peak - width
+    if split:
+        work.pieces[ix(plateau + 1)].left = peak + width
+    _set_plateau(work, function, plateau, peak)
 
 
 @inline
-def _clip(pieces: Records, function: Record, low: float, high: float) -> bool:
-    first, end = function.first, function.end
-    left = max(low + function.shift, pieces[ix(first)].left)
-    right = min(high + function.shift, pieces[ix(end)].left)
+def _clip(work: Work, function: Record, low: float, high: float) -> bool:
+    """Cut the widened function to the band. `peak` stays the left end of some piece, and `top` its value."""
+    first, end, bottom = function.first, function.end, function.bottom
+    left = max(low + function.shift, left_of(work, first))
+    right = min(high + function.shift, left_of(work, end))
     if left > right:
         if left > right + SLACK_MW:
             return False
         left = right = min(left, high + function.shift)
-    while first + 1 < end and pieces[ix(first + 1)].left <= left + SLACK_MW:
+    while first + 1 < end and left_of(work, first + 1) <= left + SLACK_MW:
+        bottom += rise(work, function, first, left_of(work, first + 1))
         first += 1
-    while first + 1 < end and pieces[ix(end - 1)].left >= right - SLACK_MW:
+    bottom += rise(work, function, first, left)
+    while first + 1 < end and left_of(work, end - 1) >= right - SLACK_MW:
         end -= 1
-    pieces[ix(first)].left, pieces[ix(end)].left = left, right
-    function.first, function.end = first, end
+    work.pieces[ix(first)].left, work.pieces[ix(end)].left = left, right
+    function.first, function.end, function.bottom = first, end, bottom
+    if not first <= function.peak_piece < end:
+        function.peak_piece, function.top = first, bottom
+    function.peak = left_of(work, function.peak_piece)
     return True
 
 
 @inline
-def _add_margin(model: Model, pieces: Records, function: Record, step: int) -> None:
-    gain, shift = model.gain[ix(step)], function.shift
-    function.a -= gain * shift + at(model.fixed, step)
-    function.b += gain
-    if not is_flat(function):
-        bend = at(model.rate, step) * model.gamma
-        function.a -= bend * shift * shift
-        function.b += 2 * bend * shift
-        function.c -= bend
+def _add_margin(model: Model, work: Work, function: Record, step: int) -> None:
+    gain, fixed = model.gain[ix(step)], at(model.fixed, step)
+    lowest, peak = left_of(work, function.first) - function.shift, function.peak - function.shift
+    function.bottom += gain * lowest - fixed
+    function.top += gain * peak - fixed
+    function.slope += gain
+    if is_quadratic(function):
+        cost = at(model.rate, step) * model.gamma
+        function.bottom -= cost * lowest * lowest
+        function.top -= cost * peak * peak
+        function.slope += 2 * cost * function.shift
+        function.curvature -= 2 * cost
     elif len(model.slopes) > 1:
-        _add_kinks(model, pieces, function, at(model.rate, step))
+        _add_kinks(model, work, function, at(model.rate, step))
 
 
-@inline
-def _add_kinks(model: Model, pieces: Records, function: Record, rate: float) -> None:
-    """Add what a piecewise curve costs beyond its first line, splitting pieces at its kinks."""
-    first, end, shift = function.first, function.end, function.shift
-    lowest = 0
-    while model.kinks[ix(lowest + 1)] + shift <= pieces[ix(first)].left:
-        lowest += 1
-    line = lowest
-    while model.kinks[ix(line + 1)] + shift < pieces[ix(end)].left:
+@sealed
+def _add_kinks(model: Model, work: Work, function: Record, rate: float) -> None:
+    """Add what a piecewise curve costs beyond its first line, splitting pieces at its kinks.
+
+    The pieces move to the right to make room, the last first, so each is read before its place is taken.
+    """
+    pieces, shift, peak_piece = work.pieces, function.shift, function.peak_piece
+    lowest, highest, line = left_of(work, function.first), left_of(work, function.end), 0
+    while model.kinks[ix(line + 1)] + shift < highest - SLACK_MW:
         line += 1
-    function.end = end + line - lowest
-    pieces[ix(function.end)].left = pieces[ix(end)].left
-    # From the right, so that each piece is read before its place is taken.
-    source = end - 1
-    for target in range(function.end - 1, first - 1, -1):
-        piece, kink = pieces[ix(source)], model.kinks[ix(line)] + shift
-        b = -rate * model.slopes[ix(line)]
-        a = -rate * model.offsets[ix(line)] - b * shift
-        splits = line > lowest and kink >= piece.left
-        _set(pieces[ix(target)], kink if splits else piece.left, piece.a + a, piece.b + b, piece.c)
-        line -= splits
-        source -= not splits
+    source, gap = function.end - 1, line
+    function.end += gap
+    pieces[ix(function.end)].left = highest
+    while True:
+        kink, slope = model.kinks[ix(line)] + shift, rate * model.slopes[ix(line)]
+        edge, rightmost = max(kink, lowest) + SLACK_MW, source
+        while pieces[ix(source)].left > edge:
+            pieces[ix(source + gap)].left = pieces[ix(source)].left
+            pieces[ix(source + gap)].slope = pieces[ix(source)].slope - slope
+            source -= 1
+        left = pieces[ix(source)].left
+        splits = left < kink - SLACK_MW
+        pieces[ix(source + gap)].slope = pieces[ix(source)].slope - slope
+        pieces[ix(source + gap)].left = kink if splits else left
+        if source + splits <= peak_piece <= rightmost:
+            function.peak_piece = peak_piece + gap
+            function.top -= rate * model.offsets[ix(line)] + slope * (function.peak - shift)
+        if source == function.first and not splits:
+            function.bottom -= rate * model.offsets[ix(line)] + slope * (lowest - shift)
+            function.first = source + gap
+            return
+        source, gap, line = source - 1 + splits, gap - splits, max(line - 1, 0)
 
 
 @inline
-def _find_peak(pieces: Records, function: Record) -> None:
+def _find_peak(work: Work, function: Record) -> None:
     """Walk there from the last peak, which is seldom far."""
-    first, end = function.first, function.end
-    piece, peak = pieces[ix(end - 1)], pieces[ix(end)].left
-    if _slope(function, piece, peak) > 0:  # the commonest case: full load pays
-        function.summit, function.peak, function.top = end, peak, _value(function, piece, peak)
-        return
-    index = max(first, min(function.summit, end - 1))
-    while index > first and _slope(function, pieces[ix(index - 1)], pieces[ix(index)].left) <= 0:
-        index -= 1
-    while index < end - 1 and _slope(function, pieces[ix(index)], pieces[ix(index + 1)].left) > 0:
-        index += 1
-    peak, piece = pieces[ix(index)].left, pieces[ix(index)]
-    rise = _slope(function, piece, peak)
-    if not is_flat(function) and rise > 0:
-        right = pieces[ix(index + 1)].left
-        peak += (right - peak) * rise / (rise - _slope(function, piece, right))
-    function.summit, function.peak, function.top = index, peak, _value(function, piece, peak)
+    piece, top = function.peak_piece, function.top
+    while piece > function.first and slope_at(work, function, piece - 1, left_of(work, piece)) <= 0:
+        piece -= 1
+        top -= rise(work, function, piece, left_of(work, piece + 1))
+    while piece < function.end and slope_at(work, function, piece, left_of(work, piece + 1)) > 0:
+        top += rise(work, function, piece, left_of(work, piece + 1))
+        piece += 1
+    peak = left_of(work, piece)
+    if is_quadratic(function) and piece < function.end and slope_at(work, function, piece, peak) > 0:
+        slope, right = slope_at(work, function, piece, peak), left_of(work, piece + 1)
+        distance = (right - peak) * slope / (slope - slope_at(work, function, piece, right))
+        peak, top = peak + distance, top + 0.5 * slope * distance
+    function.peak_piece, function.peak, function.top = piece, peak, top
 
 
 @routine
-def _settle(pieces: Records, function: Record, room: int, growth: int) -> bool:
-    """Fold the axis and the shared terms into the pieces, and centre them. False if space is short."""
+def _normalise(work: Work, function: Record, growth: int) -> bool:
+    """Fold the axis and the common terms into the pieces, and centre them. False if space is short."""
     count, shift = function.end - function.first, function.shift
-    if count + 2 * growth + 4 > room:
+    if count + 2 * growth + 6 > work.room:
         return False
-    move = function.home + (room - count) // 2 - function.first
+    top = 0.0
+    for piece in range(function.first, min(function.peak_piece + 1, function.end)):
+        top += rise(work, function, piece, min(left_of(work, piece + 1), function.peak))
+    move = function.room_from + (work.room - count) // 2 - function.first
     for done in range(count + 1):
         source = function.end - done if move > 0 else function.first + done
-        piece = pieces[ix(source)]
-        a, b = _value(function, piece, shift) - function.top, _slope(function, piece, shift)
-        _set(pieces[ix(source + move)], piece.left - shift, a, b, piece.c + function.c)
+        target, left = work.pieces[ix(source + move)], left_of(work, source)
+        target.slope = slope_at(work, function, source, shift)
+        target.left = left - shift
+        if is_quadratic(function):
+            work.curvatures[ix(source + move)] = work.curvatures[ix(source)] + function.curvature
     function.first += move
     function.end += move
-    function.summit += move
-    function.level += function.top
+    function.peak_piece += move
+    function.level, function.bottom, function.top = function.level + function.bottom, 0.0, top
     function.peak -= shift
-    function.shift = function.a = function.b = function.c = function.top = 0.0
+    function.shift = function.slope = function.curvature = 0.0
     return True
-
-
-@inline
-def copy(pieces: Records, source: Record, target: Record) -> None:
-    home = target.home
-    move = home - source.home
-    for index in range(source.first, source.end + 1):
-        pieces[ix(index + move)] = pieces[ix(index)]
-    target.level, target.shift, target.peak, target.top = source.level, source.shift, source.peak, source.top
-    target.a, target.b, target.c, target.time = source.a, source.b, source.c, source.time
-    target.first, target.end, target.summit = source.first + move, source.end + move, source.summit + move
-
-
-@inline
-def best_within(pieces: Records, function: Record, low: float, high: float) -> float:
-    """The maximum over the powers from `low` to `high`."""
-    left = max(low + function.shift, pieces[ix(function.first)].left)
-    right = min(high + function.shift, pieces[ix(function.end)].left)
-    if left > right + SLACK_MW:
-        return NEVER
-    y, index = min(max(function.peak, left), right), function.first
-    while pieces[ix(index + 1)].left < y:  # the closing piece ends this
-        index += 1
-    best: float = function.level + _value(function, pieces[ix(index)], y)
-    return best
-
-
-@inline
-def value_at_left(pieces: Records, function: Record, power: float) -> float:
-    """The value at a power that lies at the function's left end, or further left."""
-    piece = pieces[ix(function.first)]
-    value: float = function.level + _value(function, piece, piece.left)
-    return value if piece.left <= power + function.shift + SLACK_MW else NEVER
-
-
-@routine
-def lead(pieces: Records, one: Record, other: Record, enough: float) -> float:
-    """The most by which `one` lies above `other`, leaving out their levels.
-
-    Only two answers are of use: that this is `enough` or less, or that the two are parallel. Once neither
-    can be so, the answer is inf.
-    """
-    left = pieces[ix(one.first)].left - one.shift
-    spare_left = left - (pieces[ix(other.first)].left - other.shift)
-    spare_right = (pieces[ix(other.end)].left - other.shift) - (pieces[ix(one.end)].left - one.shift)
-    if min(spare_left, spare_right) < -SLACK_MW:
-        return math.inf
-    least, most = -math.inf if max(spare_left, spare_right) > SLACK_MW else math.inf, -math.inf
-    i, j = one.first, other.first
-    while i < one.end and j < other.end:
-        piece, rival = pieces[ix(i)], pieces[ix(j)]
-        ends = pieces[ix(i + 1)].left - one.shift, pieces[ix(j + 1)].left - other.shift
-        width = min(ends[0], ends[1]) - left
-        if width >= -2 * SLACK_MW:
-            value = _value(one, piece, left + one.shift) - _value(other, rival, left + other.shift)
-            slope = _slope(one, piece, left + one.shift) - _slope(other, rival, left + other.shift)
-            far = turn = value + width * slope
-            if not is_flat(one):
-                bend = (piece.c + one.c) - (rival.c + other.c)
-                far = turn = far + width * width * bend
-                if slope * (slope + 2 * width * bend) < 0:
-                    turn = value - slope * slope / (4 * bend)
-            least, most = min(least, value, far, turn), max(most, value, far, turn)
-            if most > enough and most - least > _PARALLEL_EUR:
-                return math.inf
-            left += width
-        i += ends[0] <= ends[1]
-        j += ends[0] >= ends[1]
-    return most if most > -math.inf else math.inf

@@ -1,70 +1,87 @@
-"""The arrays that the kernels read and work in. The kernels allocate nothing themselves."""
+"""What the kernel reads and works in. It allocates nothing itself."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ucbench.jit.arrays import Records, ix, record
-from ucbench.jit.kernels import has_field, inline, macro
+from ucbench.jit.kernels import has_field, inline
+from ucbench.jit.structs import Struct
 from ucbench.model.problem import Floats
+from ucbench.model.schedule import State
+
+Flags = NDArray[np.bool_]
+States = NDArray[np.int8]
+OFF, STARTING, ON, STOPPING = (int(state) for state in State)
 
 NEVER = -math.inf  # the value of what is not allowed
 NONE = -1  # in place of a step or an index
 # What depends on the prices alone is worked out for this many steps at a time, which fit the cache.
 CHUNK = 1024
-# A trajectory is valued this many positions at a time, so `Model.planned` has as many zeros after each.
+# A trajectory is valued this many positions at a time, so `Model.planned` and `Model.gain` end in zeros.
 TAPS = 4
 
-# A start type that some downtime leads to: `shortest` to `longest` off steps. `limit` is NaN by default.
+# A start type that some downtime leads to: `shortest` to `longest` off steps. `row` is its transition's.
 # `low` and `high` are what it allows in the first `on` step. For the rest see `prediction.note_waiting`.
-START_TYPE = record("last_power limit low high waiting", "length shortest longest waiting_from")
-# a + b * y + c * y^2, from y = `left` up to the next piece.
-PIECE = record("left a b c")
-# See `concave`. `time` is the step that the function belongs to.
-# Without a quadratic curve every c is 0. A type of its own has the kernels compiled without those terms.
+START_TYPE = record("low high waiting", "row length shortest longest waiting_from")
+# A start or the stop. `limit` is NaN for a start's default.
+TRANSITION = record("last_power highest_power limit", "length")
+# See `concave`. Without a quadratic curve, a type of its own has the kernel compiled without curvatures.
 # Each has a field that the other lacks, or numba would take the one for a subtype of the other.
-FUNCTION, FLAT_FUNCTION = (
-    record("level shift a b c peak top", f"first end summit home time {mark}") for mark in ("bent", "flat")
+PIECE = record("left slope")
+QUADRATIC_FUNCTION, LINEAR_FUNCTION = (
+    record("level bottom top peak shift slope curvature", f"first end peak_piece room_from time {mark}")
+    for mark in ("quadratic", "linear")
 )
-is_flat = has_field("flat")
+is_quadratic = has_field("quadratic")
 # See `candidates` and `prediction`.
 CANDIDATE = record("offset restart score bound best_bound", "last slot decision")
 # See `restarts`.
-WINDOW = record("running", "top has_upper")
-# What `trace` needs of a candidate. Up to the step `joined` it shares the trunk's peaks.
+SLIDING_MAXIMUM = record("running", "top has_upper")
+# What `trace` needs of a candidate. Up to the step `joined` it has the shared function's peaks.
 DECISION = np.dtype([("restart", "f8"), ("last", "i4"), ("joined", "i4")], align=True)
-STATE = record(
-    "waiting onward",
-    "pending live barred must_run memo_from peaks_from peaks_to overflow "
-    "stops_offered stops_valued steps_valued misses function_steps",
-)
 
 
-class Model(NamedTuple):
-    """The problem as the kernels read it. A step on at power p earns
+class Series(Struct):
+    """Over the whole problem, as `Model` has them for the window in hand. A constant one may be shorter."""
+
+    cost: Floats  # of a MWh, along the fuel curve's first line
+    fixed: Floats
+    rate: Floats
+    low: Floats
+    high: Floats
+    may_be_off: Flags
+
+
+class Model(Struct):
+    """The unit, and the window of steps that is being solved. A step on at power p earns
 
         gain * p - fixed - rate * (max(offsets + slopes * p) + gamma * p^2)
 
     The fuel curve's first line is part of `gain` and `fixed`, so the first offset and slope are 0.
-    A constant series is given for one `CHUNK` of steps.
+    Steps count from the window's beginning. A constant series has at most a `CHUNK` of values.
     """
 
-    steps: int
+    origin: int = 0  # the problem's step at which the window begins
+    steps: int = 0
+    step_h: float
     gain: Floats
     fixed: Floats
     rate: Floats
     low: Floats
     high: Floats
-    must_run: NDArray[np.bool_]
+    may_be_off: Flags
+    costs_vary: bool
+    band_varies: bool
     restricted: bool  # whether there is a step at which the unit must be on, or cannot be
     clips_starts: bool  # whether what a start delivers last changes with time
     offsets: Floats
     slopes: Floats
     kinks: Floats  # line i holds from kinks[i] to kinks[i + 1]
     gamma: float
-    curved: bool
+    first_offset: float  # of the curve's first line
     p_min: float
     p_max: float
     highest_low: float
@@ -73,27 +90,38 @@ class Model(NamedTuple):
     ramp_down: float
     stop_limit: float
     stop_length: int
-    min_up: int
+    longest_start: int
+    unit_min_up: int
+    min_up: int = 0  # at most the window's length
+    descent: int  # the steps that the highest start needs to get down to the stop's limit
+    soonest_restart: int  # the fewest steps between two runs
     types: Records
-    # A row for each start type, then the stop, then what is left of a trajectory begun in the history.
-    costs: Floats  # by first step, or one column for all
+    # These four have a row for each of the unit's starts, and then the stop.
+    transitions: Records
+    costs: Floats  # by the problem's step, or in one column for all
     planned: Floats
     burnt: Floats  # heat beyond the curve's first line; NaN where the curve applies
-    first_offset: float  # of that line
-    lag: int  # a start's value is first needed this many steps after the sweep has found it
-    ranked_from: int  # see `prediction.is_decisive`
     checkpoint: int  # functions are compared at the multiples of 2 ** checkpoint
+    chunk: int  # the most steps between two chances to pause
+    step_effort: int  # what a step back of a function costs, against a step of the sweep
+    # The problem's `Initial`; see `history`.
+    initial_state: int
+    initial_steps: int
+    initial_power: float
+    initial_start: int
 
 
-class Work(NamedTuple):
-    """The sweep's tables, and the decisions that it leaves for the trace."""
+class Work(Struct):
+    """The sweep's tables and progress, and the decisions that it leaves for the trace."""
 
     # By start type and first `on` step, which lies past the horizon for a start that it cuts off.
     start_value: Floats
     start_decision: NDArray[np.int32]  # which run follows
     decisions: Records  # one for each candidate that has been worked out
+    decided: int = 0
     # By step.
-    power: Floats  # the trunk's peaks, and in the end the schedule
+    states: States
+    power: Floats  # the shared function's peaks, and in the end the schedule
     ahead: Floats  # the sum of the best margins from there on
     staying: Floats  # see `prediction.note_staying`; a ring that spans a chunk and a minimum up time
     # For the chunk in hand, by first `on` step.
@@ -102,37 +130,55 @@ class Work(NamedTuple):
     # For the chunk in hand, by last `on` step.
     stop_value: Floats  # of the stop alone
     restart: Floats  # of the downtime after it
-    floor: Floats  # see `prediction.find_floors`
-    loss: Floats  # see `prediction.find_losses`; two rows
-    windows: Records
-    upper: Floats  # see `restarts`
+    least_margin: Floats  # see `prediction.find_least_margins`
+    certain_loss: Floats  # see `prediction.find_losses`
+    further_loss: Floats
+    # See `restarts`.
+    maxima: Records
+    upper: Floats
+    may_stay_off: bool = True
+    # See `candidates`, `sharing` and `concave`.
     pending: Records
+    pending_count: int = 0
     live: Records
-    functions: Records  # the memo's ring, then the slots of the candidates
+    live_count: int = 0
+    functions: Records  # the ring of checkpoints, and then the candidates' slots
+    checkpoints: int
     pieces: Records
-    state: Records
+    curvatures: Floats
     room: int  # pieces for each function
-    memo_size: int
-
-
-class Entry(NamedTuple):
-    """A run's first step in the horizon, the earliest that may be its last, and its first power's limits."""
-
-    step: int
-    earliest_last: int
-    low: float
-    high: float
-
-
-class History(NamedTuple):
-    """How the horizon begins: the rest of a trajectory, and then a run or a downtime."""
-
-    state: int
-    remaining: int  # steps of the trajectory
-    entry: Entry
-    may_run: bool  # whether `entry` is a run
-    may_rest: bool  # whether a downtime may follow; for a unit that is on, after a stop at step 0
-    off: int  # where that downtime begins
+    overflow: bool = False
+    checkpoints_from: int = 0
+    compared_at: int = 0
+    peaks_from: int = 0
+    peaks_to: int = 0
+    # The sweep.
+    predict: bool = False
+    window: int = 0
+    written: int = 0  # steps of the result
+    is_begun: bool = False  # that window
+    swept_to: int = 0
+    barred: int = 0  # the next step at which the unit cannot be on
+    waiting: float = 0.0
+    stop_or_stay: float = 0.0  # see `stops.offer_stop`
+    # See `history`.
+    state: int = 0
+    state_steps: int = 0
+    state_power: float = 0.0
+    state_start: int = 0
+    entry: int = 0
+    entry_last: int = 0
+    entry_low: float = 0.0
+    entry_high: float = 0.0
+    ranked_from: int = 0
+    # The results.
+    value: float = 0.0
+    stops_offered: int = 0
+    stops_valued: int = 0
+    steps_offered: int = 0
+    steps_valued: int = 0
+    misses: int = 0
+    function_steps: int = 0
 
 
 @inline
@@ -144,10 +190,3 @@ def at(series: NDArray[Any], step: int) -> Any:
 def in_ring(ring: Floats, step: int) -> Any:
     """A step's index in an array whose length is a power of two."""
     return ix(step & (len(ring) - 1))
-
-
-@macro
-def span(series: NDArray[Any], first: int, count: int) -> NDArray[Any]:
-    """At most a `CHUNK` of a series, side by side in memory, so that loops over it can be vectorised."""
-    first = min(first, len(series) - count)
-    return series[ix(first) : ix(first + count)]

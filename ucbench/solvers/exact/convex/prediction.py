@@ -6,144 +6,140 @@ from t on, a candidate has two numbers:
     bound   a run from any step t to this stop is worth at most bound + ahead[t]
     score   the same, less all that the ramp down to the stop's limit can cost
 
-Three rules follow. Each gives up a transition only for another that is allowed and worth as much.
+Three rules follow, which docs/exact-dp.md proves. Each gives up a transition only for another that is
+allowed and worth as much.
 
-1. No stop where staying on is worth as much (`find_floors`, `note_staying`).
-2. No stop where an earlier one, which also serves the minimum up time, scores as high (`is_decisive`).
+1. No stop where staying on is worth as much (`find_least_margins`, `note_staying`).
+2. No stop where an earlier one, which every start still to come can reach, scores as high (`may_eliminate`).
 3. No start whose bound is not above the value of waiting (`note_waiting`).
 """
 
 from ucbench.jit.arrays import Record, fill, ix
 from ucbench.jit.kernels import bulk, inline
+from ucbench.jit.views import section, span
 from ucbench.model.problem import Floats
-from ucbench.solvers.exact.convex import concave
-from ucbench.solvers.exact.convex.layout import NEVER, Model, Work, at, in_ring, span
-from ucbench.solvers.exact.convex.margins import find_margins, vertex
+from ucbench.solvers.exact.convex.concave import left_of
+from ucbench.solvers.exact.convex.layout import NEVER, Model, Work, at, in_ring
+from ucbench.solvers.exact.convex.margins import extra_heat, find_margins, line_at
+from ucbench.solvers.exact.convex.queries import best_within
+from ucbench.solvers.terms import SLACK_MW
 
 
 @inline
-def _landing(model: Model, low: float, high: float) -> float:
+def _lowered_limit(model: Model, low: float, high: float) -> float:
     """The power that a unit at the stop's limit can get down to in one step, within that step's band."""
     return max(low, min(model.stop_limit - model.ramp_down, high))
 
 
 @bulk
-def find_floors(model: Model, work: Work, last: int, count: int) -> None:
+def find_least_margins(model: Model, work: Work, last: int, count: int) -> None:
     """The least that one more `on` step earns, from any power that may stop after `last`, `last + 1`, ...
 
-    The unit goes down to `_landing` or below, from where it may stop again. A concave margin is lowest at
-    an end of that range.
+    The unit goes down to `_lowered_limit` or below, from where it may stop again. A concave margin is
+    lowest at an end of that range.
     """
-    floor, landing, other = work.floor[:count], work.loss[0, :count], work.loss[1, :count]
-    steady = max(len(model.low), len(model.high)) < model.steps
-    if steady and model.stop_limit - model.ramp_down <= model.low[0]:  # usually that range is one power
-        find_margins(model, last + 1, span(model.low, 0, count), floor)
+    least, low = section(work.least_margin, 0, count), span(model.low, last + 1, count)
+    find_margins(model, last + 1, low, least)
+    if not model.band_varies and model.stop_limit - model.ramp_down <= low[0]:  # the range is one power
         return
+    lowered, other = section(work.certain_loss, 0, count), section(work.further_loss, 0, count)
     low_before, high_before = span(model.low, last, count), span(model.high, last, count)
-    low, high = span(model.low, last + 1, count), span(model.high, last + 1, count)
+    high, limit, up, down = (
+        span(model.high, last + 1, count),
+        model.stop_limit,
+        model.ramp_up,
+        model.ramp_down,
+    )
     for i in range(count):
-        landing[ix(i)] = _landing(model, low[ix(i)], high[ix(i)])
-    find_margins(model, last + 1, landing, floor)
-    find_margins(model, last + 1, low, other)
+        lowered[ix(i)] = _lowered_limit(model, low[ix(i)], high[ix(i)])
+    find_margins(model, last + 1, lowered, other)
     for i in range(count):
-        highest = max(low_before[ix(i)], min(model.stop_limit, high_before[ix(i)]))
-        rises = low[ix(i)] - low_before[ix(i)] <= model.ramp_up
-        falls = highest - landing[ix(i)] <= model.ramp_down
-        allowed = rises & falls & (high[ix(i)] > 0) & (high[ix(i)] >= low[ix(i)])
-        floor[ix(i)] = min(floor[ix(i)], other[ix(i)]) if allowed else NEVER
+        highest = max(low_before[ix(i)], min(limit, high_before[ix(i)]))
+        keeps_ramps = (low[ix(i)] - low_before[ix(i)] <= up) & (highest - lowered[ix(i)] <= down)
+        allowed = keeps_ramps & (high[ix(i)] > 0) & (high[ix(i)] >= low[ix(i)])
+        least[ix(i)] = min(least[ix(i)], other[ix(i)]) if allowed else NEVER
 
 
 @inline
 def note_staying(model: Model, work: Work, function: Record, offset: float) -> None:
-    """Keep the least that a worked-out candidate is worth from the band's floor up to `_landing`."""
+    """Keep the least that a worked-out candidate is worth from the band's floor up to `_lowered_limit`."""
     step = function.time
-    low = at(model.low, step)
-    least = concave.value_at_left(work.pieces, function, low)
+    low, least = at(model.low, step), function.level + function.bottom
+    if left_of(work, function.first) > low + function.shift + SLACK_MW:
+        return
     if model.stop_limit - model.ramp_down > low:
-        landing = _landing(model, low, at(model.high, step))
-        least = min(least, concave.best_within(work.pieces, function, landing, landing))
-    work.staying[in_ring(work.staying, step)] = least + offset
+        lowered = _lowered_limit(model, low, at(model.high, step))
+        least = min(least, best_within(work, function, lowered, lowered))
+    place = in_ring(work.staying, step)
+    work.staying[place] = max(work.staying[place], least + offset)
 
 
-@bulk
+@inline
 def find_losses(model: Model, work: Work, last: int, count: int) -> None:
     """What the ramp down to a stop after `last`, `last + 1`, ... takes off the best margins.
 
-    Row 1 has the steps that every run includes, and counts for the bound. Row 0 has those before them.
+    The certain loss is that in the steps which every run includes, and the further loss that before them.
     """
-    loss, certain = work.loss[0, :count], work.loss[1, :count]
-    fill(loss, 0.0)
-    fill(certain, 0.0)
+    fill(section(work.certain_loss, 0, count), 0.0)
+    fill(section(work.further_loss, 0, count), 0.0)
     back, ceiling = 0, model.stop_limit
     while ceiling < model.p_max and back < last + count:
-        skipped, row = max(0, back - last), certain if back < model.min_up else loss
-        for line in range(len(model.slopes)):
-            _add_loss(model, line, ceiling, last - back + skipped, row[skipped:])
+        skipped, loss = max(0, back - last), work.certain_loss if back < model.min_up else work.further_loss
+        _add_loss(model, work, ceiling, last - back + skipped, section(loss, skipped, count - skipped))
         back, ceiling = back + 1, ceiling + model.ramp_down
 
 
-@inline
-def _add_loss(model: Model, line: int, ceiling: float, first: int, loss: Floats) -> None:
-    """The margin that lies between a ceiling and the best power, along one line of the fuel curve."""
-    count, slope = len(loss), model.slopes[line]
-    left, right = max(ceiling, model.kinks[line]), model.kinks[line + 1]
-    if left >= right:
-        return
-    gain, rate = span(model.gain, first, count), span(model.rate, first, count)
-    low, high = span(model.low, first, count), span(model.high, first, count)
+@bulk
+def _add_loss(model: Model, work: Work, ceiling: float, first: int, loss: Floats) -> None:
+    """What the best margin exceeds that at a ceiling by, in the steps whose best power lies above it."""
+    count, heat = len(loss), extra_heat(model, ceiling)
+    slope = model.slopes[ix(line_at(model, ceiling))] + 2 * model.gamma * ceiling
+    gain, ahead = section(model.gain, first, count), section(work.ahead, first, count + 1)
+    fixed, rate = span(model.fixed, first, count), span(model.rate, first, count)
+    high = span(model.high, first, count)
     for i in range(count):
-        bottom, top = max(left, low[ix(i)]), min(right, high[ix(i)])
-        if model.gamma:
-            top = min(top, vertex(model, gain[ix(i)], rate[ix(i)]))
-        mean = gain[ix(i)] - rate[ix(i)] * (slope + model.gamma * (bottom + top))
-        loss[ix(i)] += max(top - bottom, 0.0) * max(mean, 0.0)
+        capped = gain[ix(i)] * ceiling - (fixed[ix(i)] + rate[ix(i)] * heat)
+        binds = (gain[ix(i)] > rate[ix(i)] * slope) & (high[ix(i)] > ceiling)
+        loss[ix(i)] += max(ahead[ix(i)] - ahead[ix(i + 1)] - capped, 0.0) * binds
 
 
 @inline
-def is_decisive(model: Model, last: int) -> bool:
-    """Whether this candidate's score may eliminate later candidates.
+def may_eliminate(model: Model, work: Work, last: int) -> bool:
+    """Whether this candidate's score may eliminate later candidates, once all starts can reach it.
 
     Cut a later candidate's run down to this one's ramp towards the stop. The cut run loses no more than the
-    difference of their scores. It is allowed if that ramp stays above the band's floor, and above what a
-    start or the history forces on the run's first step; `Model.ranked_from` covers those two.
+    difference of their scores. It is allowed if that ramp stays above the band's floor, and above what the
+    history forces on the first step, as it does from `ranked_from` on.
     """
     ceiling, step = model.stop_limit, last
     while ceiling < model.highest_low and step >= 0:
         if ceiling < at(model.low, step):
             return False
         ceiling, step = ceiling + model.ramp_down, step - 1
-    return last >= model.ranked_from
+    return last >= work.ranked_from
 
 
 @inline
-def note_waiting(model: Model, work: Work, start: int) -> None:
+def note_waiting(model: Model, work: Work, step: int) -> None:
     """Raise the least that waiting is worth: a unit that is off earlier may stay off, and start at this step.
 
     From any downtime, it then gets the worst of all types or better. From one that is due for some type,
     and not too far back, it gets that type or the next.
     """
-    state, worst = work.state[0], -NEVER
-    colder, reach = -NEVER, model.steps
+    worst, colder, reach = -NEVER, -NEVER, model.steps
     for index in range(len(model.types) - 1, -1, -1):
         kind = model.types[ix(index)]
-        value = work.start_value[ix(index), ix(start + kind.length)]
-        if min(value, colder) >= kind.waiting or start < kind.waiting_from:
-            kind.waiting, kind.waiting_from = min(value, colder), start - reach + kind.length
+        value = work.start_value[ix(index), ix(step + kind.length)]
+        if min(value, colder) >= kind.waiting or step < kind.waiting_from:
+            kind.waiting, kind.waiting_from = min(value, colder), step - reach + kind.length
         worst, colder, reach = min(worst, value), value, kind.longest - kind.shortest + 1
-    state.waiting = max(state.waiting, worst)
-
-
-@inline
-def _waiting_value(work: Work, kind: Record, step: int) -> float:
-    """What a start of this type must beat if `step` is its first `on` step."""
-    value: float = max(work.state[0].waiting, kind.waiting if step >= kind.waiting_from else NEVER)
-    return value
+    work.waiting = max(work.waiting, worst)
 
 
 @inline
 def forget_waiting(model: Model, work: Work) -> None:
-    """At a must-run step: a unit that is off before it cannot wait any longer."""
-    work.state[0].waiting = NEVER
+    """At a step in which the unit must be on: one that is off before it cannot wait any longer."""
+    work.waiting = NEVER
     for index in range(len(model.types)):
         model.types[ix(index)].waiting = NEVER
 
@@ -152,9 +148,11 @@ def forget_waiting(model: Model, work: Work) -> None:
 def may_start_pay(model: Model, work: Work, step: int, place: int, bound: float) -> bool:
     """Whether any start that leads into this step may beat waiting, if no run's bound is above `bound`."""
     run = bound + work.ahead[ix(step)]
-    if work.best_trajectory[ix(place)] + run <= work.state[0].waiting:
+    if work.best_trajectory[ix(place)] + run <= work.waiting:
         return False
     for index in range(len(model.types)):
-        if work.trajectory[ix(index), ix(place)] + run > _waiting_value(work, model.types[ix(index)], step):
+        kind = model.types[ix(index)]
+        waiting = max(work.waiting, kind.waiting if step >= kind.waiting_from else NEVER)
+        if work.trajectory[ix(index), ix(place)] + run > waiting:
             return True
     return False

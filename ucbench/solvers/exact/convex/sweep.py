@@ -1,125 +1,107 @@
-"""The backward pass: at each step, one more candidate for the stop, and the starts that lead into it."""
+"""The backward pass: at each step, one more candidate for the stop, and the starts that lead into it.
 
-from ucbench.jit.arrays import fill, ix
+It values the starts from step `entry` on, and the stops from `entry_last` on; see `history`.
+"""
+
+from ucbench.jit.arrays import ix
 from ucbench.jit.kernels import inline, routine, sealed
-from ucbench.solvers.exact.convex import candidates, concave, prediction, restarts, starts, stops
-from ucbench.solvers.exact.convex.layout import CHUNK, NEVER, NONE, Entry, Model, Work, at, in_ring
+from ucbench.jit.views import section
+from ucbench.solvers.exact.convex import candidates, prediction, restarts, sharing, starts, stops
+from ucbench.solvers.exact.convex.layout import CHUNK, NEVER, NONE, Model, Work, at, in_ring
 from ucbench.solvers.exact.convex.margins import find_best_margins, is_barred
+from ucbench.solvers.exact.convex.queries import best_within
 
 
 @routine
-def sweep(model: Model, work: Work, entry: Entry, predict: bool) -> None:
-    """Value the starts from `entry.step` on, and the stops from `entry.earliest_last` on."""
-    _prepare(model, work, predict)
-    for first in range(model.steps, work.start_value.shape[1], CHUNK):
-        starts.prepare_starts(model, work, first, min(CHUNK, work.start_value.shape[1] - first))
-    # A step's candidate is the stop a minimum up time later. Near either end a step has only a start or
-    # only a stop, and no chunk reaches across such an edge.
-    end, final = model.steps, entry.earliest_last - model.min_up + 1
-    while end > final and not work.state[0].overflow:
-        has_starts, has_stops = end > entry.step, end + model.min_up <= model.steps
-        first = max(end - CHUNK, entry.step if has_starts else final)
-        if not has_stops:
-            first = max(first, model.steps - model.min_up)
-        if has_starts:
-            starts.prepare_starts(model, work, first, end - first)
-            for step in range(first, end):
-                work.staying[in_ring(work.staying, step)] = NEVER
-        if has_stops:
-            stops.prepare_stops(model, work, first + model.min_up - 1, end - first, predict)
-        if predict and has_starts and has_stops and not model.restricted:
-            _sweep_usual_chunk(model, work, first, end)
-        else:
-            _sweep_any_chunk(model, work, first, end, entry.step, has_stops, predict)
-        end = first
-
-
-@inline
-def _prepare(model: Model, work: Work, predict: bool) -> None:
-    state = work.state[0]
-    state.barred = state.peaks_from = model.steps
-    state.must_run = NONE
-    state.waiting = 0.0 if predict else NEVER  # staying off for good
-    for index in range(len(work.functions)):
-        work.functions[index].home, work.functions[index].time = index * work.room, NONE
+def begin_sweep(model: Model, work: Work) -> None:
+    work.swept_to = work.barred = work.peaks_from = work.compared_at = model.steps
+    work.may_stay_off, work.stop_or_stay, work.decided = True, 0.0, 0
+    prediction.forget_waiting(model, work)
+    if work.predict:
+        work.waiting = 0.0  # staying off for good
     for index in range(len(work.live)):
-        work.live[index].slot = work.memo_size + index
-    if predict:
-        find_best_margins(model, work)
-    else:
-        fill(work.ahead, 0.0)
-    restarts.close_windows(work, model.steps - 1)
+        work.live[ix(index)].slot = work.checkpoints + index
+    find_best_margins(model, work)
+    starts.limit_first_step(model, model.steps)
+    restarts.end_downtimes(work, model.steps - 1)
     candidates.clear(work)
     # The run that the horizon's end cuts off has no stop and no minimum time.
     candidates.add(work, model.steps - 1, 0.0, 0.0, 0.0, 0.0)
-    state.stops_offered = 1
-
-
-@sealed
-def _sweep_usual_chunk(model: Model, work: Work, first: int, end: int) -> None:
-    """The same loop, compiled without the tests whose outcome is known."""
-    _sweep_chunk(model, work, first, end, first, True, True, False)
-
-
-@sealed
-def _sweep_any_chunk(
-    model: Model, work: Work, first: int, end: int, entry: int, has_stops: bool, predict: bool
-) -> None:
-    _sweep_chunk(model, work, first, end, entry, has_stops, predict, model.restricted)
+    work.stops_offered += 1
+    work.steps_offered += model.steps - work.entry
+    for first in range(0, model.longest_start, CHUNK):
+        starts.prepare_starts(model, work, model.steps + first, min(CHUNK, model.longest_start - first))
 
 
 @inline
-def _sweep_chunk(
-    model: Model, work: Work, first: int, end: int, entry: int, has_stops: bool, predict: bool, checked: bool
-) -> None:
-    """`checked` says whether a step may bar the unit from being on, or force it to."""
-    state, valued = work.state[0], end - first
-    for place in range(end - first - 1, -1, -1):
-        step = first + place
-        if checked and step >= entry:
-            _apply_restrictions(model, work, step)
+def is_swept(model: Model, work: Work) -> bool:
+    return work.swept_to <= work.entry_last - model.min_up + 1
+
+
+@sealed
+def sweep_chunk(model: Model, work: Work) -> None:
+    # A step's candidate is the stop a minimum up time later. Near either end a step has only a start or
+    # only a stop, and no chunk reaches across such an edge.
+    end, up = work.swept_to, model.min_up
+    has_starts, has_stops = end > work.entry, end + up <= model.steps
+    first = max(end - model.chunk, work.entry if has_starts else work.entry_last - up + 1)
+    if not has_stops:
+        first = max(first, model.steps - up)
+    if has_starts:
+        starts.prepare_starts(model, work, first, end - first)
+        for step in range(first, end):
+            work.staying[in_ring(work.staying, step)] = NEVER
+    if has_stops:
+        stops.prepare_stops(model, work, first + up - 1, end - first)
+    # A start's value is first needed some steps after it is found, so that many downtimes are valued at once.
+    while end > first:
+        begin = max(first, end - (up + model.soonest_restart))
         if has_stops:
-            if place < valued:
-                valued = max(0, valued - model.lag)
-                off = first + valued + model.min_up + model.stop_length
-                restarts.value_downtimes(model, work, off, work.restart[ix(valued) : ix(place + 1)])
-            if state.pending == len(work.pending):
-                _work_out_all(model, work, max(step, entry), predict)
-            stops.offer_stop(model, work, step + model.min_up - 1, place, predict)
-        if step < entry:
-            continue
-        if predict and not prediction.may_start_pay(model, work, step, place, candidates.best_bound(work)):
-            continue
-        starts.value_starts(model, work, step, place, predict)
-        # Any starts give a safe value of waiting, and every fourth gives nearly the best.
-        if predict and step & 3 == 0:
-            prediction.note_waiting(model, work, step)
+            values = section(work.restart, begin - first, end - begin)
+            restarts.value_downtimes(model, work, begin + up + model.stop_length, values)
+        for step in range(end - 1, begin - 1, -1):
+            _sweep_step(model, work, step, step - first, has_starts, has_stops)
+        end = begin
+    work.swept_to = first
 
 
 @inline
-def _apply_restrictions(model: Model, work: Work, step: int) -> None:
-    state = work.state[0]
-    if is_barred(model, step):
-        state.barred = step
-        candidates.clear(work)
-    if at(model.must_run, step):
-        prediction.forget_waiting(model, work)
+def _sweep_step(model: Model, work: Work, step: int, place: int, has_starts: bool, has_stops: bool) -> None:
+    if model.restricted and has_starts:
+        if is_barred(model, step):
+            work.barred = step
+            candidates.clear(work)
+        if not at(model.may_be_off, step):
+            prediction.forget_waiting(model, work)
+    if has_stops:
+        if work.pending_count == len(work.pending):
+            _work_out_all(model, work, max(step, work.entry))
+        stops.offer_stop(model, work, step + model.min_up - 1, place)
+    if not has_starts:
+        return
+    if work.predict and not prediction.may_start_pay(model, work, step, place, candidates.best_bound(work)):
+        return
+    starts.value_starts(model, work, step, place)
+    # Any starts give a safe value of waiting, and every fourth gives nearly the best.
+    if work.predict and step & 3 == 0:
+        prediction.note_waiting(model, work, step)
 
 
 @routine
-def _work_out_all(model: Model, work: Work, step: int, predict: bool) -> None:
-    candidates.advance(model, work, step, predict)
-    candidates.work_out_pending(model, work, step, predict)
+def _work_out_all(model: Model, work: Work, step: int) -> None:
+    sharing.advance(model, work, step)
+    sharing.work_out_pending(model, work, step)
 
 
-@routine
-def value_entry(model: Model, work: Work, entry: Entry, predict: bool) -> tuple[float, int]:
+@inline
+def value_entry(model: Model, work: Work) -> tuple[float, int]:
     """After the sweep: the value and the decision of the run that the history has begun."""
-    _work_out_all(model, work, entry.step, predict)
+    _work_out_all(model, work, work.entry)
     best, decision = NEVER, NONE
-    for candidate in work.live[: work.state[0].live]:
+    for index in range(work.live_count):
+        candidate = work.live[ix(index)]
         function = candidates.function_of(work, candidate)
-        value = concave.best_within(work.pieces, function, entry.low, entry.high) + candidate.offset
+        value = best_within(work, function, work.entry_low, work.entry_high) + candidate.offset
         if value > best and candidate.last != NONE:
             best, decision = value, candidate.decision
     return best, decision

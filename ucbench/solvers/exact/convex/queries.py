@@ -1,0 +1,77 @@
+"""Reads, copies and compares the functions of `concave`."""
+
+import math
+
+from ucbench.jit.arrays import Record, ix
+from ucbench.jit.kernels import bulk, inline, routine
+from ucbench.solvers.exact.convex.concave import left_of, rise, slope_at
+from ucbench.solvers.exact.convex.layout import NEVER, Work, is_quadratic
+from ucbench.solvers.terms import SLACK_MW
+
+# Functions whose difference varies by less than this are parallel; it is round-off in their pieces.
+_PARALLEL_EUR = 2e-8
+
+
+@inline
+def _locate(work: Work, function: Record, y: float) -> tuple[int, float]:
+    """The piece that holds `y`, which must not lie beyond the right end, and the value there less `level`."""
+    piece, value = function.first, function.bottom
+    while left_of(work, piece + 1) < y:
+        value += rise(work, function, piece, left_of(work, piece + 1))
+        piece += 1
+    return piece, value + rise(work, function, piece, y)
+
+
+@inline
+def best_within(work: Work, function: Record, low: float, high: float) -> float:
+    """The maximum over the powers from `low` to `high`."""
+    left = max(low + function.shift, left_of(work, function.first))
+    right = min(high + function.shift, left_of(work, function.end))
+    if left > right + SLACK_MW:
+        return NEVER
+    best: float = function.level + _locate(work, function, min(max(function.peak, left), right))[1]
+    return best
+
+
+@bulk
+def copy(work: Work, source: Record, target: Record) -> None:
+    move = target.room_from - source.room_from
+    for piece in range(source.first, source.end + 1):
+        work.pieces[ix(piece + move)] = work.pieces[ix(piece)]
+        if is_quadratic(source):
+            work.curvatures[ix(piece + move)] = work.curvatures[ix(piece)]
+    target.level, target.bottom, target.time = source.level, source.bottom, source.time
+    target.shift, target.slope, target.curvature = source.shift, source.slope, source.curvature
+    target.first, target.end = source.first + move, source.end + move
+
+
+@routine
+def greatest_excess(work: Work, one: Record, other: Record, enough: float) -> float:
+    """The most by which `one` lies above `other`, leaving out their levels.
+
+    Only two answers are of use: that this is `enough` or less, or that the two are parallel. Once neither
+    can be so, the answer is inf.
+    """
+    left, right = left_of(work, one.first) - one.shift, left_of(work, one.end) - one.shift
+    spare_left = left - (left_of(work, other.first) - other.shift)
+    spare_right = (left_of(work, other.end) - other.shift) - right
+    if min(spare_left, spare_right) < -SLACK_MW:
+        return math.inf
+    j, below = _locate(work, other, min(left + other.shift, left_of(work, other.end)))
+    excess = most = one.bottom - below
+    least, i = -math.inf if max(spare_left, spare_right) > SLACK_MW else excess, one.first
+    while i < one.end and j < other.end:
+        if most > enough and most - least > _PARALLEL_EUR:
+            return math.inf
+        ends = left_of(work, i + 1) - one.shift, left_of(work, j + 1) - other.shift
+        right = min(ends[0], ends[1])
+        slope = slope_at(work, one, i, left + one.shift) - slope_at(work, other, j, left + other.shift)
+        far = slope_at(work, one, i, right + one.shift) - slope_at(work, other, j, right + other.shift)
+        if is_quadratic(one) and slope * far < 0:
+            turn = excess + 0.5 * slope * (right - left) * slope / (slope - far)
+            least, most = min(least, turn), max(most, turn)
+        excess += 0.5 * (slope + far) * (right - left)
+        least, most, left = min(least, excess), max(most, excess), right
+        i += ends[0] <= ends[1]
+        j += ends[0] >= ends[1]
+    return math.inf if most > enough and most - least > _PARALLEL_EUR else most
