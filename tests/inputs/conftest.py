@@ -19,7 +19,7 @@ class Study:
 
     def __init__(self, folder):
         self.folder = folder
-        self.series("prices.csv", range(96))
+        self.series("prices.csv", range(96), header="price_eur_per_mwh")
 
     def series(self, name, values, minutes=15, begin="2024-01-01T00:00+01:00", header="price"):
         first = datetime.fromisoformat(begin).astimezone(UTC)

@@ -99,6 +99,12 @@ def test_a_window_leaves_a_limit_alone_that_other_configs_share(study):
     assert (derated.p_max_mw[0], derated.p_max_mw[-1], loader.load(config).p_max_mw[0]) == (120, 180, 200)
 
 
+def test_a_synthetic_series_beside_market_prices_is_called_so(study):
+    study.series("gas.csv", [10] * 96, header="synthetic_eur_per_mwh")
+    (notice,) = study.load(swap=("= 10\n", '= { file = "gas.csv" }\n')).origin.notices
+    assert "line 9: costs.fuel_eur_per_mwh: this series is synthetic" in notice
+
+
 def test_keys_that_older_records_lack_are_none_unless_given():
     """`compare` would else take a config with a changed comment for another input."""
     config = ucbench.load(ROOT / "configs/ccgt.toml", steps=1).origin.config
@@ -140,7 +146,7 @@ def test_currencies(study, of_prices, price_scale, of_gas, gas_scale, currency, 
     origin = ucbench.load(
         study.config(), overrides={"prices.scale": price_scale, "costs.fuel_eur_per_mwh": gas}
     ).origin
-    own = [each for each in origin.notices if "unit.toml" in each]
+    own = [each for each in origin.notices if "unit.toml" in each or price_scale]
     assert (origin.currency, [notice in each for each in own]) == (currency, [True] if notice else [])
 
 
@@ -158,7 +164,7 @@ FAULTS = [
     ),
     ({"fuel": "factor = -1"}, "line 8: fuel.factor: must be at least 0"),
     (
-        {"fuel": 'factor = { file = "prices.csv", scale = -1 }'},
+        {"fuel": 'factor = { file = "prices.csv", column = "price_eur_per_mwh", scale = -1 }'},
         "it is -1 at 2024-01-01T00:15+01:00, and must be 0",
     ),
     ({"costs": 'vom_eur_per_mwh = { file = "prices.csv", scale = 1e12 }'}, "must be below 1e+12 in size"),

@@ -5,7 +5,7 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from ucbench.inputs.config.caps import build_caps
-from ucbench.inputs.config.currency import settle_currency
+from ucbench.inputs.config.currency import price_notices, settle_currency
 from ucbench.inputs.config.document.reading import Document
 from ucbench.inputs.config.document.schema import SERIES, Table
 from ucbench.inputs.config.document.source import Key
@@ -34,7 +34,7 @@ def build_problem(
     """`other_prices` and `steps` outrank the config's own, and `flags` are options for reading the prices."""
     source, config, zone = document.source, document.config, _zone(document, flags)
     prices, scale = choose_prices(document, files, other_prices, flags, zone)
-    source.notices += named(prices.path, prices.notices)
+    source.notices += named(prices.path, price_notices(prices.notices, scale))
     document.hashes["prices"] = prices.sha256
     data = extent(prices, zone)
     horizon = choose_horizon(source, config, data, prices.path, steps)
@@ -50,6 +50,9 @@ def build_problem(
         "caps": build_caps(source, config["cap"] or []),
     }
     notice_slips(series, parts, files.highest_price(prices) * abs(scale or 1))
+    if not prices.synthetic:  # else every result is labelled so already
+        for key in series.synthetic:
+            source.notice(key, "this series is synthetic, not market data, and so is its part of the revenue")
     currency = settle_currency(source, prices.currency, scale, series.currencies)
     return Problem(
         begin=horizon.begin,

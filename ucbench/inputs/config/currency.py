@@ -3,6 +3,11 @@
 from ucbench.inputs.config.document.source import Key, Source
 
 
+def price_notices(notices: tuple[str, ...], scale: float | None) -> tuple[str, ...]:
+    """The reader says that foreign prices are not converted, which a `scale` may make untrue."""
+    return tuple(each for each in notices if scale is None or "are not converted" not in each)
+
+
 def settle_currency(source: Source, of_prices: str, scale: float | None, stated: dict[Key, str]) -> str:
     """`stated` has the currency of each other series that names one and has no `scale`.
 

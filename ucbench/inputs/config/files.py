@@ -27,6 +27,7 @@ class StepValues:
     values: Floats  # one for each step, before any `scale`
     currency: str | None  # None where the file names none, or holds no money
     sha256: str
+    synthetic: bool
     notices: tuple[str, ...]
 
 
@@ -66,7 +67,11 @@ class DataFiles:
         series = self._read_step_series(self._first_name(path), options, kind)
         values, notices = series.on_grid(horizon.begin, horizon.step_s / 60, horizon.steps, pick)
         return StepValues(
-            settled(values), series.currency, series.sha256, named(path, (*series.notices, *notices))
+            settled(values),
+            series.currency,
+            series.sha256,
+            series.synthetic,
+            named(path, (*series.notices, *notices)),
         )
 
 

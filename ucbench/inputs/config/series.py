@@ -31,6 +31,7 @@ class ConfigSeries:
     currencies: dict[Key, str] = field(
         default_factory=dict
     )  # of the series that state one, and have no scale
+    synthetic: list[Key] = field(default_factory=list)
     _read_before: dict[Key, Floats] = field(default_factory=dict)
 
     def values(self, key: Key, default: float = 0.0, least: float = -LARGEST) -> Floats:
@@ -48,6 +49,8 @@ class ConfigSeries:
             raise source.error(key, str(error)) from None
         self.document.hashes[label(key)] = read.sha256
         source.notices += [each for each in read.notices if each not in source.notices]
+        if read.synthetic:
+            self.synthetic.append(key)
         if read.currency and given["scale"] is None:
             self.currencies[key] = read.currency
         return self._read_before.setdefault(key, self.scaled(key, read.values, given["scale"], least))
