@@ -164,7 +164,7 @@ FAULTS = [
     ),
     ({"fuel": "factor = -1"}, "line 8: fuel.factor: must be at least 0"),
     (
-        {"fuel": 'factor = { file = "prices.csv", column = "price_eur_per_mwh", scale = -1 }'},
+        {"fuel": 'factor = { file = "prices.csv", column = "price_eur_per_mwh", unit = 1, scale = -1 }'},
         "it is -1 at 2024-01-01T00:15+01:00, and must be 0",
     ),
     ({"costs": 'vom_eur_per_mwh = { file = "prices.csv", scale = 1e12 }'}, "must be below 1e+12 in size"),

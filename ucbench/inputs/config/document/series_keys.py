@@ -13,7 +13,7 @@ _MOST_CONDITIONS = 20
 
 
 def _as_text(value: Any) -> Any:
-    """`column = 6` and `where = { node = 51288, current = true }` need no quotes."""
+    """`column = 6`, `unit = 1` and `where = { node = 51288, current = true }` need no quotes."""
     return str(value) if isinstance(value, int) and value.bit_length() < 64 else value
 
 
@@ -21,10 +21,10 @@ _NAME = core.no_info_before_validator_function(_as_text, TEXT)
 _VALUE = core.no_info_before_validator_function(_as_text, core.str_schema(strict=True, max_length=1000))
 _SERIES = table(
     {"file": FILE},
-    **dict.fromkeys(COLUMN_NAMES, (_NAME, None)),
+    **dict.fromkeys((*COLUMN_NAMES, "unit"), (_NAME, None)),
     where=(core.dict_schema(TEXT, _VALUE, strict=True, max_length=_MOST_CONDITIONS), None),
     **{key: (choice(*words), None) for key, words in CHOICES.items()},
-    **dict.fromkeys(("unit", "timezone", "encoding"), (TEXT, None)),
+    **dict.fromkeys(("timezone", "encoding"), (TEXT, None)),
     **dict.fromkeys(("trust_clock", "fill_gaps"), (FLAG, False)),
     start=(TIME, None),
     step_minutes=(MINUTES, None),
