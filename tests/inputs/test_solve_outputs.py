@@ -1,11 +1,13 @@
 """What `solve` and `check` show of a data sheet's curve, of reserves and of caps."""
 
 import json
+from dataclasses import replace
 
 import polars as pl
 import pytest
 
 import ucbench
+from ucbench.cli.summary.curve import curve_lines
 from ucbench.report.plots.schedule_plot import schedule_figure
 
 LINEAR = "alpha_mw = 0\nbeta = 2"
@@ -58,6 +60,12 @@ def test_the_summary_says_which_curve_was_used(cli, study, fuel, description, ef
         assert curve[load]["efficiency"] == pytest.approx(efficiency)
         assert curve[load]["marginal_cost_eur_per_mwh"] == pytest.approx(cost)
         assert f"efficiency {100 * efficiency:.1f} %, marginal cost {cost:.2f} EUR/MWh" in text
+
+
+def test_a_curve_of_costs_has_no_efficiency(study):
+    problem = study.load()
+    lines = curve_lines(replace(problem, origin=replace(problem.origin, heat_is_money=True)))
+    assert lines[2] == ("", "full load, 200 MW: marginal cost 20.00 EUR/MWh")
 
 
 def test_set_changes_the_problem_of_solve_and_check(cli, study):
@@ -134,12 +142,12 @@ def test_caps_show_what_is_allowed_and_used_and_their_price(cli, study):
 
 
 def test_of_many_periods_the_text_shows_the_tightest(cli, study):
-    study.series("prices.csv", [50] * 19 + [0], minutes=1440, header="price_eur_per_mwh")
+    study.series("prices.csv", [0] + [50] * 19, minutes=1440, header="price_eur_per_mwh")
     text = cli("solve", study.config(rest='[[cap]]\nper = "day"\nhours = 24')).out
     assert (
         "and 7 more" in text
-        and "2024-01-13" in text.split("Allowed")[1]
-        and "2024-01-20 " not in text.split("Allowed")[1]
+        and "2024-01-14" in text.split("Allowed")[1]
+        and "2024-01-01 " not in text.split("Allowed")[1]
     )
 
 

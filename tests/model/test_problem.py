@@ -263,3 +263,22 @@ def test_offers_are_limited_above_what_markets_have():
         replace(PLAIN, reserves=products(0.1, 4))
     with pytest.raises(InputError, match="417,501 offers in blocks that overlap"):
         replace(PLAIN, reserves=products(1, 3))
+
+
+def test_a_cut_begins_later_and_a_cap_counts_only_its_own_steps():
+    rest = replace(PLAIN, caps=[Cap(sum="hours", limit=1, during=(2, 9))]).cut(1, 3, Initial())
+    assert rest.begin == PLAIN.time_at(1)
+    assert [(each.first, each.end) for each in rest.cap_periods] == [(1, 2)]
+
+
+def test_a_price_factor_scales_the_prices():
+    assert PLAIN.with_price_factor(1.5).price_eur_per_mwh.tolist() == [75, 15, 75]
+
+
+def test_round_off_costs_no_lot():
+    assert replace(FULL.reserves[0], max_mw=0.3, lot_mw=0.1).lots == 3
+
+
+def test_a_curve_that_is_given_outranks_the_configs_tangent():
+    problem, curve = ucbench.load(ROOT / "configs" / "ccgt.toml", steps=4), PolynomialCurve(0, 2)
+    assert replace(problem, unit=replace(problem.unit, curve=curve, p_max_mw=400)).unit.curve == curve

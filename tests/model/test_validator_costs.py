@@ -113,3 +113,9 @@ def test_a_cap_holds_in_each_period_and_a_start_counts_in_its_first_step():
     unit, caps = {"starts": (Start(power_mw=(50,)),)}, [Cap(sum="starts", limit=1, per="day")]
     assert judge("- - - /50 100 - /50 100", unit, step_minutes=360, caps=caps).accounts.caps_used == (1, 1)
     assert judge("/50 100 - /50 100 - - -", unit, step_minutes=360, caps=caps).violations[0].step == 3
+
+
+def test_a_power_within_its_tolerance_does_not_break_a_cap():
+    caps = [Cap(sum="energy_mwh", limit=300), Cap(sum="fuel_mwh", limit=600)]
+    assert judge("150.0000009 150.0000009", caps=caps).valid
+    assert not judge("150.00001 150", caps=caps).valid
