@@ -1,0 +1,100 @@
+"""The rules hold across the seams, and no decision depends on a later price."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import ucbench
+from tests.helpers import make_problem, make_unit
+from tests.valuation.problems import FAMILIES, random_backtest, reference
+from tests.valuation.soak import check
+from ucbench import State
+from ucbench.model.reserves import Reserve
+from ucbench.model.unit import Initial, Start
+from ucbench.valuation.backtesting import backtest
+
+ON = Initial(state=State.ON, power_mw=100)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_the_stitched_schedule_is_valid_and_blind_to_every_later_price(family):
+    seeds = range(12 if "caps" in FAMILIES[family] else 40)
+    assert sum(check(seed, FAMILIES[family]) for seed in seeds) > 0, "no window had to be extended"
+
+
+@pytest.mark.parametrize(("solver", "options"), [("cdp", {"grid_mw": 1}), ("milp-highs", {"gap": 0})])
+def test_so_it_is_with_other_solvers(solver, options):
+    for seed in range(3):
+        check(seed, {"whole_mw": True, "curve": "linear", "reserves": True}, solver, **options)
+
+
+@pytest.mark.parametrize("family", ["plain", "data sheet", "reserves"])
+def test_seeing_all_true_prices_earns_the_optimum(family):
+    for seed in range(40):
+        problem, arguments = random_backtest(seed, curve="piecewise", **FAMILIES[family])
+        result = backtest(problem, "perfect", every=arguments["every"], look_ahead=problem.steps)
+        assert result.revenue_eur == pytest.approx(result.perfect_foresight_eur, abs=0.01), seed
+
+
+def test_a_forecast_decides_and_the_true_prices_pay():
+    # A MWh costs 20, and a start binds the unit for two hours.
+    problem = make_problem([30, 0], make_unit(min_up_steps=2))
+    misled = backtest(problem, [0, 30], every=1, look_ahead=1)
+    assert misled.schedule.power_mw.tolist() == [200, 100]
+    assert misled.revenue_eur == 200 * 10 - 100 * 20
+    assert backtest(problem, [0, -50], every=1, look_ahead=1).schedule.power_mw.tolist() == [0, 0]
+
+
+def test_a_start_that_ends_clipped_at_a_seam_limits_the_first_on_step():
+    unit = make_unit(ramp_up_mw=70.0, starts=(Start(power_mw=(30.0, 120.0)),))
+    problem = make_problem([90] * 4, unit, p_max_mw=[200, 50, 200, 200])
+    result = backtest(problem, every=2, look_ahead=2)
+    assert result.schedule.power_mw.tolist() == [30, 50, 120, 190]
+
+
+def test_without_a_look_ahead_the_unit_is_ready_for_a_must_run():
+    unit = make_unit(starts=(Start(power_mw=(10.0,) * 5),))
+    result = backtest(make_problem([0] * 12, unit, must_run=np.arange(12) == 9), every=1, look_ahead=0)
+    assert result.schedule.state.tolist() == [0] * 4 + [1] * 5 + [2, 0, 0]
+    assert result.extended_windows > 0
+
+
+def test_a_dead_end_is_seen_however_far_ahead_it_lies():
+    # Whoever is on after step 1 cannot get down to a stop before the outage in step 60.
+    floor, ceiling = np.where(np.arange(64) < 2, 100, 180), np.where(np.arange(64) == 60, 0, 200)
+    problem = make_problem([90] * 64, make_unit(ramp_down_mw=100.0), ON, p_min_mw=floor, p_max_mw=ceiling)
+    result = backtest(problem, every=2, look_ahead=2)
+    assert result.status == "feasible" and not result.schedule.state[2:61].any()
+
+
+def test_an_offer_binds_the_unit_in_the_periods_after_it():
+    offer = Reserve(name="up", direction="up", max_mw=50, lot_mw=50, block_h=4, price_eur_per_mw_h=40)
+    problem = replace(make_problem([30, -90, 500, 30], initial=ON), reserves=(offer,))
+    result = backtest(problem, every=1, look_ahead=0)
+    assert result.schedule.reserve_mw.tolist() == [[50] * 4]
+    assert result.schedule.power_mw.tolist() == [150, 100, 150, 150]
+
+
+def test_a_block_that_began_without_an_offer_gets_none():
+    prices = [0, 900, 900, 900, 900]
+    offer = Reserve(name="up", direction="up", max_mw=50, block_h=4, price_eur_per_mw_h=prices)
+    result = backtest(replace(make_problem([30] * 5), reserves=(offer,)), every=1, look_ahead=0)
+    assert result.schedule.reserve_mw.tolist() == [[0, 0, 0, 0, 50]]
+    assert result.schedule.power_mw.tolist() == [200, 200, 200, 200, 150]
+
+
+def test_a_better_forecast_and_a_longer_view_earn_more_of_the_year():
+    def share(forecast, look_ahead):
+        return backtest(reference(), forecast, look_ahead=look_ahead).share
+
+    assert 0.9 < share("last-week", "1d") < share("last-day", "1d") < share("perfect", "1d") < 1
+    assert share("perfect", 0) < share("perfect", "1d") < share("perfect", "1w") == pytest.approx(1)
+
+
+def test_the_days_add_up_to_the_totals():
+    result = backtest(reference(10))
+    days = result.days()
+    assert days.height == 10 and str(days["date"][9]) == "2017-01-10"
+    assert days["revenue_eur"].sum() == pytest.approx(result.revenue_eur)
+    assert days["lost_eur"].sum() == pytest.approx(ucbench.solve(reference(10)).revenue_eur - result.revenue_eur)
