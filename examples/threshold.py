@@ -1,7 +1,7 @@
 """A price-threshold heuristic: start for prices above the cost of a MWh, and stop for prices below it.
 
-It shows the shape of a solver and no more. It takes the unit to be off at first and its band never to
-change; where that is not so, the validator rejects the schedule and names the rule.
+It shows the shape of a solver and no more. It takes the unit's band never to change; where that is not so,
+the validator rejects the schedule and names the rule.
 """
 
 import numpy as np
@@ -20,25 +20,31 @@ def solve(problem: Problem) -> Schedule:
         """Whether the mean price over a minimum up time from this step is above the threshold."""
         return bool(margin[first : first + unit.min_up_steps].sum() > 0)
 
+    # The states follow each other in a cycle. Any may be under way at first, as in a backtest's windows.
     plan: list[tuple[State, float]] = []
-    downtime = problem.initial.steps
+    state, spent, power = problem.initial.state, problem.initial.steps, problem.initial.power_mw
+    start = unit.starts[problem.initial.start]
     while len(plan) < steps:
-        start = [unit.starts[0], *(each for each in unit.starts if each.after_steps <= downtime)][-1]
-        if downtime < unit.min_down_steps or not pays(len(plan) + len(start.power_mw)):
-            plan.append((State.OFF, 0.0))
-            downtime += 1
-            continue
-        plan += [(State.STARTING, power) for power in start.power_mw]
-        power = float(terms.first_on_band(problem.head(1), start)[1][0])
-        free = len(plan) + unit.min_up_steps
-        while len(plan) < steps:
-            power = max(unit.p_min_mw, min(power, unit.p_max_mw))
-            plan.append((State.ON, power))
-            if len(plan) >= free and power <= terms.stop_limit(unit) and not pays(len(plan)):
-                break
-            power += unit.ramp_up_mw if pays(len(plan)) else -unit.ramp_down_mw
-        plan += [(State.STOPPING, power) for power in unit.stop.power_mw]
-        downtime = 0
+        if state == State.OFF:
+            start = [unit.starts[0], *(each for each in unit.starts if each.after_steps <= spent)][-1]
+            if spent < unit.min_down_steps or not pays(len(plan) + len(start.power_mw)):
+                plan.append((state, 0.0))
+                spent += 1
+                continue
+        elif state == State.ON:
+            if spent < unit.min_up_steps or power > terms.stop_limit(unit) or pays(len(plan)):
+                if spent or (problem.initial.state == State.ON and not plan):
+                    power += unit.ramp_up_mw if pays(len(plan)) else -unit.ramp_down_mw
+                else:
+                    power = float(terms.first_on_band(problem.head(1), start)[1][0])
+                power = max(unit.p_min_mw, min(power, unit.p_max_mw))
+                plan.append((state, power))
+                spent += 1
+                continue
+        else:
+            trajectory = (start if state == State.STARTING else unit.stop).power_mw
+            plan += [(state, value) for value in trajectory[spent:]]
+        state, spent = State((state + 1) % len(State)), 0
 
     states, powers = zip(*plan[:steps], strict=True)
     return Schedule(np.array(states), np.array(powers))
