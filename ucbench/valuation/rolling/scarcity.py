@@ -22,6 +22,7 @@ _PAST_H = 13 * 168
 _RENEWED_AFTER_H = 168
 # The prices that are tried, as multiples of what the past earned with each unit of the sum.
 _MULTIPLES = (0.0, *np.geomspace(2**-8, 2**7, 127).tolist())
+_STOPS_SHARE = 0.5
 _COST_OF = {
     "hours": "om_eur_per_h",
     "energy_mwh": "vom_eur_per_mwh",
@@ -94,7 +95,10 @@ def with_price_on(problem: Problem, prices: Mapping[str, float], caps: tuple[Cap
     }
     if "starts" in prices:
         own = problem.start_cost_eur or (constant(0.0, problem.steps),) * len(problem.unit.starts)
-        costs["start_cost_eur"] = tuple(raised(each, prices["starts"]) for each in own)
+        # A window may end before the start that a stop leads to. So the stop bears a part of that price.
+        on_stop = _STOPS_SHARE * prices["starts"]
+        costs["start_cost_eur"] = tuple(raised(each, prices["starts"] - on_stop) for each in own)
+        costs["stop_cost_eur"] = raised(problem.stop_cost_eur, on_stop)
     return replace(problem, caps=caps, **costs)
 
 
