@@ -44,5 +44,7 @@ def test_the_share_of_a_late_must_run_is_kept_back():
 
 def test_a_long_window_holds_more_periods_than_a_problem_may_have_caps():
     problem = make_problem([90] * 4 * 130, step_minutes=360)
-    result = backtest(replace(problem, caps=(Cap(sum="hours", limit=6, per="day"),)), every="60d", look_ahead="60d")
+    result = backtest(
+        replace(problem, caps=(Cap(sum="hours", limit=6, per="day"),)), every="60d", look_ahead="60d"
+    )
     assert result.accounts.hours == 6 * 130

@@ -97,4 +97,6 @@ def test_the_days_add_up_to_the_totals():
     days = result.days()
     assert days.height == 10 and str(days["date"][9]) == "2017-01-10"
     assert days["revenue_eur"].sum() == pytest.approx(result.revenue_eur)
-    assert days["lost_eur"].sum() == pytest.approx(ucbench.solve(reference(10)).revenue_eur - result.revenue_eur)
+    assert days["lost_eur"].sum() == pytest.approx(
+        ucbench.solve(reference(10)).revenue_eur - result.revenue_eur
+    )

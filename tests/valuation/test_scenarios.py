@@ -20,9 +20,17 @@ def check_resemblance(problem):
     def traits(prices):
         days = prices.reshape(-1, 96).mean(1)
         persistence = np.corrcoef(days[1:], days[:-1])[0, 1]
-        return prices.mean(), prices.std(), persistence, (prices < 0).mean(), *np.quantile(prices, [1e-3, 0.999])
+        return (
+            prices.mean(),
+            prices.std(),
+            persistence,
+            (prices < 0).mean(),
+            *np.quantile(prices, [1e-3, 0.999]),
+        )
 
-    ratios = np.mean([traits(each) for each in drawn(problem, 40)], axis=0) / traits(problem.price_eur_per_mwh)
+    ratios = np.mean([traits(each) for each in drawn(problem, 40)], axis=0) / traits(
+        problem.price_eur_per_mwh
+    )
     assert (abs(ratios - 1) < [0.03, 0.05, 0.1, 0.3, 0.3, 0.3]).all(), ratios
 
 
@@ -49,7 +57,9 @@ def test_a_pattern_that_never_varies_is_kept_across_a_change_of_the_clocks(begin
     np.testing.assert_allclose(drawn(blank.with_prices(prices), 3), [prices] * 3, atol=1e-9)
 
 
-@pytest.mark.parametrize(("steps", "minutes"), [(25, 60), (48, 60), (100, 60), (30, 1440), (9, 10080), (900, 7)])
+@pytest.mark.parametrize(
+    ("steps", "minutes"), [(25, 60), (48, 60), (100, 60), (30, 1440), (9, 10080), (900, 7)]
+)
 def test_short_and_odd_horizons_stay_near_their_prices(steps, minutes):
     for seed in range(10):
         prices = np.random.default_rng(seed).uniform(0, 100, steps)

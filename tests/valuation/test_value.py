@@ -32,7 +32,9 @@ def test_each_row_has_its_own_scenarios_optimum():
     table, optima = worth.frame(), [ucbench.solve(problem.with_prices(row)).revenue_eur for row in matrix]
     assert table["perfect_foresight_eur"].to_list() == pytest.approx(optima)
     assert (table["revenue_eur"] <= table["perfect_foresight_eur"] + 0.01).all() and worth.share < 1
-    assert worth.intrinsic_eur == pytest.approx(ucbench.solve(problem.with_prices(matrix.mean(0))).revenue_eur)
+    assert worth.intrinsic_eur == pytest.approx(
+        ucbench.solve(problem.with_prices(matrix.mean(0))).revenue_eur
+    )
 
 
 def test_one_scenario_has_no_standard_error():

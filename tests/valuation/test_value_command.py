@@ -39,8 +39,12 @@ def test_a_simulation_saves_a_record_a_table_and_a_page_that_all_say_synthetic(c
     record, table = json.loads((saved / "value.json").read_text()), pl.read_csv(saved / "scenarios.csv")
     worth = ucbench.value(ucbench.load("unit.toml", overrides={"unit.p_max_mw": 300}), simulate=5, seed=2)
     assert record["policy_eur"] == worth.policy_eur == pytest.approx(table["revenue_eur"].mean())
-    assert record["synthetic"] and table["synthetic"].all() and {"starts", "hours", "co2_t"} < {*table.columns}
-    assert "synthetic" in outcome.out and f"{worth.policy_eur:,.0f}" in outcome.out and str(saved) in outcome.out
+    assert (
+        record["synthetic"] and table["synthetic"].all() and {"starts", "hours", "co2_t"} < {*table.columns}
+    )
+    assert (
+        "synthetic" in outcome.out and f"{worth.policy_eur:,.0f}" in outcome.out and str(saved) in outcome.out
+    )
     page = (saved / "report.html").read_text()
     assert page.count('src="data:image') == 2 and "95 %" in page
     assert "<b>" not in page and not re.search(r"https?:|<script", page)
@@ -117,7 +121,9 @@ def test_a_kill_leaves_no_folder_that_passes_for_whole_and_compare_keeps_working
     compared = cli("compare", "results")
     earlier = Path(facts(cli, "--simulate", 2)["folder"])
     record = (earlier / "value.json").read_bytes()
-    killed = subprocess.run([sys.executable, "-c", _KILLED_WHILE_SAVING], env=os.environ | {"PYTHONPATH": str(ROOT)})
+    killed = subprocess.run(
+        [sys.executable, "-c", _KILLED_WHILE_SAVING], env=os.environ | {"PYTHONPATH": str(ROOT)}
+    )
     assert killed.returncode == 9 and len(list(Path("results").glob(".unfinished-*"))) == 1
     assert list(Path("results").glob("*/value.json")) == [earlier / "value.json"]
     assert (earlier / "value.json").read_bytes() == record

@@ -38,10 +38,12 @@ class Judged(NamedTuple):
 
 
 def judge_batch(batch: Batch) -> Judged:
-    totals = np.full((len(batch.numbers), len(COLUMNS)), np.nan)
-    for row, number, prices in zip(totals, batch.numbers, batch.prices, strict=True):
-        scenario = batch.problem.with_prices(prices)
-        policy, optimum = roll(scenario, batch.dispatcher).solution, solve(scenario)
+    scenarios = list(map(batch.problem.with_prices, batch.prices))
+    # A solver stays set up for the last horizon that it has solved, so the two kinds do not take turns.
+    policies = [roll(each, batch.dispatcher).solution for each in scenarios]
+    optima = list(map(solve, scenarios))
+    totals = np.full((len(scenarios), len(COLUMNS)), np.nan)
+    for row, number, policy, optimum in zip(totals, batch.numbers, policies, optima, strict=True):
         if policy.accounts is None or optimum.accounts is None:
             return Judged(batch.numbers, totals, (number, (optimum if policy.accounts else policy).reason))
         row[:] = *_totals(policy.accounts), *_totals(optimum.accounts), optimum.bound_eur
@@ -56,7 +58,7 @@ def _totals(accounts: Accounts) -> tuple[float, ...]:
 @dataclass(frozen=True)
 class Workers:
     threads: int
-    batch_steps: int  # enough work for a batch to outweigh the cost of handing it out
+    batch_size: int  # enough scenarios to outweigh the cost of handing them out
     submit: Callable[[Batch], Any]
     result: Callable[[Any], Judged]
 
@@ -76,7 +78,7 @@ def on_threads(jobs: int) -> Iterator[Workers]:
     """The compiled solvers release the interpreter's lock, so threads use several cores."""
     pool = ThreadPoolExecutor(jobs)
     try:
-        yield Workers(jobs, 1, lambda batch: pool.submit(judge_batch, batch), Future.result)
+        yield Workers(jobs, 8, lambda batch: pool.submit(judge_batch, batch), Future.result)
     finally:
         pool.shutdown(cancel_futures=True)
 
@@ -92,7 +94,7 @@ def on_cluster(address: str) -> Iterator[Workers]:
         def submit(batch: Batch) -> Any:
             return client.submit(_judge_remotely, code_digest(), batch, key=f"ucbench-{uuid.uuid4().hex}")
 
-        yield Workers(sum(client.nthreads().values()), 1_000_000, submit, result_of)
+        yield Workers(sum(client.nthreads().values()), 32, submit, result_of)
 
 
 def _judge_remotely(digest: str, batch: Batch) -> Judged:

@@ -182,7 +182,7 @@ def _judged(
 
 def _batches(valuation: Valuation, dispatcher: Dispatcher, workers: Workers) -> Iterator[Batch]:
     problem, scenarios = valuation.problem, valuation.scenario_set
-    size = math.ceil(min(workers.batch_steps / problem.steps, valuation.scenarios / (4 * workers.threads)))
+    size = min(workers.batch_size, math.ceil(valuation.scenarios / (4 * workers.threads)))
     for judged, others in scenarios.folds():
         policy = replace(dispatcher, forecast=learn_forecast(problem, dispatcher.windows(problem), others))
         numbers, prices = range(valuation.scenarios)[judged], scenarios.prices[judged]

@@ -8,5 +8,6 @@ A *seam* is the step at which one period ends and the next begins.
     seams       what a window inherits: the unit's state, and reserve offers that are under way
     rationing   how much of each cap a window may use
     scarcity    the price that a window pays for it
+    compiled    many windows in one call of the exact DP
     loop        the windows in turn, and the way out of a dead end
 """

@@ -21,9 +21,9 @@ from ucbench.model.problem import Problem
 from ucbench.model.schedule import Schedule
 from ucbench.model.status import Status
 from ucbench.solvers.answer import Answer, Options
-from ucbench.solvers.registry import DEFAULT_SOLVER, find
+from ucbench.solvers.registry import DEFAULT_SOLVER, WITH_PREDICTION, WITHOUT_PREDICTION, find
 from ucbench.solvers.solution import Solution, judge, solve
-from ucbench.valuation.rolling import seams
+from ucbench.valuation.rolling import compiled, seams
 from ucbench.valuation.rolling.forecasts import LAST_DAY, Forecast, Outlook, as_seen
 from ucbench.valuation.rolling.rationing import Rationing, thriftiest
 from ucbench.valuation.rolling.windows import GivenSpan, Span, Windows, parse_span, plan_windows
@@ -84,14 +84,16 @@ class _Loop:
         offers = np.zeros((len(problem.reserves), problem.steps)) if problem.reserves else None
         self.decided = Schedule(np.zeros(problem.steps, np.int8), np.zeros(problem.steps), offers)
         self.rationing = Rationing(problem)
+        is_exact_dp = dispatcher.solver in (WITH_PREDICTION, WITHOUT_PREDICTION)
+        is_compiled = is_exact_dp and not dispatcher.options.time_limit and compiled.covers(problem)
+        self.compiled_steps = compiled.MOST_STEPS if is_compiled else 0
 
     def run(self, progress: Progress) -> Answer:
-        index = 0
-        while index < len(self.windows.first):
-            failure = self._decide(index)
+        index, count = 0, len(self.windows.first)
+        while index < count:
+            index, failure = self._advance(index)
             if failure is None:
-                index += 1
-                progress(index, len(self.windows.first))
+                progress(index, count)
                 continue
             again = self._last_with_a_way_on(index)
             is_the_solvers_fault = again == index and failure.status not in _NONE_FOUND
@@ -99,6 +101,20 @@ class _Loop:
                 return self._failed(index, failure)
             self._extend(index := again)
         return Answer(Status.FEASIBLE, self.decided)
+
+    def _advance(self, index: int) -> tuple[int, Solution | None]:
+        """Decide one window or more. Returns the first that is left, and its solution if that has failed."""
+        if self.compiled_steps:
+            windows = compiled.within(self.windows, index, self.compiled_steps)
+            forecast, predict = self.dispatcher.forecast, self.dispatcher.solver == WITH_PREDICTION
+            solved = compiled.decide_windows(self.problem, windows, forecast, predict, self.decided)
+            index += solved
+            if solved == len(windows.first):
+                self.compiled_steps = min(2 * self.compiled_steps, compiled.MOST_STEPS)
+                return index, None
+            self.compiled_steps = compiled.FEWEST_STEPS
+        failure = self._decide(index)
+        return index + (failure is None), failure
 
     def _decide(self, index: int) -> Solution | None:
         """Solve a window and keep its period. Returns the window's solution if that has no schedule."""
