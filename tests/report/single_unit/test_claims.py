@@ -47,6 +47,12 @@ def test_a_fit_leaves_out_waiting_for_a_core_and_other_machines_extra_cells():
     assert "exponent 1.00 ± 0.00" in linear(View.of(record), "dpsp").evidence
 
 
+def test_a_limit_that_a_busy_machine_used_up_is_no_evidence():
+    stopped = make_cell(steps=70080, times=[], status="time_limit")
+    stopped.samples[0].queued_s = 59.99
+    assert linear(view_of([*growing(1), stopped]), "dpsp").holds is None
+
+
 def test_the_claim_on_the_milp_is_judged_on_the_papers_own_with_ours_beside_it():
     rows = claims_table(view_of(growing(1, solver="milp") + growing(2, solver="milp-paper"))).rows
     assert [row[1:3] for row in rows[1:3]] == [["milp-paper", "holds"], ["milp", "does not hold"]]

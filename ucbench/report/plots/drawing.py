@@ -8,7 +8,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from ucbench.bench.records.record import Cell
 from ucbench.report.plots.style import plain, solver_colour, solver_marker
@@ -80,7 +80,7 @@ def plain_ticks(axis: Axis) -> None:
         least, most = axis.get_view_interval()
         subs = (1,) if most / least > 100 else (1, 2, 5)
         axis.set_major_locator(LogLocator(subs=subs) if most / least > 5 else MaxNLocator(4))
-        axis.set_minor_formatter(NullFormatter())
+        axis.set_minor_locator(NullLocator())  # minor ticks take a third of the time to draw a figure
 
 
 def finish(

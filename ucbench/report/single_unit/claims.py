@@ -2,13 +2,12 @@
 
 from dataclasses import dataclass
 
-from ucbench.bench.execution.extra_horizons import FIT_SPAN
 from ucbench.bench.gate.ranks import p_greater
 from ucbench.bench.records.record import LIMITS
 from ucbench.model.status import Status
 from ucbench.report.rendering import wording
 from ucbench.report.rendering.table import Column, Table, Value
-from ucbench.report.single_unit.fits import LEAST_POINTS, power_law, timed_points
+from ucbench.report.single_unit.fits import LEAST_POINTS, longer_points, power_law, timed_points
 from ucbench.report.view import DPS, MILPS, SOLVED, View, grouped, percent_below, solved_time
 from ucbench.solvers.registry import CLASSIC_DP, PAPER_MILP, WITH_PREDICTION, WITHOUT_PREDICTION
 
@@ -61,8 +60,7 @@ def claims_table(view: View) -> Table:
 
 def linear(view: View, solver: str) -> Judgement:
     points = timed_points(view.growth_series(solver))
-    longer = [point for point in points if point[0] * FIT_SPAN >= points[-1][0]]
-    longer = longer if len(longer) >= LEAST_POINTS else list(points[-LEAST_POINTS:])
+    longer = longer_points(points)
     fit = power_law(longer)
     if fit is None:
         holds, evidence = (
@@ -88,11 +86,13 @@ def _overrun(view: View, solver: str) -> str:
     """A time limit is evidence too, where linear growth from the horizons before would stay far below it."""
     limit_s = view.record.options.get("time_limit")
     cells = view.growth_series(solver)
+    # A limit is on the clock, so these times keep their wait for a core, and the limit loses its own.
+    times = [(c.steps, time) for c in cells if (time := solved_time(c)) and c.revenue_eur is not None]
     for cell in cells:
-        shorter = [point for point in timed_points(cells) if point[0] < cell.steps][-LEAST_POINTS:]
+        shorter = [point for point in times if point[0] < cell.steps][-LEAST_POINTS:]
         if cell.status == Status.TIME_LIMIT and limit_s and shorter:
             expected_s = max(seconds * (cell.steps / steps) ** LINEAR_UP_TO for steps, seconds in shorter)
-            if 2 * expected_s < limit_s:
+            if 2 * expected_s < limit_s - sum(each.queued_s or 0.0 for each in cell.samples):
                 return (
                     f"{cell.steps:,} steps hit the limit of {limit_s:g} s, where linear growth "
                     f"would take {wording.duration(expected_s)} at most"

@@ -10,7 +10,13 @@ from matplotlib.ticker import MaxNLocator
 from ucbench.report.plots.drawing import draw_samples, finish, label, mark_stopped, plain_ticks
 from ucbench.report.plots.style import GREY, new_figure, solver_colour, solver_marker
 from ucbench.report.rendering.document import Picture
-from ucbench.report.single_unit.fits import power_law, straight_line, timed_points
+from ucbench.report.single_unit.fits import (
+    LEAST_POINTS,
+    longer_points,
+    power_law,
+    straight_line,
+    timed_points,
+)
 from ucbench.report.single_unit.published import CAVEAT, PUBLISHED
 from ucbench.report.view import MILPS, SOLVED, View, solved_time
 from ucbench.solvers.registry import BUILT_IN, WITH_PREDICTION, solver_info
@@ -32,33 +38,20 @@ def horizon_pictures(view: View) -> list[Picture]:
 
 
 def _overview(view: View) -> Picture:
+    """The times of the tables. Extra horizons appear only where a solver would have too short a line."""
     figure, (axes,) = new_figure(height_in=4.4)
     axes.set(xscale="log", yscale="log")
     for solver in view.solvers:
-        times = dict(timed_points(view.extra_series(solver)))
-        times |= {cell.steps: time for cell in view.series(solver) if (time := solved_time(cell))}
-        axes.plot(
-            sorted(times), [times[n] for n in sorted(times)], color=solver_colour(solver), linewidth=1.2
-        )
+        cells = {cell.steps: cell for cell in view.series(solver) if solved_time(cell)}
+        if len(cells) < LEAST_POINTS:
+            cells = {cell.steps: cell for cell in view.extra_series(solver) if solved_time(cell)} | cells
         known = f": {solver_info(solver).label}" if solver in BUILT_IN else ""
-        _draw_times(view, axes, solver, label(solver) + known)
+        samples = [(steps, cells[steps].times_s) for steps in sorted(cells)]
+        draw_samples(axes, solver, samples, label(solver) + known, line="-")
     _frame(view, axes, view.solvers, "Time (s, log scale)")
-    picture = finish(view, figure, "time-against-horizon", "Time against the horizon", _time_caption(view))
-    return replace(picture, is_key=True)
-
-
-def _time_caption(view: View) -> str:
-    extra = " Small hollow points are extra horizons, timed for the growth fits, less any wait for a core."
-    return _SAMPLES + extra * any(map(view.extra_series, view.solvers))
-
-
-def _draw_times(view: View, axes: Axes, solver: str, text: str) -> None:
-    draw_samples(
-        axes, solver, [(c.steps, c.times_s) for c in view.series(solver) if c.status in SOLVED], text
+    return replace(
+        finish(view, figure, "time-against-horizon", "Time against the horizon", _SAMPLES), is_key=True
     )
-    if extra := timed_points(view.extra_series(solver)):
-        look: dict[str, Any] = {"color": solver_colour(solver), "marker": solver_marker(solver)}
-        axes.plot(*zip(*extra, strict=True), linestyle="none", markersize=3, markerfacecolor="white", **look)
 
 
 def _time_picture(view: View, name: str, title: str, solvers: list[str], published: str) -> Picture:
@@ -66,7 +59,12 @@ def _time_picture(view: View, name: str, title: str, solvers: list[str], publish
     logarithmic.set(xscale="log", yscale="log")
     for solver in solvers:
         _draw_growth(view, solver, linear, logarithmic)
-    caption = f"The fits are a straight line (dashed) and a power law (dotted). {_time_caption(view)}"
+    caption = (
+        "The fits are a straight line (dashed) and a power law over the longer horizons (dotted). "
+        f"The times are without any wait for a free core. {_SAMPLES}"
+    )
+    if any(map(view.extra_series, solvers)):
+        caption += " Hollow points are extra horizons."
     if published:
         steps, times = zip(*((steps, row[0]) for steps, row in PUBLISHED[published].items()), strict=True)
         text = f"the paper's {published}: another unit on other hardware"
@@ -79,7 +77,8 @@ def _time_picture(view: View, name: str, title: str, solvers: list[str], publish
 
 def _draw_growth(view: View, solver: str, linear: Axes, logarithmic: Axes) -> None:
     points = timed_points(view.growth_series(solver))
-    line, power = straight_line(points), power_law(points)
+    longer = longer_points(points)
+    line, power = straight_line(points), power_law(longer)
     text = f"{label(solver)}: too few horizons for a fit"
     if line and power:
         text = (
@@ -89,9 +88,18 @@ def _draw_growth(view: View, solver: str, linear: Axes, logarithmic: Axes) -> No
         ends = [points[0][0], points[-1][0]]
         colour = solver_colour(solver)
         linear.plot(ends, [line.at(steps) for steps in ends], "--", color=colour, linewidth=1)
+        ends = [longer[0][0], longer[-1][0]]
         logarithmic.plot(ends, [math.exp(power.at(math.log(steps))) for steps in ends], ":", color=colour)
+    asked = [
+        (cell.steps, [each.net_time_s for each in cell.samples if each.net_time_s])
+        for cell in view.series(solver)
+        if cell.status in SOLVED
+    ]
+    hollow: dict[str, Any] = {"marker": solver_marker(solver), "ms": 4, "mfc": "white", "mew": 0.7}
     for axes in (linear, logarithmic):
-        _draw_times(view, axes, solver, text)
+        draw_samples(axes, solver, asked, text)
+        if extra := timed_points(view.extra_series(solver)):
+            axes.plot(*zip(*extra, strict=True), linestyle="none", color=solver_colour(solver), **hollow)
 
 
 def _memory_picture(view: View, others: list[str]) -> Picture:

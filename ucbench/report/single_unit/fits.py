@@ -5,6 +5,7 @@ import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ucbench.bench.execution.extra_horizons import FIT_SPAN
 from ucbench.bench.records.record import Cell
 from ucbench.report.view import solved_time
 
@@ -37,6 +38,12 @@ def timed_points(cells: Sequence[Cell]) -> Points:
         for c in cells
         if solved_time(c) and c.net_time_s and c.revenue_eur is not None
     ]
+
+
+def longer_points(points: Points) -> Points:
+    """Those that show the growth, which a call's fixed cost hides at short horizons."""
+    longer = [point for point in points if point[0] * FIT_SPAN >= points[-1][0]]
+    return longer if len(longer) >= LEAST_POINTS else points[-LEAST_POINTS:]
 
 
 def straight_line(points: Points) -> Line | None:

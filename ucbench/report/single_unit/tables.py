@@ -5,7 +5,7 @@ from ucbench.model.status import Status
 from ucbench.report.rendering import wording
 from ucbench.report.rendering.table import Column, Table, Value
 from ucbench.report.results import phase_s
-from ucbench.report.single_unit.fits import power_law, straight_line, timed_points
+from ucbench.report.single_unit.fits import longer_points, power_law, straight_line, timed_points
 from ucbench.report.view import (
     MILPS,
     View,
@@ -140,17 +140,20 @@ def growth_table(view: View) -> Table:
     columns = [Column("Solver"), Column("Horizons fitted", wording.whole), Column("Left out", wording.whole)]
     columns += [Column("Exponent", wording.hundredths), Column("90 % margin", wording.hundredths)]
     columns += [Column("R²", wording.thousandths), Column("R² of a straight line", wording.thousandths)]
+    columns += [Column("Exponent of the longer horizons", wording.hundredths)]
     rows: list[list[Value]] = []
     for solver in view.solvers:
         cells = view.growth_series(solver)
         points = timed_points(cells)
         power, line = power_law(points), straight_line(points)
         fit = [power.slope, power.margin, power.r_squared, line.r_squared] if power and line else [None] * 4
-        rows.append([solver, len(points), len(cells) - len(points), *fit])
+        longer = power_law(longer_points(points))
+        rows.append([solver, len(points), len(cells) - len(points), *fit, longer.slope if longer else None])
     note = (
         "Least squares of log time on log steps, over at least three horizons. Cells without a finished "
         "schedule are left out, and so is time spent waiting for a free core. "
-        "A call's fixed cost pulls the exponent of a fast linear method below 1."
+        "A call's fixed cost pulls the exponent of a fast linear method below 1, so the "
+        "claims and figures take the longer horizons."
     )
     extra = "The fits include the extra horizons, which are in the record's extra_cells."
     notes = [note, extra] if any(map(view.extra_series, view.solvers)) else [note]
