@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ucbench.jit.arrays import ix
 from ucbench.jit.kernels import inline, routine
-from ucbench.solvers.exact.general import pay, piecewise
+from ucbench.solvers.exact.general import pay, piecewise, ramp_free
 from ucbench.solvers.exact.general.layout import ALLOWED, BEST, NEVER, OTHER_BEST, TRIAL, Model, Work
 from ucbench.solvers.exact.general.steps import best_margin, step_back
 
@@ -24,6 +24,7 @@ class Held(NamedTuple):
     down: float
     paid: float
     entries: int  # how many ways into a run lead into its first step
+    detailed: bool
 
 
 @inline
@@ -77,7 +78,7 @@ def _is_hopeless(model: Model, work: Work, held: Held, most_pay: float, best: in
     unit = model.unit[0]
     bound = held.paid + most_pay + piecewise.extremes(work.pieces, held.source, unit.lowest, unit.highest)[1]
     for step in range(held.first, held.end):
-        bound += best_margin(model, work, step, held.up, held.down)
+        bound += _best_held(model, work, held, step)
     known = piecewise.extremes(work.pieces, best, unit.lowest, unit.highest)[0]
     for index in range(held.entries):
         known = min(known, work.entries[ix(index)].value)
@@ -85,13 +86,18 @@ def _is_hopeless(model: Model, work: Work, held: Held, most_pay: float, best: in
 
 
 @inline
+def _best_held(model: Model, work: Work, held: Held, step: int) -> float:
+    return best_margin(model, work, step, held.up, held.down)[0] if held.offer else work.margins[ix(step)]
+
+
+@inline
 def _predict(model: Model, work: Work, held: Held, count: int) -> int:
     """The offer that earns most if ramps are left out, and each MW of headroom costs the average."""
     group, lost_up, lost_down = model.offers.groups[len(model.offers.groups) - 1], 0.0, 0.0
     for step in range(held.first, held.end):
-        whole = best_margin(model, work, step, held.up, held.down)
-        lost_up += whole - best_margin(model, work, step, held.up + group.most_up, held.down)
-        lost_down += whole - best_margin(model, work, step, held.up, held.down + group.most_down)
+        whole = _best_held(model, work, held, step)
+        lost_up += whole - best_margin(model, work, step, held.up + group.most_up, held.down)[0]
+        lost_down += whole - best_margin(model, work, step, held.up, held.down + group.most_down)[0]
     up_cost, down_cost = lost_up / max(group.most_up, 1e-9), lost_down / max(group.most_down, 1e-9)
     best, choice = NEVER, int(work.open_pairs[0])
     for index in range(count):
@@ -116,12 +122,17 @@ def _try(
     model: Model, work: Work, held: Held, offer: int, up: float, down: float, paid: float, best: int
 ) -> tuple[int, float]:
     """Raise `best` and the entries by one offer. Returns the result, and its lead over that without pay."""
-    state, function, moves = work.state[0], held.source, work.state[0].moves
-    state.offers_valued += 1
-    for step in range(held.end - 1, held.first - 1, -1):
-        entries = held.entries if step == held.first else 0
-        step_back(model, work, function, TRIAL * state.room, step, up, down, offer, entries)
-        function = TRIAL * state.room
+    state, function, moves = work.state[0], TRIAL * work.state[0].room, work.state[0].moves
+    if held.detailed:
+        state.offers_valued += 1
+        for step in range(held.end - 1, held.first - 1, -1):
+            source, entries = (
+                held.source if step == held.end - 1 else function,
+                held.entries * (step == held.first),
+            )
+            step_back(model, work, source, function, step, up, down, offer, entries)
+    else:
+        ramp_free.cross(model, work, held.source, function, held.first, held.end, up, down, offer)
     lead = piecewise.excess(work.pieces, function, best)
     for index in range(held.entries):
         entry = work.entries[ix(index)]

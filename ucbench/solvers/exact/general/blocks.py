@@ -16,7 +16,7 @@ from ucbench.solvers.exact.general.layout import ALLOWED, BEST, NO_TABLE, Model,
 
 
 @routine
-def hold_offers(model: Model, work: Work, way: Record, first: int, entries: int) -> None:
+def hold_offers(model: Model, work: Work, way: Record, first: int, entries: int, detailed: bool) -> None:
     """At an interval's first step: raise the pass's function and the entries by the paths with offers."""
     offers, unit, state, pieces = model.offers, model.unit[0], work.state[0], work.pieces
     shortest, all_groups = len(offers.groups) - 1, (1 << len(offers.groups)) - 1
@@ -39,7 +39,7 @@ def hold_offers(model: Model, work: Work, way: Record, first: int, entries: int)
             up, down, paid, later = _read(offers, work, offer, beginning, ending)
             if paid > ALLOWED and not state.halt:
                 source = int(after[ix(later)]) if later else way.at_end
-                held = Held(first, way.end, source, offer, up, down, paid, 0 if key else entries)
+                held = Held(first, way.end, source, offer, up, down, paid, 0 if key else entries, detailed)
                 best = bidding.try_offers(model, work, held, bids, way.function, best)
         if not key:
             piecewise.copy(pieces, best, way.function)

@@ -4,18 +4,15 @@ The windows slide back with the sweep. A queue holds those starts of a window th
 best at its head. A start's value may be only a bound, which is worked out when it comes to matter.
 """
 
-from ucbench.jit.arrays import ix
+from ucbench.jit.arrays import Record, ix
 from ucbench.jit.kernels import inline
 from ucbench.solvers.exact.general.layout import ALLOWED, NEVER, NONE, Model, Work, at
 
 
 @inline
-def open_queues(model: Model, work: Work) -> None:
-    steps = model.unit[0].steps
-    work.state[0].due = work.state[0].seen = steps
-    for index in range(len(model.types)):
-        queue = work.queues[index]
-        queue.head, queue.tail, queue.entered, queue.latest = 0, 0, steps, steps - 1
+def reopen(queue: Record, latest: int) -> None:
+    """Empty a queue, so that it takes in all starts up to the step `latest` anew."""
+    queue.head, queue.tail, queue.entered, queue.latest = 0, 0, latest + 1, latest
 
 
 @inline
@@ -24,17 +21,13 @@ def best_start(model: Model, work: Work, off: int) -> tuple[float, int, int]:
 
     The type is NONE for staying off. No call may have a later `off` than the one before.
     """
-    state = work.state[0]
-    while state.seen > max(off, 0):
-        state.seen -= 1
-        if not at(model.may_be_off, state.seen):
-            state.due = state.seen
-    best, best_kind, best_first = 0.0 if state.due == model.unit[0].steps else NEVER, NONE, NONE
+    due = int(at(model.due, max(off, 0)))
+    best, best_kind, best_first = 0.0 if due == model.unit[0].steps else NEVER, NONE, NONE
     worth_queueing = max(best, ALLOWED)
     for index in range(len(model.types)):
         kind, queue = model.types[ix(index)], work.queues[ix(index)]
         values, queued = work.values[ix(index)], work.queued[ix(index)]
-        soonest, latest = max(off + kind.shortest, 0), min(min(off + kind.longest, state.due), queue.latest)
+        soonest, latest = max(off + kind.shortest, 0), min(min(off + kind.longest, due), queue.latest)
         head, tail = queue.head, queue.tail
         for first in range(min(queue.entered - 1, latest), soonest - 1, -1):
             value = values[ix(first)]
@@ -49,7 +42,7 @@ def best_start(model: Model, work: Work, off: int) -> tuple[float, int, int]:
             queue.latest = min(latest, soonest - 1)
             continue
         first = int(queued[ix(head)])
-        if work.follows[ix(index), ix(first)] != NONE:
+        if work.follows[ix(index), ix(first)] >= 0:
             queue.latest = first  # later starts are no better, and leave the window sooner
         if values[ix(first)] > best:
             best, best_kind, best_first = values[ix(first)], index, first
@@ -61,4 +54,4 @@ def requeue(work: Work, kind: int, first: int) -> None:
     """A start's value has fallen, so those that it had beaten get another chance."""
     queue = work.queues[ix(kind)]
     if queue.entered <= first <= queue.latest:
-        queue.head, queue.tail, queue.entered = 0, 0, queue.latest + 1
+        reopen(queue, queue.latest)

@@ -45,13 +45,13 @@ PRODUCT = record("lot", "side lots first_step_up")
 PAIR = record("up down")
 
 UNIT = record(
-    "lowest highest slack p_min ramp_up ramp_down stop_limit gamma entry_low entry_high",
-    "steps min_up stop_length spacing "
+    "lowest highest slack p_min ramp_up ramp_down stop_limit gamma entry_low entry_high cycle_cost doubt",
+    "steps min_up stop_length before after "
     "entry_step entry_last may_run may_rest off opening_length opening_state",
 )
 STATE = record(
-    "tie value",
-    "predict halt step budget room most_pieces table_room moves saved saved_step due seen "
+    "tie rest value",
+    "predict halt edge redo redone rewinds budget room most_pieces table_room moves saved "
     "stops_offered stops_valued starts_valued steps_valued forced_runs offers_open offers_valued "
     "blocks_predicted blocks_missed function_steps",
 )
@@ -93,6 +93,11 @@ class Model(NamedTuple):
     costs: Floats  # by step
     trajectory_curve: Records  # with `gamma * p^2` on top
     offers: Offers
+    likely_pay: Floats  # a guess at what the offers earn in a step
+    due: Ints  # the first step from each on at which the unit cannot be off, or the horizon's end
+    # The horizon is cut into short stretches, at steps that no offer reaches across.
+    edges: Ints  # each one's first step, and then the horizon's end
+    stretch_of: Ints
 
 
 class Work(NamedTuple):
@@ -100,15 +105,20 @@ class Work(NamedTuple):
 
     state: Records
     gain: Floats
-    # By row of `Model.planned` and first step: the trajectory's value, and in the end all that follows too.
+    margins: Floats  # each step's best, without an offer
+    peaks: Floats  # the power that earns it
+    # By row of `Model.planned` and first step: a trajectory's value, alone and with all that follows.
+    trajectories: Floats
     values: Floats
-    # By the same: a start's first move, or NONE while its value is only a bound; the start after a stop.
+    # By the same: a start's path, or the start after a stop. See `sweep`.
     follows: Ints
     queues: Records
     queued: Ints
     entries: Records
     passes: Records
-    checkpoints: Ints  # by step, a function's place or NONE
+    # By edge: the place of the main pass's function there, and each queue's `latest`.
+    checkpoints: Ints
+    detailed: NDArray[np.bool_]  # by stretch; see `prediction`
     tables: Ints  # see `blocks`
     # See `pay`.
     pay: Floats

@@ -16,6 +16,15 @@ TO_THE_END = 0  # the move that ends a run which the horizon cuts off
 
 
 @inline
+def unknown(step: int) -> int:
+    """In place of a last step, for a value that is only a bound because `step` was not done in detail.
+
+    It is below NONE, and this function turns it back into the step.
+    """
+    return NONE - 1 - step
+
+
+@inline
 def end_path(moves: Records, state: Record, last: int) -> int:
     index: int = state.moves
     move = moves[ix(index)]
@@ -76,14 +85,14 @@ def _visit_paths(model: Model, work: Work, first_saved: int, renumber: bool) -> 
                 break
             piece.move = _visit(work, piece.move, renumber)
     for kind in range(len(model.types)):
-        for first in range(max(state.step - model.types[kind].length, 0), model.unit[0].steps):
+        for first in range(max(model.edges[state.edge] - model.types[kind].length, 0), model.unit[0].steps):
             work.follows[kind, first] = _visit(work, work.follows[kind, first], renumber)
 
 
 @inline
 def _visit(work: Work, move: int, renumber: bool) -> int:
-    if move != NONE and renumber:
+    if move >= 0 and renumber:
         return int(work.renumbered[move])
-    if move != NONE:
+    if move >= 0:
         work.renumbered[move] = 0
     return move

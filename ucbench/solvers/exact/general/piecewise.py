@@ -53,8 +53,8 @@ def value_at(piece: Record, power: float) -> float:
 
 
 @inline
-def _find(pieces: Records, function: int, power: float) -> int:
-    while pieces[ix(function + 1)].left <= power:
+def find(pieces: Records, function: int, power: float) -> int:
+    while pieces[ix(function + 1)].left <= power and pieces[ix(function + 1)].move != NONE:
         function += 1
     return function
 
@@ -72,15 +72,23 @@ def add_margin(
     fixed: float,
 ) -> None:
     """The function from `low` to `high`, plus `gain * p - rate * heat(p) - fixed`."""
-    index, kink, left = _find(pieces, source, low), 0, low
-    while curve[ix(kink)].right <= low:
-        kink += 1
+    index, kink, left = find(pieces, source, low), 0, low
     while left < high:
-        piece, segment, right = pieces[ix(index)], curve[ix(kink)], pieces[ix(index + 1)].left
-        slope, offset = gain - rate * segment.slope, rate * segment.offset + fixed
-        put(pieces, out, left, piece.slope + slope, piece.offset - offset, piece.move)
-        left = min(right, segment.right)
-        index, kink, out = index + (right <= left), kink + (segment.right <= left), out + 1
+        segment = curve[ix(kink)]
+        slope, offset, end = (
+            gain - rate * segment.slope,
+            rate * segment.offset + fixed,
+            min(segment.right, high),
+        )
+        while left < end:
+            piece, right = pieces[ix(index)], pieces[ix(index + 1)].left
+            put(pieces, out, left, piece.slope + slope, piece.offset - offset, piece.move)
+            left, out = right, out + 1
+            if right > end:
+                left = end
+                break
+            index += 1
+        kink += 1
     put(pieces, out, high, 0.0, NEVER, NONE)
 
 
@@ -101,7 +109,7 @@ def find_best(pieces: Records, function: int, entry: Record) -> None:
 @inline
 def extremes(pieces: Records, function: int, low: float, high: float) -> tuple[float, float]:
     """The least and the greatest value from `low` to `high`."""
-    index, left, least, greatest = _find(pieces, function, low), low, -NEVER, NEVER
+    index, left, least, greatest = find(pieces, function, low), low, -NEVER, NEVER
     while left < high:
         piece, right = pieces[ix(index)], min(pieces[ix(index + 1)].left, high)
         one, other = value_at(piece, left), value_at(piece, right)
@@ -294,7 +302,7 @@ def _append(
     return top, right
 
 
-@inline
+@routine
 def _join(
     pieces: Records, top: int, end: float, left: float, right: float, slope: float, offset: float, tie: float
 ) -> tuple[int, float]:

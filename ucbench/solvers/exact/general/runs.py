@@ -32,13 +32,18 @@ def open_entries(model: Model, work: Work, step: int) -> int:
 
 
 @inline
-def step_back(model: Model, work: Work, way: Record, step: int, stop_value: float, entries: int) -> None:
-    """Take a pass through a step, after which the unit may stop for `stop_value`, and value its entries."""
+def step_back(model: Model, work: Work, way: Record, step: int, may_stop: bool, entries: int) -> None:
+    """Take a pass through a step, and value its entries."""
     unit, state, function = model.unit[0], work.state[0], way.function
-    if stop_value > ALLOWED:
+    row, after = len(model.types), ix(step + 1)
+    if may_stop and work.values[row, after] > ALLOWED:
         stop, function = STOP * state.room, STOPPED * state.room
-        path = paths.end_path(work.moves, state, step)
-        piecewise.put_constant(work.pieces, unit, stop, stop_value, unit.stop_limit + unit.slack, path)
+        path = paths.end_path(
+            work.moves, state, step if work.follows[row, after] >= NONE else paths.unknown(step)
+        )
+        piecewise.put_constant(
+            work.pieces, unit, stop, work.values[row, after], unit.stop_limit + unit.slack, path
+        )
         piecewise.maximum(work.pieces, unit, state, way.function, stop, 0.0, function)
     has_offers = len(model.offers.groups) > 0
     if has_offers and model.offers.begins[ix(step + 1)]:
@@ -50,7 +55,7 @@ def step_back(model: Model, work: Work, way: Record, step: int, stop_value: floa
         entry.value = entry.unheld = entry.trial_value
         entry.target, entry.move, entry.offer = entry.trial_target, entry.trial_move, 0
     if has_offers and model.offers.begins[ix(step)]:
-        blocks.hold_offers(model, work, way, step, entries)
+        blocks.hold_offers(model, work, way, step, entries, True)
 
 
 @routine
@@ -59,12 +64,9 @@ def force_run(model: Model, work: Work, first: int, earliest_last: int) -> None:
 
     From there on it has the same choices as any other run, so it begins at a checkpoint of the main pass.
     """
-    way, end, stops = work.passes[FORCED], earliest_last + 1, len(model.types)
+    way, edge = work.passes[FORCED], model.stretch_of[ix(earliest_last)] + 1
     work.state[0].forced_runs += 1
-    while work.checkpoints[ix(end)] == NONE:
-        end += 1
-    piecewise.copy(work.pieces, work.checkpoints[ix(end)], way.function)
+    piecewise.copy(work.pieces, int(work.checkpoints[ix(edge), 0]), way.function)
     entries = open_entries(model, work, first)
-    for step in range(end - 1, first - 1, -1):
-        stop_value = work.values[stops, ix(step + 1)] if step >= earliest_last else ALLOWED
-        step_back(model, work, way, step, stop_value, entries if step == first else 0)
+    for step in range(model.edges[ix(edge)] - 1, first - 1, -1):
+        step_back(model, work, way, step, step >= earliest_last, entries if step == first else 0)

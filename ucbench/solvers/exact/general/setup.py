@@ -12,10 +12,19 @@ from ucbench.model.schedule import State
 from ucbench.model.unit import FuelCurve, Start, Transition
 from ucbench.solvers import terms
 from ucbench.solvers.exact.general import layout, offer_tables
-from ucbench.solvers.exact.general.layout import NO_CHECKPOINTS, NO_MOVES, NO_PIECES, NO_TABLE, Model, Work
+from ucbench.solvers.exact.general.layout import (
+    NO_CHECKPOINTS,
+    NO_MOVES,
+    NO_PIECES,
+    NO_TABLE,
+    Ints,
+    Model,
+    Offers,
+    Work,
+)
 
 _SLACK_SHARE = 2.5e-13  # of the highest power: a thousand times its round-off
-_CHECKPOINT_STEPS = 8
+T = [-3, 0, 0.25, 8, 0.7]
 _ENDLESS = 2**40
 
 
@@ -49,10 +58,14 @@ def build_model(problem: Problem) -> Model:
         "steps": problem.steps,
         "min_up": min(unit.min_up_steps, problem.steps),
         "stop_length": len(unit.stop.power_mw),
-        "spacing": max(_CHECKPOINT_STEPS, min(unit.min_up_steps, problem.steps) // 4),
+        "before": max(_crossing_steps(problem) + T[0], 1),
+        "after": _crossing_steps(problem) + T[1],
+        "doubt": T[2],
+        "cycle_cost": max(min(float(np.mean(cost)) for cost in costs[:-2]) + float(np.mean(costs[-2])), 0.0),
         "opening_length": len(opening.power_mw),
     }
-    curve = segments(unit.curve)
+    curve, offers = segments(unit.curve), offer_tables.build_offers(problem)
+    edges = _stretch_edges(problem, offers)
     return Model(
         unit=np.array([tuple(numbers[name] for name in layout.UNIT.names or ())], layout.UNIT),
         rate=terms.heat_price(problem) * hours,
@@ -67,13 +80,47 @@ def build_model(problem: Problem) -> Model:
         burnt=burnt,
         costs=np.array(np.broadcast_arrays(*costs), np.float64),
         trajectory_curve=curve,
-        offers=offer_tables.build_offers(problem),
+        offers=offers,
+        likely_pay=sum(
+            (
+                compact(each.price_eur_per_mw_h).clip(0) * (each.max_mw * hours * T[4])
+                for each in problem.reserves
+            ),
+            np.zeros(1),
+        ),
+        due=_due(problem),
+        edges=edges,
+        stretch_of=np.arange(len(edges) - 1, dtype=np.int32).repeat(np.diff(edges)),
     )
 
 
 def segments(curve: FuelCurve) -> Records:
     kinks, offsets, slopes, _ = terms.curve_segments(curve)
     return np.array(list(zip([*kinks, math.inf], offsets, slopes, strict=True)), layout.SEGMENT)
+
+
+def _crossing_steps(problem: Problem) -> int:
+    """How long the slower ramp takes to cross the band."""
+    unit = problem.unit
+    band, ramp = unit.p_max_mw - unit.p_min_mw, min(unit.ramp_up_mw, unit.ramp_down_mw)
+    return problem.steps if band >= problem.steps * ramp else math.ceil(band / ramp)
+
+
+def _stretch_edges(problem: Problem, offers: Offers) -> Ints:
+    """Far enough apart that saving a function at each costs little time and memory."""
+    spacing = max(T[3], min(_crossing_steps(problem) // 4, problem.unit.min_up_steps))
+    if not problem.reserves:
+        return np.append(np.arange(0, problem.steps, spacing), problem.steps).astype(np.int32)
+    shared = np.flatnonzero(offers.begins[:-1] == offers.begins[0])
+    return np.append(shared[np.diff(shared // spacing, prepend=-1) > 0], problem.steps).astype(np.int32)
+
+
+def _due(problem: Problem) -> Ints:
+    may_be_off, steps = terms.may_be_off(problem), problem.steps
+    if may_be_off.all():
+        return np.array([steps], np.int32)
+    due = np.append(np.where(may_be_off, steps, np.arange(steps)), steps)
+    return np.minimum.accumulate(due[::-1])[::-1].astype(np.int32)
 
 
 def _start_types(problem: Problem) -> tuple[list[int], Records]:
@@ -128,15 +175,13 @@ def _rest(transition: Transition, done: int) -> Transition:
 
 def first_sizes(problem: Problem, model: Model) -> dict[int, int]:
     """A guess at what the buffers must hold, by the reason for which a sweep halts if it is too small."""
-    unit, keys = problem.unit, offer_tables.table_keys(model.offers)
-    band, ramp = unit.p_max_mw - unit.p_min_mw, min(unit.ramp_up_mw, unit.ramp_down_mw)
-    crossing = problem.steps if band >= problem.steps * ramp else math.ceil(band / ramp)
-    usual = (crossing + 2) * (len(model.curve) + 1)
+    keys = offer_tables.table_keys(model.offers)
+    usual = (_crossing_steps(problem) + 2) * (len(model.curve) + 1)
     return {
         NO_PIECES: 4 * usual + 64,
         NO_MOVES: 8 * problem.steps + 256 * (usual + keys),
         NO_TABLE: 2 * usual * (keys - 1),
-        NO_CHECKPOINTS: min(usual, 256) * (problem.steps // int(model.unit[0]["spacing"]) + 2),
+        NO_CHECKPOINTS: min(usual, 256) * len(model.edges),
     }
 
 
@@ -145,13 +190,15 @@ def work_shapes(model: Model, sizes: dict[int, int]) -> dict[str, tuple[Any, tup
     room = _room(model, sizes)
     slots, moves = layout.SHARED_SLOTS + 4 + 4 + 1, sizes[NO_MOVES] + 8 * room
     return {
-        "gain": (np.float64, (steps,)),
-        "values": (np.float64, (kinds + 2, steps + 1)),
+        **dict.fromkeys(("gain", "margins", "peaks"), (np.float64, (steps,))),
+        "values": (np.float64, (kinds + 1, steps + 1)),
+        "trajectories": (np.float64, (kinds + 2, steps + 1)),
+        "detailed": (np.bool_, (len(model.edges) - 1,)),
         "follows": (np.int32, (kinds + 1, steps + 1)),
         "queues": (layout.QUEUE, (kinds,)),
         "entries": (layout.ENTRY, (kinds + 1,)),
         "passes": (layout.PASS, (2,)),
-        "checkpoints": (np.int32, (steps + 1,)),
+        "checkpoints": (np.int32, (len(model.edges), 1 + kinds)),
         "tables": (np.int32, (4, offer_tables.table_keys(offers))),
         "pay": (np.float64, (len(offers.pairs),)),
         **dict.fromkeys(("mix", "open_pairs"), (np.int32, (len(offers.pairs),))),
@@ -172,9 +219,8 @@ def _room(model: Model, sizes: dict[int, int]) -> int:
 
 def allocate_work(problem: Problem, model: Model, sizes: dict[int, int], predict: bool) -> Work:
     steps, room, state = problem.steps, _room(model, sizes), np.zeros(1, layout.STATE)
-    state[["predict", "step", "room", "most_pieces", "table_room"]] = (
+    state[["predict", "room", "most_pieces", "table_room"]] = (
         predict,
-        steps,
         room,
         sizes[NO_PIECES],
         sizes[NO_TABLE] + room,

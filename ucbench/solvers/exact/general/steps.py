@@ -46,15 +46,16 @@ def step_back(
 
 
 @inline
-def best_margin(model: Model, work: Work, step: int, up: float, down: float) -> float:
-    """The most that a step on can earn, with no ramp in the way."""
+def best_margin(model: Model, work: Work, step: int, up: float, down: float) -> tuple[float, float]:
+    """The most that a step on can earn with no ramp in the way, and the power that does."""
     left, high = band(model, step, up, down)
-    gain, rate, best, index = work.gain[ix(step)], at(model.rate, step), NEVER, 0
+    gain, rate, best, peak, index = work.gain[ix(step)], at(model.rate, step), NEVER, model.unit[0].lowest, 0
     while left < high:
         segment = model.curve[ix(index)]
         if segment.right > left:
             slope, right = gain - rate * segment.slope, min(segment.right, high)
-            best, left = max(best, max(slope * left, slope * right) - rate * segment.offset), right
+            power = right if slope > 0 else left
+            margin = slope * power - rate * segment.offset
+            best, peak, left = max(best, margin), power if margin > best else peak, right
         index += 1
-    fixed: float = at(model.fixed, step)
-    return best - fixed
+    return best - at(model.fixed, step), peak

@@ -1,12 +1,20 @@
-"""The backward pass, as one kernel that can be resumed.
+"""The backward pass, stretch by stretch, as one kernel that can be resumed."""
 
-The main pass leaves out the minimum up time: its unit is on, and free to stop. A start's value is exact
-if the best path lasts that long anyway. Otherwise the value is a bound, until a forced run has replaced it.
-"""
+import math
 
 from ucbench.jit.arrays import fill, ix
-from ucbench.jit.kernels import inline, kernel, routine
-from ucbench.solvers.exact.general import downtime, paths, piecewise, runs, steps, trace
+from ucbench.jit.kernels import inline, kernel, routine, sealed
+from ucbench.solvers.exact.general import (
+    blocks,
+    downtime,
+    paths,
+    piecewise,
+    prediction,
+    ramp_free,
+    runs,
+    trace,
+    transitions,
+)
 from ucbench.solvers.exact.general.layout import (
     ALLOWED,
     MAIN,
@@ -17,6 +25,7 @@ from ucbench.solvers.exact.general.layout import (
     Model,
     Work,
 )
+from ucbench.solvers.exact.general.ramp_free import Course
 from ucbench.solvers.exact.general.trajectories import value_trajectory
 
 # Values count as equal within this share of their size, a few times the round-off, plus this many EUR.
@@ -29,20 +38,29 @@ def solve(model: Model, work: Work) -> bool:
 
     Unless `state.halt` is set, `state.value` is then the optimum, and any schedule is filled in.
     """
-    unit, state, way = model.unit[0], work.state[0], work.passes[MAIN]
-    if state.step == unit.steps:
+    unit, state = model.unit[0], work.state[0]
+    if not state.moves:
         _prepare(model, work)
-    while state.step > unit.entry_step and not state.halt:
+    while not state.halt:
         if state.function_steps >= state.budget:
             return False
+        if state.redo != NONE:
+            _go_back(model, work)
+        end = int(model.edges[ix(state.edge)])
+        if end <= unit.entry_step:
+            _begin_in_history(model, work)
+            if state.redo == NONE:
+                break
+            continue
         _set_checkpoint(model, work)
-        step = state.step - 1
-        stop_value = _value_stop(model, work, step)
-        runs.step_back(model, work, way, step, stop_value, runs.open_entries(model, work, step))
-        state.step = step
-        _value_starts(model, work, step)
-    if not state.halt:
-        _begin_in_history(model, work)
+        if state.halt:
+            break
+        state.edge -= 1
+        first = max(int(model.edges[ix(state.edge)]), unit.entry_step)
+        if work.detailed[ix(state.edge)]:
+            _sweep_in_detail(model, work, first, end)
+        else:
+            _sweep_ramp_free(model, work, first, end)
     return True
 
 
@@ -54,6 +72,10 @@ def _first_saved(work: Work) -> int:
 @routine
 def _prepare(model: Model, work: Work) -> None:
     unit, state, kinds = model.unit[0], work.state[0], len(model.types)
+    fill(work.detailed, True)
+    if state.predict:
+        prediction.find_best_margins(model, work)
+        prediction.predict(model, work)
     for row in range(kinds + 2):
         length = (
             model.types[row].length
@@ -63,138 +85,119 @@ def _prepare(model: Model, work: Work) -> None:
             else unit.opening_length
         )
         value_trajectory(
-            model, work.gain, row, length, 0, work.values[row, : unit.steps if row <= kinds else 1]
+            model, work.gain, row, length, work.trajectories[row, : unit.steps if row <= kinds else 1]
         )
-        if row < kinds:
-            fill(work.follows[row, max(unit.steps - length, 0) :], paths.TO_THE_END)
+    for row in range(kinds):
+        downtime.reopen(work.queues[row], unit.steps - 1)
+        for first in range(max(unit.steps - model.types[row].length, 0), unit.steps):  # cut off by the end
+            work.values[row, first], work.follows[row, first] = (
+                work.trajectories[row, first],
+                paths.TO_THE_END,
+            )
     for index in range(len(work.passes)):
         way = work.passes[index]
         way.function = (SHARED_SLOTS + 2 * index) * state.room
         way.at_end, way.side = way.function + state.room, 2 * index
         way.table = (SHARED_SLOTS + 2 * len(work.passes)) * state.room + 2 * index * state.table_room
     fill(work.paid_block, NONE)
-    downtime.open_queues(model, work)
-    state.saved, state.saved_step, state.tie = _first_saved(work), unit.steps + unit.spacing, _TIE_EUR
+    state.saved, state.edge, state.redo = _first_saved(work), len(model.edges) - 1, NONE
     path = paths.end_path(work.moves, state, unit.steps - 1)
     piecewise.put_constant(work.pieces, unit, work.passes[MAIN].function, 0.0, unit.highest, path)
 
 
 @inline
 def _set_checkpoint(model: Model, work: Work) -> None:
-    """Now and then, where no offer reaches across, save the main pass's function for the forced runs."""
-    unit, state, offers = model.unit[0], work.state[0], model.offers
-    work.checkpoints[ix(state.step)] = NONE
-    if state.saved_step - state.step < unit.spacing:
-        return
-    if len(offers.groups) and offers.begins[ix(state.step)] != offers.begins[0]:
-        return
+    """Save what a forced run needs to begin at this edge, and the sweep to go back to it."""
+    unit, state, function = model.unit[0], work.state[0], work.passes[MAIN].function
     if state.saved + state.room > len(work.pieces):
         state.halt = NO_CHECKPOINTS
         return
-    function = work.passes[MAIN].function
-    work.checkpoints[ix(state.step)], state.saved_step = state.saved, state.step
+    work.checkpoints[ix(state.edge), 0] = state.saved
+    for index in range(len(model.types)):
+        work.checkpoints[ix(state.edge), ix(1 + index)] = work.queues[ix(index)].latest
     state.saved = piecewise.copy(work.pieces, function, state.saved)
     best = piecewise.extremes(work.pieces, function, unit.lowest, unit.highest)[1]
-    if best > ALLOWED:
-        state.tie = _TIE_EUR + _TIE_SHARE * abs(best)
+    state.tie = _TIE_EUR + (_TIE_SHARE * abs(best) if best > ALLOWED else 0.0)
     if state.moves > len(work.moves) // 2:
         paths.collect(model, work, _first_saved(work))
 
 
-@inline
-def _value_stop(model: Model, work: Work, last: int) -> float:
-    """What the stop after `last` earns with all that follows; `NEVER` if it is barred or cannot win."""
-    unit, state, row = model.unit[0], work.state[0], len(model.types)
-    low, high = steps.band(model, last, 0.0, 0.0)
-    high, own = min(high, unit.stop_limit + unit.slack), work.values[row, ix(last + 1)]
-    value = NEVER
-    if last + 1 < unit.steps and low < high and own > ALLOWED:
-        state.stops_offered += 1
-        staying = NEVER
-        if state.predict:
-            staying = piecewise.extremes(work.pieces, work.passes[MAIN].function, low, high)[0]
-        enough = max(staying + state.tie, ALLOWED) - own
-        rest, work.follows[row, ix(last + 1)] = _value_downtime(
-            model, work, last + 1 + unit.stop_length, enough
-        )
-        state.stops_valued += rest > enough or not state.predict
-        value = own + rest if rest > enough else NEVER
-    work.values[row, ix(last + 1)] = value
-    return value
-
-
-@inline
-def _value_downtime(model: Model, work: Work, off: int, enough: float) -> tuple[float, int]:
-    """The value, which is exact if above `enough`, and the start as `first * types + type`, or NONE."""
-    while True:
-        value, kind, first = downtime.best_start(model, work, off)
-        if kind == NONE:
-            return value, NONE
-        if value <= enough or work.follows[ix(kind), ix(first)] != NONE or work.state[0].halt:
-            return value, first * len(model.types) + kind
-        _force_starts(model, work, first + model.types[ix(kind)].length)
-
-
-@inline
-def _earliest_last(model: Model, step: int) -> int:
-    return int(min(step + model.unit[0].min_up, model.unit[0].steps) - 1)
-
-
-@inline
-def _value_starts(model: Model, work: Work, step: int) -> None:
-    """Add the main pass's runs to the starts whose first `on` step this is."""
-    state, earliest_last, bounds = work.state[0], _earliest_last(model, step), 0
+@routine
+def _go_back(model: Model, work: Work) -> None:
+    """Have the step `state.redo` done in detail, and take the sweep up again from a checkpoint after it."""
+    unit, state = model.unit[0], work.state[0]
+    before = stretch = int(model.stretch_of[state.redo])
+    while before > state.edge and work.detailed[before - 1]:
+        before -= 1
+    # Detail that had to be extended is extended further each time, and if that goes on it is used everywhere.
+    end = min(state.redo + max(unit.after, (model.edges[stretch] - model.edges[before]) // 2) + 1, unit.steps)
+    state.redone += end - model.edges[state.edge]
+    state.rewinds += 1
+    first = 0 if state.redone > 4 * unit.steps else max(state.redo - unit.before, 0)
+    end = unit.steps if state.redone > 4 * unit.steps else end
+    prediction.mark(model, work, first, end)
+    state.edge, state.redo = model.stretch_of[end - 1] + 1, NONE
+    state.saved, state.rest = work.checkpoints[state.edge, 0], -NEVER
+    piecewise.copy(work.pieces, state.saved, work.passes[MAIN].function)
     for index in range(len(model.types)):
-        entry, first = work.entries[ix(index)], step - model.types[ix(index)].length
-        if first < 0:
-            continue
-        work.values[ix(index), ix(first)] += entry.value
-        work.follows[ix(index), ix(first)] = NONE
-        if entry.value < ALLOWED or work.moves[ix(entry.move)].last >= earliest_last:
-            _set_path(work, index, first, step)
-        else:
-            bounds += 1
-    state.steps_valued += bounds == 0
-    if bounds and not state.predict:
-        _force_starts(model, work, step)
-
-
-@inline
-def _set_path(work: Work, kind: int, first: int, step: int) -> None:
-    entry, state = work.entries[ix(kind)], work.state[0]
-    work.follows[ix(kind), ix(first)] = paths.extend(
-        work.moves, state, entry.move, step, entry.target, entry.offer
-    )
-    state.starts_valued += 1
+        downtime.reopen(work.queues[index], int(work.checkpoints[state.edge, 1 + index]))
 
 
 @routine
-def _force_starts(model: Model, work: Work, step: int) -> None:
-    """Replace the bounds of the starts whose first `on` step this is."""
-    runs.force_run(model, work, step, _earliest_last(model, step))
-    for index in range(len(model.types)):
-        first = step - model.types[ix(index)].length
-        if first >= 0 and work.follows[ix(index), ix(first)] == NONE:
-            value = work.values[ix(index), ix(first) : ix(first + 1)]
-            value_trajectory(model, work.gain, index, step - first, first, value)
-            value[0] += work.entries[ix(index)].value
-            _set_path(work, index, first, step)
-            downtime.requeue(work, index, first)
+def _sweep_in_detail(model: Model, work: Work, first: int, end: int) -> None:
+    state = work.state[0]
+    for step in range(end - 1, first - 1, -1):
+        transitions.value_stop(model, work, step)
+        if state.halt or state.redo != NONE:
+            return
+        runs.step_back(model, work, work.passes[MAIN], step, True, runs.open_entries(model, work, step))
+        transitions.value_starts(model, work, step)
+
+
+@sealed
+def _sweep_ramp_free(model: Model, work: Work, first: int, end: int) -> None:
+    unit, way, begins = model.unit[0], work.passes[MAIN], model.offers.begins
+    course, is_loose = ramp_free.read(model, work, way.function, work.peaks[ix(end - 1)]), True
+    for step in range(end - 1, first - 1, -1):
+        stop = transitions.bound_stop(model, work, step)
+        if stop > course.value and is_loose:
+            stop, is_loose = transitions.tighten_stop(model, work, step, math.inf), False
+        ends_interval = len(begins) > 0 and begins[ix(step + 1)] != 0
+        if stop > course.value:
+            course = Course(stop, unit.highest, unit.lowest, course.path)
+            if ends_interval:
+                path = paths.end_path(work.moves, work.state[0], paths.unknown(step))
+                piecewise.put_constant(work.pieces, unit, way.function, stop, unit.highest, path)
+        if ends_interval:
+            way.end = step + 1
+            piecewise.copy(work.pieces, way.function, way.at_end)
+        course = ramp_free.step_back(
+            model, work, course, step, work.margins[ix(step)], work.peaks[ix(step)], 0
+        )
+        begins_interval = len(begins) > 0 and begins[ix(step)] != 0
+        if begins_interval or step == first:
+            ramp_free.write(work, unit, course, step, way.function)
+        if begins_interval:
+            blocks.hold_offers(model, work, way, step, 0, False)
+            course = ramp_free.read(model, work, way.function, work.peaks[ix(max(step - 1, 0))])
+        transitions.bound_starts(model, work, step, course.value)
 
 
 @routine
 def _begin_in_history(model: Model, work: Work) -> None:
     """Choose between the run that the history has begun and a downtime, and trace the better."""
     unit, state, kinds = model.unit[0], work.state[0], len(model.types)
-    opening, running, resting, path, start = work.values[kinds + 1, 0], NEVER, NEVER, NONE, NONE
+    opening, running, resting, path, start = work.trajectories[kinds + 1, 0], NEVER, NEVER, NONE, NONE
     if unit.may_rest:
-        resting, start = _value_downtime(model, work, unit.off, ALLOWED)
+        resting, start = transitions.value_downtime(model, work, unit.off, ALLOWED)
         resting += opening
     if unit.may_run:
         runs.force_run(model, work, unit.entry_step, unit.entry_last)
         entry = work.entries[kinds]
         running = entry.value + (0.0 if unit.may_rest else opening)
         path = paths.extend(work.moves, state, entry.move, unit.entry_step, entry.target, entry.offer)
+        if running > ALLOWED and running >= resting and work.moves[path].last < 0:
+            state.redo = paths.unknown(int(work.moves[path].last))
     state.value = max(running, resting)
-    if state.value > ALLOWED and not state.halt:
+    if state.value > ALLOWED and not state.halt and state.redo == NONE:
         trace.trace(model, work, path if running >= resting else NONE, start)

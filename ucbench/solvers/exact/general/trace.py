@@ -1,5 +1,7 @@
 """The forward pass: follow the paths and the starts that the sweep has chosen."""
 
+import numpy as np
+
 from ucbench.jit.arrays import ix
 from ucbench.jit.kernels import inline, routine
 from ucbench.model.schedule import State
@@ -52,7 +54,9 @@ def _trace_run(model: Model, work: Work, entry: int, first: int, path: int) -> i
         up, down = _trace_offer(model, work, move.offer, step) if move.offer else (0.0, 0.0)
         low, high = at(model.low, step) + down, at(model.high, step) - up
         power = min(max(move.target, lowest), highest)
-        # The slack must not leave a power a hair off a limit.
+        # The slack must not leave a power a hair off a limit, or off a round number.
+        rounded = np.rint(power * 1e6) / 1e6
+        power = rounded if abs(rounded - power) < 2 * unit.slack else power
         if step == end - 1 and end < unit.steps:
             high = min(high, unit.stop_limit)
         power = high if power > high - 2 * unit.slack else power

@@ -2,21 +2,23 @@
 
 import math
 
-from ucbench.jit.arrays import ix
+from ucbench.jit.arrays import fill, ix
 from ucbench.jit.kernels import bulk, inline
 from ucbench.model.problem import Floats
 from ucbench.solvers.exact.general.layout import NEVER, Model, at
 
 
 @bulk
-def value_trajectory(model: Model, gain: Floats, row: int, length: int, begin: int, values: Floats) -> None:
-    """By first step from `begin` on, with its cost. It may run past the horizon's end."""
-    for first in range(len(values)):
-        values[ix(first)] = -at(model.costs[row], begin + first)
+def value_trajectory(model: Model, gain: Floats, row: int, length: int, values: Floats) -> None:
+    """By first step, with its cost. It may run past the horizon's end."""
+    costs = model.costs[row]
+    fill(values, -costs[0])
+    for first in range(min(len(values), len(costs))):
+        values[ix(first)] = -costs[ix(first)]
     series = len(model.rate) + len(model.fixed) + len(model.high) + len(model.may_follow_trajectory)
-    for position in range(min(length, len(gain) - begin)):
+    for position in range(min(length, len(gain))):
         planned, burnt = model.planned[row, position], model.burnt[row, position]
-        gains, heat = gain[begin + position :], _heat(model, planned, burnt, planned)
+        gains, heat = gain[position:], _heat(model, planned, burnt, planned)
         count = min(len(values), len(gains))
         if series == 4 and planned <= model.high[0] and model.may_follow_trajectory[0]:  # all are constant
             cost = model.rate[0] * heat + model.fixed[0]
@@ -24,7 +26,7 @@ def value_trajectory(model: Model, gain: Floats, row: int, length: int, begin: i
                 values[ix(first)] += gains[ix(first)] * planned - cost
             continue
         for first in range(count):
-            step = begin + first + position
+            step = first + position
             power = min(planned, at(model.high, step))
             burning = heat if power == planned else _heat(model, planned, burnt, power)
             value = gains[ix(first)] * power - (at(model.rate, step) * burning + at(model.fixed, step))

@@ -1,0 +1,76 @@
+"""Predicts from the prices where the ramps and the minimum up time matter.
+
+That is around the starts and stops, and where the best power jumps. There the sweep works in detail, with
+functions. Elsewhere it is `ramp_free`. A wrong prediction costs time and nothing else: when a value is needed
+that is only a bound, the sweep goes back, and does that stretch in detail.
+"""
+
+from ucbench.jit.arrays import fill, ix
+from ucbench.jit.kernels import bulk, inline
+from ucbench.solvers.exact.general.layout import NEVER, Model, Work, at
+from ucbench.solvers.exact.general.steps import band, best_margin
+
+
+@bulk
+def find_best_margins(model: Model, work: Work) -> None:
+    """For each step, without an offer."""
+    if len(model.rate) + len(model.fixed) + len(model.low) + len(model.high) > 4:
+        for step in range(len(work.gain)):
+            work.margins[ix(step)], work.peaks[ix(step)] = best_margin(model, work, step, 0.0, 0.0)
+        return
+    # The same, in an order that lets the processor take several steps at once.
+    (low, high), gain, margins, peaks = band(model, 0, 0.0, 0.0), work.gain, work.margins, work.peaks
+    fill(margins, NEVER)
+    fill(peaks, model.unit[0].lowest)
+    power, index = low, 0
+    while low < high:
+        while model.curve[index].right < power:
+            index += 1
+        segment = model.curve[index]
+        cost = model.rate[0] * (segment.offset + segment.slope * power) + model.fixed[0]
+        for step in range(len(gain)):
+            margin, before = gain[ix(step)] * power - cost, margins[ix(step)]
+            margins[ix(step)], peaks[ix(step)] = (
+                max(margin, before),
+                power if margin > before else peaks[ix(step)],
+            )
+        if power == high:
+            return
+        index += segment.right == power
+        power = min(model.curve[index].right, high)
+
+
+@inline
+def _earned(model: Model, work: Work, step: int, cost: float) -> float:
+    """A guess at what a step on earns."""
+    earned: float = work.margins[ix(step)] + at(model.likely_pay, step)
+    return earned if at(model.may_be_off, step) else max(earned, 0.0) + 4 * cost + 1
+
+
+@bulk
+def predict(model: Model, work: Work) -> None:
+    """Choose the stretches to do in detail, by the best schedule of a unit that has a start cost and no more."""
+    unit, advantage = model.unit[0], work.values[0]  # which the sweep has not yet begun to fill
+    cost, lead = unit.cycle_cost, 0.0
+    for step in range(unit.steps):
+        # By how much the best way to be on in this step leads the best way to be off.
+        advantage[ix(step)] = lead = min(max(lead, -cost), 0.0) + _earned(model, work, step, cost)
+    fill(work.detailed, False)
+    ahead, was_on, marked = 0.0, False, unit.steps
+    for step in range(unit.steps - 1, unit.entry_step - 1, -1):
+        lead = advantage[ix(step)] + ahead
+        ahead = min(max(ahead + _earned(model, work, step, cost), 0.0), cost)
+        is_on = lead > 0
+        rise = work.peaks[ix(min(step + 1, unit.steps - 1))] - work.peaks[ix(step)]
+        jumps = is_on and not -unit.ramp_down <= rise <= unit.ramp_up
+        if is_on != was_on or jumps or abs(lead) < unit.doubt * cost or step == unit.entry_step:
+            first = max(step + 1 - unit.before, 0)
+            mark(model, work, first, min(step + 1 + unit.after, marked))
+            marked = first + 1
+        was_on = is_on
+
+
+@inline
+def mark(model: Model, work: Work, first: int, end: int) -> None:
+    """Have these steps done in detail."""
+    fill(work.detailed[model.stretch_of[ix(first)] : model.stretch_of[ix(end - 1)] + 1], True)
