@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
-.PHONY: setup run test lint soak bench paper regress
+.PHONY: setup run test lint soak fuzz bench paper regress
 
 setup: $(READY)
 
@@ -25,7 +25,7 @@ lint: $(READY)
 	$(BIN)/mypy
 
 paper: $(READY)
-	$(BIN)/python -m benchmarks.paper $(if $(PRICES),--prices="$$PRICES") $(if $(COLUMN),--column="$$COLUMN") \
+	$(BIN)/ucbench paper $(if $(PRICES),--prices="$$PRICES") $(if $(COLUMN),--column="$$COLUMN") \
 		$(if $(HORIZONS),--horizons="$$HORIZONS") $(if $(TIME_LIMIT),--time-limit="$$TIME_LIMIT")
 
 regress: $(READY)
@@ -34,6 +34,9 @@ regress: $(READY)
 soak: $(READY)
 	$(if $(BOUNDSCHECK),NUMBA_BOUNDSCHECK=1) $(BIN)/python -m tests.solvers.soak $(if $(COUNT),--count="$$COUNT") \
 		$(if $(SEED),--seed="$$SEED") $(if $(GROUP),--group="$$GROUP")
+
+fuzz: $(READY)
+	$(BIN)/python -m tests.inputs.series.fuzz
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks $(PARTS)

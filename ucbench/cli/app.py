@@ -21,6 +21,7 @@ COMMANDS = (
     "compare",
     "solve",
     "check",
+    "paper",
     "sensitivity",
     "backtest",
     "value",

@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from typing import Literal
 
@@ -28,6 +29,8 @@ from ucbench.model.schedule import Schedule
 
 _POWER = r"\b(power|leistung|output|dispatch|generation|erzeugung|fahrplan|p|[kmg]w)\b"
 _NOT_POWER = r"\b(p ?)?(min|max)|limit|avail|heat|fuel|therm|load|demand|reserve|ramp"
+_STAMPS: tuple[Literal["start"] | None, ...] = (None, "start")
+_DATE_ORDERS: tuple[Literal["dmy", "mdy"] | None, ...] = (None, "dmy", "mdy")
 
 
 def write_schedule(problem: Problem, schedule: Schedule, path: Path) -> None:
@@ -69,7 +72,7 @@ def _choose(sheets: list[Sheet], wanted: str | None) -> tuple[Candidate, Column 
     for table in _tables(sheets):
         states = find_state_column(table)
         rest = replace(table, columns=[each for each in table.columns if each is not states])
-        offered |= dict.fromkeys(find_candidates(rest, trust_clock=False), states)
+        offered |= dict.fromkeys(find_candidates(rest, ReadOptions()), states)
     if wanted is None:
         numbers = [each for each in offered if each.count and not holds_prices(each.name)]
         numbers = [each for each in numbers if not re.search(_NOT_POWER, words_of(each.name))]
@@ -97,15 +100,17 @@ def _tables(sheets: list[Sheet]) -> list[Table]:
 
 
 def _read_power(candidate: Candidate, problem: Problem, notices: list[str]) -> Points:
-    """What a file leaves open the problem settles: the order of day and month, and the decimal mark."""
+    """What a file leaves open the problem settles: the stamps, the order of dates, and the decimal mark."""
     options = ReadOptions()
     if candidate.times is None:
         options = ReadOptions(start=problem.time_at(0).isoformat(), step_minutes=problem.step_minutes)
         notices.append("there is no column of times, so the rows were taken as the steps, in order")
     failures = []
-    for date_order in (None, "dmy", "mdy"):
+    for stamps, date_order in product(_STAMPS, _DATE_ORDERS):
         try:
-            points, remarks = _read_either_mark(candidate, replace(options, date_order=date_order), problem)
+            points, remarks = _read_either_mark(
+                candidate, replace(options, stamps=stamps, date_order=date_order), problem
+            )
             _check_times(points, problem)
         except InputError as error:
             failures.append(error)

@@ -8,11 +8,11 @@ from ucbench.model.errors import InputError
 from ucbench.model.series import LARGEST
 
 _Kind = TypeVar("_Kind")
-_REAL: Any = (float, int, Real)  # the plain types first, which are quicker to test
 
 
 def number(name: str, value: Any, least: float = -LARGEST, most: float = LARGEST) -> float:
-    if isinstance(value, bool) or not isinstance(value, _REAL):
+    # The plain types come first, as they are far quicker to test than the abstract one.
+    if type(value) not in (float, int) and (isinstance(value, bool) or not isinstance(value, Real)):
         raise InputError(f"{name} must be a number, and is {_shown(value)}")
     if not least <= value <= most:
         rule = "a finite number" if least == -LARGEST else f"{least:g} or more"
@@ -41,7 +41,7 @@ def one_of(name: str, value: Any, choices: Iterable[str]) -> str:
 def items(name: str, values: Any) -> list[tuple[str, Any]]:
     """A sequence's elements, each with its name."""
     try:
-        if not isinstance(values, str | bytes | Mapping | Set):
+        if type(values) is tuple or not isinstance(values, str | bytes | Mapping | Set):
             return [(f"{name}[{index}]", each) for index, each in enumerate(values)]
     except TypeError:
         pass

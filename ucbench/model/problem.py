@@ -134,7 +134,8 @@ class Problem:
         )
         values = (np.minimum if is_ceiling else np.maximum)(compact(limit), own)
         values.setflags(write=False)
-        return _Limit(limit, constant(values[0], steps) if values.min() == values.max() else values)
+        is_constant = len(values) == 1 or values.min() == values.max()
+        return _Limit(limit, constant(values[0], steps) if is_constant else values)
 
     def _start_costs(self, unit: Unit, steps: int) -> tuple[Floats, ...]:
         costs = tuple(number_series(*each, steps) for each in items("start_cost_eur", self.start_cost_eur))

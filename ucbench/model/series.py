@@ -30,8 +30,8 @@ def number_series(
     """A number, a list, an array or a pandas or polars series, checked. `name` is the field's, for errors."""
     series: Floats = _frozen(_array(name, given, steps, "iuf", "numbers"), np.float64, steps)
     values = compact(series)
-    # NaN fails both tests.
-    if not (np.minimum.reduce(values) >= least and np.maximum.reduce(values) <= most):
+    lowest, highest = (values[0],) * 2 if len(values) == 1 else (values.min(), values.max())
+    if not (lowest >= least and highest <= most):  # NaN fails both tests
         step = int(np.argmin((values >= least) & (values <= most)))
         rule = (
             f"{least:g} or more" if -LARGEST <= values[step] < least else f"finite, up to {LARGEST:g} in size"
