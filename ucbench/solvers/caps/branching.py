@@ -63,6 +63,19 @@ class MixedPieces:
             path.append(following[joint])
         return np.array(path) if len(path) == self._pieces.sections else None
 
+    def rounding(self, path: Ints) -> Decision | None:
+        """Follow `path` in one step of each section in which the pieces are not all on alike, if there is any."""
+        pieces, on = self._pieces, self._state == State.ON
+        own = pieces.codes[path] & STATE_BITS == State.ON
+        against = self._mean(on != own[self._section])
+        (sections,) = np.nonzero(against.any(axis=1))
+        if not len(sections):
+            return None
+        divided = np.cumsum(against[sections], axis=1)
+        middles = (divided >= divided[:, -1:] / 2).argmax(axis=1)
+        steps, is_on = pieces.steps[sections, middles], own[sections, middles]
+        return Decision(steps, on=is_on, low=np.where(is_on, 0, math.inf))
+
     def split(self, limits: Limits) -> Split:
         """Parts of which none holds this mix, by the coarsest thing in which its pieces differ; or none."""
         return self._by_starts() or self._by_state() or self._by_offer() or self._by_power(limits)
@@ -136,19 +149,3 @@ class MixedPieces:
             return self._each_offer(int(free[0]), step)
         power, steps = float(inside[np.abs(inside - mean[step]).argmin()]), slice(step, step + 1)
         return [Decision(steps, on=True, high=power), Decision(steps, low=power)]
-
-
-def commitment(problem: Problem, schedule: Schedule) -> tuple[Decision, ...]:
-    """Decisions that leave only the powers open, each within the straight part of the curve that it is on."""
-    on, everywhere = schedule.state == State.ON, slice(None)
-    low, high = np.zeros(problem.steps), np.full(problem.steps, math.inf)
-    if not terms.has_concave_margin(problem):
-        ends = np.array([0, *terms.curve_segments(problem.unit.curve)[0], math.inf])
-        segment = np.searchsorted(ends[1:], schedule.power_mw - terms.SLACK_MW)
-        low, high = ends[segment], np.maximum(ends[segment + 1], terms.SLACK_MW)
-    high = np.where(on, high, np.where(schedule.state == State.OFF, 0, math.inf))
-    offers = () if schedule.reserve_mw is None else schedule.reserve_mw
-    return (
-        Decision(everywhere, on, np.where(on, low, math.inf), high),
-        *(Decision(everywhere, product=product, offer_mw=amounts) for product, amounts in enumerate(offers)),
-    )

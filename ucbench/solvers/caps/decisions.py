@@ -24,7 +24,7 @@ class Decision(NamedTuple):
     fixed, since it would take their room.
     """
 
-    steps: slice
+    steps: slice | Ints
     on: bool | NDArray[np.bool_] = False
     low: float | Floats = 0.0
     high: float | Floats = math.inf

@@ -15,9 +15,10 @@ from ucbench.solvers.caps.tally import REVENUE, Tallier
 from ucbench.solvers.terms import has_concave_margin
 
 # Without a time limit the search ends after this much work, so that it ends alike on every machine.
-# Work is counted in what one step of a plain unit takes to solve.
+# A unit of work is about what the exact DP spends on a step of a plain unit.
 MOST_WORK = 200_000_000
-_WORK_A_SOLVE, _WORK_A_PIECE, _HARDER_STEP = 8_000, 30, 10
+_LEAST_SOLVES = 200  # that the work allows, however long the horizon
+_WORK_A_CALL, _WORK_A_PLAIN_STEP, _WORK_A_HARD_STEP = 20_000, 3, 20
 _MOST_STORED_STEPS = 20_000_000
 
 
@@ -30,7 +31,6 @@ class Findings:
     pieces: Pieces
     caps: Rows
     on_grid: bool  # whether the solver's powers lie on a grid, which a mix of them does not
-    work_left: float
     best: Schedule | None = field(init=False, default=None)
     revenue: float = field(init=False, default=-math.inf)
 
@@ -38,7 +38,11 @@ class Findings:
         problem = self.problem
         self.high_prices = high_prices(problem)
         is_plain = not (self.on_grid or problem.reserves) and has_concave_margin(problem)
-        self._work_a_solve = _WORK_A_SOLVE + problem.steps * (1 if is_plain else _HARDER_STEP)
+        self.work_a_solve = _WORK_A_CALL + problem.steps * (
+            _WORK_A_PLAIN_STEP if is_plain else _WORK_A_HARD_STEP
+        )
+        allowed = max(MOST_WORK, _LEAST_SOLVES * self.work_a_solve)
+        self._work_left = math.inf if self.solver.has_time_limit else allowed
 
     def add(self, schedule: Schedule) -> Ints:
         """Store a schedule's pieces and return its path. It becomes `best` if it keeps the caps and is."""
@@ -48,10 +52,10 @@ class Findings:
             self.best, self.revenue = schedule, revenue
         return self.pieces.add(schedule, tally)
 
-    def spend(self, solves: int = 0, pieces: int = 0) -> None:
-        """Count uncapped solves, and pieces that were mixed or spliced. Raises `LimitReached`."""
-        self.work_left -= solves * self._work_a_solve + pieces * _WORK_A_PIECE
-        if self.work_left < 0:
+    def spend(self, work: int) -> None:
+        """Raises `LimitReached` once the work or the memory that is allowed is used up."""
+        self._work_left -= work
+        if self._work_left < 0:
             raise LimitReached("the search has done the work that it does without a time limit")
         if (
             len(self.pieces) * self.pieces.steps.shape[1] * (1 + len(self.problem.reserves))

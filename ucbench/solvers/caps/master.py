@@ -92,6 +92,12 @@ class Master:
     def set_fines(self, fines: Floats) -> None:
         self._highs.changeColsCost(len(fines), np.arange(len(fines)), fines)
 
+    @property
+    def work(self) -> int:
+        """What the last solve took, in the measure of `findings.MOST_WORK`."""
+        pivots = max(self._highs.getInfoValue("simplex_iteration_count")[1], 0)
+        return int(pivots * self._highs.getNumRow() // 3 + 20 * len(self.numbers))
+
     def solve(self, seconds: float) -> Mix | None:
         """The best mix, or None if HiGHS runs out of time or precision."""
         highs, count = self._highs, len(self._rows.limit)

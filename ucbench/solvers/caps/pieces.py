@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ucbench.model.calendar import Ints
 from ucbench.model.problem import Floats, Problem
 from ucbench.model.schedule import Schedule
-from ucbench.solvers.caps.tally import REVENUE, STATE_BITS, Tally
+from ucbench.solvers.caps.tally import LAST_BEGUN, REVENUE, STATE_BITS, Tally
 
 # More sections give more ways to splice, and so need fewer solves, but make the master slower.
 _SECTIONS, _SHORTEST_SECTION = 64, 6
@@ -46,7 +46,9 @@ class Pieces:
         self.section: Ints = np.empty(0, np.int64)
         self.tail: Ints = np.empty(0, np.int64)
         self.head: Ints = np.empty(0, np.int64)
+        self.fingerprint: Ints = np.empty(0, np.int64)
         self.totals: Floats = np.empty((0, REVENUE + 1))
+        self.downtime: Floats = np.empty((0, LAST_BEGUN + 1))
         self.codes: NDArray[np.int8] = np.empty((0, width), np.int8)
         self.power: Floats = np.empty((0, width))
         self.offers: Floats = np.empty((0, width, products))
@@ -71,12 +73,23 @@ class Pieces:
         steps, ends = self.steps[new], np.array(joints)
         self.section[rows], self.tail[rows], self.head[rows] = new, ends[new], ends[new + 1]
         self.totals[rows], self.codes[rows] = tally.totals[new], tally.codes[steps]
-        self.power[rows] = schedule.power_mw[steps]
+        self.downtime[rows], self.power[rows] = tally.downtime[new], schedule.power_mw[steps]
+        self.fingerprint[rows] = tally.fingerprints[new]
         self.offers[rows] = 0 if schedule.reserve_mw is None else schedule.reserve_mw.T[steps]
         return path
 
     def _grow(self, known: int) -> None:
-        for name in ("section", "tail", "head", "totals", "codes", "power", "offers"):
+        for name in (
+            "section",
+            "tail",
+            "head",
+            "fingerprint",
+            "totals",
+            "downtime",
+            "codes",
+            "power",
+            "offers",
+        ):
             old = getattr(self, name)
             setattr(self, name, np.empty((6 * len(self), *old.shape[1:]), old.dtype))
             getattr(self, name)[:known] = old[:known]

@@ -30,6 +30,7 @@ class UncappedSolver:
         # Where the solver has a gap of its own, the search needs room for its share.
         self._solve, self._options = solve, replace(options, gap=options.gap / 10)
         self._deadline = time.monotonic() + (options.time_limit or math.inf)
+        self.has_time_limit = options.time_limit is not None
         self.counters: Counter[str] = Counter()
 
     def seconds_left(self) -> float:

@@ -2,19 +2,18 @@
 
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ucbench.model.calendar import Ints
 from ucbench.model.problem import Floats
+from ucbench.solvers.caps.branching import MixedPieces
 from ucbench.solvers.caps.decisions import Decision, Limits
+from ucbench.solvers.caps.findings import Findings
 from ucbench.solvers.caps.master import Master, Mix
 from ucbench.solvers.caps.pricing import priced, proves_infeasible
 from ucbench.solvers.caps.rows import Rows
-
-if TYPE_CHECKING:
-    from ucbench.solvers.caps.findings import Findings
 
 _FINE_GROWTH = 16
 _HIGHEST_COST = 1e10  # beyond it a cent is lost in the solver's round-off
@@ -34,7 +33,7 @@ class Branch(NamedTuple):
 class Relaxation:
     """`bound` holds for the branch at all times, and is -inf once it is proven to have no schedule."""
 
-    def __init__(self, findings: "Findings", branch: Branch) -> None:
+    def __init__(self, findings: Findings, branch: Branch) -> None:
         self._findings, self._branch, self.bound = findings, branch, branch.bound
         self.rows = sum(branch.rows[1:], branch.rows[0])
         self.prices = np.append(branch.prices, np.zeros(len(self.rows.limit) - len(branch.prices)))
@@ -61,7 +60,7 @@ class Relaxation:
         master = self._master or self._begin(cutoff)
         while master and self.bound > cutoff:
             self.mix = mix = master.solve(self._findings.solver.seconds_left())
-            self._findings.spend(pieces=len(master.numbers))
+            self._findings.spend(master.work)
             if mix is None:
                 return
             close = min(precision * abs(self.bound), share * (self.bound - cutoff) if share else math.inf)
@@ -87,7 +86,7 @@ class Relaxation:
     def _solve_at(self, prices: Floats) -> Ints | None:
         """Lower the bound if these prices do, and return the path of the schedule that is best at them."""
         findings = self._findings
-        findings.spend(solves=1)
+        findings.spend(findings.work_a_solve)
         answer = findings.solver(
             priced(findings.problem, findings.pieces.edges, self.rows, prices, **self._changes)
         )
@@ -106,7 +105,7 @@ class Relaxation:
         findings = self._findings
         problem = replace(findings.problem, **self._changes)
         for prices in (mix.prices * mix.exceeded, mix.prices):
-            findings.spend(solves=1)
+            findings.spend(findings.work_a_solve)
             if proves_infeasible(findings.solver, problem, findings.pieces.edges, self.rows, prices):
                 self.bound, self.proof = -math.inf, prices
                 return False
@@ -117,3 +116,15 @@ class Relaxation:
         self._fines, self._stalled = fines, False
         master.set_fines(fines)
         return True
+
+    def mixed_pieces(self) -> MixedPieces | None:
+        """The pieces of the last mix. If that is a schedule, it is added to the findings."""
+        findings = self._findings
+        if self.mix is None:
+            return None
+        mixed = MixedPieces(
+            findings.problem, findings.pieces, self.numbers, self.mix.weights, findings.on_grid
+        )
+        if schedule := mixed.schedule():
+            findings.add(schedule)
+        return mixed

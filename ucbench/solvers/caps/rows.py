@@ -45,11 +45,13 @@ class Rows:
         sums: Floats = np.einsum("psw,pw->ps", weights[..., :REVENUE], pieces.totals[numbers, :REVENUE])
         return sums + weights[..., NOT_OFF_AT] * (codes > 0) + weights[..., START_AT] * (codes >= START_BIT)
 
-    def kept_by(self, totals: Floats) -> bool:
-        """Whether a schedule with these totals by section keeps the rows, which weigh sums alone."""
+    def used(self, totals: Floats) -> Floats:
+        """What a schedule with these totals by section adds to each row, where rows weigh sums alone."""
         used = np.einsum("nsw,nw->ns", self.weights[..., :REVENUE], totals[:, :REVENUE])
-        sums = np.bincount(self.row.ravel() + 1, used.ravel(), len(self.limit) + 1)[1:]
-        return bool((sums <= self.limit + self.tolerance).all())
+        return np.bincount(self.row.ravel() + 1, used.ravel(), len(self.limit) + 1)[1:].astype(float)
+
+    def kept_by(self, totals: Floats) -> bool:
+        return bool((self.used(totals) <= self.limit + self.tolerance).all())
 
     def __add__(self, other: "Rows") -> "Rows":
         row = np.where(other.row == NO_ROW, NO_ROW, other.row + len(self.limit))

@@ -9,18 +9,17 @@ import numpy as np
 
 from ucbench.model.calendar import Ints
 from ucbench.model.problem import Floats
-from ucbench.solvers.caps.branching import MixedPieces, commitment
+from ucbench.solvers.caps.branching import MixedPieces
 from ucbench.solvers.caps.decisions import Decision
 from ucbench.solvers.caps.findings import Findings
+from ucbench.solvers.caps.heuristics import dispatch, dive, slide_daily_window, splice_pieces, use_least
 from ucbench.solvers.caps.relaxation import Branch, Relaxation
 from ucbench.solvers.caps.rows import running_cuts
-from ucbench.solvers.caps.splicing import splice
 from ucbench.solvers.caps.tally import ENERGY, STARTS
 
 PROVEN_EUR = 0.002  # a schedule this close to the bound is optimal
 _PRICE_PRECISION = 1e-6  # of the bound
 _FIRST_GAP = 1e-4  # what is tried for before any split, since it costs little, even where less is asked
-_BEAM_WIDTH = 64
 _PIECES_A_SECTION = 30  # that a branch hands on
 
 
@@ -35,7 +34,7 @@ class Search:
         self._dispatched: set[bytes] = set()
         self.prices = np.zeros(len(findings.caps.limit))
         self.proof: Floats | None = None  # prices that show the caps to be impossible
-        self.branches = 0
+        self.branches, self._next_look = 0, 1
 
     @property
     def bound(self) -> float:
@@ -50,22 +49,25 @@ class Search:
         return revenue + max(PROVEN_EUR, gap * (1 - 1e-6) * max(abs(revenue), 1.0))
 
     def run(self) -> None:
-        findings, caps = self._findings, self._findings.caps
-        self._find_prices()
-        if self.bound <= self.cutoff(first_gap := min(self._gap, _FIRST_GAP)):
+        caps, first_gap = self._findings.caps, min(self._gap, _FIRST_GAP)
+        use_least(self._findings)
+        numbers = self._find_prices()
+        if self._is_within(first_gap):
             return
-        cuts = running_cuts(
-            caps, np.flatnonzero((self.prices > 0) & (caps.column != STARTS) & (caps.limit > 0))
-        )
+        binding = np.flatnonzero((self.prices > 0) & (caps.column != STARTS) & (caps.limit > 0))
         self._explore(
-            Branch(self.bound, (), (caps, cuts), self.prices, np.arange(len(findings.pieces))), first_gap
+            Branch(self.bound, (), (caps, running_cuts(caps, binding)), self.prices, numbers), first_gap
         )
-        while self._open and -self._open[0][0] > self.cutoff(self._gap):
+        while self._open and not self._is_within(self._gap):
             self._explore(heapq.heappop(self._open)[2], self._gap)
 
-    def _find_prices(self) -> None:
-        """Where a limit lies on a kink of the revenue, the last unit earns more than the next would.
+    def _is_within(self, gap: float) -> bool:
+        return self.bound <= self.cutoff(gap)
 
+    def _find_prices(self) -> Ints:
+        """Find the prices and splice. Returns the pieces that were mixed.
+
+        Where a limit lies on a kink of the revenue, the last unit earns more than the next would.
         Limits that are a little higher single out the price of the next.
         """
         findings, caps = self._findings, self._findings.caps
@@ -80,8 +82,9 @@ class Search:
         finally:
             self.prices, self.proof = relaxation.prices, relaxation.proof
             self._bound_in_hand = relaxation.bound - float(self.prices @ extra)
-            if self.bound > self.cutoff(0):
-                self._splice(relaxation.numbers)
+            if not self._is_within(0):
+                splice_pieces(findings, self.prices)
+        return relaxation.numbers
 
     def _explore(self, branch: Branch, gap: float) -> None:
         """Close a branch, or split it."""
@@ -109,8 +112,9 @@ class Search:
         else:
             self._closed_bound = max(self._closed_bound, relaxation.bound)
         self._bound_in_hand = -math.inf
-        if self.branches.bit_count() == 1:  # ever more rarely
-            self._look_for_schedules(mixed, gap)
+        if mixed and split and self.branches >= self._next_look:
+            self._next_look = 4 * self.branches
+            self._look_for_schedules(parent, mixed, gap)
 
     def _relax(self, relaxation: Relaxation, gap: float) -> MixedPieces | None:
         """The mix to split by, unless the branch is closed. Each better schedule asks for a closer look."""
@@ -119,44 +123,22 @@ class Search:
             relaxation.converge(self.cutoff(gap), precision=1e-3, share=0.1)
             if relaxation.bound <= self.cutoff(gap):
                 return None
-            revenue, mixed = findings.revenue, self._take_mix(relaxation)
+            revenue, mixed = findings.revenue, relaxation.mixed_pieces()
             if findings.revenue == revenue:
                 return mixed
 
-    def _take_mix(self, relaxation: Relaxation) -> MixedPieces | None:
-        findings = self._findings
-        if relaxation.mix is None:
-            return None
-        weights = relaxation.mix.weights
-        mixed = MixedPieces(findings.problem, findings.pieces, relaxation.numbers, weights, findings.on_grid)
-        if schedule := mixed.schedule():
-            findings.add(schedule)
-        return mixed
+    def _look_for_schedules(self, branch: Branch, mixed: MixedPieces, gap: float) -> None:
+        """The cheap ways come first."""
+        self._splice_and_dispatch(gap)
+        if self.branches == 1 and not self._is_within(self._gap):
+            slide_daily_window(self._findings, self.prices)
+            self._splice_and_dispatch(gap)
+        if not self._is_within(self._gap):
+            dive(self._findings, branch, mixed)
+            self._splice_and_dispatch(gap)
 
-    def _look_for_schedules(self, mixed: MixedPieces | None, gap: float) -> None:
-        pieces = self._findings.pieces
-        if mixed and self.bound > self.cutoff(gap):
-            self._dispatch(mixed.heaviest_path(), gap)
-        if self.bound > self.cutoff(gap):
-            self._dispatch(self._splice(np.arange(len(pieces))), gap)
-
-    def _splice(self, numbers: Ints) -> Ints | None:
-        findings = self._findings
-        high = 16 * findings.high_prices[findings.caps.column]
-        path = splice(findings.pieces, numbers, findings.caps, self.prices, high, _BEAM_WIDTH)
-        if path is not None:
-            findings.add(findings.pieces.schedule(path))
-        return path
-
-    def _dispatch(self, path: Ints | None, gap: float) -> None:
-        """Find the best powers for a path's states and offers, where a cap depends on the powers."""
-        findings = self._findings
-        if path is None or findings.on_grid or not (findings.caps.column >= ENERGY).any():
-            return
-        if self.bound <= self.cutoff(gap) or path.tobytes() in self._dispatched:
-            return
-        self._dispatched.add(path.tobytes())
-        decisions = commitment(findings.problem, findings.pieces.schedule(path))
-        relaxation = Relaxation(findings, Branch(math.inf, decisions, (findings.caps,), self.prices, path))
-        relaxation.converge(findings.revenue, max(gap / 10, 1e-9), must_keep=False)
-        self._take_mix(relaxation)
+    def _splice_and_dispatch(self, gap: float) -> None:
+        path = None if self._is_within(gap) else splice_pieces(self._findings, self.prices)
+        if path is not None and not self._is_within(gap) and path.tobytes() not in self._dispatched:
+            self._dispatched.add(path.tobytes())
+            dispatch(self._findings, path, self.prices, gap)

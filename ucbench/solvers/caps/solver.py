@@ -33,13 +33,13 @@ def solve_with_caps(
 
     # Caps that do not bind need neither HiGHS nor the search.
     from ucbench.solvers.caps.conflict import explain_conflict
-    from ucbench.solvers.caps.findings import MOST_WORK, Findings
+    from ucbench.solvers.caps.findings import Findings
     from ucbench.solvers.caps.master import linear_solver
     from ucbench.solvers.caps.search import Search
 
     with linear_solver() as highs:
-        pieces, work = Pieces(edges, len(problem.reserves)), math.inf if options.time_limit else MOST_WORK
-        findings = Findings(problem, solver, highs, tallier, pieces, caps, on_grid, work)
+        pieces = Pieces(edges, len(problem.reserves))
+        findings = Findings(problem, solver, highs, tallier, pieces, caps, on_grid)
         findings.add(first.schedule)
         search = Search(findings, options.gap, math.inf if first.bound_eur is None else first.bound_eur)
         try:

@@ -1,209 +1,85 @@
-"""Looks for the best path through the pieces that keeps the caps, by a beam search.
+"""Joins known pieces into a schedule that keeps the caps.
 
-That is a knapsack problem. The search goes section by section, and keeps the partial paths whose estimates
-are highest. An estimate is the revenue so far, plus what the rest can earn at the caps' prices, plus those
-prices for what is left of the caps. Each cap's price is also tried higher and lower, and the lowest result
-counts: a path that has used too much or too little of a cap can make up for it only at a worse price.
+Splicing is freer than the master's network. All pieces that meet at an edge while the unit is off share one
+joint, since the beam search can follow each path's downtime and check the type of the next start.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
-from ucbench.jit.kernels import inline, kernel, routine
 from ucbench.model.calendar import Ints
-from ucbench.model.problem import Floats
+from ucbench.model.problem import Floats, Problem
+from ucbench.model.schedule import Schedule
+from ucbench.solvers.caps.beam import Beam, Network, search_beam
 from ucbench.solvers.caps.pieces import SINK, SOURCE, Pieces
-from ucbench.solvers.caps.rows import Rows
-from ucbench.solvers.caps.tally import REVENUE
+from ucbench.solvers.caps.rows import NO_ROW, Rows
+from ucbench.solvers.caps.tally import LAST_BEGUN, LATEST, REVENUE
 
+_WIDTH = 64  # partial paths at a time
 _PRICE_CHANGES = np.array([-1, -0.4, -0.1, -0.02, -0.004, 0.004, 0.02, 0.1, 0.5, 3])
 
 
-class _Network(NamedTuple):
-    """Pieces are sorted by section and then by tail. `NO_ROW` finds a last row, which limits nothing."""
-
-    firsts: Ints  # [section]: its first piece
-    tail: Ints
-    head: Ints
-    revenue: Floats
-    use: Floats  # [piece, cap]
-    row: Ints  # [section, cap], with one more section of no rows
-    limit: Floats  # [row]
-    price: Floats
-    changes: Floats  # [row, trial]: added to the price
-    rest: Floats  # [joint]: the most that can be earned from here on, at the prices
-    rest_changed: Floats  # [joint, cap, trial]: the same with the price of that cap's period changed
-    leaving: Ints  # [joint]: its first piece
-
-
-class _Beam(NamedTuple):
-    """Partial paths. Those that are kept alternate between two halves, by section."""
-
-    earned: Floats  # [half, path]
-    used: Floats  # [half, path, cap], in the periods that are under way
-    piece: Ints  # [section, path]: its last piece
-    parent: Ints  # [section, path]: the path that it extends
-    heap: Floats  # rows of (estimate, parent, piece), the highest estimate on top
-
-
-def splice(
-    pieces: Pieces, numbers: Ints, caps: Rows, prices: Floats, high: Floats, width: int
-) -> Ints | None:
-    """A path through these pieces that keeps the caps, if `width` partial paths at a time lead to one.
+def splice(problem: Problem, pieces: Pieces, caps: Rows, prices: Floats, high: Floats) -> Schedule | None:
+    """A schedule that keeps the caps, if the search finds one. It is likely to be the best that the pieces hold.
 
     `high` has a price for each row that outweighs all revenue, which steers paths away from dead ends.
     """
-    numbers = numbers[np.lexsort((pieces.tail[numbers], pieces.section[numbers]))]
-    ends = np.concatenate(([SOURCE, SINK], pieces.tail[numbers], pieces.head[numbers]))
-    joints, ends = np.unique(ends, return_inverse=True)
-    tail, head = ends[2:].reshape(2, -1)
+    network, numbers = _network(problem, pieces, caps, prices, high)
     sections, slots = caps.row.shape
-    changes = np.zeros((len(prices) + 1, len(_PRICE_CHANGES) + 1))
-    changes[:-1, :-1], changes[:-1, -1] = prices[:, None] * _PRICE_CHANGES, high
-    network = _Network(
-        firsts=np.searchsorted(pieces.section[numbers], np.arange(sections + 1)),
-        tail=tail,
-        head=head,
-        revenue=pieces.totals[numbers, REVENUE],
-        use=np.ascontiguousarray(caps.coefficients(pieces, numbers)),
-        row=np.concatenate((caps.row, np.full((1, slots), -1))),
-        limit=np.append(caps.limit + caps.tolerance, 0),
-        price=np.append(prices, 0),
-        changes=changes,
-        rest=np.full(len(joints), -np.inf),
-        rest_changed=np.full((len(joints), slots, changes.shape[1]), -np.inf),
-        leaving=np.zeros(len(joints), np.int64),
-    )
-    beam = _Beam(
-        earned=np.zeros((2, width)),
-        used=np.zeros((2, width, slots)),
-        piece=np.empty((sections, width), np.int64),
-        parent=np.empty((sections, width), np.int64),
-        heap=np.empty((width * int(np.bincount(tail).max()), 3)),
+    beam = Beam(
+        earned=np.zeros((2, _WIDTH)),
+        used=np.zeros((2, _WIDTH, slots)),
+        off_since=np.full((2, _WIDTH), -float(problem.initial.steps)),
+        piece=np.empty((sections, _WIDTH), np.int64),
+        parent=np.empty((sections, _WIDTH), np.int64),
+        heap=np.empty((_WIDTH * int(np.bincount(network.tail, minlength=1).max()), 3)),
     )
     path = np.empty(sections, np.int64)
-    return numbers[path] if _search(network, beam, path) else None
+    if not search_beam(network, beam, path):
+        return None
+    return pieces.schedule(numbers[path])
 
 
-@kernel
-def _search(network: _Network, beam: _Beam, path: Ints) -> bool:
-    _value_the_rest(network)
-    count = 1
-    for section in range(len(path)):
-        count = _keep_best(network, beam, section, _extend(network, beam, section, count))
-    if not count:
-        return False
-    best = 0
-    for section in range(len(path) - 1, -1, -1):
-        path[section], best = beam.piece[section, best], beam.parent[section, best]
-    return True
-
-
-@routine
-def _value_the_rest(network: _Network) -> None:
-    rest, changed, row = network.rest, network.rest_changed, network.row
-    rest[SINK] = 0
-    for section in range(len(network.firsts) - 2, -1, -1):
-        for piece in range(network.firsts[section + 1] - 1, network.firsts[section] - 1, -1):
-            tail, head, value = network.tail[piece], network.head[piece], network.revenue[piece]
-            for cap in range(row.shape[1]):
-                value -= network.price[row[section, cap]] * network.use[piece, cap]
-            rest[tail], network.leaving[tail] = max(rest[tail], value + rest[head]), piece
-            for cap in range(row.shape[1]):
-                goes_on = row[section + 1, cap] == row[section, cap] and head != SINK
-                for trial in range(changed.shape[2]):
-                    paid = network.changes[row[section, cap], trial] * network.use[piece, cap]
-                    after = changed[head, cap, trial] if goes_on else rest[head]
-                    changed[tail, cap, trial] = max(changed[tail, cap, trial], value - paid + after)
-
-
-@inline
-def _used(network: _Network, beam: _Beam, section: int, parent: int, piece: int, cap: int) -> float:
-    """What a path has used of the period that the next section lies in."""
-    used: float = beam.used[section % 2, parent, cap] + network.use[piece, cap]
-    return used if network.row[section + 1, cap] == network.row[section, cap] else 0.0
-
-
-@inline
-def _estimate(network: _Network, beam: _Beam, section: int, parent: int, piece: int) -> float:
-    head = network.head[piece]
-    estimate: float = beam.earned[section % 2, parent] + network.revenue[piece] + network.rest[head]
-    for cap in range(network.row.shape[1]):
-        if (
-            beam.used[section % 2, parent, cap] + network.use[piece, cap]
-            > network.limit[network.row[section, cap]]
-        ):
-            return -np.inf
-        if head != SINK:
-            row, lowest = network.row[section + 1, cap], network.rest[head]
-            left = network.limit[row] - _used(network, beam, section, parent, piece, cap)
-            for trial in range(network.changes.shape[1]):
-                lowest = min(
-                    lowest, network.rest_changed[head, cap, trial] + network.changes[row, trial] * left
-                )
-            estimate += network.price[row] * left + lowest - network.rest[head]
-    return estimate
-
-
-@routine
-def _extend(network: _Network, beam: _Beam, section: int, count: int) -> int:
-    """Put each path with each piece that can follow it on the heap. Returns the heap's size."""
-    size, heap = 0, beam.heap
-    for parent in range(count):
-        joint = network.head[beam.piece[section - 1, parent]] if section else SOURCE
-        for piece in range(network.leaving[joint], len(network.tail)):
-            if network.tail[piece] != joint:
-                break
-            estimate = _estimate(network, beam, section, parent, piece)
-            if estimate > -np.inf:  # a dead end gives NaN
-                heap[size, 0], heap[size, 1], heap[size, 2] = estimate, parent, piece
-                size += 1
-    for index in range(size // 2 - 1, -1, -1):
-        _sink(heap, index, size)
-    return size
-
-
-@routine
-def _sink(heap: Floats, index: int, size: int) -> None:
-    while 2 * index + 1 < size:
-        child = 2 * index + 1
-        if child + 1 < size and heap[child + 1, 0] > heap[child, 0]:
-            child += 1
-        if heap[child, 0] <= heap[index, 0]:
-            return
-        for field in range(3):
-            heap[index, field], heap[child, field] = heap[child, field], heap[index, field]
-        index = child
-
-
-@routine
-def _keep_best(network: _Network, beam: _Beam, section: int, size: int) -> int:
-    """Keep the best paths from the heap, but none that a kept one beats on all counts. Returns how many."""
-    kept, heap, half = 0, beam.heap, (section + 1) % 2
-    while size and kept < beam.piece.shape[1]:
-        parent, piece = int(heap[0, 1]), int(heap[0, 2])
-        size -= 1
-        heap[0, 0], heap[0, 1], heap[0, 2] = heap[size, 0], heap[size, 1], heap[size, 2]
-        _sink(heap, 0, size)
-        beam.parent[section, kept], beam.piece[section, kept] = parent, piece
-        beam.earned[half, kept] = beam.earned[section % 2, parent] + network.revenue[piece]
-        for cap in range(network.row.shape[1]):
-            beam.used[half, kept, cap] = _used(network, beam, section, parent, piece, cap)
-        kept += not _is_beaten(network, beam, section, kept)
-    return kept
-
-
-@inline
-def _is_beaten(network: _Network, beam: _Beam, section: int, path: int) -> bool:
-    half, joint = (section + 1) % 2, network.head[beam.piece[section, path]]
-    for other in range(path):
-        beats = (
-            network.head[beam.piece[section, other]] == joint
-            and beam.earned[half, other] >= beam.earned[half, path]
-        )
-        for cap in range(network.row.shape[1]):
-            beats = beats and beam.used[half, other, cap] <= beam.used[half, path, cap]
-        if beats:
-            return True
-    return False
+def _network(
+    problem: Problem, pieces: Pieces, caps: Rows, prices: Floats, high: Floats
+) -> tuple[Network, Ints]:
+    """The search's network, and the number of each of its pieces."""
+    count, sections, slots = len(pieces), *caps.row.shape
+    section, downtime = pieces.section[:count], pieces.downtime[:count]
+    off_joints = np.array([SOURCE, *range(pieces.joints, pieces.joints + sections - 1), SINK])
+    tail = np.where(np.isnan(downtime[:, LATEST]), pieces.tail[:count], off_joints[section])
+    head = np.where(np.isnan(downtime[:, LAST_BEGUN]), pieces.head[:count], off_joints[section + 1])
+    # Pieces that differed in their downtime alone are now alike.
+    keys = (
+        np.nan_to_num(downtime[:, LATEST], posinf=0).astype(np.int64),
+        pieces.fingerprint[:count],
+        head,
+        tail,
+        section,
+    )
+    numbers = np.lexsort(keys)
+    numbers = numbers[np.diff(np.array(keys)[:, numbers], prepend=-1).any(axis=0)]
+    # A period of one section is kept by leaving out the pieces that break it, and then needs no price.
+    use, limit = caps.coefficients(pieces, numbers), np.append(caps.limit + caps.tolerance, 0)
+    fits = (use <= limit[caps.row[section[numbers]]]).all(axis=1)
+    numbers, prices = numbers[fits], prices * (np.bincount(caps.row[caps.row != NO_ROW]) > 1)
+    changes = np.zeros((len(prices) + 1, len(_PRICE_CHANGES) + 1))
+    changes[:-1, :-1], changes[:-1, -1] = prices[:, None] * _PRICE_CHANGES, high
+    unit, joints = problem.unit, pieces.joints + sections
+    coldest = max(unit.min_down_steps, *(start.after_steps for start in unit.starts))
+    network = Network(
+        firsts=np.searchsorted(section[numbers], np.arange(sections + 1)),
+        tail=tail[numbers],
+        head=head[numbers],
+        revenue=pieces.totals[numbers, REVENUE],
+        use=np.ascontiguousarray(use[fits]),
+        downtime=downtime[numbers],
+        cold_since=(pieces.edges[1:] - coldest).astype(float),
+        row=np.concatenate((caps.row, np.full((1, slots), NO_ROW))),
+        limit=limit,
+        price=np.append(prices, 0),
+        changes=changes,
+        rest=np.full(joints, -np.inf),
+        rest_changed=np.full((joints, slots, changes.shape[1]), -np.inf),
+        leaving=np.zeros(joints, np.int64),
+    )
+    return network, numbers

@@ -16,6 +16,10 @@ from ucbench.model.schedule import Schedule, State
 from ucbench.solvers import terms
 
 STARTS, STEPS, ENERGY, FUEL, REVENUE = range(5)  # the columns of `Tally.totals`; the steps are those not off
+# The columns of `Tally.downtime`, each the step at which a downtime begins, or NaN. For a section that is
+# entered off: the earliest and the latest that give its first start the same type. For one that is left off:
+# that downtime's, or -inf if it began before the section.
+EARLIEST, LATEST, LAST_BEGUN = range(3)
 STATE_BITS, START_BIT = 3, 4  # of `Tally.codes`
 
 _OFF, _STARTING, _ON, _STOPPING = map(int, State)
@@ -25,6 +29,7 @@ _SAME_POWER = 1e8  # powers count as equal if they round to the same multiple of
 
 class Tally(NamedTuple):
     totals: Floats  # [section, column]
+    downtime: Floats  # [section, column]
     labels: Ints  # [edge]; the first and the last are 0
     fingerprints: Ints  # [section]: a hash of the states, powers and offers in it
     codes: NDArray[np.int8]  # [step]: the state, with `START_BIT` in a start's first step
@@ -92,6 +97,7 @@ class Tallier:
         sections = len(self._model.edges) - 1
         tally = Tally(
             np.empty((sections, REVENUE + 1)),
+            np.full((sections, LAST_BEGUN + 1), np.nan),
             np.zeros(sections + 1, np.int64),
             np.empty(sections, np.int64),
             schedule.state.astype(np.int8),
@@ -118,14 +124,20 @@ def _add_up(model: _Model, power: Floats, offers: Floats, tally: Tally) -> None:
     transition = stop if state == _STOPPING else transition
     for section in range(sections):
         starts = steps = energy = fuel = money = 0.0
-        fingerprint = section
-        for step in range(model.edges[section], model.edges[section + 1]):
+        fingerprint, first, downtime = section, model.edges[section], tally.downtime[section]
+        if state == _OFF:
+            downtime[EARLIEST], downtime[LATEST] = -np.inf, np.inf
+        for step in range(first, model.edges[section + 1]):
             burnt = 0.0
             if tally.codes[step] != state:
                 before, state, lasted, spent = state, int(tally.codes[step]), spent, 0
                 if before == _OFF:
                     transition = _start_type(model.downtimes, lasted)
                     _relabel_downtime(model, tally.labels, section, step - lasted, step, transition)
+                    if downtime[LATEST] == np.inf:
+                        downtime[LATEST] = step - model.downtimes[transition]
+                        if transition + 1 < stop:
+                            downtime[EARLIEST] = step - model.downtimes[transition + 1] + 1
                     starts, burnt = starts + 1, model.start_fuel[transition]
                     tally.codes[step] |= START_BIT
                 elif before == _ON:
@@ -147,6 +159,8 @@ def _add_up(model: _Model, power: Floats, offers: Floats, tally: Tally) -> None:
         totals = tally.totals[section]
         totals[STARTS], totals[STEPS], totals[ENERGY] = starts, steps, energy
         totals[FUEL], totals[REVENUE], tally.fingerprints[section] = fuel, money, fingerprint
+        if state == _OFF:
+            downtime[LAST_BEGUN] = -np.inf if downtime[LATEST] == np.inf else model.edges[section + 1] - spent
         if section + 1 < sections:
             tally.labels[section + 1] = _label(model, section + 1, state, spent, transition, power, offers)
 
