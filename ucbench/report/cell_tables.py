@@ -31,7 +31,10 @@ def reserve_table(view: View) -> Table:
 
 def cap_table(view: View) -> Table:
     columns = [*_naming_columns(view), Column("Sum"), Column("Per"), Column("Periods", wording.whole)]
-    columns += [Column("Allowed", wording.as_given), Column("Most used", wording.tenths)]
+    columns += [
+        Column("Allowed", wording.as_given),
+        Column("Most used", lambda used: wording.as_given(round(used, 1))),
+    ]
     columns += [Column(f"Highest price ({view.currency})", wording.hundredths)]
     rows: list[list[Value]] = [
         [*_names(view, cell), cap.sum, cap.per, cap.periods, cap.limit, cap.most_used, cap.highest_price_eur]

@@ -174,7 +174,10 @@ class View:
         synthetic = {each.prices for each in self.instances if each.synthetic}
         subject = units[0] if len(units) == 1 else counted(len(units), "unit")
         if overrides := self.instances and self.instances[0].overrides:  # one command gives all the same
-            subject += f" with {some((f'{key}={value}' for key, value in overrides.items()), 3)}"
+            changes = (
+                key if isinstance(new, dict | list) else f"{key}={new}" for key, new in overrides.items()
+            )
+            subject += f" (set: {some(changes, 3)})"
         text = f"{subject} on {files[0] if len(files) == 1 else counted(len(files), 'price file')}"
         if synthetic:
             share = "" if len(synthetic) == len(files) else f" in {len(synthetic)} of them"

@@ -3,6 +3,7 @@ import time
 import tracemalloc
 from itertools import repeat
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import psutil
@@ -15,7 +16,7 @@ from ucbench.bench.isolation import system, worker_process
 from ucbench.bench.isolation.clocks import timed
 from ucbench.bench.isolation.messages import PackedProblem, Purpose, Request
 from ucbench.bench.isolation.meter import Meter
-from ucbench.bench.isolation.system import PORTABLE_SWITCH
+from ucbench.bench.isolation.system import PORTABLE_SWITCH, Usage
 from ucbench.bench.isolation.warm_up import features, warm_up_problems
 from ucbench.model.unit import PiecewiseCurve
 from ucbench.solvers.answer import Answer, Options
@@ -127,11 +128,27 @@ def test_every_sample_pays_for_its_own_set_up(monkeypatch):
 
 
 @linux_only
-def test_sleeping_is_neither_work_nor_waiting_for_a_core(monkeypatch):
+def test_sleeping_is_neither_work_nor_waiting_for_a_core():
     timing = timed(lambda: time.sleep(0.05))[1]
     assert timing.cpu_s < 0.025 and timing.time_s - timing.queued_s >= 0.045
-    monkeypatch.setattr(system, "queued_s", iter([1.0, 1.02]).__next__)
-    assert timed(lambda: time.sleep(0.05))[1].queued_s == pytest.approx(0.02)
+
+
+@pytest.mark.parametrize(
+    ("after", "only_children", "queued_s"),
+    [
+        (Usage(2, 0, waits=0, queued_s=1), False, 8),
+        (Usage(2, 0, waits=1, queued_s=1), True, 1),
+        (Usage(2, 3, waits=1, queued_s=1), False, 1),
+        (Usage(2, 3, waits=1, queued_s=1), True, 5),
+        (Usage(2, 0, waits=1, queued_s=None), False, None),
+    ],
+)
+def test_which_of_ten_seconds_count_as_queued(monkeypatch, after, only_children, queued_s):
+    monkeypatch.setattr(system, "usage", iter([Usage(0, 0, 0, 0), after]).__next__)
+    monkeypatch.setattr(
+        "ucbench.bench.isolation.clocks.time", SimpleNamespace(perf_counter=iter([0, 10]).__next__)
+    )
+    assert timed(int, waits_only_for_children=only_children)[1].queued_s == queued_s
 
 
 def test_a_worker_warms_up_on_a_problem_whose_late_steps_need_other_kernels():

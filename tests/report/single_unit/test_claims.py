@@ -47,6 +47,13 @@ def test_a_fit_leaves_out_waiting_for_a_core_and_other_machines_extra_cells():
     assert "exponent 1.00 ± 0.00" in linear(View.of(record), "dpsp").evidence
 
 
+def test_halving_is_judged_without_the_wait_for_a_core():
+    busy = make_cell("dp", times=[9] * 3)
+    for sample in busy.samples:
+        sample.queued_s = 7.5
+    assert halves(view_of([make_cell(times=[1] * 3), busy]), "dp").holds is False
+
+
 def test_a_limit_that_a_busy_machine_used_up_is_no_evidence():
     stopped = make_cell(steps=70080, times=[], status="time_limit")
     stopped.samples[0].queued_s = 59.99

@@ -20,9 +20,10 @@ _ENOUGH_HORIZONS = 7
 _LEAST_HORIZONS = 3
 _LEAST_STEPS = 96
 _HORIZONS_A_DOUBLING = 3
-# A quick solver's fixed cost is a large part of its time, and it can afford the long horizons.
-_QUICK_SPAN = 8
-_QUICK_SHARE = 1 / 15  # of the budget; its horizons then fit into it three times or more
+# A solver is quick if its longest horizon takes this share of the budget: it can then afford long extra ones.
+_QUICK_SHARE = 1 / 15
+_QUICK_HORIZONS = 10
+_QUICK_SPANS = (2, 8)  # the least and the most by which its first extra horizon is shorter than its last
 
 
 def plan_extra_horizons(tasks: Sequence[Task], record: Record) -> list[Task]:
@@ -49,13 +50,27 @@ def extra_steps(cells: Sequence[Cell], budget_s: float) -> list[int]:
     They end at the longest that it has finished, which is so timed in turn with them, or else just
     below the first at which it hit a limit.
     """
-    times = {cell.steps: cell.time_s for cell in cells if cell.time_s and cell.revenue_eur is not None}
-    longest = max(times, default=0)
-    if not times or sum(steps * FIT_SPAN >= longest for steps in times) >= _ENOUGH_HORIZONS:
+    timed = sorted((c for c in cells if c.time_s and c.revenue_eur is not None), key=lambda cell: cell.steps)
+    if not timed or sum(cell.steps * FIT_SPAN >= timed[-1].steps for cell in timed) >= _ENOUGH_HORIZONS:
         return []
-    end = min((c.steps for c in cells if c.status in LIMITS and c.steps > longest), default=longest + 1)
-    span = _QUICK_SPAN if times[longest] < _QUICK_SHARE * budget_s else FIT_SPAN
-    first, last = (math.ceil(_HORIZONS_A_DOUBLING * math.log2(ratio)) for ratio in (1 / span, end / longest))
-    steps = (math.ceil(longest * 2 ** (number / _HORIZONS_A_DOUBLING)) for number in range(first, last))
-    chosen = [each for each in steps if _LEAST_STEPS <= each < end]
+    longest = timed[-1]
+    end = min((c.steps for c in cells if c.status in LIMITS and c.steps > longest.steps), default=None)
+    if end is None and (longest.time_s or 0.0) < _QUICK_SHARE * budget_s:
+        span = _quick_span(timed[0], longest)
+        shares = [span ** (number / (_QUICK_HORIZONS - 1) - 1) for number in range(_QUICK_HORIZONS)]
+    else:
+        count = math.floor(
+            _HORIZONS_A_DOUBLING * math.log2(FIT_SPAN * (end or longest.steps) / longest.steps)
+        )
+        shares = [2 ** (number / _HORIZONS_A_DOUBLING) / FIT_SPAN for number in range(count + 1)]
+    steps = sorted({math.ceil(longest.steps * share) for share in shares})
+    chosen = [each for each in steps if _LEAST_STEPS <= each < (end or math.inf)]
     return chosen if len(chosen) >= _LEAST_HORIZONS else []
+
+
+def _quick_span(shortest: Cell, longest: Cell) -> float:
+    """Down to where a call's fixed cost, for which a far shorter horizon stands, is half of the time."""
+    least, most = _QUICK_SPANS
+    if shortest.steps * FIT_SPAN > longest.steps:
+        return most
+    return min(max((longest.net_time_s or 0.0) / (shortest.net_time_s or 1.0) - 1, least), most)

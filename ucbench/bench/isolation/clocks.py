@@ -20,25 +20,25 @@ class Timing(NamedTuple):
 
 
 def timed(call: Callable[[], _Result], *, waits_only_for_children: bool = False) -> tuple[_Result, Timing]:
-    """The system does not tell for how long a finished child was queued. Where the call is known to wait
-    for nothing else, that is all of the time in which neither ran."""
-    cpu_before, queued_before = system.cpu_s(), system.queued_s()
+    """The call's result and its times.
+
+    A call that has waited for nothing was queued whenever it did not run, also while a virtual machine's
+    host had the core. So was one that is known to wait only for its children, whose queueing no system tells.
+    """
+    before = system.usage()
     begun = time.perf_counter()
     result = call()
     time_s = time.perf_counter() - begun
-    queued_after, cpu_after = system.queued_s(), system.cpu_s()
-    if cpu_before is None or cpu_after is None:
+    after = system.usage()
+    if before is None or after is None:
         return result, Timing(time_s, None, None)
-    own_s, children_s = (after - before for after, before in zip(cpu_after, cpu_before, strict=True))
-    cpu_s = own_s + children_s
-    idle_s = max(time_s - cpu_s, 0.0)
-    if waits_only_for_children and children_s:
-        queued_s = idle_s
-    elif queued_before is None or queued_after is None:
-        return result, Timing(time_s, None, round(cpu_s, 7))
-    else:
-        # The thread may have been queued just outside the clock, or by the call's own other threads.
-        queued_s = min(queued_after - queued_before, idle_s)
+    children_s = after.children_cpu_s - before.children_cpu_s
+    cpu_s = after.cpu_s - before.cpu_s + children_s
+    queued_s = max(time_s - cpu_s, 0.0)
+    if after.waits > before.waits and not (waits_only_for_children and children_s):
+        if before.queued_s is None or after.queued_s is None:
+            return result, Timing(time_s, None, round(cpu_s, 7))
+        queued_s = min(queued_s, after.queued_s - before.queued_s)
     return result, Timing(time_s, round(queued_s, 7), round(cpu_s, 7))
 
 

@@ -8,7 +8,7 @@ import sys
 import time
 from contextlib import suppress
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import psutil
 
@@ -68,22 +68,27 @@ def _status_mb(key: bytes) -> float:
     return int(Path("/proc/self/status").read_bytes().partition(key)[2].split(None, 1)[0]) * 1024 / MB
 
 
-def queued_s() -> float | None:
-    """For how long this thread has been ready to run with no core free, if the system tells."""
-    if _LINUX:
-        with suppress(OSError):
-            return int(Path("/proc/thread-self/schedstat").read_bytes().split()[1]) / 1e9
-    return None
+class Usage(NamedTuple):
+    """What this process has used so far."""
+
+    cpu_s: float
+    children_cpu_s: float  # of those that have ended
+    waits: int  # how often it has given its core up to wait for something
+    queued_s: float | None  # for how long this thread was ready to run with no core free
 
 
-def cpu_s() -> tuple[float, float] | None:
-    """The processor time of this process, and that of its finished children. Windows counts too coarsely."""
+def usage() -> Usage | None:
+    """Nothing on Windows, which counts processor time in ticks that are longer than many a solve."""
     if sys.platform == "win32":
         return None
     import resource
 
-    children = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return time.process_time(), children.ru_utime + children.ru_stime
+    queued_s = None
+    if _LINUX:
+        with suppress(OSError):
+            queued_s = int(Path("/proc/thread-self/schedstat").read_bytes().split()[1]) / 1e9
+    own, children = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    return Usage(time.process_time(), children.ru_utime + children.ru_stime, own.ru_nvcsw, queued_s)
 
 
 def try_lock(file: IO[bytes]) -> bool:

@@ -61,7 +61,7 @@ class _RequestHandler:
 
     def _solves(self, request: Request) -> Iterator[Solve]:
         """Each on a problem for which nothing is prepared, so that every sample pays for its set-up."""
-        if request.problem:  # just unpacked, which spares a fleet the copy
+        if request.purpose == Purpose.FIRST:  # just unpacked, which spares a fleet the copy
             yield partial(self._solver, self._problem, request.options)
         while True:
             yield partial(self._solver, replace(self._problem), request.options)

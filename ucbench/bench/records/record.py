@@ -118,9 +118,13 @@ class Cell:
         return None if stopped or not self.times_s else statistics.median(self.times_s)
 
     @property
+    def net_times_s(self) -> list[float]:
+        return [time for sample in self.samples if (time := sample.net_time_s) is not None]
+
+    @property
     def net_time_s(self) -> float | None:
         """As `time_s`, of the samples' net times."""
-        return self.time_s and statistics.median(filter(None, (each.net_time_s for each in self.samples)))
+        return self.time_s and statistics.median(self.net_times_s)
 
     @property
     def memory_mb(self) -> float | None:

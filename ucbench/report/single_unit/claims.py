@@ -48,7 +48,7 @@ def claims_table(view: View) -> Table:
         f"Linear means a growth exponent of at most {LINEAR_UP_TO} over the longer horizons, its 90 % margin "
         f"included. Revenues agree within {AGREE_WITHIN_PERCENT:g} % of the best. The paper measures "
         f"prediction against {CLASSIC_DP}; {WITHOUT_PREDICTION} differs from {WITH_PREDICTION} in "
-        "prediction alone."
+        "prediction alone. Times are without any wait for a free core."
     )
     milps = (
         f"The paper's claim on the MILP is about its own formulation, {PAPER_MILP}"
@@ -109,10 +109,10 @@ def halves(view: View, baseline: str) -> Judgement:
     if not pairs:
         return Judgement(None, f"no horizon that both {WITH_PREDICTION} and {baseline} finished")
     ours, other = pairs[-1]
-    speed_up = (other.time_s or 0.0) / (ours.time_s or 1.0)
+    speed_up = (other.net_time_s or 0.0) / (ours.net_time_s or 1.0)
     evidence = f"{wording.figure(speed_up)} times as fast at {ours.steps:,} steps"
-    doubled = [2 * time for time in ours.times_s]
-    p_value = min(p_greater(other.times_s, doubled), p_greater(doubled, other.times_s))
+    doubled = [2 * time for time in ours.net_times_s]
+    p_value = min(p_greater(other.net_times_s, doubled), p_greater(doubled, other.net_times_s))
     # Within a factor of two of the claim, noise could decide, so a rank test must agree.
     if 1 < speed_up < 4 and p_value > _ALPHA:
         return Judgement(None, f"{evidence}; the samples are too few or too noisy to tell that from 2")

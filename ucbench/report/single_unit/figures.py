@@ -90,11 +90,7 @@ def _draw_growth(view: View, solver: str, linear: Axes, logarithmic: Axes) -> No
         linear.plot(ends, [line.at(steps) for steps in ends], "--", color=colour, linewidth=1)
         ends = [longer[0][0], longer[-1][0]]
         logarithmic.plot(ends, [math.exp(power.at(math.log(steps))) for steps in ends], ":", color=colour)
-    asked = [
-        (cell.steps, [each.net_time_s for each in cell.samples if each.net_time_s])
-        for cell in view.series(solver)
-        if cell.status in SOLVED
-    ]
+    asked = [(cell.steps, cell.net_times_s) for cell in view.series(solver) if cell.status in SOLVED]
     hollow: dict[str, Any] = {"marker": solver_marker(solver), "ms": 4, "mfc": "white", "mew": 0.7}
     for axes in (linear, logarithmic):
         draw_samples(axes, solver, asked, text)
