@@ -12,7 +12,13 @@ from ucbench.inputs.series.options import ReadOptions
 if TYPE_CHECKING:
     from ucbench.inputs.series.reader import PriceSeries, StepSeries
 
-_CONFIG_KEYS = {"fuel": "fuel_eur_per_mwh", "co2": "co2_eur_per_t", "reserve": "price_eur_per_mw_h"}
+# What each kind of series is called, and its key in a config.
+_KINDS = {
+    "price": ("electricity", "prices"),
+    "fuel": ("fuel", "fuel_eur_per_mwh"),
+    "co2": ("CO2", "co2_eur_per_t"),
+    "reserve": ("reserve", "price_eur_per_mw_h"),
+}
 
 
 @with_price_options
@@ -59,6 +65,7 @@ def _facts(series: "PriceSeries | StepSeries") -> list[tuple[str, str]]:
         ]
     else:
         extent = [
+            ("Kind", f"{_KINDS[series.kind][0]} prices, by their unit"),
             ("Range", f"{when(0)} to {when(-1)}"),
             ("Values", f"{len(values)}, each of which holds until the next"),
         ]
@@ -78,7 +85,7 @@ def _config_line(series: "PriceSeries | StepSeries", options: ReadOptions) -> st
     """With the whole path and the zone, so that it means the same in any config."""
     from ucbench.inputs.series.messages import toml
 
-    key = _CONFIG_KEYS.get(getattr(series, "kind", "price"), "prices")
+    key = _KINDS[getattr(series, "kind", "price")][1]
     table = {"file": Path(series.path).absolute().as_posix(), **options.given()}
     return f"{key} = {toml(table | {'timezone': str(series.time_at(0).tzinfo)})}"
 

@@ -49,8 +49,8 @@ _SHARED_NAMES = {
     "CHF": "franc francs franken",
     "TRY": "lira liras",
     "JPY": "¥",
-    "INR": "rs rupee rupees",
-    "kr": "kr krona kronor krone kroner kronen",
+    "INR": "rupee rupees",
+    "kr": "krona kronor krone kroner kronen",
 }
 _HUNDREDTHS = {
     "EUR": "eurocent eurocents eurct eurc snt",
@@ -59,7 +59,7 @@ _HUNDREDTHS = {
     "USD": "usc",
     "SEK": "öre",
     "TRY": "kuruş kurus",
-    "PLN": "gr grosz groszy",
+    "PLN": "grosz groszy",
     "INR": "paise paisa",
 }
 _SHARED_HUNDREDTHS = {"EUR": "ct cts cent cents centimes céntimos centesimi", "USD": "¢", "kr": "øre ore"}
@@ -76,6 +76,8 @@ COUNTRIES = {
     "pesos?": {"MXN": "mexican", "CLP": "chilean", "COP": "colombian", "PHP": "philippine"},
     "liras?": {"TRY": "turkish"},
 }  # fmt: skip
+# Money, but whose is too open to guess.
+OPEN_NAMES = "pesos?|dinars?|dirhams?|ri[y]?als?|shillings?|crowns?|korun[ay]?|rupiah|ringgit|manat|soles"
 SIGNS = "$¢£¤¥฿\u20a0-\u20bf円元원"  # for a character class
 
 
@@ -95,7 +97,12 @@ _ANYWHERE = (
     | _by_word(_SHARED_NAMES, shared=True)
 )
 _CENTS = _by_word(_HUNDREDTHS, 0.01) | _by_word(_SHARED_HUNDREDTHS, 0.01, shared=True)
-_IN_PLACE = {code.lower(): Money(code) for code in _OTHER_CODES.split()} | _by_word(_NAMES_IN_PLACE) | _CENTS
+_IN_PLACE = (
+    {code.lower(): Money(code) for code in _OTHER_CODES.split()}
+    | _by_word(_NAMES_IN_PLACE)
+    | _by_word({"INR": "rs", "kr": "kr"}, shared=True)
+    | _CENTS
+)
 
 
 def money_of(word: str, *, in_place: bool = True) -> Money | None:

@@ -9,7 +9,7 @@ from ucbench.inputs.series.layout.rows import Rows
 from ucbench.inputs.series.messages import fix, quoted
 from ucbench.inputs.series.values.conversion import WITHOUT_MONEY
 from ucbench.inputs.series.values.numbers import BLANKS, UNIT_IN_CELL
-from ucbench.inputs.series.values.units import Kind, Unit, left_over, read_unit
+from ucbench.inputs.series.values.units import Kind, Unit, is_unit, left_over, read_lone_unit, read_unit
 from ucbench.model.errors import InputError
 
 _MOST_UNITS = 100
@@ -30,7 +30,7 @@ def stated_unit(candidate: Candidate, rows: Rows, kind: Kind, given: str | None)
 
 
 def _given_unit(text: str) -> Unit:
-    unit = read_unit(text)
+    unit = read_lone_unit(text)
     strange = [word for word in left_over(text) if word not in _JOINING_WORDS]
     words = unit.unknown_money or unit.unknown_measure or " ".join(strange)
     if words or not (unit or text.strip() == "1"):
@@ -48,14 +48,15 @@ def _unit_in_file(candidate: Candidate, rows: Rows, kind: Kind) -> Unit:
     if candidate.is_misnamed and not unit.per:
         unit = replace(unit, measures=())  # the MW of a column that the user calls a price
     for line, text in _units_in_rows(rows):
-        found = read_unit(text)
+        found = read_lone_unit(text)
         unit = unit.completed_by(found)
         if unit.contradicts(found):
             raise InputError(
                 f"{sheet.place(line)}: the unit {quoted(text)} differs from the one before it; keep the rows "
                 f"of one unit with --where, or name the unit of all with {fix('unit', 'UNIT')}"
             )
-    for text in (candidate.group, sheet.remarks, *reversed(candidate.table.title), sheet.name):
+    groups = [value for _, value in candidate.keys if is_unit(value) or read_unit(value).per]
+    for text in (*groups, sheet.remarks, *reversed(candidate.table.title), sheet.name):
         found = read_unit(text)
         # A title may speak of other columns' units too: "Prices and volumes (MWh)".
         if kind != "factor" and (found.per or found.has_money) != (kind in WITHOUT_MONEY):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from ucbench.inputs.series.values.currencies import COUNTRIES, SIGNS, Money, money_of
+from ucbench.inputs.series.values.currencies import COUNTRIES, OPEN_NAMES, SIGNS, Money, money_of
 
 # What a series is read as. With a `scale`, a limit is "scaled_power", and may be given in shares.
 Kind = Literal[
@@ -34,7 +34,7 @@ _RESPELLINGS = (
     (rf"({_PER})(?:start(?:.?up)?|stop|shut.?down)\b", r"\1start"),
     ("per cent|percent|prozent", "%"),
     (rf"\bc ?(?=€|{_PER})", "cent "),
-    (rf"\bp ?(?={_PER})", "pence "),
+    (rf"\bp ?(?={_PER})|(?<=\()p(?=\))", "pence "),
 )
 _ALWAYS = r"[kmg]w·h|[kmg]wh|mmbtu|(?:gj|therm|[kmg]w|kg|bbl)\b"
 # These are measures only behind a slash or "per". Some are here only so that they can be refused.
@@ -44,7 +44,9 @@ _MEASURE = re.compile(
 )
 _WORD = rf"[{SIGNS}]|[^\W\d{SIGNS}]+"
 _BEFORE_MEASURE = re.compile(r"([^\s(\[,;:]+?)[\s)\]]*$")
-_SET_APART = re.compile(rf"(?:^|[(\[]|\b(?:in|en|currency):? ) ?({_WORD})\.? ?(?:$|[)\],])")
+_SET_APART = re.compile(rf"(?:[(\[]|\b(?:in|en|currency):? ) ?({_WORD})\.? ?(?:$|[)\],])")
+# Links, and areas such as (RS) or (CT), whose letters also spell money.
+_NO_UNIT = re.compile(r"\w+://\S+|[(\[](?!TL|[KMG]W|GJ)[A-Z]{2}[)\]]")
 # What may stand where a currency would, and is none.
 _NO_CURRENCY = re.compile(
     r"cost|value|rate|tarif|averag|mean|ahead|spot|currency|währung|wert|kosten|fee|charge|margin|markup"
@@ -124,7 +126,9 @@ def words_of(name: str) -> str:
 
 
 def _respelled(text: str) -> str:
-    text = text[:2000].replace("\u00e2\u201a\u00ac", "€")  # as the wrong code page leaves it
+    text = _NO_UNIT.sub(" ", text[:2000]).replace(
+        "\u00e2\u201a\u00ac", "€"
+    )  # as the wrong code page leaves it
     text = re.sub(r"(?i)(per_[km]w)_h(?![a-z])", r"\1/h", unicodedata.normalize("NFKC", text))
     words = " ".join(words_of(text.replace("GBp", "pence").replace("PhP", "PHP")).split())
     for pattern, replacement in _RESPELLINGS:
@@ -144,6 +148,9 @@ def read_unit(text: str) -> Unit:
         for each in found
     )
     money, unknown_money = _read_money(words, found)
+    if not money:  # "Prices per hour" tells how often they come
+        measures = tuple(each for each in measures if each.name not in ("h", "start"))
+        unknown_money *= bool(measures) or not found
     unknown_measure = _unknown_measure(words, measures)
     if "%" in words and not (measures or unknown_measure or money):
         measures = (Measure("%"),)
@@ -153,13 +160,20 @@ def read_unit(text: str) -> Unit:
 def _read_money(words: str, measures: list[re.Match[str]]) -> tuple[Money | None, str]:
     """The currency, or else the words that stand in its place."""
     before = [(each, _BEFORE_MEASURE.search(words[: each.start()][-40:])) for each in measures]
-    beside = [word for _, last in before if last for word in re.findall(_WORD, last[1])]
+    beside = [
+        word
+        for each, last in before
+        if last and (each["per"] or "h" in each["name"])
+        for word in re.findall(_WORD, last[1])
+    ]
     placed = {*beside, *_SET_APART.findall(words)}
     rest = re.findall(rf"{_WORD}|\d+", _MEASURE.sub(" ", words))
+    if any(each["name"] in ("kwh", "therm", "th") for each in measures):
+        placed.update(filter(_is_cent, rest))
     named = {word: money for word in rest if (money := money_of(word, in_place=word in placed))}
     if not named:
         strange = [last[1] for each, last in before if each["per"] and last and _may_be_money(last[1])]
-        strange += re.findall(rf"[{SIGNS}]|(?<=currency: )\w+", words)
+        strange += re.findall(rf"[{SIGNS}]|(?<=currency: )\w+|\b(?:{OPEN_NAMES})\b", words)
         return None, next(iter(strange), "")
     settled = [word for word in named if not named[word].shared]
     settled = [word for word in settled if word in beside] or settled
@@ -183,14 +197,20 @@ def _unknown_measure(words: str, measures: tuple[Measure, ...]) -> str:
         return rate[0]
     if any(each.per for each in measures):
         return ""
-    divided = re.findall(rf"({_WORD})\.? ?{_PER}([^)\],;]{{1,40}})", words)
-    return next(
-        (by.strip() for money, by in divided if money_of(money, in_place=False) or _is_cent(money)), ""
-    )
+    for word, by in re.findall(rf"({_WORD})\.? ?{_PER}([^)\],;]{{1,40}})", words):
+        is_money = money_of(word, in_place=False) or _is_cent(word) or word in ("kr", "rs", "tl")
+        if is_money and not _PRICE_WORDS.search(by):  # but for a name in two languages
+            return str(by.strip())
+    return ""
 
 
 def _is_cent(word: str) -> bool:
     return (money := money_of(word)) is not None and money.size < 1
+
+
+def read_lone_unit(text: str) -> Unit:
+    """Of a text that is meant as a unit and nothing else, so that `TL` is money and no place."""
+    return read_unit(f"in {text}")
 
 
 def left_over(text: str) -> list[str]:
