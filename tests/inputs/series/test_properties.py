@@ -7,8 +7,9 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.inputs.series.files import LAYOUTS, Files, facts, times
+from tests.inputs.series.files import LAYOUTS, PRICE_FILES, Files, facts, ramp, times
 from tests.inputs.series.formats.test_forms import CONTAINERS, zipped
+from tests.inputs.series.markets import rows, steps_of
 from ucbench import InputError
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.inputs.series.reader import read_prices, read_step_series
@@ -80,9 +81,59 @@ def test_round_trip(tmp_path_factory, written):
     assert facts(Files(tmp_path_factory.getbasetemp()).read(content)) == expected
 
 
+# A header, a row's cells, and the options that they need.
+MARKET_TIMES = [
+    ("Date;Period", "{s:%Y-%m-%d};{n}", {}),
+    ("Tarih;Dilim", "{s:%d.%m.%Y};{n}", {}),
+    ("Y;M;D;N", "{s:%Y;%m;%d};{n}", {}),
+    ("a;b;c;d", "{s:%m;%Y;%d};{n}", {"time_column": "b,a,c", "period_column": "d"}),
+    ("Interval ending", "{e:%Y/%m/%d %H:%M:%S}", {}),
+    ("Stamp", "{e:%Y-%m-%d %H:%M}", {}),
+    ("Stamp", "{e:%Y-%m-%dT%H:%M%z}", {"stamps": "end"}),
+    ("Local;GMT end", "{e:%d %b %Y %H:%M};{utc_end:%d %b %Y %H:%M}", {}),
+    ("Booked;Day;Clock", "{utc:%Y-%m-%d %H:%M};{s:%Y%m%d;%H%M}", {"time_column": "Day,Clock"}),
+]
+MARKET_UNITS = [("A$/MWh", "AUD", "{p}"), ("TL per kWh", "TRY", "{tenth:.4f}"), ("Ft/MWh", "HUF", "{comma}")]
+CLOCK_CHANGES = {
+    "Europe/London": ("2024-03-30", "2024-10-26"),
+    "America/Chicago": ("2024-03-09", "2024-11-02"),
+    "Australia/Adelaide": ("2024-04-06", "2024-10-05"),
+    "Asia/Kolkata": ("2024-12-31",),
+}
+
+
+@st.composite
+def market_files(draw):
+    def pick(choices):
+        return draw(st.sampled_from(list(choices)))
+
+    zone, minutes = pick(CLOCK_CHANGES), pick([10, 15, 30, 60])
+    steps = steps_of(zone, pick(CLOCK_CHANGES[zone]), minutes)
+    (names, cells, options), (unit, currency, price) = pick(MARKET_TIMES), pick(MARKET_UNITS)
+    title, name, said_unit = pick(
+        [("", f"Price [{unit}]", None), (f"In {unit}\n", "Price", None), ("", "MW", unit)]
+    )
+    hubs = pick([["N 1"], ["N 1", "N 10"], ["S", "N 1"]])
+    forms = (f"{cells};{hub};{price if hub == 'N 1' else '3'};6000" for hub in hubs)
+    write = rows(f"{title}{names};Hub;{name};Demand", *forms)
+    cut = draw(st.integers(2, len(steps) - 2))
+    parts = pick([[steps], [steps[:cut], steps[cut:]]])
+    content = zipped(**{f"{at}.csv": write(part) for at, part in enumerate(parts)})
+    options = options | {"timezone": zone, "column": name, "where": {"Hub": "N 1"}, "unit": said_unit}
+    return content, options, (steps[0].start.isoformat(), minutes, ramp(len(steps)), currency)
+
+
+@settings(max_examples=80)
+@given(market_files())
+def test_round_trip_of_other_markets(tmp_path_factory, written):
+    content, options, expected = written
+    series = Files(tmp_path_factory.getbasetemp()).read(content, **options)
+    assert (*facts(series), series.currency) == expected
+
+
 SAMPLES = [path.read_bytes() for path in sorted(LAYOUTS.glob("october/*"))]
 SAMPLES += [CONTAINERS[name] for name in ("gzip", "parquet with a zone", "xls", "xlsx")]
-SAMPLES += [CONTAINERS["JSON lists"].encode()]
+SAMPLES += [CONTAINERS["JSON lists"].encode(), (PRICE_FILES / "entsoe_a03.xml").read_bytes()]
 SCRAPS = [
     b"",
     b'"',

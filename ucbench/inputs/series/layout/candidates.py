@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from ucbench.inputs.series.layout.table import Column, Table
-from ucbench.inputs.series.layout.times.period_columns import HOUR_NAMES
+from ucbench.inputs.series.layout.times.period_columns import HOUR_NAMES, KEY_NAMES
 from ucbench.inputs.series.layout.times.time_columns import TimeColumns, find_time_columns
 from ucbench.inputs.series.messages import quoted
 from ucbench.inputs.series.options import ReadOptions
@@ -23,7 +23,6 @@ from ucbench.inputs.series.values.units import is_unit
 _FEWEST_SLOTS = 23
 _MOST_GROUPS = 200
 _BETWEEN = "\x1f"
-_KEY_NAMES = r"sequen|\b(id|zone|area|node|code|resolution|version)\b"
 _AREA_NAMES = r"^(\w+ )?(area|zone|country|region|node|sequence)$"
 _CURRENCY_NAMES = r"^(price )?(currency|ccy|währung|valuta|waluta|moneda|devise)( code| unit)?$"
 _UNIT_NAMES = rf"^(currency|units?|einheit|uom)\b|\bunits?$|{_CURRENCY_NAMES}"
@@ -149,7 +148,7 @@ def _find_keys(columns: list[Column], base: pl.DataFrame) -> list[Column]:
     labels = [
         each
         for each in columns
-        if each.sample and (each.is_named(_KEY_NAMES) or not each.mostly(looks_like_number))
+        if each.sample and (each.is_named(KEY_NAMES) or not each.mostly(looks_like_number))
     ]
     if not labels:
         return []

@@ -93,8 +93,15 @@ def _rivals(
     """Other columns that could be the price, although the names point to this one."""
     if kind in WITHOUT_MONEY or is_just_price(chosen.label):
         return []
-    if not suits(chosen, kind):  # it is merely what is left, and one whole number throughout is no price
-        return unsuited if kind == "price" and chosen.is_whole and len(set(chosen.sample)) == 1 else []
+    if (
+        kind == "price"
+        and holds_prices(chosen.label) is None
+        and chosen.is_whole
+        and len(set(chosen.sample)) == 1
+    ):
+        return unsuited  # it is merely what is left, and one whole number throughout is hardly a price
+    if not suits(chosen, kind):
+        return []
     others = [
         each for each in suited if each.count and holds_prices(each.name) is None and each is not chosen
     ]

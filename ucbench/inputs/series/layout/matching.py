@@ -23,7 +23,7 @@ def suits(candidate: Candidate, kind: Kind) -> bool | None:
     """The column's own name is heard first, then its sheet's name, and last the title."""
     sheet, title, own = candidate.table.sheet.name, " ".join(candidate.table.title), candidate.own_name
     if (
-        holds_prices(own) is None
+        holds_prices(candidate.label) is None
         and re.search(_IDENTIFIERS, words_of(candidate.label))
         and candidate.is_whole
     ):

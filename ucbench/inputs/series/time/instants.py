@@ -37,7 +37,10 @@ def find_instants(
     written = stamps.offset != NO_OFFSET
     are_ends = options.stamps == "end" if options.stamps else marks_ends(stamps, times, zone, notices)
     clock = _LocalClock(rows, stamps, values, zone, is_stated=times.zone is not None)
-    if times.numbered:
+    first_length = rows.length(0) if stamps.length is None else stamps.length[0]
+    if first_length and HOUR < first_length < DAY and np.diff(np.unique(clock.wall)).min(initial=DAY) > HOUR:
+        clock.after = clock.before  # a block of several hours that begins as the clock changes begins once
+    elif times.numbered:
         clock.count_from_midnight()
     if are_ends and not times.numbered:
         seconds, exists = _from_ends(clock, written, DAY if times.dates_only else HOUR, notices)

@@ -84,7 +84,9 @@ def conversion(unit: Unit, kind: Kind) -> Conversion:
         target = "MW"
     money = unit.money or Money("EUR")
     if money.size < 1 and measure is None:
-        raise InputError(f"the values are in cents, but of what is not said; say it with {_say('ct/kWh')}")
+        raise InputError(
+            f"the values are in cents, but of what is not said; say it as in {_say(_example(money, 'kWh'))}"
+        )
     factor *= money.size
     paid = money.code if money.size == 1 else f"{money.size:g} {money.code}".replace("0.01 EUR", "ct")
     wanted, stated = f"{money.code}/{target}", f"{paid}/{spelled}"
@@ -136,11 +138,15 @@ def _money_assumption(
         return _assumption("currency" if measure else "unit", taken, f"EUR/{by}")
     if money.shared and money.shared not in ("ct", "cent"):
         taken = f"which was taken as {paid}" if money.code != "kr" else "which does not name the country"
-        example = f"{'NOK' if money.code == 'kr' else money.code}{' cent' * (money.size < 1)}/{by}"
-        return f"the file says {quoted(money.shared)}, {taken}; to name the currency, use {_say(example)}"
+        advice = f"to name the currency, use {_say(_example(money, by))}"
+        return f"the file says {quoted(money.shared)}, {taken}; {advice}"
     if measure is None and kind != "start_cost":
         return _assumption("measure", f"{paid}/{by}", f"{paid}/{by}")
     return None
+
+
+def _example(money: Money, by: str) -> str:
+    return f"{'NOK' if money.code == 'kr' else money.code}{' cent' * (money.size < 1)}/{by}"
 
 
 def _assumption(missing: str, taken: str, example: str) -> str:

@@ -12,7 +12,8 @@ from ucbench.inputs.series.values.conversion import Conversion
 from ucbench.inputs.series.values.grid import Grid
 from ucbench.model.problem import Floats
 
-_LONG_RUN_OF_ZEROS = 6 * HOUR
+_ZEROS_AT_THE_END = 6 * HOUR
+_ZEROS_INSIDE = 10 * HOUR  # Germany's true prices of 2024 are zero for up to eight
 SHORT_DAY = 23 * HOUR
 _STAND_INS = (-99_999, -9_999, -999, 99_999, 999_999)  # what some programs write for "no value"
 
@@ -22,10 +23,10 @@ def doubtful_prices(grid: Grid, unit: Conversion, zone: tzinfo) -> Iterator[str]
     if not values.all():
         edges = grid.first + grid.step * np.arange(len(values) + 1)
         zeros = int(np.argmax(values[::-1] != 0)) if values.any() else len(values)
-        if zeros >= 4 and zeros * grid.step >= _LONG_RUN_OF_ZEROS:
+        if zeros >= 4 and zeros * grid.step >= _ZEROS_AT_THE_END:
             since = shown(edges[-1 - zeros], zone)
             yield f"the last {zeros:,} prices, from {since}, are all zero; perhaps they are not yet published"
-        yield from runs_of_zeros(edges, values, zone, _LONG_RUN_OF_ZEROS)
+        yield from runs_of_zeros(edges, values, zone, _ZEROS_INSIDE)
         yield from _zero_in_autumn(edges, values, zone)
     if not unit.stated and len(values) >= 24 and 0 < np.abs(values).max() < 2:
         yield f"all prices are below 2; if they are per kWh, use {fix('unit', 'EUR/kWh')}"

@@ -75,9 +75,11 @@ def _advice(rows: Rows, parts: list[Candidate], first: int, second: int) -> str:
             f". The rows differ in {quoted(column.label)}: pick those of one series, as with "
             f"{fix_where(column.label, column.cells[at])}, from:{listed(values)}\n"
         )
-    if times.dates_only and sum(bool(each.sample) for each in table.columns) > 2:
+    if (times.dates_only or (times.numbered and not texts)) and sum(
+        bool(each.sample) for each in table.columns
+    ) > 2:
         advice = (advice or ". ") + (
-            f"If a column has the hour or period of the day, name it with {fix('period_column', 'NAME')}:"
-            + with_examples(table)
+            f"If a column has the period of the day, name it with {fix('period_column', 'NAME')}, and if "
+            "two have the hour and its parts, name both, as in HOUR,MINUTE:" + with_examples(table)
         )
     return advice.rstrip()

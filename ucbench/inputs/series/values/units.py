@@ -1,52 +1,28 @@
 """What a text says of a unit, and what a column's name says of whether it holds prices at all."""
 
 import re
-import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from ucbench.inputs.series.values.currencies import COUNTRIES, OPEN_NAMES, SIGNS, Money, money_of
+from ucbench.inputs.series.values.currencies import OPEN_NAMES, SIGNS, Money, money_of
+from ucbench.inputs.series.values.spelling import PER, respelled
+from ucbench.inputs.series.values.spelling import words_of as words_of
 
 # What a series is read as. With a `scale`, a limit is "scaled_power", and may be given in shares.
 Kind = Literal[
     "price", "fuel", "co2", "markup", "om", "vom", "start_cost", "reserve", "factor", "power", "scaled_power"
 ]
 
-_PER = r"(?:/ ?|\b(?:per|pro|je|par|por)\b ?)"
-_HOUR = r"(?:h|hrs?|hours?|stunden?|std|heures?|horas?|ora|uur|timm?e|ч|час|год)\b"
-# Applied in turn, these leave one spelling of each measure.
-_RESPELLINGS = (
-    (r"\bkilo.?(?:watt(?:s\b)?|vatios?)|квт", "kw"),
-    (r"\bm[eé]ga.?(?:watt(?:s\b)?|vatios?)|мвт", "mw"),
-    (r"\bgiga.?watt(?:s\b)?", "gw"),
-    ("兆瓦[时時]", "mwh"),
-    ("千瓦[时時]", "kwh"),
-    (rf"\b([kmg]) ?w ?[-·⋅∙*.\u00d7]? ?{_HOUR}|([kmg])wh", r" \1\2wh"),
-    (rf"({_PER}\(?[kmg]w)\)? ?(?:{_PER}|and |und ){_HOUR}", r"\1·h"),
-    (r"\b(?:million|mio\.?|mm) ?(?:btus?|british thermal units?)|mmbtus?", " mmbtu"),
-    (r"\bde[ck]atherms?\b|\bdth\b", "mmbtu"),
-    (r"\b([gmt])(?:iga|ega|era) ?joules?", r"\1j"),
-    (r"\btherms\b|\bthm\b", "therm"),
-    (r"\bshort tons?\b", "shortton"),
-    (rf"({_PER})(?:metric |m(?=t\b))?(?:t(?:on+(?:e|elada)?[ns]?)?(?: ?co2\w*)?|eua|allowance)\b", r"\1t"),
-    (rf"({_PER}){_HOUR}", r"\1h"),
-    (rf"({_PER})(?:start(?:.?up)?|stop|shut.?down)\b", r"\1start"),
-    ("per cent|percent|prozent", "%"),
-    (rf"\bc ?(?=€|{_PER})", "cent "),
-    (rf"\bp ?(?={_PER})|(?<=\()p(?=\))", "pence "),
-)
 _ALWAYS = r"[kmg]w·h|[kmg]wh|mmbtu|(?:gj|therm|[kmg]w|kg|bbl)\b"
 # These are measures only behind a slash or "per". Some are here only so that they can be refused.
 _DIVIDING = r"t|th|h|mj|tj|gcal|start|shortton|lbs?|wh|m?btu|[ns]?m3|[mc]cf|barrel|gal(?:lon)?|lit(?:re|er)"
 _MEASURE = re.compile(
-    rf"(?P<per>{_PER}\(?(?P<count>10*(?:[,. ]000)?)? ?)?\b(?P<name>{_ALWAYS}|(?(per)(?:{_DIVIDING})\b|(?!)))"
+    rf"(?P<per>{PER}\(?(?P<count>10*(?:[,. ]000)?)? ?)?\b(?P<name>{_ALWAYS}|(?(per)(?:{_DIVIDING})\b|(?!)))"
 )
 _WORD = rf"[{SIGNS}]|[^\W\d{SIGNS}]+"
 _BEFORE_MEASURE = re.compile(r"([^\s(\[,;:]+?)[\s)\]]*$")
 _SET_APART = re.compile(rf"(?:[(\[]|\b(?:in|en|currency):? ) ?({_WORD})\.? ?(?:$|[)\],])")
-# Links, and areas such as (RS) or (CT), whose letters also spell money.
-_NO_UNIT = re.compile(r"\w+://\S+|[(\[](?!TL|[KMG]W|GJ)[A-Z]{2}[)\]]")
 # What may stand where a currency would, and is none.
 _NO_CURRENCY = re.compile(
     r"cost|value|rate|tarif|averag|mean|ahead|spot|currency|währung|wert|kosten|fee|charge|margin|markup"
@@ -55,7 +31,7 @@ _NO_CURRENCY = re.compile(
 _THOUSANDS = ("k", "thousand", "thousands", "tsd", "tausend", "1000", "000")
 _OTHER_MULTIPLES = ("m", "mn", "mio", "million", "millions", "milli", "bn", "100", "hundred", "lakh", "crore")
 _PER_TIME = re.compile(
-    rf"\b[kmg]w\)? ?(?:{_PER}(?!block|product|period|interval|isp|ptu|mtu)\w+"
+    rf"\b[kmg]w\)? ?(?:{PER}(?!block|product|period|interval|isp|ptu|mtu)\w+"
     r"|-? ?(?:day|week|month|year|yr)\b)"
 )
 _PRICE_WORDS = re.compile(
@@ -119,29 +95,9 @@ class Unit:
         return is_unknown or any(measure.name not in names for measure in other.measures)
 
 
-def words_of(name: str) -> str:
-    """Lower case, with spaces for underscores and between the words of `SpotPriceEUR`."""
-    spaced = re.sub(r"(?i)([kmg]wh?|mmbtu)(?=$|[\W_]|(?<=h))", lambda match: match[0].lower(), name)
-    return re.sub(r"_|(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{3})(?=[kmg]wh)", " ", spaced).lower()
-
-
-def _respelled(text: str) -> str:
-    text = _NO_UNIT.sub(" ", text[:2000]).replace(
-        "\u00e2\u201a\u00ac", "€"
-    )  # as the wrong code page leaves it
-    text = re.sub(r"(?i)(per_[km]w)_h(?![a-z])", r"\1/h", unicodedata.normalize("NFKC", text))
-    words = " ".join(words_of(text.replace("GBp", "pence").replace("PhP", "PHP")).split())
-    for pattern, replacement in _RESPELLINGS:
-        words = re.sub(pattern, replacement, words)
-    for name, countries in COUNTRIES.items():
-        for code, country in countries.items() if re.search(name, words) else ():
-            words = re.sub(rf"\b(?:{country}) ?({name})(?![a-z])", rf"{code.lower()} \1", words)
-    return " ".join(words.split())
-
-
 @lru_cache(maxsize=1024)
 def read_unit(text: str) -> Unit:
-    words = _respelled(text)
+    words = respelled(text)
     found = list(_MEASURE.finditer(words))
     measures = tuple(
         Measure(each["name"], bool(each["per"]), float(re.sub(r"\D", "", each["count"] or "1")[:12]))
@@ -197,7 +153,7 @@ def _unknown_measure(words: str, measures: tuple[Measure, ...]) -> str:
         return rate[0]
     if any(each.per for each in measures):
         return ""
-    for word, by in re.findall(rf"({_WORD})\.? ?{_PER}([^)\],;]{{1,40}})", words):
+    for word, by in re.findall(rf"({_WORD})\.? ?{PER}([^)\],;]{{1,40}})", words):
         is_money = money_of(word, in_place=False) or _is_cent(word) or word in ("kr", "rs", "tl")
         if is_money and not _PRICE_WORDS.search(by):  # but for a name in two languages
             return str(by.strip())
@@ -215,7 +171,7 @@ def read_lone_unit(text: str) -> Unit:
 
 def left_over(text: str) -> list[str]:
     """The words of a text that are no part of a unit."""
-    words = re.findall(_WORD, _MEASURE.sub(" ", _respelled(text)))
+    words = re.findall(_WORD, _MEASURE.sub(" ", respelled(text)))
     return [word for word in words if not money_of(word) and word not in ("in", "c", "p", *_THOUSANDS)]
 
 

@@ -13,10 +13,12 @@ HOUR_NAMES = r"hour|stunde|heure|\b(h?ora|uur|h[re]?)\b"
 PERIOD_NAMES = (
     rf"{HOUR_NAMES}|period|interval|slot|block|quarter|viertel|\b(sp|ptu|isp|mtu|qh?|time|(uhr)?zeit)\b"
 )
+KEY_NAMES = r"sequen|scenario|\b(id|zone|area|node|code|resolution|version)\b"
+_LABEL = r"^([A-Za-z]+)[_ ]?"  # the POS of POS_001
 _MINUTE = r"^(minutes?|min)$"
 _BLOCK = r"^(?:([A-Za-z]+)[_ ]?)?([01]\d|2[0-3])[_-]([01]\d|2[0-4])$"  # POS_00_04
 _PARTS_OF_AN_HOUR = (2, 3, 4, 6, 12)
-_FEWEST_PERIODS = 6  # for a column to count as periods whatever its name
+_FEWEST_PERIODS = 23  # for a column to count as periods whatever its name
 
 
 def find_periods(columns: list[Column], days: pl.Series, named: list[Column]) -> list[Column]:
@@ -30,19 +32,21 @@ def find_periods(columns: list[Column], days: pl.Series, named: list[Column]) ->
     likely = [each for each in counters if each.is_named(PERIOD_NAMES) or each in named]
     # Without a header, the counter stands right behind the date, and before the values.
     likely = likely or [each for each in counters[:1] if not each.name and each is not columns[-1]]
-    likely = likely or [each for each in counters if each is not columns[-1] and _counts_up(each, days)][:1]
+    unnamed = [each for each in counters if each is not columns[-1] and not each.is_named(KEY_NAMES)]
+    likely = likely or [each for each in unnamed if _counts_up(each, days)][:1]
+    likely.sort(key=lambda each: not each.is_named(HOUR_NAMES))
     minutes = [each for each in counters if each.is_named(_MINUTE)]
-    for hour in sorted(likely, key=lambda each: not each.is_named(HOUR_NAMES))[:1]:
+    for hour in likely[:1]:
         parts = minutes or [each for each in likely if each is not hour and _divides(hour, each, days)]
         if parts and (not named or named[0] in (hour, parts[0])):
             return [hour, parts[0]]
     # Quarter-hours from 1 to 96 may have their hours beside them.
-    finer = [each for each in likely[1:] if _counts_up(each, days)]
-    return named or sorted(likely[:1] + finer, key=lambda each: -each.filled.n_unique())[:1]
+    counting = [each for each in likely if _counts_up(each, days)] if len(likely) > 1 else []
+    return named or sorted(counting, key=lambda each: -each.filled.n_unique())[:1] or likely[:1]
 
 
 def _numbers(column: Column) -> pl.Series:
-    return column.cells.cast(pl.Float64, strict=False)
+    return column.cells.str.replace(_LABEL, "").cast(pl.Float64, strict=False)
 
 
 def _counts_up(column: Column, days: pl.Series) -> bool:
@@ -79,15 +83,19 @@ def period_texts(periods: list[Column]) -> tuple[pl.Series, bool]:
     return (hours.cells + " +" + minutes.cast(pl.String).fill_null("?")).set(hours.cells == "", ""), True
 
 
-def as_clock(column: Column) -> tuple[Column, Column | None] | None:
-    """Blocks such as `POS_00_04`, or times such as `0030`, as times of day; and the blocks' labels."""
+def labels_of(column: Column) -> list[Column]:
+    """What stands before the hours or the number, as in `POS_00_04`, may tell several series apart."""
+    if not column.mostly(lambda cell: re.match(_LABEL, cell)):
+        return []
+    return [replace(column, cells=column.cells.str.extract(_LABEL, 1).fill_null(""))]
+
+
+def as_clock(column: Column) -> pl.Series | None:
+    """Blocks such as `POS_00_04`, or times such as `0030`, as times of day."""
     if column.mostly(lambda cell: (block := re.match(_BLOCK, cell)) and block[2] < block[3]):
-        labels = column.cells.str.extract(_BLOCK, 1).fill_null("")
-        return replace(column, cells=column.cells.str.replace(_BLOCK, "${2}-${3}")), replace(
-            column, cells=labels
-        )
+        return column.cells.str.replace(_BLOCK, "${2}-${3}")
     is_clock = column.mostly(lambda cell: re.fullmatch(r"(([01]?\d|2[0-4])?[0-5])?[05]", cell))
     if column.is_named(PERIOD_NAMES) and is_clock and (_numbers(column) >= 2300).any():
         cells = column.cells.str.zfill(4).str.replace(r"^(\d\d)(\d\d)$", "${1}:${2}")
-        return replace(column, cells=cells.set(column.cells == "", "")), None
+        return cells.set(column.cells == "", "")
     return None

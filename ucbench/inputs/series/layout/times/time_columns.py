@@ -10,7 +10,13 @@ import polars as pl
 from ucbench.inputs.series.layout.names import named_columns, with_examples
 from ucbench.inputs.series.layout.table import Column, Table
 from ucbench.inputs.series.layout.times import date_columns as dates
-from ucbench.inputs.series.layout.times.period_columns import HOUR_NAMES, as_clock, find_periods, period_texts
+from ucbench.inputs.series.layout.times.period_columns import (
+    HOUR_NAMES,
+    as_clock,
+    find_periods,
+    labels_of,
+    period_texts,
+)
 from ucbench.inputs.series.messages import quoted
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.inputs.series.time.clocks import RANGE_END, looks_like_clock
@@ -111,12 +117,12 @@ def _time_columns(
     if has_times and periods:
         notices = (f"{quoted(main.label)} has times of day, so {quoted(periods[0].label)} is not used",)
     hours: list[Column] = []
-    labels, numbered = None, False
+    numbered = False
     if clock or not has_times:
         hours = [clock] if clock else _find_hours(others, clocks, texts["day"], periods)
     if hours and _holds_clocks(hours[0]):
-        written, labels = as_clock(hours[0]) or (hours[0], None)
-        texts = _with_clock(texts, written.cells)
+        rewritten = as_clock(hours[0])
+        texts = _with_clock(texts, hours[0].cells if rewritten is None else rewritten)
     elif hours:
         cells, numbered = period_texts(hours)
         texts = _with_clock(texts, cells)
@@ -145,7 +151,7 @@ def _time_columns(
         + periods
         + flags
         + [each for each in columns if each.is_named(_CALENDAR)],
-        labels=[labels] if labels else [],
+        labels=labels_of(source) if hours else [],
         numbered=numbered,
         counts_hours=numbered and source.is_named(HOUR_NAMES),
         dates_only=not (has_times or hours),
@@ -159,7 +165,9 @@ def _find_hours(
     others: list[Column], clocks: list[Column], days: pl.Series, periods: list[Column]
 ) -> list[Column]:
     if not periods:
-        blocks = [each for each in others if as_clock(each)] if days.n_unique() < len(days) else []
+        blocks = (
+            [each for each in others if as_clock(each) is not None] if days.n_unique() < len(days) else []
+        )
         if written := sorted(clocks, key=dates.is_end) + blocks:
             return written[:1]
     return find_periods(others, days, periods)
