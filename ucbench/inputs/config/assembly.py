@@ -34,7 +34,7 @@ def build_problem(
     """`other_prices` and `steps` outrank the config's own, and `flags` are options for reading the prices."""
     source, config, zone = document.source, document.config, _zone(document, flags)
     prices, scale = choose_prices(document, files, other_prices, flags, zone)
-    source.notices += named(prices.path, price_notices(prices.notices, scale))
+    source.notices += named(prices.path, price_notices(prices, scale))
     document.hashes["prices"] = prices.sha256
     data = extent(prices, zone)
     horizon = choose_horizon(source, config, data, prices.path, steps)

@@ -1,11 +1,14 @@
 """The one currency of a problem. Nothing is converted but by a series' own `scale`."""
 
 from ucbench.inputs.config.document.source import Key, Source
+from ucbench.inputs.series.reader import PriceSeries, foreign_currency
 
 
-def price_notices(notices: tuple[str, ...], scale: float | None) -> tuple[str, ...]:
+def price_notices(prices: PriceSeries, scale: float | None) -> tuple[str, ...]:
     """The reader says that foreign prices are not converted, which a `scale` may make untrue."""
-    return tuple(each for each in notices if scale is None or "are not converted" not in each)
+    return tuple(
+        each for each in prices.notices if scale is None or each != foreign_currency(prices.currency)
+    )
 
 
 def settle_currency(source: Source, of_prices: str, scale: float | None, stated: dict[Key, str]) -> str:

@@ -1,8 +1,13 @@
 """The parts that the reader's messages share."""
 
 import re
+import tomllib
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
+
+_FLAG = r"(?<!\S)--([a-z]+(?:-[a-z]+)?)\b"
+_ADVICE = r"--[a-z-]+ (?:(?!--).){0,300}?\(in a config: (\w+ = (?:\{.*? \}|\".*?\"|\w+))\)"
 
 
 def fix(option: str, value: str | None = None) -> str:
@@ -54,3 +59,15 @@ def listed(names: Sequence[str], most: int = 60) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def for_python(message: str, *, in_table: bool) -> str:
+    """The advice for data from memory: as keywords of `load`, or as keys of the series' table."""
+
+    def keyword(advice: re.Match[str]) -> str:
+        ((key, value),) = tomllib.loads(advice[1]).items()
+        return f'{{"file": data, "{key}": {value!r}}}' if in_table else f"{key}={value!r}"
+
+    with suppress(ValueError):  # a cell may look like advice
+        message = re.sub(_ADVICE, keyword, message)
+    return re.sub(_FLAG, lambda flag: flag[1].replace("-", "_"), message)

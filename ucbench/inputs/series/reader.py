@@ -4,19 +4,20 @@ The stages are `formats` (sheets of text), `layout` (the series on offer, and th
 (instants) and `values` (numbers in a known unit). Each adds what it decided to the one list of notices.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 from ucbench.inputs.series.formats.sheet import Sheet
 from ucbench.inputs.series.layout.candidates import Candidate
 from ucbench.inputs.series.layout.choice import choose
 from ucbench.inputs.series.layout.split_numbers import check_split_numbers
-from ucbench.inputs.series.messages import fix
+from ucbench.inputs.series.messages import fix, for_python
 from ucbench.inputs.series.options import DEFAULT_TIMEZONE, ReadOptions
-from ucbench.inputs.series.sources import DataSource, open_source
+from ucbench.inputs.series.sources import DataSource, NamedFrame, open_source
 from ucbench.inputs.series.step_series import StepSeries, per_hour, step_points
 from ucbench.inputs.series.time.zones import MINUTE, find_zone, local_time
 from ucbench.inputs.series.values.conversion import Conversion, kind_of
@@ -26,11 +27,16 @@ from ucbench.inputs.series.values.points import Points, read_points, series_rows
 from ucbench.inputs.series.values.stated_unit import stated_unit
 from ucbench.inputs.series.values.units import Kind
 from ucbench.inputs.series.watermark import is_marked
-from ucbench.inputs.text import GUESSED_CODE_PAGE, naming
+from ucbench.inputs.text import GUESSED_CODE_PAGE
 from ucbench.model.errors import InputError
 from ucbench.model.problem import Floats
 
 __all__ = ["PriceSeries", "StepSeries", "read_any", "read_prices", "read_step_series"]
+
+_CODE_PAGES = (
+    f"name the file's code page, as with {fix('encoding', 'cp1250')}; "
+    "cp1251 is Cyrillic, cp1254 Turkish and cp932 Japanese"
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -54,6 +60,10 @@ class PriceSeries:
         )
 
 
+def foreign_currency(currency: str) -> str:
+    return f"the values are in {currency}, not EUR, and are not converted: results are in {currency} too"
+
+
 def read_prices(source: DataSource, options: ReadOptions) -> PriceSeries:
     """Electricity prices per MWh, at even steps."""
     with reading(source, options) as file:
@@ -62,7 +72,7 @@ def read_prices(source: DataSource, options: ReadOptions) -> PriceSeries:
 
 def read_step_series(source: DataSource, options: ReadOptions, kind: Kind) -> StepSeries:
     """A series whose values each hold until the next. A reserve's prices come per MW and hour."""
-    with reading(source, options) as file:
+    with reading(source, options, in_table=True) as file:
         return file.step_series(file.choose(kind), kind, spread_blocks=True)
 
 
@@ -79,20 +89,18 @@ def read_any(source: DataSource, options: ReadOptions) -> PriceSeries | StepSeri
 
 
 @contextmanager
-def reading(source: DataSource, options: ReadOptions) -> Iterator["OpenFile"]:
-    """Bad input within is reported with the file's name."""
+def reading(source: DataSource, options: ReadOptions, *, in_table: bool = False) -> Iterator["OpenFile"]:
+    """Bad input within is reported with the file's name. `in_table` says that only a table holds options."""
     notices: list[str] = []
     sheets, sha256 = open_source(source, options.encoding, notices)
-    with naming(str(source)):
-        try:
-            yield OpenFile(str(source), sha256, sheets, options, notices)
-        except InputError as error:
-            if GUESSED_CODE_PAGE not in notices or str(error).isascii():
-                raise
-            raise InputError(
-                f"{error}\nIf letters are garbled here, name the file's code page, as with "
-                f"{fix('encoding', 'cp1250')}; cp1251 is Cyrillic, cp1254 Turkish and cp932 Japanese"
-            ) from None
+    worded = partial(for_python, in_table=in_table) if isinstance(source, NamedFrame) else str
+    try:
+        yield OpenFile(str(source), sha256, sheets, options, notices, worded)
+    except InputError as error:
+        message = str(error)
+        if GUESSED_CODE_PAGE in notices and (not message.isascii() or "not understood" in message):
+            message += f"\nIf letters are garbled here, {_CODE_PAGES}"
+        raise InputError(f"{source}: {worded(message)}") from None
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +110,7 @@ class OpenFile:
     sheets: list[Sheet]
     options: ReadOptions
     notices: list[str]
+    worded: Callable[[str], str]  # puts advice as its caller can follow it
 
     def choose(self, kind: Kind) -> Candidate:
         find_zone(self.options.timezone or DEFAULT_TIMEZONE)  # a misspelt zone is the first thing to mend
@@ -120,9 +129,6 @@ class OpenFile:
 
     def price_series(self, column: str, grid: Grid, unit: Conversion) -> PriceSeries:
         zone, currency = find_zone(self.options.timezone or DEFAULT_TIMEZONE), unit.currency or "EUR"
-        foreign = (
-            f"the values are in {currency}, not EUR, and are not converted: results are in {currency} too"
-        )
         grid.values.flags.writeable = False
         return PriceSeries(
             begin=local_time(grid.first, zone),
@@ -133,7 +139,9 @@ class OpenFile:
             unit=unit.unit,
             stated_unit=unit.stated,
             currency=currency,
-            notices=self._notices(unit, *[foreign] * (currency != "EUR"), *doubtful_prices(grid, unit, zone)),
+            notices=self._notices(
+                unit, *[foreign_currency(currency)] * (currency != "EUR"), *doubtful_prices(grid, unit, zone)
+            ),
             path=self.path,
             sha256=self.sha256,
             synthetic=self._is_called_synthetic(column) or is_marked(*grid),
@@ -165,4 +173,6 @@ class OpenFile:
 
     def _notices(self, unit: Conversion, *more: str) -> tuple[str, ...]:
         """Each once, however many sheets gave rise to it."""
-        return tuple(dict.fromkeys([*self.notices, *filter(None, [unit.assumption]), *more]))
+        return tuple(
+            dict.fromkeys(map(self.worded, [*self.notices, *filter(None, [unit.assumption]), *more]))
+        )

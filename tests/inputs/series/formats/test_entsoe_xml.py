@@ -12,16 +12,19 @@ def period(start, end, minutes, prices):
         for position, price in prices.items()
     )
     interval = f"<start>2025-09-30T{start:02}:00Z</start><end>2025-09-30T{end:02}:00Z</end>"
-    return f"<Period><timeInterval>{interval}</timeInterval><resolution>PT{minutes}M</resolution>{points}</Period>"
+    head = f"<timeInterval>{interval}</timeInterval><resolution>PT{minutes}M</resolution>"
+    return f"<Period>{head}{points}</Period>"
 
 
 def series(*periods, curve="A03", currency="EUR", more=""):
-    units = f"<currency_Unit.name>{currency}</currency_Unit.name><price_Measure_Unit.name>MWH</price_Measure_Unit.name>"
-    return f"<TimeSeries><mRID>{len(periods)}</mRID>{units}{more}<curveType>{curve}</curveType>{''.join(periods)}</TimeSeries>"
+    units = f"<currency_Unit.name>{currency}</currency_Unit.name>"
+    units += "<price_Measure_Unit.name>MWH</price_Measure_Unit.name>"
+    return f"<TimeSeries>{units}{more}<curveType>{curve}</curveType>{''.join(periods)}</TimeSeries>"
 
 
 def document(*content, prolog=""):
-    return f'<?xml version="1.0"?>{prolog}<Publication_MarketDocument xmlns="urn:x">{"".join(content)}</Publication_MarketDocument>'
+    root = "Publication_MarketDocument"
+    return f'<?xml version="1.0"?>{prolog}<{root} xmlns="urn:x">{"".join(content)}</{root}>'
 
 
 def test_left_out_positions_repeat_up_to_the_periods_end(files):

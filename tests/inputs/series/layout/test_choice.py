@@ -48,10 +48,8 @@ def test_one_that_the_file_settles_is_taken_with_a_notice(files, header, cells):
     "name", [path.name for path in sorted(PRICE_FILES.glob("*_*")) if "expected" not in path.name]
 )
 def test_every_name_that_a_refusal_lists_can_be_picked(cli, name):
-    zone = (
-        "--timezone",
-        "Etc/GMT+5" if "ieso" in name else "America/Chicago" if "ercot" in name else "Europe/London",
-    )
+    zones = {"ieso": "Etc/GMT+5", "erco": "America/Chicago", "epia": "Europe/Istanbul"}
+    zone = "--timezone", zones.get(name[:4], "Europe/London")
     refusal = cli("prices", PRICE_FILES / name, *zone).err.partition("These look like")[0]
     for line in refusal.splitlines():
         if line.startswith('  "'):

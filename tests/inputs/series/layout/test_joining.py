@@ -85,3 +85,10 @@ def test_the_clean_file_never_replaces_a_part(cli, tmp_path):
         (tmp_path / name).write_text(PLAIN(steps))
     assert cli("prices", tmp_path / "*.csv", "--to", tmp_path / "b.csv").code == 2
     assert (tmp_path / "b.csv").read_text() == PLAIN(STEPS[24:])
+
+
+def test_a_file_for_each_step(files):
+    steps = steps_of("Europe/Vienna", "2024-06-01", 60, 1)
+    write = rows("Interval end,price", "{e:%Y-%m-%d %H:%M},{p}")
+    series = files.read(archive(*(write([step]) for step in steps)))
+    assert (series.begin, series.values.tolist()) == (steps[0].start, ramp(24))

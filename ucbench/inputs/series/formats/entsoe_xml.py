@@ -170,7 +170,7 @@ def _steps(periods: list[_Period]) -> dict[_Period, int]:
     series: dict[object, list[_Period]] = defaultdict(list)
     for period in sorted(periods, key=lambda each: each.start):
         series[period.labels].append(period)
-    steps = {}
+    steps: dict[_Period, int] = {}
     for own in series.values():
         overlap = any(one.end > other.start and one.step != other.step for one, other in pairwise(own))
         finest = math.gcd(*(each.step for each in own))

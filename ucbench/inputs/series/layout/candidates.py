@@ -63,10 +63,8 @@ class Candidate:
         return bool(self.sample) and all(cell.removeprefix("-").isdigit() for cell in self.sample)
 
 
-def find_candidates(
-    table: Table, options: ReadOptions | None = None, trust_clock: bool = False
-) -> list[Candidate]:
-    times = find_time_columns(table, options or ReadOptions())
+def find_candidates(table: Table, options: ReadOptions) -> list[Candidate]:
+    times = find_time_columns(table, options)
     found = _candidates(table, times)
     # A date from the title makes no series of a list that has no hours.
     if times and times.dates_only and times.is_one_day and not any(each.is_day_per_row for each in found):

@@ -19,18 +19,26 @@ QUARTER_HOURS = r"(?i)15.?m|quarter|viertel|qexa"
 def offered_series(sheets: list[Sheet], options: ReadOptions, notices: list[str]) -> list[Candidate]:
     """All sheets' series under names that differ. Sheets without times count only where none has any."""
     tables: list[Table] = []
-    offered: list[Candidate] = []
     failures: list[tuple[str, InputError]] = []
     for sheet in sheets:
         try:
             tables.append(find_table(sheet))
         except InputError as error:
             failures.append((sheet.name, error))
-    for table in rows_where(tables, options.where, notices) if tables else ():
+    tables = rows_where(tables, options.where, notices) if tables else []
+    # A short sheet may not show which column numbers the periods, and a longer one with its header does.
+    periods: dict[tuple[str, ...], str | None] = {}
+    found: dict[Table, list[Candidate]] = {}
+    for table in sorted(tables, key=lambda each: -len(each.lines)):
+        header = tuple(column.name for column in table.columns)
         try:
-            offered += _named_apart(find_candidates(table, options), len(sheets) > 1)
+            found[table] = find_candidates(table, options)
+            times = next((each.times for each in found[table]), None)
+            if times and periods.setdefault(header, times.periods) not in (None, times.periods):
+                found[table] = find_candidates(table, replace(options, period_column=periods[header]))
         except InputError as error:
             failures.insert(0, (table.sheet.name, error))
+    offered = [each for table in tables for each in _named_apart(found.get(table, []), len(sheets) > 1)]
     if not offered:
         if failures:
             raise failures[0][1]

@@ -120,8 +120,8 @@ def read_part(
 
 def _instants(parts: list[Part], options: ReadOptions, zone: tzinfo, notices: list[str]) -> Instants:
     """Sheets of one form are read together: one day alone may not show the order of day and month."""
-    times = parts[0].candidate.times
-    assert times is not None
+    # A sheet whose one row is at midnight seems to have dates only.
+    times = min(filter(None, (part.candidate.times for part in parts)), key=lambda each: each.dates_only)
     notices += times.notices
     unused = {
         "start": options.start and not times.is_one_day,

@@ -35,6 +35,13 @@ def holds_dates(column: Column) -> bool:
     return column.mostly(looks_like_date) and not (is_epoch(column) and holds_prices(column.name) is not None)
 
 
+def holds_days(column: Column) -> bool:
+    """Whole dates, and not months."""
+    return holds_dates(column) and not column.mostly(
+        lambda cell: re.fullmatch(r"\d{4}[-/]?\d\d|\d\d?\W\d{4}", cell)
+    )
+
+
 def is_epoch(column: Column) -> bool:
     return column.mostly(lambda cell: re.match(EPOCH, cell) and not re.match(COMPACT, cell))
 

@@ -11,7 +11,7 @@ from ucbench.inputs.series.values.units import holds_prices
 
 HOUR_NAMES = r"hour|stunde|heure|\b(h?ora|uur|h[re]?)\b"
 PERIOD_NAMES = (
-    rf"{HOUR_NAMES}|period|interval|slot|block|quarter|viertel|\b(sp|ptu|isp|mtu|qh?|time|(uhr)?zeit)\b"
+    rf"{HOUR_NAMES}|period|interval|slot|block|quarter|viertel|\b(sp|ptu|isp|mtu|qh?|time|clock|(uhr)?zeit)\b"
 )
 KEY_NAMES = r"sequen|scenario|\b(id|zone|area|node|code|resolution|version)\b"
 _LABEL = r"^([A-Za-z]+)[_ ]?"  # the POS of POS_001
@@ -95,7 +95,8 @@ def as_clock(column: Column) -> pl.Series | None:
     if column.mostly(lambda cell: (block := re.match(_BLOCK, cell)) and block[2] < block[3]):
         return column.cells.str.replace(_BLOCK, "${2}-${3}")
     is_clock = column.mostly(lambda cell: re.fullmatch(r"(([01]?\d|2[0-4])?[0-5])?[05]", cell))
-    if column.is_named(PERIOD_NAMES) and is_clock and (_numbers(column) >= 2300).any():
+    is_padded = all(len(cell) == 4 and cell[-1] in "05" for cell in column.sample)
+    if column.is_named(PERIOD_NAMES) and is_clock and (is_padded or (_numbers(column) >= 2300).any()):
         cells = column.cells.str.zfill(4).str.replace(r"^(\d\d)(\d\d)$", "${1}:${2}")
         return cells.set(column.cells == "", "")
     return None

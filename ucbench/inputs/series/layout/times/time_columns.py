@@ -43,7 +43,8 @@ class TimeColumns:
     used: list[Column]
     labels: list[Column]  # what blocks such as POS_00_04 say beside their hours
     numbered: bool  # `clock` counts hours or periods
-    counts_hours: bool  # and its column's name says that they are hours
+    periods: str | None  # the numbers of the columns that do so, as `period_column` takes them
+    counts_hours: bool  # their name says that they are hours
     dates_only: bool
     stamps: Literal["start", "end"] | None  # which of the two the file says that its times mark
     is_epoch: bool
@@ -52,7 +53,7 @@ class TimeColumns:
 
     def form(self) -> tuple[object, ...]:
         """Sheets that agree in this can be read as one."""
-        return self.zone, self.numbered, self.dates_only, self.stamps, self.is_epoch
+        return self.header, self.zone, self.numbered, self.is_epoch
 
 
 def find_time_columns(table: Table, options: ReadOptions) -> TimeColumns | None:
@@ -60,8 +61,12 @@ def find_time_columns(table: Table, options: ReadOptions) -> TimeColumns | None:
     dated = [column for column in columns if dates.holds_dates(column)]
     parts = named_columns(table, options.time_column, "--time-column")
     periods = named_columns(table, options.period_column, "--period-column")
+    if len(parts) > 1 and dates.holds_days(parts[0]):  # Date,Time or Date,Hour
+        parts, periods = parts[:1], periods or parts[1:]
+    elif len(parts) > 3:  # Year,Month,Day,Hour
+        parts, periods = parts[:3], periods or parts[3:]
     # Either option may name the time of day.
-    clock = next((each for each in (*periods[:1], *parts[-1:]) if _holds_clocks(each)), None)
+    clock = next((each for each in (*periods[:1], *parts[:1]) if _holds_clocks(each)), None)
     parts, periods = ([each for each in named if each is not clock] for named in (parts, periods))
     if not parts:
         wants_times = not (periods or clock)
@@ -153,6 +158,7 @@ def _time_columns(
         + [each for each in columns if each.is_named(_CALENDAR)],
         labels=labels_of(source) if hours else [],
         numbered=numbered,
+        periods=",".join(str(each.position + 1) for each in hours) if numbered else None,
         counts_hours=numbered and source.is_named(HOUR_NAMES),
         dates_only=not (has_times or hours),
         stamps=_stated_stamps(source, bool(ends), remarks) if (has_times or hours) and not numbered else None,
