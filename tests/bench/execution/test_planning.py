@@ -102,9 +102,9 @@ def test_after_a_limit_only_the_papers_milp_is_not_tried(run, jobs):
     ]
     assert ("milp-paper", STEPS) not in done.solved
     assert done.record.cells[4].reason == "it hit the time limit at 672 steps"
-    assert "milp-paper is not tried at 3,200 steps" in done.out and "unlike machines" not in done.out
+    assert "milp-paper is not tried from 3,200 steps on" in done.out and "unlike machines" not in done.out
     assert done.out.count("exponent 4.00") == 2
-    assert all(96 <= cell.steps < 672 and cell.time_s for cell in done.record.extra_cells)
+    assert all(24 <= cell.steps < 672 and cell.time_s for cell in done.record.extra_cells)
 
 
 @pytest.mark.parametrize(("bound", "stored"), [(110, [110] * 3), (None, [])])

@@ -19,6 +19,7 @@ FEW_INSTANCES = 3
 _ENOUGH_HORIZONS = 7
 _LEAST_HORIZONS = 3
 _LEAST_STEPS = 96
+_LEAST_STEPS_AFTER_LIMIT = 24  # the paper's MILP may finish nothing longer than a day
 _HORIZONS_A_DOUBLING = 3
 # A solver is quick if its longest horizon takes this share of the budget: it can then afford long extra ones.
 _QUICK_SHARE = 1 / 15
@@ -64,7 +65,8 @@ def extra_steps(cells: Sequence[Cell], budget_s: float) -> list[int]:
         )
         shares = [2 ** (number / _HORIZONS_A_DOUBLING) / FIT_SPAN for number in range(count + 1)]
     steps = sorted({math.ceil(longest.steps * share) for share in shares})
-    chosen = [each for each in steps if _LEAST_STEPS <= each < (end or math.inf)]
+    least = _LEAST_STEPS_AFTER_LIMIT if end else _LEAST_STEPS
+    chosen = [each for each in steps if least <= each < (end or math.inf)]
     return chosen if len(chosen) >= _LEAST_HORIZONS else []
 
 

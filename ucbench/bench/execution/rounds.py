@@ -86,7 +86,7 @@ def _turns(horizons: list[int], settings: Settings, replies: dict[int, list[Repl
     """Up through the horizons while the budget lasts, and then in rounds. The caller adds to `replies`."""
 
     def spent_s() -> float:
-        return sum(reply.sample.time_s or 0.0 for own in replies.values() for reply in own)
+        return sum(reply.sample.net_time_s or 0.0 for own in replies.values() for reply in own)
 
     budget_s = settings.extra_budget_s
     for steps in horizons:

@@ -50,7 +50,11 @@ def _loss(view: View, cell: Cell) -> str:
     loss = view.lost_percent(cell)
     if loss is None:  # no share of nothing
         return f", and earns {best_eur - cell.revenue_eur:,.2f} {view.currency} less than the best"
-    return f", and earns {wording.figure(loss)} % less than the best" if loss else ", with the best revenue"
+    return f", and earns {_percent(loss)} less than the best" if loss else ", with the best revenue"
+
+
+def _percent(value: float) -> str:
+    return "under 0.001 %" if value < 0.001 else f"{wording.figure(value)} %"
 
 
 def _revenue(view: View, best: Cell) -> str:
@@ -87,9 +91,11 @@ def _unfinished(view: View) -> list[str]:
     stopped = (cell for solver in view.solvers for cell in view.series(solver) if cell.status not in SOLVED)
     sentences = []
     for (solver, status), cells in grouped(stopped, lambda cell: (cell.solver, cell.status)).items():
-        outcome = "is not tried" if status == Status.NOT_TRIED else f"ends with {status}"
-        sentence = f"{solver} {outcome} at {wording.some((f'{cell.steps:,}' for cell in cells), 4)} steps"
+        if status == Status.NOT_TRIED:
+            sentence = f"{solver} is not tried from {cells[0].steps:,} steps on"
+        else:
+            sentence = f"{solver} ends with {status} for {wording.some(map(view.horizon, cells), 4)}"
         if cells[-1].revenue_eur is not None and (loss := view.lost_percent(cells[-1])):
-            sentence += f"; its schedule for {view.horizon(cells[-1])} earns {wording.figure(loss)} % less"
+            sentence += f"; its schedule for {view.horizon(cells[-1])} earns {_percent(loss)} less"
         sentences.append(f"{sentence}.")
     return sentences
