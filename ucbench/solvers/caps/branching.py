@@ -64,7 +64,7 @@ class MixedPieces:
         return np.array(path) if len(path) == self._pieces.sections else None
 
     def rounding(self, path: Ints) -> Decision | None:
-        """Follow `path` in one step of each section in which the pieces are not all on alike, if there is any."""
+        """Follow `path` in one step of each section whose pieces disagree on being on, if there is one."""
         pieces, on = self._pieces, self._state == State.ON
         own = pieces.codes[path] & STATE_BITS == State.ON
         against = self._mean(on != own[self._section])

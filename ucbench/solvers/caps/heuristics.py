@@ -11,11 +11,11 @@ from ucbench.model.schedule import Schedule, State
 from ucbench.solvers import terms
 from ucbench.solvers.caps.branching import MixedPieces
 from ucbench.solvers.caps.decisions import Decision
-from ucbench.solvers.caps.findings import Findings
+from ucbench.solvers.caps.findings import PROVEN_EUR, Findings
 from ucbench.solvers.caps.pricing import priced
 from ucbench.solvers.caps.relaxation import Branch, Relaxation
 from ucbench.solvers.caps.splicing import splice
-from ucbench.solvers.caps.tally import ENERGY, FUEL, STARTS, STEPS
+from ucbench.solvers.caps.tally import ENERGY, FUEL, REVENUE, STARTS, STEPS
 
 _DIVE_ROUNDS = 6
 _WINDOWS = 96
@@ -23,8 +23,7 @@ _LEAST_DAYS = 3  # on which a daily cap binds; the search itself is quick for fe
 
 
 def _solve_at(findings: Findings, problem: Problem, prices: Floats) -> Ints | None:
-    findings.spend(findings.work_a_solve)
-    answer = findings.solver(priced(problem, findings.pieces.edges, findings.caps, prices))
+    answer = findings.solve(priced(problem, findings.pieces.edges, findings.caps, prices))
     return None if answer.schedule is None else findings.add(answer.schedule)
 
 
@@ -33,16 +32,16 @@ def use_least(findings: Findings) -> None:
     _solve_at(findings, findings.problem, findings.high_prices[findings.caps.column])
 
 
-def slide_daily_window(findings: Findings, prices: Floats) -> None:
+def slide_daily_window(findings: Findings, prices: Floats) -> bool:
     """Let the unit run only in a window of each day that is as long as its daily caps allow, for each hour.
 
     No price gives a run of just the allowed length where a longer one or none would earn more at that
-    price, and such runs are most of a good schedule under a daily cap.
+    price, and such runs are most of a good schedule under a daily cap. Returns whether there is one.
     """
     problem, caps = findings.problem, findings.caps
     daily = np.array([each.cap.per == "day" for each in problem.cap_periods]) & (caps.column != STARTS)
     if np.count_nonzero(prices[daily]) < _LEAST_DAYS:
-        return
+        return False
     day, full_load = 24 / problem.step_h, np.array([problem.unit.p_max_mw])
     a_step = np.ones(FUEL + 1)
     a_step[ENERGY:] = problem.step_h * np.append(full_load, terms.curve_heat(problem.unit.curve, full_load))
@@ -56,13 +55,15 @@ def slide_daily_window(findings: Findings, prices: Floats) -> None:
             # Starts, ramps and stops use less than full load, so the next window may be longer.
             spare = (caps.limit - caps.used(findings.pieces.totals[path]))[daily] / a_step
             length += float(np.clip(np.quantile(spare, 0.1), -length / 4, length / 4))
+    return True
 
 
 def splice_pieces(findings: Findings, prices: Floats) -> Ints | None:
     """The path of the best splice."""
-    high = 16 * findings.high_prices[findings.caps.column]
-    schedule = splice(findings.problem, findings.pieces, findings.caps, prices, high)
-    return None if schedule is None else findings.add(schedule)
+    pieces, high = findings.pieces, 16 * findings.high_prices[findings.caps.column]
+    found = [splice(findings.problem, pieces, findings.caps, prices, high, each) for each in (False, True)]
+    paths = [findings.add(schedule) for schedule in found if schedule]
+    return max(paths, key=lambda path: float(pieces.totals[path, REVENUE].sum()), default=None)
 
 
 def dive(findings: Findings, branch: Branch, mixed: MixedPieces | None) -> None:
@@ -76,18 +77,18 @@ def dive(findings: Findings, branch: Branch, mixed: MixedPieces | None) -> None:
             return
         branch = branch._replace(bound=math.inf, decisions=(*branch.decisions, decision))
         relaxation = Relaxation(findings, branch)
-        relaxation.converge(findings.revenue, precision=1e-3, share=0.1, must_keep=False)
+        relaxation.converge(findings.revenue + PROVEN_EUR, must_keep=False)
         mixed = relaxation.mixed_pieces()
         branch = branch._replace(prices=relaxation.prices, numbers=relaxation.numbers)
 
 
-def dispatch(findings: Findings, path: Ints, prices: Floats, gap: float) -> None:
+def dispatch(findings: Findings, path: Ints, prices: Floats) -> None:
     """Find the best powers for a path's states and offers, where a cap depends on the powers."""
-    if findings.on_grid or not (findings.caps.column >= ENERGY).any():
+    if findings.solver.on_grid or not (findings.caps.column >= ENERGY).any():
         return
     decisions = _commitment(findings.problem, findings.pieces.schedule(path))
     relaxation = Relaxation(findings, Branch(math.inf, decisions, (findings.caps,), prices, path))
-    relaxation.converge(findings.revenue, max(gap / 10, 1e-9), must_keep=False)
+    relaxation.converge(findings.revenue + PROVEN_EUR, must_keep=False)
     relaxation.mixed_pieces()
 
 

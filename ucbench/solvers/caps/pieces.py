@@ -17,6 +17,7 @@ from ucbench.solvers.caps.tally import LAST_BEGUN, REVENUE, STATE_BITS, Tally
 
 # More sections give more ways to splice, and so need fewer solves, but make the master slower.
 _SECTIONS, _SHORTEST_SECTION = 64, 6
+_VALUES_A_PIECE = 40  # besides its powers and offers, with its entries in the dictionaries
 SOURCE, SINK = 0, 1  # the joints at the horizon's ends
 
 
@@ -60,6 +61,10 @@ class Pieces:
     def joints(self) -> int:
         return len(self._joints) + 2
 
+    @property
+    def stored_values(self) -> int:
+        return len(self) * int(self.steps.shape[1] * (1 + self.offers.shape[2]) + _VALUES_A_PIECE)
+
     def add(self, schedule: Schedule, tally: Tally) -> Ints:
         """The schedule's path. Pieces that are not yet known are stored."""
         known, numbers, named = len(self), self._numbers, self._joints
@@ -91,7 +96,7 @@ class Pieces:
             "offers",
         ):
             old = getattr(self, name)
-            setattr(self, name, np.empty((6 * len(self), *old.shape[1:]), old.dtype))
+            setattr(self, name, np.empty((4 * len(self), *old.shape[1:]), old.dtype))
             getattr(self, name)[:known] = old[:known]
 
     def by_step(self, by_section: NDArray[Any]) -> NDArray[Any]:

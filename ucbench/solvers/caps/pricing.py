@@ -20,13 +20,19 @@ Solver = Callable[[Problem, Options], Answer]
 
 
 class LimitReached(Exception):
-    """The time or the work allowed is used up. The text says which."""
+    """The time, the work or the memory allowed is used up. The text says which."""
+
+
+class OutOfTime(LimitReached):
+    def __str__(self) -> str:
+        return "the time ran out before the gap was reached"
 
 
 class UncappedSolver:
     """Calls the solver that knows no caps, adds up its counters, and keeps the time limit."""
 
-    def __init__(self, solve: Solver, options: Options) -> None:
+    def __init__(self, solve: Solver, options: Options, on_grid: bool) -> None:
+        self.on_grid = on_grid  # whether its powers lie on a grid, which a mean of them does not
         # Where the solver has a gap of its own, the search needs room for its share.
         self._solve, self._options = solve, replace(options, gap=options.gap / 10)
         self._deadline = time.monotonic() + (options.time_limit or math.inf)
@@ -36,7 +42,7 @@ class UncappedSolver:
     def seconds_left(self) -> float:
         left = self._deadline - time.monotonic()
         if left <= 0:
-            raise LimitReached("the time limit was reached")
+            raise OutOfTime
         return left
 
     def __call__(self, problem: Problem) -> Answer:
@@ -47,7 +53,7 @@ class UncappedSolver:
         answer = self._solve(problem, options)
         self.counters.update(answer.counters, uncapped_solves=1)
         if answer.status == Status.TIME_LIMIT:
-            raise LimitReached("the time limit was reached")
+            raise OutOfTime
         return answer
 
 
@@ -62,7 +68,7 @@ def priced(problem: Problem, edges: Ints, rows: Rows, prices: Floats, **changes:
         if not has_steps and (extra == extra[0]).all():
             # A constant series keeps the solver on its fastest path.
             return np.broadcast_to(compact(own) + extra[0], problem.steps) if extra[0] else own
-        values = own + np.repeat(extra, np.diff(edges))
+        values: Floats = own + np.repeat(extra, np.diff(edges))
         if has_steps:
             np.add.at(values, edges[:-1, None] + rows.offset, paid[..., at_step] / unit)
         return values

@@ -15,6 +15,7 @@ from ucbench.solvers.caps.master import Master, Mix
 from ucbench.solvers.caps.pricing import priced, proves_infeasible
 from ucbench.solvers.caps.rows import Rows
 
+_SHARE_TO_CUTOFF = 0.2
 _FINE_GROWTH = 16
 _HIGHEST_COST = 1e10  # beyond it a cent is lost in the solver's round-off
 _ROUND_OFF = 1e-14
@@ -51,11 +52,11 @@ class Relaxation:
         """The pieces that the weights of `mix` belong to, and any found since."""
         return self._master.numbers if self._master else self._branch.numbers
 
-    def converge(self, cutoff: float, precision: float, share: float = 0.0, must_keep: bool = True) -> None:
+    def converge(self, cutoff: float, precision: float = 1e-3, must_keep: bool = True) -> None:
         """Go on until the bound is down to `cutoff`, or the mix is close to it, or no solve adds a piece.
 
-        Close is within `precision` of the bound's size, and within `share` of its way down to `cutoff`, if
-        one is given. Without `must_keep` the mix may end up exceeding rows.
+        Close is within `precision` of the bound's size, and so near that the bound will hardly reach
+        `cutoff`. Without `must_keep` the mix may end up exceeding rows.
         """
         master = self._master or self._begin(cutoff)
         while master and self.bound > cutoff:
@@ -63,7 +64,7 @@ class Relaxation:
             self._findings.spend(master.work)
             if mix is None:
                 return
-            close = min(precision * abs(self.bound), share * (self.bound - cutoff) if share else math.inf)
+            close = min(precision * abs(self.bound), _SHARE_TO_CUTOFF * (self.bound - cutoff))
             if not self._stalled and self.bound - mix.value > close:
                 path = self._solve_at(mix.prices)
                 self._stalled = path is None or not master.add(path)
@@ -73,12 +74,12 @@ class Relaxation:
     def _begin(self, cutoff: float) -> Master | None:
         """The prices that are inherited often close the branch at once. They also give the master a path."""
         findings, branch = self._findings, self._branch
-        numbers = self.limits.allowed(findings.pieces, branch.numbers) if branch.decisions else branch.numbers
-        if branch.decisions or len(branch.rows) > 1:
+        numbers = branch.numbers
+        if branch.decisions:
             path = self._solve_at(self.prices)
             if path is None or self.bound <= cutoff:
                 return None
-            numbers = np.union1d(numbers, path)
+            numbers = np.union1d(self.limits.allowed(findings.pieces, numbers), path)
         self._master = Master(findings.highs, findings.pieces, self.rows, self._fines)
         self._master.add(numbers)
         return self._master
@@ -86,8 +87,7 @@ class Relaxation:
     def _solve_at(self, prices: Floats) -> Ints | None:
         """Lower the bound if these prices do, and return the path of the schedule that is best at them."""
         findings = self._findings
-        findings.spend(findings.work_a_solve)
-        answer = findings.solver(
+        answer = findings.solve(
             priced(findings.problem, findings.pieces.edges, self.rows, prices, **self._changes)
         )
         if answer.schedule is None:
@@ -105,8 +105,7 @@ class Relaxation:
         findings = self._findings
         problem = replace(findings.problem, **self._changes)
         for prices in (mix.prices * mix.exceeded, mix.prices):
-            findings.spend(findings.work_a_solve)
-            if proves_infeasible(findings.solver, problem, findings.pieces.edges, self.rows, prices):
+            if proves_infeasible(findings.solve, problem, findings.pieces.edges, self.rows, prices):
                 self.bound, self.proof = -math.inf, prices
                 return False
         fines = np.where(mix.exceeded, _FINE_GROWTH * self._fines, self._fines)
@@ -123,7 +122,7 @@ class Relaxation:
         if self.mix is None:
             return None
         mixed = MixedPieces(
-            findings.problem, findings.pieces, self.numbers, self.mix.weights, findings.on_grid
+            findings.problem, findings.pieces, self.numbers, self.mix.weights, findings.solver.on_grid
         )
         if schedule := mixed.schedule():
             findings.add(schedule)

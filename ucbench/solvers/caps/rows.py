@@ -99,11 +99,15 @@ def running_cuts(caps: Rows, wanted: Ints) -> Rows:
     too long and no run at all does not, and such mixes are what most loosens the bound of a short period.
     """
     cuts = _blank(np.zeros(len(wanted)), caps.column[wanted], *caps.row.shape)
-    for index, cap in enumerate(wanted):
-        sections, slots = np.nonzero(caps.row == cap)
-        cuts.row[sections, slots], cuts.weights[sections, slots] = index, caps.weights[sections, slots]
-        cuts.weights[sections, slots, STARTS] = -caps.limit[cap]
-        cuts.weights[sections[0], slots[0], [NOT_OFF_AT, START_AT]] = -caps.limit[cap], caps.limit[cap]
+    cut_of = np.full(len(caps.limit) + 1, NO_ROW)
+    cut_of[wanted] = np.arange(len(wanted))
+    cuts.row[:] = cut_of[caps.row]
+    is_cut, limit = cuts.row != NO_ROW, caps.limit[caps.row]
+    is_first = np.diff(caps.row, axis=0, prepend=NO_ROW) != 0
+    cuts.weights[is_cut] = caps.weights[is_cut]
+    cuts.weights[..., STARTS] = -limit * is_cut
+    cuts.weights[..., START_AT] = limit * is_cut * is_first
+    cuts.weights[..., NOT_OFF_AT] = -cuts.weights[..., START_AT]
     return cuts
 
 

@@ -11,15 +11,15 @@ from ucbench.model.calendar import Ints
 from ucbench.model.problem import Floats
 from ucbench.solvers.caps.branching import MixedPieces
 from ucbench.solvers.caps.decisions import Decision
-from ucbench.solvers.caps.findings import Findings
+from ucbench.solvers.caps.findings import PROVEN_EUR, Findings
 from ucbench.solvers.caps.heuristics import dispatch, dive, slide_daily_window, splice_pieces, use_least
 from ucbench.solvers.caps.relaxation import Branch, Relaxation
 from ucbench.solvers.caps.rows import running_cuts
 from ucbench.solvers.caps.tally import ENERGY, STARTS
 
-PROVEN_EUR = 0.002  # a schedule this close to the bound is optimal
 _PRICE_PRECISION = 1e-6  # of the bound
-_FIRST_GAP = 1e-4  # what is tried for before any split, since it costs little, even where less is asked
+_FIRST_GAP = 1e-3  # what is tried for before any split, since it costs little, even where less is asked
+_MANY_PRICES, _MANY_BRANCHES = 4, 16  # with fewer of both, splitting finds schedules as fast as a dive
 _PIECES_A_SECTION = 30  # that a branch hands on
 
 
@@ -33,8 +33,9 @@ class Search:
         self._closed_bound, self._bound_in_hand = -math.inf, first_bound
         self._dispatched: set[bytes] = set()
         self.prices = np.zeros(len(findings.caps.limit))
+        self.has_prices = False  # until then `prices` are only those of the bound
         self.proof: Floats | None = None  # prices that show the caps to be impossible
-        self.branches, self._next_look = 0, 1
+        self.branches = self._next_splice = self._next_dive = 0
 
     @property
     def bound(self) -> float:
@@ -52,16 +53,16 @@ class Search:
         caps, first_gap = self._findings.caps, min(self._gap, _FIRST_GAP)
         use_least(self._findings)
         numbers = self._find_prices()
-        if self._is_within(first_gap):
+        if self.is_within(first_gap):
             return
         binding = np.flatnonzero((self.prices > 0) & (caps.column != STARTS) & (caps.limit > 0))
         self._explore(
             Branch(self.bound, (), (caps, running_cuts(caps, binding)), self.prices, numbers), first_gap
         )
-        while self._open and not self._is_within(self._gap):
+        while self._open and not self.is_within(self._gap):
             self._explore(heapq.heappop(self._open)[2], self._gap)
 
-    def _is_within(self, gap: float) -> bool:
+    def is_within(self, gap: float) -> bool:
         return self.bound <= self.cutoff(gap)
 
     def _find_prices(self) -> Ints:
@@ -82,8 +83,9 @@ class Search:
         finally:
             self.prices, self.proof = relaxation.prices, relaxation.proof
             self._bound_in_hand = relaxation.bound - float(self.prices @ extra)
-            if not self._is_within(0):
+            if not self.is_within(0):
                 splice_pieces(findings, self.prices)
+        self.has_prices = True
         return relaxation.numbers
 
     def _explore(self, branch: Branch, gap: float) -> None:
@@ -112,15 +114,14 @@ class Search:
         else:
             self._closed_bound = max(self._closed_bound, relaxation.bound)
         self._bound_in_hand = -math.inf
-        if mixed and split and self.branches >= self._next_look:
-            self._next_look = 4 * self.branches
+        if mixed and split:
             self._look_for_schedules(parent, mixed, gap)
 
     def _relax(self, relaxation: Relaxation, gap: float) -> MixedPieces | None:
         """The mix to split by, unless the branch is closed. Each better schedule asks for a closer look."""
         findings = self._findings
         while True:
-            relaxation.converge(self.cutoff(gap), precision=1e-3, share=0.1)
+            relaxation.converge(self.cutoff(gap))
             if relaxation.bound <= self.cutoff(gap):
                 return None
             revenue, mixed = findings.revenue, relaxation.mixed_pieces()
@@ -128,17 +129,24 @@ class Search:
                 return mixed
 
     def _look_for_schedules(self, branch: Branch, mixed: MixedPieces, gap: float) -> None:
-        """The cheap ways come first."""
-        self._splice_and_dispatch(gap)
-        if self.branches == 1 and not self._is_within(self._gap):
-            slide_daily_window(self._findings, self.prices)
+        """The cheap ways come first, and each is tried ever more rarely."""
+        if self.branches >= self._next_splice:
+            self._next_splice = self.branches * 3 // 2 + 1
             self._splice_and_dispatch(gap)
-        if not self._is_within(self._gap):
+        if (
+            self.branches == 1
+            and not self.is_within(self._gap)
+            and slide_daily_window(self._findings, self.prices)
+        ):
+            self._splice_and_dispatch(gap)
+        first_dive = 1 if np.count_nonzero(self.prices) >= _MANY_PRICES else _MANY_BRANCHES
+        if self.branches >= max(first_dive, self._next_dive) and not self.is_within(self._gap):
+            self._next_dive = 4 * self.branches
             dive(self._findings, branch, mixed)
             self._splice_and_dispatch(gap)
 
     def _splice_and_dispatch(self, gap: float) -> None:
-        path = None if self._is_within(gap) else splice_pieces(self._findings, self.prices)
-        if path is not None and not self._is_within(gap) and path.tobytes() not in self._dispatched:
+        path = None if self.is_within(gap) else splice_pieces(self._findings, self.prices)
+        if path is not None and not self.is_within(gap) and path.tobytes() not in self._dispatched:
             self._dispatched.add(path.tobytes())
-            dispatch(self._findings, path, self.prices, gap)
+            dispatch(self._findings, path, self.prices)

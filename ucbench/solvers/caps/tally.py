@@ -67,6 +67,7 @@ class Tallier:
         series = problem.start_cost_eur or [np.zeros(1)] * len(unit.starts)
         costs = [start.cost_eur + compact(extra) for start, extra in zip(unit.starts, series, strict=True)]
         after = [0, *(start.after_steps for start in unit.starts[1:])]
+        self.edges = edges
         self._no_offers = np.zeros((len(products), problem.steps))
         self._model = _Model(
             edges=plain(edges, np.int64),
@@ -192,15 +193,14 @@ def _start_type(downtimes: Ints, downtime: int) -> int:
 
 @inline
 def _heat(model: _Model, state: int, transition: int, position: int, power: float) -> float:
-    heat: float
     if state != _ON and not np.isnan(model.own_heat[transition, position, 0]):
-        heat = model.own_heat[transition, position, 0] + model.own_heat[transition, position, 1] * power
-        return heat
+        return float(
+            model.own_heat[transition, position, 0] + model.own_heat[transition, position, 1] * power
+        )
     segment = 0
     while segment < len(model.kinks) and model.kinks[segment] < power:
         segment += 1
-    heat = model.offsets[segment] + (model.slopes[segment] + model.gamma * power) * power
-    return heat
+    return float(model.offsets[segment] + (model.slopes[segment] + model.gamma * power) * power)
 
 
 @routine
