@@ -20,6 +20,7 @@ PROVEN_EUR = 0.001  # a branch that cannot earn more than this above the best sc
 MOST_WORK = 200_000_000
 _STEPS_A_YEAR = 366 * 96
 _WORK_A_CALL, _WORK_A_PLAIN_STEP, _WORK_A_HARD_STEP = 20_000, 3, 15
+_WORK_A_GRID_CALL = 200_000  # levels seldom fill a cap exactly, so the last branches on a grid gain little
 _MOST_STORED_VALUES = 30_000_000
 
 
@@ -40,9 +41,8 @@ class Findings:
         self.best: Schedule | None = None
         self.revenue = -math.inf
         is_plain = not (solver.on_grid or problem.reserves) and has_concave_margin(problem)
-        self._work_a_solve = _WORK_A_CALL + problem.steps * (
-            _WORK_A_PLAIN_STEP if is_plain else _WORK_A_HARD_STEP
-        )
+        a_call = _WORK_A_GRID_CALL if solver.on_grid else _WORK_A_CALL
+        self._work_a_solve = a_call + problem.steps * (_WORK_A_PLAIN_STEP if is_plain else _WORK_A_HARD_STEP)
         years = math.ceil(problem.steps / _STEPS_A_YEAR)
         self._work_left = math.inf if solver.has_time_limit else MOST_WORK * years
 
