@@ -1,6 +1,7 @@
 import pytest
 
 from tests.inputs.series.files import LAYOUTS, table, times
+from ucbench import load
 
 APG = LAYOUTS / "october" / "apg-exaa-15min.csv"
 
@@ -64,3 +65,18 @@ def test_bad_options_exit_2(cli, files, arguments, monkeypatch, tmp_path):
 def test_names_stay_text(cli, files, tmp_path):
     path = files.write(table("time,[red]$\\frac$\x1b[2J", times("2024-06-01", 3)))
     assert "[red]$\\frac$\\x1b[2J" in cli("prices", path, "--plot", tmp_path / "p.svg").out
+
+
+def test_the_config_line_reads_the_file_again(cli, tmp_path):
+    path = tmp_path / "it's ä.csv"
+    path.write_text('time,hub name,MW\n2024-06-01 00:00,a"\\b,5\n2024-06-01 00:00,c,7\n', encoding="utf-8")
+    flags = ("--column", "MW", "--where", 'hub name=a"\\b', "--unit", "$/kWh", "--timezone", "Asia/Tokyo")
+    line = next(each for each in cli("prices", path, *flags).out.splitlines() if each.startswith("Config"))
+    unit = "[unit]\np_min_mw = 1\np_max_mw = 2\n[fuel]\nefficiency = 0.5\n"
+    unit += "[costs]\nfuel_eur_per_mwh = 1\n[[start]]"
+    config = tmp_path / "elsewhere" / "unit.toml"
+    config.parent.mkdir()
+    config.write_text(f"{line.removeprefix('Config')}\n{unit}", encoding="utf-8")
+    problem = load(config)
+    assert (problem.price_eur_per_mwh.tolist(), problem.origin.currency) == ([5000], "USD")
+    assert problem.begin.timestamp() % 86_400 == 15 * 3600

@@ -100,12 +100,11 @@ def per_hour(points: Points, notices: list[str]) -> Points:
     if points.unit.measure != "MW":
         return points
     hours = block_lengths(points) / HOUR
-    if (hours != 1).any():
-        lengths = ", ".join(f"{each:g}" for each in np.unique(hours)[:6])
-        notices.append(
-            f"the prices are per MW and block, and were spread over the blocks' hours ({lengths}); "
-            f"if they are per hour already, use {fix('unit', f'{points.unit.unit}/h')}"
-        )
+    lengths = ", ".join(f"{each:g}" for each in np.unique(hours)[:6])
+    notices.append(
+        f"the prices are per MW and block, and were spread over the blocks' hours ({lengths}); "
+        f"if they are per hour already, use {fix('unit', f'{points.unit.unit}/h')}"
+    )
     return replace(
         points, values=points.values / hours, unit=replace(points.unit, unit=f"{points.unit.unit}/h")
     )

@@ -150,3 +150,17 @@ def test_a_garbled_currency_points_to_the_code_page(files):
 def test_other_kinds(files, kind, name, value, currency):
     series = read_step_series(files.write(headed(f"time;{name}")), ReadOptions(), kind)
     assert (series.values[0], series.currency) == (pytest.approx(value), currency)
+
+
+def test_a_unit_in_the_footer(files):
+    series = files.read(headed("time;price") + "\nAll prices in NOK per kWh\nSource: an exchange\n")
+    assert (series.currency, series.values[0]) == ("NOK", 20_000)
+
+
+@pytest.mark.parametrize(
+    ("header", "column"),
+    [(";EUR/MWh;EUR/MWh;SEK/MWh;NOK/MWh\ntime;A;B;C;D", "D"), (";In EUR;;In NOK;\ntime;A;B;A;B", "NOK B")],
+)
+def test_units_above_the_names(files, header, column):
+    series = files.read(headed(header, "1.5;2.5;3.5;4.5"), column=column)
+    assert (series.currency, series.values[0]) == ("NOK", 4.5)

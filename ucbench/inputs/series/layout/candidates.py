@@ -75,8 +75,8 @@ def find_candidates(table: Table, options: ReadOptions) -> list[Candidate]:
 def _candidates(table: Table, times: TimeColumns | None) -> list[Candidate]:
     columns = [column for column in table.columns if not times or column not in times.used]
     base = pl.DataFrame({"line": table.lines}).hstack(times.texts if times else [])
-    units = [each for each in columns if each.sample and (each.is_named(_UNIT_NAMES) or each.mostly(is_unit))]
-    units = [each for each in units if not each.mostly(looks_like_number)]
+    texts = [each for each in columns if each.sample and not each.mostly(looks_like_number)]
+    units = [each for each in texts if each.is_named(_UNIT_NAMES) or each.mostly(is_unit)]
     if units:
         base = base.with_columns(unit=pl.concat_str([_as_unit(each) for each in units], separator=", "))
     if times and times.dates_only and (days := list(_day_per_row(table, times, base))):
@@ -86,7 +86,8 @@ def _candidates(table: Table, times: TimeColumns | None) -> list[Candidate]:
     numeric = [each for each in numeric if not _counts_rows(each)] or numeric
     whole = [_column_candidate(column, table, times, base) for column in numeric]
     if not keys:
-        return [replace(each, notices=_mixed_areas(columns)) for each in whole]
+        notices = _mixed_areas(columns)
+        return [replace(each, notices=notices) for each in whole]
     return [part for each, column in zip(whole, numeric, strict=True) for part in _groups(each, column, keys)]
 
 

@@ -13,8 +13,8 @@ def folded(name: str) -> str:
 
 
 def without_accents(name: str) -> str:
-    """Ö, Ø and Oe all become o."""
-    letters = unicodedata.normalize("NFKD", folded(name).replace("ø", "o"))
+    """Ö, Ø and Oe all become o, and an underscore a space."""
+    letters = unicodedata.normalize("NFKD", folded(name.replace("_", " ")).replace("ø", "o"))
     return re.sub(r"(?<=[aou])e", "", "".join(each for each in letters if not unicodedata.combining(each)))
 
 
@@ -42,7 +42,11 @@ def _fitting(table: Table, wanted: str) -> list[Column]:
         [each for each in columns if each.label == wanted.strip()]
         or [each for each in columns if part in map(folded, (each.label, *each.header)) and part]
         or [each for each in columns if part == str(each.position + 1)]
-        or [each for each in columns if part and without_accents(part) in without_accents(each.name)]
+        or [
+            each
+            for each in columns
+            if without_accents(part) and without_accents(part) in without_accents(each.name)
+        ]
     )
 
 

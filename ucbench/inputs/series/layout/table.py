@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import takewhile
 
 import numpy as np
 import polars as pl
@@ -70,6 +71,15 @@ class Table:
     columns: list[Column]
     lines: pl.Series
     title: list[str]  # the rows above the header
+
+    @cached_property
+    def footer(self) -> list[str]:
+        """The remarks below the data."""
+        remarks = takewhile(
+            lambda row: not _has_number(row) and not any(map(looks_like_date, row)),
+            self.sheet.cells.tail(8).rows()[::-1],
+        )
+        return [" ".join(filter(None, row)) for row in remarks]
 
 
 def find_table(sheet: Sheet) -> Table:
@@ -177,17 +187,31 @@ def _split_header(above: list[Row], data: list[Row]) -> tuple[list[Row], list[Ro
         return [], above
     if len(used) > 1 and not any(above[first][1:]):  # one cell is a title
         return [], above
+    names = first
     while first and _needs_row_above(above[first - 1], above[first:], numeric):
         first -= 1
     header = [above[first], *(row for row in above[first + 1 :] if not _is_comment(row))]
-    return header, [row for row in above if row not in header]
+    groups = [_unmerged(row, numeric) for row in header[: names - first]]
+    return groups + header[len(groups) :], [row for row in above if row not in header]
+
+
+def _unmerged(row: Row, numeric: list[int]) -> Row:
+    """A heading over several columns of numbers stands only in the first of them."""
+    cells = list(row)
+    for at in numeric:
+        if at - 1 in numeric:
+            cells[at] = cells[at] or cells[at - 1]
+    return tuple(cells)
 
 
 def _needs_row_above(above: Row, header: list[Row], numeric: list[int]) -> bool:
-    """So it is where names repeat, or where they only add units to the names above."""
+    """So it is where names repeat, or where one of the two rows has just units."""
     repeat = len({tuple(row[at] for row in header) for at in numeric}) < len(numeric)
     add_units = bool(above[0]) and not header[0][0] and all(read_unit(header[0][at]) for at in numeric)
-    return (repeat or add_units) and any(above[at] for at in numeric) and not _is_comment(above)
+    below_units = len(numeric) > 1 and all(is_unit(above[at]) for at in numeric)
+    return (
+        (repeat or add_units or below_units) and any(above[at] for at in numeric) and not _is_comment(above)
+    )
 
 
 def _check_row_lengths(columns: list[Column], sheet: Sheet, lines: pl.Series) -> None:

@@ -1,5 +1,6 @@
 """The rows that `where` asks for."""
 
+import unicodedata
 from dataclasses import replace
 
 import polars as pl
@@ -33,11 +34,14 @@ def rows_where(tables: list[Table], conditions: Conditions, notices: list[str]) 
 
 def _meant(values: pl.Series, name: str, wanted: str) -> list[str]:
     """The value itself or, if no row has it, those that begin with it. Letter case counts last."""
-    lower = values.str.to_lowercase()
-    for fits in (values == wanted, lower == wanted.lower(), lower.str.starts_with(wanted.lower())):
+    lower, loosely = (
+        values.str.normalize("NFC").str.to_lowercase(),
+        unicodedata.normalize("NFC", wanted).lower(),
+    )
+    for fits in (values == wanted, lower == loosely, lower.str.starts_with(loosely)):
         if fits.any():
             return values.filter(fits).to_list()
-    near = lower.str.contains(wanted.lower(), literal=True)
+    near = lower.str.contains(loosely, literal=True)
     offered = values.filter(near).to_list() + values.filter(~near).to_list()
     raise InputError(f"no row has {quoted(wanted)} in {quoted(name)}; --where takes one of:{listed(offered)}")
 

@@ -73,12 +73,17 @@ def _clock_hint(points: Points, second: int, span: int) -> str:
 def _find_lengths(points: Points, filled: Integers, notices: list[str]) -> tuple[int, Integers]:
     """The finest step, and how long each point's price holds."""
     count, moves = len(points.seconds), np.diff(points.seconds)
+    if (
+        len(filled) >= 12
+        and "time" in points.rows.texts
+        and moves.min() < HOUR
+        and (np.diff(points.seconds[filled]) == HOUR).all()
+    ):
+        notices.append("only one row in each hour has a price, so the step is 60 minutes")
+        return HOUR, np.full(count, HOUR)
     if (points.step and not (moves % points.step).any()) or count == 1:
         step = points.step or _stated_length(points, 0) or _assumed_hour(notices)
         return step, np.full(count, step)
-    if len(filled) >= 12 and moves.min() < HOUR and (np.diff(points.seconds[filled]) == HOUR).all():
-        notices.append("only one row in each hour has a price, so the step is 60 minutes")
-        return HOUR, np.full(count, HOUR)
     if moves.min() >= 23 * HOUR:
         return _days(points, moves, notices)
     if (

@@ -42,7 +42,7 @@ def _given_unit(text: str) -> Unit:
 
 
 def _unit_in_file(candidate: Candidate, rows: Rows, kind: Kind) -> Unit:
-    """From the column's name, then from its rows, then from the title and the sheet's name."""
+    """From the column's name, then from its rows, then from the title, the sheet's name and the footer."""
     sheet = candidate.table.sheet
     unit = read_unit(" ".join(candidate.header[:4]) if candidate.is_day_per_row else candidate.label)
     if candidate.is_misnamed and not unit.per:
@@ -56,7 +56,15 @@ def _unit_in_file(candidate: Candidate, rows: Rows, kind: Kind) -> Unit:
                 f"of one unit with --where, or name the unit of all with {fix('unit', 'UNIT')}"
             )
     groups = [value for _, value in candidate.keys if is_unit(value) or read_unit(value).per]
-    for text in (*groups, sheet.remarks, *reversed(candidate.table.title), sheet.name):
+    for text in (
+        *groups,
+        sheet.remarks,
+        *reversed(candidate.table.title),
+        sheet.name,
+        *candidate.table.footer,
+    ):
+        if unit.has_measure and (kind in WITHOUT_MONEY or (unit.money and not unit.money.shared)):
+            break
         found = read_unit(text)
         # A title may speak of other columns' units too: "Prices and volumes (MWh)".
         if kind != "factor" and (found.per or found.has_money) != (kind in WITHOUT_MONEY):
