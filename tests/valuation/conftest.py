@@ -10,7 +10,7 @@ prices = "prices.csv"
 [unit]
 p_min_mw = 100
 p_max_mw = 200
-min_up_h = 6
+min_up_h = 10
 [fuel]
 alpha_mw = 0
 beta = 2
@@ -32,7 +32,7 @@ class Desk:
         self.write("prices.csv", {"price_eur_per_mwh": self.prices})
 
     def draw(self, seed):
-        return np.random.default_rng(seed).integers(-10, 50, 36).repeat(4).tolist()
+        return np.random.default_rng(seed).integers(-10, 50, 29).repeat(5)[:144].tolist()
 
     def write(self, name, columns, begin="2024-01-01", minutes=60):
         first = datetime.fromisoformat(begin)

@@ -27,6 +27,10 @@ def reference(days=365):
     return ucbench.load(CONFIG, steps=96 * days)
 
 
+def hourly(days):
+    return ucbench.load(CONFIG, steps=24 * days, overrides={"step_minutes": 60})
+
+
 def in_vienna(prices, *begin, **given):
     time = datetime(*begin, tzinfo=ZoneInfo("Europe/Vienna"))
     return replace(make_problem(prices, **given), begin=time, timezone="Europe/Vienna")

@@ -6,14 +6,13 @@ import numpy as np
 
 import ucbench
 from tests.valuation.problems import FAMILIES, decisions, random_backtest, with_other_future
-from ucbench.valuation.backtesting import backtest
 
 
 def check(seed, family, solver="dpsp", **options):
     """Returns how many windows were extended."""
     problem, arguments = random_backtest(seed, **family)
     arguments |= {"solver": solver, **options}
-    result = backtest(problem, **arguments)
+    result = ucbench.backtest(problem, **arguments)
     if result.optimum.schedule is None:
         assert result.status == result.optimum.status and result.revenue_eur is None
         return 0
@@ -25,9 +24,10 @@ def check(seed, family, solver="dpsp", **options):
     hidden = seam + arguments["look_ahead"] * (arguments["forecast"] == "perfect")
     # Both are changed, as a series that is constant may break a tie in another way.
     first, second = (
-        backtest(with_other_future(problem, min(hidden, problem.steps), [seed, each]), **arguments)
+        ucbench.backtest(with_other_future(problem, min(hidden, problem.steps), [seed, each]), **arguments)
         for each in range(2)
     )
+    assert first.status == second.status == "feasible", first.reason + second.reason
     np.testing.assert_allclose(decisions(first.schedule, seam), decisions(second.schedule, seam), atol=1e-6)
     return result.extended_windows
 

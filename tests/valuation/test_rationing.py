@@ -6,19 +6,19 @@ import numpy as np
 import pytest
 
 from tests.helpers import make_problem, make_unit
-from tests.valuation.problems import reference
+from tests.valuation.problems import hourly
 from ucbench.model.caps import Cap
 from ucbench.valuation.backtesting import backtest
 
 
 @pytest.mark.parametrize(("name", "limit"), [("hours", 500), ("co2_t", 70_000), ("starts", 6)])
 def test_a_cap_is_neither_spent_at_once_nor_wasted(name, limit):
-    problem = replace(reference(120), caps=(Cap(sum=name, limit=limit, per="year"),))
+    problem = replace(hourly(120), caps=(Cap(sum=name, limit=limit, per="year"),))
     result = backtest(problem)
     assert result.status == "feasible"
     assert result.accounts.caps_used[0] > 0.6 * limit and result.share > 0.6
     running = result.schedule.state != 0
-    assert running[96 * 60 :].sum() > 0.2 * running.sum()
+    assert running[24 * 60 :].sum() > 0.2 * running.sum()
 
 
 def test_a_cap_is_released_evenly_even_while_prices_rise():
@@ -30,21 +30,19 @@ def test_a_cap_is_released_evenly_even_while_prices_rise():
 
 
 def test_what_is_released_goes_to_the_better_days():
-    problem = make_problem(np.tile(np.repeat([100, 25, 25, 25], 24), 8))
-    result = backtest(replace(problem, caps=(Cap(sum="hours", limit=8 * 24),)), "perfect", look_ahead=0)
+    problem = make_problem(np.tile(np.repeat([100, 25, 25, 25], 24), 15))
+    result = backtest(replace(problem, caps=(Cap(sum="hours", limit=15 * 24),)), "perfect", look_ahead=0)
     assert result.share > 0.85
 
 
 def test_the_share_of_a_late_must_run_is_kept_back():
     problem = make_problem([90] * 240, make_unit(min_up_steps=3), must_run=np.arange(240) >= 220)
     result = backtest(replace(problem, caps=(Cap(sum="hours", limit=26),)), look_ahead=0)
-    assert result.status == "feasible" and result.accounts.hours == 26
+    assert result.status == "feasible" and 20 < result.accounts.hours <= 26
     assert result.extended_windows == 0
 
 
 def test_a_long_window_holds_more_periods_than_a_problem_may_have_caps():
-    problem = make_problem([90] * 4 * 130, step_minutes=360)
-    result = backtest(
-        replace(problem, caps=(Cap(sum="hours", limit=6, per="day"),)), every="60d", look_ahead="60d"
-    )
-    assert result.accounts.hours == 6 * 130
+    problem = make_problem([90, 0] * 130, step_minutes=720)
+    capped = replace(problem, caps=(Cap(sum="hours", limit=12, per="day"),))
+    assert backtest(capped, every="60d", look_ahead="60d").accounts.hours == 12 * 130

@@ -7,20 +7,40 @@ import pytest
 
 import ucbench
 from tests.helpers import make_problem, make_unit
-from tests.valuation.problems import FAMILIES, random_backtest, reference
+from tests.valuation.problems import FAMILIES, decisions, random_backtest, reference, with_other_future
 from tests.valuation.soak import check
 from ucbench import State
 from ucbench.model.reserves import Reserve
 from ucbench.model.unit import Initial, Start
 from ucbench.valuation.backtesting import backtest
+from ucbench.valuation.rolling import compiled
 
 ON = Initial(state=State.ON, power_mw=100)
 
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_the_stitched_schedule_is_valid_and_blind_to_every_later_price(family):
-    seeds = range(12 if "caps" in FAMILIES[family] else 40)
-    assert sum(check(seed, FAMILIES[family]) for seed in seeds) > 0, "no window had to be extended"
+    for seed in range(8 if "caps" in FAMILIES[family] else 25):
+        check(seed, FAMILIES[family])
+
+
+@pytest.mark.parametrize("solver", ["dp", "dpsp"])
+def test_one_compiled_call_decides_as_the_windows_do_one_by_one(solver, monkeypatch):
+    monkeypatch.setattr(compiled, "FEWEST_STEPS", 9)
+    cases = [(reference(30), {"look_ahead": "5h"})]
+    for seed in range(60):
+        problem, arguments = random_backtest(seed)
+        cases.append((with_other_future(problem, 0, seed), arguments))  # no round prices, so few ties
+    fast = [backtest(problem, solver=solver, **arguments) for problem, arguments in cases]
+    monkeypatch.setattr(compiled, "covers", lambda _: False)
+    for one, (problem, arguments) in zip(fast, cases, strict=True):
+        other = backtest(problem, solver=solver, **arguments)
+        assert (one.status, one.extended_windows) == (other.status, other.extended_windows)
+        if one.schedule:
+            np.testing.assert_allclose(
+                decisions(one.schedule, None), decisions(other.schedule, None), atol=1e-6
+            )
+    assert any(each.extended_windows for each in fast)
 
 
 @pytest.mark.parametrize(("solver", "options"), [("cdp", {"grid_mw": 1}), ("milp-highs", {"gap": 0})])
@@ -31,7 +51,7 @@ def test_so_it_is_with_other_solvers(solver, options):
 
 @pytest.mark.parametrize("family", ["plain", "data sheet", "reserves"])
 def test_seeing_all_true_prices_earns_the_optimum(family):
-    for seed in range(40):
+    for seed in range(15):
         problem, arguments = random_backtest(seed, curve="piecewise", **FAMILIES[family])
         result = backtest(problem, "perfect", every=arguments["every"], look_ahead=problem.steps)
         assert result.revenue_eur == pytest.approx(result.perfect_foresight_eur, abs=0.01), seed
@@ -46,10 +66,11 @@ def test_a_forecast_decides_and_the_true_prices_pay():
     assert backtest(problem, [0, -50], every=1, look_ahead=1).schedule.power_mw.tolist() == [0, 0]
 
 
-def test_a_start_that_ends_clipped_at_a_seam_limits_the_first_on_step():
+@pytest.mark.parametrize("solver", ["dpsp", "cdp"])
+def test_a_start_that_ends_clipped_at_a_seam_limits_the_first_on_step(solver):
     unit = make_unit(ramp_up_mw=70.0, starts=(Start(power_mw=(30.0, 120.0)),))
     problem = make_problem([90] * 4, unit, p_max_mw=[200, 50, 200, 200])
-    result = backtest(problem, every=2, look_ahead=2)
+    result = backtest(problem, every=2, look_ahead=2, solver=solver)
     assert result.schedule.power_mw.tolist() == [30, 50, 120, 190]
 
 

@@ -17,21 +17,14 @@ def drawn(problem, count, seed=0):
 
 
 def check_resemblance(problem):
-    def traits(prices):
-        days = prices.reshape(-1, 96).mean(1)
-        persistence = np.corrcoef(days[1:], days[:-1])[0, 1]
-        return (
-            prices.mean(),
-            prices.std(),
-            persistence,
-            (prices < 0).mean(),
-            *np.quantile(prices, [1e-3, 0.999]),
-        )
+    def traits(years):
+        days = years.reshape(len(years), -1, 96).mean(2)
+        persistence = np.corrcoef(days[:, 1:].ravel(), days[:, :-1].ravel())[0, 1]
+        spikes = np.quantile(years, [0.0005, 0.9995]) - years.mean()
+        return np.array([years.mean(), years.std(), persistence, (years < 0).mean(), *spikes])
 
-    ratios = np.mean([traits(each) for each in drawn(problem, 40)], axis=0) / traits(
-        problem.price_eur_per_mwh
-    )
-    assert (abs(ratios - 1) < [0.03, 0.05, 0.1, 0.3, 0.3, 0.3]).all(), ratios
+    ratios = traits(drawn(problem, 30)) / traits(problem.price_eur_per_mwh[None])
+    assert (abs(ratios - 1) < [0.03, 0.05, 0.1, 0.3, 0.2, 0.2]).all(), ratios
 
 
 def test_scenarios_keep_the_level_the_persistence_the_negative_prices_and_the_spikes():

@@ -42,6 +42,11 @@ class Outlook:
         """Where in the arrays the steps lie whose prices are not known."""
         return np.flatnonzero(self.steps >= self.known)
 
+    @cached_property
+    def doublings(self) -> Ints:
+        """For each of those, how many binary digits its distance from the first unknown step has."""
+        return np.frexp((self.steps - self.known)[self.ahead])[1].astype(np.int64)
+
     def sources(self, rule: str) -> Ints:
         """The step whose prices each step is seen to have, under one of `RULES`."""
         if rule not in self._sources:

@@ -8,25 +8,29 @@ A price ahead is forecast as the scenarios' mean, plus a weighted sum of what is
    the forecast towards the last day's prices.
 
 The weights are fitted by least squares, a set for each doubling of the distance ahead.
+
+A solver takes a forecast for certain, and so undervalues being on: once the price is known, a unit that runs
+can move through its band to suit it. For a normal error with the standard deviation `s` around the marginal
+cost, that is worth `s / sqrt(2 pi)` for each MW of the band. This premium is added to the forecast.
 """
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
 
-from ucbench.model.calendar import Ints
 from ucbench.model.problem import Floats, Problem
 from ucbench.valuation.rolling.forecasts import LAST_DAY, Forecast, Outlook
 from ucbench.valuation.rolling.windows import Windows
 
 _MEMORIES_H = np.array([1, 24, 168])
 _TERMS = len(_MEMORIES_H) + 2
-_DISTANCES = 64
+_DOUBLINGS = 64
 # The weights are few, and are settled long before a year of every scenario has been looked at.
 _ENOUGH_STEPS = 500_000
-# As many decisions again are taken to speak for weights of 0, which steadies a fit to a few days.
+# This many more decisions are taken to speak for weights of 0, which steadies a fit to a few days.
 _DOUBT_DECISIONS = 2
 
 
@@ -34,17 +38,17 @@ _DOUBT_DECISIONS = 2
 class _Regression:
     mean: Floats
     memories: tuple[int, ...]  # in steps
-    weights: Floats  # by term and distance
+    weights: Floats  # by term, and by doubling of the distance
+    premiums: Floats  # by doubling of the distance
 
     def __call__(self, true_prices: Floats, outlook: Outlook) -> Floats:
-        expected = self.mean[outlook.steps[outlook.ahead]]
-        distances = _distances(outlook)
-        for weights, term in zip(
-            self.weights, _terms(true_prices, self.mean, self.memories, outlook), strict=True
-        ):
-            expected += weights[distances] * term
+        ahead, doublings = outlook.ahead, outlook.doublings
+        expected = self.mean[outlook.steps[ahead]] + self.premiums[doublings]
+        terms = _terms(true_prices, self.mean, self.memories, outlook)
+        for weights, term in zip(self.weights, terms, strict=True):
+            expected += weights[doublings] * term
         prices = true_prices[outlook.steps]
-        prices[outlook.ahead] = expected
+        prices[ahead] = expected
         return prices
 
 
@@ -59,34 +63,44 @@ def learn_forecast(problem: Problem, windows: Windows, scenarios: Iterable[Float
     memories = tuple(np.ceil(_MEMORIES_H / problem.step_h).astype(int).tolist())
     stride = 1 + int((windows.end - windows.first).sum()) // _ENOUGH_STEPS
     outlook = Outlook(problem, Windows(*(each[::stride] for each in windows)))
-    distances, steps = _distances(outlook), outlook.steps[outlook.ahead]
-    groups = {distance: np.flatnonzero(distances == distance) for distance in np.unique(distances).tolist()}
+    steps = outlook.steps[outlook.ahead]
+    groups = {
+        each: np.flatnonzero(outlook.doublings == each) for each in np.unique(outlook.doublings).tolist()
+    }
     samples = min(count, max(_ENOUGH_STEPS // max(len(steps), problem.steps), 2))
-    moments = np.zeros((_DISTANCES, _TERMS + 1, _TERMS + 1))
+    moments = np.zeros((_DOUBLINGS, _TERMS + 1, _TERMS + 1))
     for prices in islice(scenarios, samples):
         # As when the forecast is used, the mean must not hold the scenario itself.
         mean = (total - prices) / (count - 1)
         rows = np.stack((*_terms(prices, mean, memories, outlook), prices[steps] - mean[steps]))
-        for distance, members in groups.items():
-            moments[distance] += np.einsum("in,jn->ij", rows[:, members], rows[:, members])
-    weights, doubt = np.zeros((_TERMS, _DISTANCES)), _DOUBT_DECISIONS / (samples * len(outlook.lengths))
-    for distance in groups:
-        squares, products = moments[distance, :-1, :-1], moments[distance, :-1, -1]
-        weights[:, distance] = np.linalg.lstsq(squares * (1 + doubt * np.eye(_TERMS)), products, 1e-9)[0]
-    return Forecast(LAST_DAY, _Regression(total / count, memories, weights))
+        for doubling, members in groups.items():
+            own = rows.take(members, axis=1)
+            moments[doubling] += np.einsum("in,jn->ij", own, own) / (samples * len(members))
+    weights, errors = _least_squares(moments, _DOUBT_DECISIONS / (samples * len(outlook.lengths)))
+    unit = problem.unit
+    flexible = 1 - unit.p_min_mw / unit.p_max_mw if unit.p_max_mw else 0.0
+    premiums = errors * flexible / math.sqrt(2 * math.pi)
+    return Forecast(LAST_DAY, _Regression(total / count, memories, weights, premiums))
 
 
-def _distances(outlook: Outlook) -> Ints:
-    return np.frexp((outlook.steps - outlook.known)[outlook.ahead])[1].astype(np.int64)
+def _least_squares(moments: Floats, doubt: float) -> tuple[Floats, Floats]:
+    """The weights, and the standard deviations of the errors. `moments` has the price after the terms."""
+    squares, products = moments[:, :-1, :-1] * (1 + doubt * np.eye(_TERMS)), moments[:, :-1, -1]
+    weights = np.einsum("dij,dj->id", np.linalg.pinv(squares, 1e-9), products)
+    variances = moments[:, -1, -1] - np.einsum("id,di->d", weights, products)
+    return weights, np.sqrt(np.maximum(variances, 0))
 
 
 def _terms(prices: Floats, mean: Floats, memories: tuple[int, ...], outlook: Outlook) -> list[Floats]:
+    """Each has a value for each step ahead."""
     known, ahead = outlook.windows.known, outlook.ahead
-    deviation = prices - mean
-    sums = np.append(0, np.cumsum(deviation))
+    earliest = max(int(known[0]) - max(memories), 0)
+    sums = np.append(0, np.cumsum(prices[earliest : known[-1]] - mean[earliest : known[-1]]))
     terms = []
     for memory in memories:
         since = np.maximum(known - memory, 0)
-        terms.append(outlook.spread((sums[known] - sums[since]) / (known - since))[ahead])
+        recent = (sums[known - earliest] - sums[since - earliest]) / (known - since)
+        terms.append(recent.repeat(outlook.windows.end - known))
     sources = outlook.sources(LAST_DAY)[ahead]
-    return [*terms, deviation[sources], mean[sources] - mean[outlook.steps[ahead]]]
+    then = mean[sources]
+    return [*terms, prices[sources] - then, then - mean[outlook.steps[ahead]]]

@@ -1,0 +1,75 @@
+"""`backtest` and `value` against one solve of the year, and what the policy earns."""
+
+import tracemalloc
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import ucbench
+from benchmarks.inputs import YEARS
+from benchmarks.timing import Row, medians, seconds, show
+from ucbench.model.problem import Problem
+
+_SCENARIOS = 1000
+
+
+def _solve_s(problem: Problem) -> float:
+    """The second of two, as a solver that is set up for the problem is the harder one to be measured against."""
+    ucbench.solve(problem)
+    return seconds(partial(ucbench.solve, problem))
+
+
+def _backtest_rows(year: str, problem: Problem) -> Iterator[Row]:
+    samplers = {
+        "solve": partial(_solve_s, problem),
+        "again": lambda: seconds(partial(ucbench.backtest, problem)),
+        # A copy that `replace` makes has no windows laid out yet.
+        "first": lambda: seconds(partial(ucbench.backtest, replace(problem))),
+    }
+    times = medians(samplers, rounds=15)
+    for case, words in (("first", "first"), ("again", "repeated")):
+        name = f"A {words} backtest of the {year} against one solve"
+        note = f"{1000 * times[case]:.1f} ms and {1000 * times['solve']:.2f} ms"
+        yield Row(name, times[case] / times["solve"], "times", must=20, aim=5, note=note)
+
+
+def _value_rows(year: str, problem: Problem) -> Iterator[Row]:
+    found = []
+
+    def value() -> None:
+        found.append(ucbench.value(problem, simulate=_SCENARIOS, jobs=2))
+
+    times = medians({"solve": lambda: _typical_solve_s(problem), "value": partial(seconds, value)}, rounds=3)
+    name = f"{_SCENARIOS:,} years simulated from the {year}, on two threads, against one solve"
+    yield Row(name, times["value"] / times["solve"], "times", 15_000, 4_000, note=f"{times['value']:.1f} s")
+    name = "The share of perfect foresight that the policy earns on them"
+    yield Row(name, 100 * (found[-1].share or 0), "%", must=97, aim=99, higher_is_better=True)
+
+
+def _typical_solve_s(problem: Problem) -> float:
+    return medians({"solve": partial(_solve_s, problem)}, rounds=15)["solve"]
+
+
+def _memory_row(problem: Problem) -> Row:
+    peaks = {}
+    for count in (50, 250):
+        tracemalloc.start()
+        ucbench.value(problem, simulate=count, jobs=1)
+        peaks[count] = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+    note = f"peaks of {peaks[50] / 1e6:.1f} and {peaks[250] / 1e6:.1f} MB"
+    return Row("Memory for 250 simulated years against 50", peaks[250] / peaks[50], "times", 1.1, note=note)
+
+
+def rows() -> Iterator[Row]:
+    problems = {
+        year: ucbench.load(config, prices) for year, (config, prices) in YEARS.items() if prices.exists()
+    }
+    for year, problem in problems.items():
+        yield from _backtest_rows(year, problem)
+        yield from _value_rows(year, problem)
+    yield _memory_row(problems["synthetic year"])
+
+
+if __name__ == "__main__":
+    show(rows())
