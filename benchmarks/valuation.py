@@ -14,7 +14,7 @@ _SCENARIOS = 1000
 
 
 def _solve_s(problem: Problem) -> float:
-    """The second of two, as a solver that is set up for the problem is the harder one to be measured against."""
+    """The second of two solves, since a solver that is set up already is the harder one to match."""
     ucbench.solve(problem)
     return seconds(partial(ucbench.solve, problem))
 

@@ -81,7 +81,7 @@ def test_a_users_solver_that_fails_is_reported_with_its_window(cli, desk, monkey
     assert "tired" in outcome.err
 
 
-@pytest.mark.parametrize("every", ["1d", "1h"])
+@pytest.mark.parametrize("every", ["1d", "5h"])
 def test_the_example_solver_takes_over_any_state(every, monkeypatch):
     monkeypatch.syspath_prepend(ROOT)
     result = ucbench.backtest(reference(21), every=every, solver="examples.threshold:solve")

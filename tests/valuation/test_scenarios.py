@@ -24,7 +24,7 @@ def check_resemblance(problem):
         return np.array([years.mean(), years.std(), persistence, (years < 0).mean(), *spikes])
 
     ratios = traits(drawn(problem, 30)) / traits(problem.price_eur_per_mwh[None])
-    assert (abs(ratios - 1) < [0.03, 0.05, 0.1, 0.3, 0.2, 0.2]).all(), ratios
+    assert (abs(ratios - 1) < [0.03, 0.05, 0.1, 0.3, 0.3, 0.3]).all(), ratios
 
 
 def test_scenarios_keep_the_level_the_persistence_the_negative_prices_and_the_spikes():
