@@ -61,11 +61,13 @@ class Rows:
         excess = self.excess(values)
         return bool((np.where(self.equal, np.abs(excess), excess) <= tolerance).all())
 
-    def charge(self, cost: Floats, duals: Floats) -> None:
-        """Take `duals @ A` off `cost`, which leaves the reduced costs."""
+    def reduced(self, cost: Floats, duals: Floats) -> Floats:
+        """`cost - duals @ A`."""
+        reduced = cost.copy()
         for first in range(0, len(self), _ROWS_AT_ONCE):
             part = self[first : first + _ROWS_AT_ONCE]
-            np.subtract.at(cost, part.column, part.entry * duals[first:][part.row])
+            np.subtract.at(reduced, part.column, part.entry * duals[first:][part.row])
+        return reduced
 
     def holding(self, held: Flags, free: Flags, values: Floats) -> "Rows":
         """With some non-zeros' variables `held` at their values, some left `free`, and the rest at 0."""
@@ -102,18 +104,21 @@ class Matrix:
     def fractional(self, values: Floats) -> Flags:
         return self.integer & (np.abs(values - values.round()) > _INTEGRAL)
 
+    def allows(self, values: Floats, tolerance: float = _FEASIBLE) -> bool:
+        within = ((self.lower - tolerance <= values) & (values <= self.upper + tolerance)).all()
+        return bool(within) and self.rows.kept_by(values, tolerance)
+
     def solved_by(self, values: Floats) -> bool:
         """A solver that was stopped may hand back any point at all, so each is checked."""
-        within = ((self.lower - _FEASIBLE <= values) & (values <= self.upper + _FEASIBLE)).all()
-        return bool(within) and not self.fractional(values).any() and self.rows.kept_by(values)
+        return self.allows(values) and not self.fractional(values).any()
 
     def cost_of(self, values: Floats) -> float:
         return float((self.cost * values).sum())  # not by BLAS, which would take more than one thread
 
     def least_cost(self, duals: Floats) -> float:
         """A lower bound on the cost. Every variable is bounded, so any duals at all give a true one."""
-        duals, reduced = np.where(self.rows.equal, duals, np.minimum(duals, 0)), self.cost.copy()
-        self.rows.charge(reduced, duals)
+        duals = np.where(self.rows.equal, duals, np.minimum(duals, 0))
+        reduced = self.rows.reduced(self.cost, duals)
         reduced *= np.where(reduced > 0, self.lower, self.upper)
         return float((duals * self.rows.rhs).sum() + reduced.sum())
 

@@ -55,7 +55,7 @@ class Installed:
         if lp.status == pulp.LpStatusInfeasible and not stopped:
             return Outcome(infeasible=True)
         values = np.array([variable.varValue or 0.0 for variable in variables])
-        finished = lp.sol_status == pulp.LpSolutionOptimal and not stopped and matrix.rows.kept_by(values)
+        finished = lp.sol_status == pulp.LpSolutionOptimal and not stopped and matrix.allows(values)
         cost = matrix.cost_of(values)
         if not any(integer):
             return Outcome(values=values, least_cost=cost) if finished else Outcome(stopped=stopped)

@@ -6,32 +6,31 @@ import numpy as np
 
 from ucbench.model.problem import Floats
 from ucbench.solvers.milp.deadline import Deadline
-from ucbench.solvers.milp.matrix import Backend, Matrix
+from ucbench.solvers.milp.matrix import Backend, Flags, Matrix
 
-_FREED_STEPS = 24  # either side of a fractional variable
+FREED_STEPS = 24  # either side of a fractional variable
 _LEAST_GAP = 0.001  # the first schedule should come soon, whatever must be proven later
 
 
 def make_integral(
-    backend: Backend,
-    matrix: Matrix,
-    values: Floats,
-    deadline: Deadline,
-    gap: float,
-    before: int | None = None,
+    backend: Backend, matrix: Matrix, values: Floats, deadline: Deadline, allowed_loss: float
 ) -> Floats | None:
-    """Branch only around the fractional variables, and on all only if that finds nothing.
+    """Branch on the fractional variables alone, then on those near them if that loses too much.
 
-    With `before`, an answer whose fractions all lie well beyond that step will do as it is.
+    All are freed only if neither finds an answer.
     """
-    doubtful = np.unique(matrix.column_step[matrix.fractional(values)])
-    if not len(doubtful) or (before is not None and doubtful[0] >= before + _FREED_STEPS):
-        return np.where(matrix.integer & ~matrix.fractional(values), values.round(), values)
-    freed = np.isin(matrix.column_step, doubtful[:, None] + np.arange(-_FREED_STEPS, _FREED_STEPS + 1))
-    held = matrix.integer & ~freed
-    lower, upper = (np.where(held, values.round(), bound) for bound in (matrix.lower, matrix.upper))
-    for attempt in (replace(matrix, lower=lower, upper=upper), matrix):
+    fractional, cost = matrix.fractional(values), matrix.cost_of(values)
+    gap = min(max(allowed_loss / (abs(cost) + 1), _LEAST_GAP), 1.0)
+
+    def branch_on(freed: Flags) -> Floats | None:
+        held = matrix.integer & ~freed
+        lower, upper = (np.where(held, values.round(), bound) for bound in (matrix.lower, matrix.upper))
         deadline.check()
-        if (found := backend.branch(attempt, deadline.left(), max(gap / 4, _LEAST_GAP)).values) is not None:
-            return np.where(matrix.integer, found.round(), found)
-    return None
+        return backend.branch(replace(matrix, lower=lower, upper=upper), deadline.left(), gap).values
+
+    found = branch_on(fractional) if fractional.any() else values
+    if found is None or matrix.cost_of(found) - cost > gap * (abs(cost) + 1):
+        near = np.unique(matrix.column_step[fractional])[:, None] + np.arange(-FREED_STEPS, FREED_STEPS + 1)
+        answers = [each for each in (found, branch_on(np.isin(matrix.column_step, near))) if each is not None]
+        found = min(answers, key=matrix.cost_of) if answers else branch_on(matrix.integer)
+    return None if found is None else np.where(matrix.integer, found.round(), found)

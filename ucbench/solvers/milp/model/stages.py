@@ -17,6 +17,7 @@ from ucbench.solvers.milp.search import Search
 
 _WINDOWS_AT_ONCE = 2  # up to so many windows' length, the whole relaxation is as quick as a sweep
 _MOST_PRICE_ROUNDS = 12
+_LOSS_SHARE = 0.4  # of the gap, for windows and rounding; the rest is for what the relaxation overstates
 
 
 class StagedSearch(Search[Formulation]):
@@ -56,13 +57,11 @@ class StagedSearch(Search[Formulation]):
     def _sweep_at_prices(self, matrix: WholeMatrix, size: WindowSize, prices: PriceSearch) -> Floats | None:
         """One sweep, or several in search of the prices of the caps that no window holds."""
         for _ in range(_MOST_PRICE_ROUNDS):
-            sweep = Sweep(
-                matrix, self._model.invariants, -prices.current, self._backend, self._deadline, self._gap
-            )
+            sweep = Sweep(matrix, self._model.invariants, -prices.current, self._backend, self._deadline)
             try:
-                sweep.run(size)
+                sweep.run(size, _LOSS_SHARE * self._gap * self._expected_revenue(size))
             finally:
-                self._note_duals(matrix, sweep.duals)
+                self._note_duals(matrix, sweep.duals())
                 if sweep.solved_steps < matrix.steps:
                     self._offer_plan(
                         least_running(self._data, self._model.plan(sweep.values), sweep.solved_steps)
@@ -70,9 +69,20 @@ class StagedSearch(Search[Formulation]):
             values = self._offer(matrix, sweep.values) if sweep.solved_steps == matrix.steps else None
             if self._finished() or self._model_is_solved(matrix, values):
                 break
-            if not prices.update(sweep.long_excess, abs(self._dual_bound)):
+            if not prices.update(sweep.long_excess(), abs(self._dual_bound)):
                 break
         return values
+
+    def _expected_revenue(self, size: WindowSize) -> float:
+        """Before there is a schedule: as if the unit ran through each stretch that pays on the whole.
+
+        A wrong guess costs only time.
+        """
+        if self.schedule is not None:
+            return abs(self.revenue)
+        data = self._data
+        best = np.maximum(data.margins(data.low), data.margins(data.high)) * data.may_be_on
+        return float(np.maximum(np.add.reduceat(best, np.arange(0, len(best), size.ahead)), 0).sum())
 
     def _relax(self, matrix: WholeMatrix) -> Floats | None:
         self._deadline.check()
@@ -81,8 +91,9 @@ class StagedSearch(Search[Formulation]):
             self._note_duals(matrix, outcome.duals)
         if outcome.values is None:
             return None
+        allowed = _LOSS_SHARE * self._gap * abs(matrix.cost_of(outcome.values))
         return self._offer(
-            matrix, make_integral(self._backend, matrix, outcome.values, self._deadline, self._gap)
+            matrix, make_integral(self._backend, matrix, outcome.values, self._deadline, allowed)
         )
 
     def _note_duals(self, matrix: WholeMatrix, duals: Floats) -> None:

@@ -5,25 +5,29 @@ the unit stands still. But steps far apart hardly affect each other. So each win
 keeps the values and the duals of its first part only.
 
 For a schedule, the earlier variables in a window's rows must be held at their values. For duals that fit
-those already kept, they must be free, and priced by them. One relaxation mostly serves both ends: it is the
-priced one, with a small reward for keeping the earlier values. The duals prove a bound for the whole model
-(`Matrix.least_cost`) however the windows fall, so a window that is too short can only cost time.
+those already kept, they must be free, and priced by them. One relaxation mostly serves both ends: the priced
+one, with a small reward for keeping the earlier values. Where the two differ, the difference of their costs
+is what that edge adds to the gap, and if that is too much the two windows are solved again as one.
+
+The duals prove a bound for the whole model (`Matrix.least_cost`) however the windows fall.
 """
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ucbench.model.problem import Floats, Problem
 from ucbench.solvers.milp.deadline import Deadline, OutOfTime
-from ucbench.solvers.milp.matrix import Backend, Matrix, Outcome, Rows, WholeMatrix
+from ucbench.solvers.milp.matrix import Backend, Indices, Matrix, Outcome, Rows, WholeMatrix
 from ucbench.solvers.milp.model.caps import LONGEST_ROW
-from ucbench.solvers.milp.model.rounding import make_integral
+from ucbench.solvers.milp.model.rounding import FREED_STEPS, make_integral
 
 _SAME = 1e-6
-_LEAST_AHEAD = 144  # steps
-_KEPT_SHARE = 5 / 3  # of the steps ahead
-_REWARD_SHARE = 0.1  # of the gap, by which the rewards may loosen the bound
+_LEAST_AHEAD = 96  # steps
+_KEPT_SHARE = 2  # of the steps ahead
+_MOST_JOINED = 3  # windows
+_REWARD_SHARE = _ADVANCE_SHARE = 0.1  # of the allowed loss
 
 
 @dataclass(frozen=True)
@@ -39,18 +43,51 @@ class WindowSize:
         ramp = (unit.p_max_mw - unit.p_min_mw) / max(min(unit.ramp_up_mw, unit.ramp_down_mw), 1e-9)
         cycle = unit.min_up_steps + unit.min_down_steps + trajectories + int(min(ramp, problem.steps))
         blocks = [int(np.diff(problem.blocks(reserve)).max()) for reserve in problem.reserves]
-        periods = [
-            each.end - each.first for each in problem.cap_periods if each.end - each.first <= LONGEST_ROW
-        ]
-        ahead = max(_LEAST_AHEAD, 2 * cycle + max(blocks, default=0), cycle + max(periods, default=0))
-        return WindowSize(int(_KEPT_SHARE * ahead), ahead)
+        periods = [each.end - each.first for each in problem.cap_periods]
+        spans = [0, *blocks, *(steps for steps in periods if steps <= LONGEST_ROW)]
+        ahead = max(_LEAST_AHEAD, 2 * cycle, cycle + max(spans))
+        return WindowSize(_KEPT_SHARE * ahead, ahead)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Window:
+    first: int  # step
+    kept_end: int
+    columns: Indices  # in the whole model
+    priced: Matrix  # its last rows are the invariants
+    invariants: Rows  # in the whole model's columns
+    long: Rows  # the long rows, less what the earlier steps have used of them
+
+    def held_at(self, values: Floats) -> Matrix:
+        """With the earlier variables fixed, and integers only as far as they bear on the kept steps."""
+        part, earlier = self.priced, self.priced.column_step < self.first
+        lower, upper = (np.where(earlier, values[self.columns], bound) for bound in (part.lower, part.upper))
+        integer = part.integer & (part.column_step < self.kept_end + FREED_STEPS)
+        rows = part.rows[: -len(self.invariants)] + self.long
+        return replace(part, lower=lower, upper=upper, integer=integer, rows=rows)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Kept:
+    """What a window has settled."""
+
+    first: int
+    end: int
+    duals: Floats  # of its kept rows
+    invariant_duals: Floats
+    # The model's invariants, summed over all rows up to its end. Without them, the next window's freed
+    # earlier variables could put the unit into several states at once.
+    invariants: Rows
+    long_use: Floats  # by its priced relaxation
+    lost: float  # what edges and rounding have added to the gap, up to its end
 
 
 class Sweep:
     """One pass through the windows. The rows too long for any window are priced at `long_duals`.
 
-    `values` is integral and keeps all rows for the first `solved_steps`. That is short of the horizon if the
-    time ran out, or if the earlier windows left a later one no way on.
+    It tries to lose no more than `allowed_loss` between its schedule and its bound. `values` is integral and
+    keeps all rows for the first `solved_steps`. That is short of the horizon if the time ran out, or if the
+    earlier windows left a later one no way on.
     """
 
     def __init__(
@@ -60,72 +97,123 @@ class Sweep:
         long_duals: Floats,
         backend: Backend,
         deadline: Deadline,
-        gap: float,
     ) -> None:
-        self._backend, self._deadline, self._gap = backend, deadline, gap
-        self._true_cost_of = matrix.cost_of
-        # Its costs are reduced by the duals as these are kept.
-        self._matrix = replace(matrix, cost=matrix.cost.copy())
-        self._long = matrix.rows[matrix.first_row(matrix.steps) :]
-        self._long.charge(self._matrix.cost, long_duals)
-        self.duals = np.append(np.zeros(len(matrix.rows) - len(long_duals)), long_duals)
-        self.values, self.solved_steps = np.zeros(len(matrix.cost)), 0
-        self.long_excess = -self._long.rhs  # by how much the priced relaxations exceed each long row
-        # The invariants, summed over the rows that are done. Without them, the freed earlier variables
-        # could put the unit into several states at once.
+        self._backend, self._deadline, self._long_duals = backend, deadline, long_duals
         self._weights = np.array(
             [[each.get(name, 0.0) for name in matrix.equation_names] for each in invariants]
         )
-        self._invariants = matrix.rows[:0].combined(np.zeros((len(invariants), 0)))
+        self._long = matrix.rows[matrix.first_row(matrix.steps) :]
+        # Its costs are reduced by the duals as these are kept.
+        self._matrix = replace(matrix, cost=self._long.reduced(matrix.cost, long_duals))
+        self.values, self.solved_steps = matrix.lower.copy(), 0
+        no_rows, zeros = matrix.rows[:0].combined(np.zeros((len(invariants), 0))), np.zeros(len(invariants))
+        self._kept = [
+            _Kept(
+                first=0,
+                end=0,
+                duals=np.zeros(0),
+                invariant_duals=zeros,
+                invariants=no_rows,
+                long_use=0 * long_duals,
+                lost=0,
+            )
+        ]
 
-    def run(self, size: WindowSize) -> None:
+    def run(self, size: WindowSize, allowed_loss: float) -> None:
         """Raises `OutOfTime`, and keeps what it has found by then."""
-        matrix, first = self._matrix, 0
-        while first < matrix.steps:
-            end = min(first + size.kept + size.ahead, matrix.steps)
-            kept_end = end if end == matrix.steps else first + size.kept
-            rows = matrix.rows[matrix.first_row(first) : matrix.first_row(end)]
-            if (priced := self._solve_priced(rows, first, size.kept)) is None:
+        steps, previous, kept_end = self._matrix.steps, None, size.kept
+        per_window = allowed_loss * size.kept / steps
+        while self._kept[-1].end < steps:
+            window = self._window(kept_end, size.ahead)
+            priced = self._relax(self._rewarded(window, _REWARD_SHARE * per_window))
+            if priced.values is None or priced.duals is None:
                 return
-            relaxed, duals = priced
-            step = matrix.column_step[self._long.column]
-            kept = (first <= step) & (step < kept_end)
-            used = self._long.entry[kept] * relaxed[self._long.column[kept]]
-            self.long_excess = self.long_excess + np.bincount(self._long.row[kept], used, len(self._long))
-            if self.solved_steps == first and self._solve_held(rows, relaxed, first, kept_end, end):
-                self.solved_steps = kept_end
-            self._keep_duals(slice(matrix.first_row(first), matrix.first_row(kept_end)), duals)
-            first = kept_end
+            # Losses come in lumps, so a window may draw on what the next few are allowed.
+            allowed = allowed_loss * min(kept_end / steps + _ADVANCE_SHARE, 1) - self._kept[-1].lost
+            may_join = previous is not None and kept_end - previous.first <= _MOST_JOINED * size.kept
+            loss = self._keep_values(window, priced.values, max(allowed, per_window), may_join)
+            if previous and math.isinf(loss):
+                self._kept.pop()
+                self._matrix.cost[previous.columns], previous = previous.priced.cost, None
+            else:
+                self._keep_duals(window, priced.values, priced.duals, loss)
+                previous, kept_end = window, kept_end + size.kept
 
-    def _solve_priced(self, rows: Rows, first: int, kept: int) -> tuple[Floats, Floats] | None:
-        """The values of all the model's variables, and the duals of these rows and then the invariants."""
-        part, columns = self._matrix.part(rows + self._invariants)
-        values = self.values[columns]
-        at_bound = 1.0 * (values < part.lower + _SAME) - (values > part.upper - _SAME)
-        earlier = part.column_step < first
-        budget = _REWARD_SHARE * self._gap * abs(self._true_cost_of(self.values)) * kept / self._matrix.steps
-        reward = at_bound * earlier * (budget / max(earlier.sum(), 1))
-        outcome = self._relax(replace(part, cost=part.cost + reward))
-        if outcome.values is None or outcome.duals is None:
-            return None
-        relaxed = np.zeros(len(self.values))
-        relaxed[columns] = outcome.values
-        return relaxed, outcome.duals
+    def duals(self) -> Floats:
+        """Of all rows. An invariant's dual belongs to each of the earlier rows that it sums."""
+        matrix, later = self._matrix, np.zeros(len(self._weights))
+        duals = np.append(np.zeros(len(matrix.rows) - len(self._long)), self._long_duals)
+        for kept in reversed(self._kept):
+            rows = slice(matrix.first_row(kept.first), matrix.first_row(kept.end))
+            duals[rows] = kept.duals + (later @ self._weights)[matrix.equation[rows]]
+            later += kept.invariant_duals
+        return duals
 
-    def _solve_held(self, rows: Rows, relaxed: Floats, first: int, kept_end: int, end: int) -> bool:
-        rows += self._long
-        step = self._matrix.column_step[rows.column]
-        part, columns = self._matrix.part(
-            rows.holding(step < first, (first <= step) & (step < end), self.values)
+    def long_excess(self) -> Floats:
+        """By how much the priced relaxations exceed each long row."""
+        excess: Floats = sum(kept.long_use for kept in self._kept) - self._long.rhs
+        return excess
+
+    def _window(self, kept_end: int, ahead: int) -> _Window:
+        matrix, first, invariants = self._matrix, self._kept[-1].end, self._kept[-1].invariants
+        end = min(kept_end + ahead, matrix.steps)
+        rows = matrix.rows[matrix.first_row(first) : matrix.first_row(end)] + invariants
+        step = matrix.column_step[self._long.column]
+        long = self._long.holding(step < first, (first <= step) & (step < end), self.values)
+        part, columns = matrix.part(rows + long)
+        return _Window(
+            first=first,
+            kept_end=end if end == matrix.steps else kept_end,
+            columns=columns,
+            priced=replace(part, rows=part.rows[: len(rows)]),
+            invariants=invariants,
+            long=part.rows[len(rows) :],
         )
-        found: Floats | None = relaxed[columns]
-        if not part.rows.kept_by(relaxed[columns], _SAME):
-            found = self._relax(part).values
+
+    def _rewarded(self, window: _Window, total: float) -> Matrix:
+        """At the duals' prices many earlier states are as good as the true one, so a reward breaks the tie."""
+        part, values = window.priced, self.values[window.columns]
+        earlier = part.column_step < window.first
+        away_from_bound = 1.0 * (values < part.lower + _SAME) - (values > part.upper - _SAME)
+        return replace(part, cost=part.cost + earlier * away_from_bound * (total / max(earlier.sum(), 1)))
+
+    def _keep_values(self, window: _Window, priced: Floats, allowed: float, may_join: bool) -> float:
+        """Returns the loss against the priced relaxation; infinity asks to join the previous window."""
+        if self.solved_steps < window.first:
+            return 0.0
+        held = window.held_at(self.values)
+        found = priced if held.allows(priced, _SAME) else self._relax(held).values
+        loss = math.inf if found is None else held.cost_of(found - priced)
+        # Where a long row binds, its price is too low, which no longer window would mend.
+        if may_join and loss > allowed + _SAME and window.long.kept_by(priced):
+            return math.inf
         if found is not None:
-            found = make_integral(self._backend, part, found, self._deadline, self._gap, before=kept_end)
-        if found is not None:
-            self.values[columns] = found
-        return found is not None
+            found = make_integral(self._backend, held, found, self._deadline, allowed - loss)
+        if found is None:
+            self.solved_steps = window.first
+            return math.inf if may_join else 0.0
+        self.values[window.columns], self.solved_steps = found, window.kept_end
+        return held.cost_of(found - priced)
+
+    def _keep_duals(self, window: _Window, values: Floats, duals: Floats, loss: float) -> None:
+        matrix, count = self._matrix, len(self._weights)
+        kept = slice(matrix.first_row(window.first), matrix.first_row(window.kept_end))
+        own = np.zeros(len(duals))
+        own[: kept.stop - kept.start], own[-count:] = duals[: kept.stop - kept.start], duals[-count:]
+        matrix.cost[window.columns] = window.priced.rows.reduced(window.priced.cost, own)
+        weights = np.hstack([self._weights[:, matrix.equation[kept]], np.eye(count)])
+        self._kept.append(
+            _Kept(
+                first=window.first,
+                end=window.kept_end,
+                duals=duals[: kept.stop - kept.start],
+                invariant_duals=duals[-count:],
+                invariants=(matrix.rows[kept] + window.invariants).combined(weights),
+                long_use=window.long.excess(values * (window.priced.column_step < window.kept_end))
+                + window.long.rhs,
+                lost=self._kept[-1].lost + loss,
+            )
+        )
 
     def _relax(self, part: Matrix) -> Outcome:
         self._deadline.check()
@@ -133,11 +221,3 @@ class Sweep:
         if outcome.stopped:
             raise OutOfTime
         return outcome
-
-    def _keep_duals(self, kept: slice, duals: Floats) -> None:
-        matrix, count = self._matrix, len(self._weights)
-        of_invariants, done = duals[-count:], matrix.rows[kept] + self._invariants
-        self.duals[: kept.start] += (of_invariants @ self._weights)[matrix.equation[: kept.start]]
-        self.duals[kept] = duals[: kept.stop - kept.start]
-        done.charge(matrix.cost, np.append(self.duals[kept], of_invariants))
-        self._invariants = done.combined(np.hstack([self._weights[:, matrix.equation[kept]], np.eye(count)]))
