@@ -26,6 +26,9 @@ class Rows:
     entry: Floats
     rhs: Floats
     equal: Flags
+    # Whether a row merely defines its first variable, such as a stock. A first basis of those variables
+    # spares the simplex method over half of its steps.
+    defining: Flags
 
     def __len__(self) -> int:
         return len(self.rhs)
@@ -39,6 +42,7 @@ class Rows:
             entry=self.entry[span],
             rhs=self.rhs[rows],
             equal=self.equal[rows],
+            defining=self.defining[rows],
         )
 
     def __add__(self, below: "Rows") -> "Rows":
@@ -48,7 +52,16 @@ class Rows:
             entry=np.append(self.entry, below.entry),
             rhs=np.append(self.rhs, below.rhs),
             equal=np.append(self.equal, below.equal),
+            defining=np.append(self.defining, below.defining),
         )
+
+    def starts(self) -> NDArray[np.intp]:
+        """Where each row's non-zeros begin."""
+        return np.searchsorted(self.row, np.arange(len(self), dtype=np.int32))
+
+    def defined_columns(self) -> Indices:
+        """One for each defining row."""
+        return self.column[self.starts()[self.defining]]
 
     def excess(self, values: Floats) -> Floats:
         """`A @ values - rhs`."""
@@ -87,6 +100,7 @@ class Rows:
             entry=sums[row, place],
             rhs=(weights * self.rhs).sum(axis=1),
             equal=np.ones(len(weights), bool),
+            defining=np.zeros(len(weights), bool),
         )
 
 

@@ -63,6 +63,7 @@ class _Equation:
     source: NDArray[np.intp]
     shift: NDArray[np.intp]
     least_step: int
+    defining: bool
 
 
 class Program:
@@ -104,17 +105,21 @@ class Program:
         ahead: int = 0,
         reads: Sequence[NDArray[Any]] = (),
         where: Flags | None = None,
+        defining: bool = False,
     ) -> None:
         """Add the row that `write` gives for each step, or for those in `where`.
 
         `write` may look `back` and `ahead` so many steps: at variables, at the arrays in `reads`, and at
-        the history. Apart from that, it must give the same row for every step.
+        the history. Apart from that, it must give the same row for every step. A `defining` row is an equality
+        that gives its first variable in terms of the others.
         """
         steps = np.arange(self.steps) if where is None else np.flatnonzero(where)
         stretch = _equal_stretches(self.steps, reads, back, ahead)[steps]
         fresh = np.diff(stretch, prepend=-1) != 0
         source = np.cumsum(fresh) - 1
-        self._add(name, map(write, steps[fresh].tolist()), source, steps - steps[fresh][source])
+        self._add(
+            name, map(write, steps[fresh].tolist()), source, steps - steps[fresh][source], defining=defining
+        )
 
     def row(self, name: str, constraint: pulp.LpConstraint, *, long: bool = False) -> None:
         """Add a row that is not repeated. A `long` one spans more steps than a window, and is put last."""
@@ -127,6 +132,7 @@ class Program:
         source: NDArray[np.intp],
         shift: NDArray[np.intp],
         least_step: int = 0,
+        defining: bool = False,
     ) -> None:
         written = []
         for constraint in constraints:
@@ -137,7 +143,9 @@ class Program:
                     variables.forget()
         filled = np.array([len(row[0]) > 0 for row in written], bool)[source]
         if filled.any():
-            self._equations.append(_Equation(name, written, source[filled], shift[filled], least_step))
+            self._equations.append(
+                _Equation(name, written, source[filled], shift[filled], least_step, defining)
+            )
 
     def _as_arrays(self, constraint: pulp.LpConstraint | None) -> tuple[Indices, Floats, float, bool]:
         if constraint is None:
@@ -164,13 +172,16 @@ class Program:
         for equation, own in zip(self._equations, np.split(starts, np.cumsum(counts)[:-1]), strict=True):
             _fill(equation, own, columns, entries)
         row = np.repeat(np.arange(len(order), dtype=np.int32), lengths[order])
+        defining = np.repeat([equation.defining for equation in self._equations], counts)[order]
         return WholeMatrix(
             cost=cost,
             lower=lower.astype(float, copy=False),
             upper=upper.astype(float, copy=False),
             integer=integer,
             column_step=column_step,
-            rows=Rows(row=row, column=columns, entry=entries, rhs=rhs[order], equal=equal[order]),
+            rows=Rows(
+                row=row, column=columns, entry=entries, rhs=rhs[order], equal=equal[order], defining=defining
+            ),
             steps=self.steps,
             equation=np.repeat(np.arange(len(counts), dtype=np.int32), counts)[order],
             equation_names=tuple(equation.name for equation in self._equations),

@@ -17,7 +17,7 @@ import numpy as np
 import pulp
 
 from ucbench.model.problem import Floats
-from ucbench.solvers.milp.backends.mps import mps_text
+from ucbench.solvers.milp.backends.mps import basis_text, mps_text
 from ucbench.solvers.milp.deadline import Deadline
 from ucbench.solvers.milp.matrix import BackendError, Matrix, Outcome
 
@@ -29,7 +29,7 @@ class Cbc:
         self._tuned = tuned
 
     def relax(self, matrix: Matrix, seconds: float) -> Outcome:
-        run = _run(matrix, Deadline(seconds), "-presolve off -dualSimplex")
+        run = _run(matrix, Deadline(seconds), "-presolve off -basisIn first.bas -dualSimplex")
         if run is None:
             return Outcome(stopped=True)
         if run.infeasible:
@@ -70,8 +70,8 @@ def _run(matrix: Matrix, deadline: Deadline, commands: str) -> _Run | None:
     """None where CBC overran its own limit and was killed."""
     with tempfile.TemporaryDirectory(prefix="ucbench-cbc-") as name:
         folder = Path(name)
-        with (folder / "model.mps").open("w", encoding="ascii") as file:
-            file.write(mps_text(matrix))
+        (folder / "model.mps").write_text(mps_text(matrix), encoding="ascii")
+        (folder / "first.bas").write_text(basis_text(matrix), encoding="ascii")
         # It looks at the clock only now and then, and needs time to write its answer.
         own_limit = Deadline(0.85 * min(deadline.left(), 1e7))
         arguments = f"model.mps -timeMode elapsed -seconds {own_limit.left()} {commands}"

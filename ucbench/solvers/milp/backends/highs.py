@@ -21,6 +21,7 @@ class Highs:
     def relax(self, matrix: Matrix, seconds: float) -> Outcome:
         # Presolve finds little in this model, and costs more than it saves.
         highs = _load(matrix, seconds, presolve="off", simplex_dual_edge_weight_strategy=_DEVEX)
+        highs.setBasis(_first_basis(matrix))
         status = _run(highs)
         if status == "kInfeasible":
             return Outcome(infeasible=True)
@@ -58,9 +59,20 @@ def _load(matrix: Matrix, seconds: float, **options: float | str) -> highspy.Hig
     highs.addVars(count, matrix.lower, matrix.upper)
     highs.changeColsCost(count, np.arange(count), matrix.cost)
     row_lower = np.where(rows.equal, rows.rhs, -math.inf)
-    row_starts = np.searchsorted(rows.row, np.arange(len(rows)))
-    highs.addRows(len(rows), row_lower, rows.rhs, len(rows.row), row_starts, rows.column, rows.entry)
+    highs.addRows(len(rows), row_lower, rows.rhs, len(rows.row), rows.starts(), rows.column, rows.entry)
     return highs
+
+
+def _first_basis(matrix: Matrix) -> highspy.HighsBasis:
+    status, basis = highspy.HighsBasisStatus, highspy.HighsBasis()
+    columns = np.full(len(matrix.cost), status.kLower, object)
+    columns[matrix.rows.defined_columns()] = status.kBasic
+    basis.col_status = columns.tolist()
+    basis.row_status = np.array([status.kBasic, status.kUpper], object)[
+        matrix.rows.defining.view(np.int8)
+    ].tolist()
+    basis.valid, basis.alien = True, False
+    return basis
 
 
 def _keep_solution(event: Any, found: list[Floats | None]) -> None:

@@ -92,7 +92,7 @@ def _as_pulp(
         for column, (lower, upper, whole) in columns
     ]
     lp.setObjective(pulp.LpAffineExpression(zip(variables, matrix.cost.tolist(), strict=True)))
-    edges = np.searchsorted(rows.row, np.arange(len(rows) + 1)).tolist()
+    edges = [*rows.starts().tolist(), len(rows.row)]
     for row, (first, end) in enumerate(pairwise(edges)):
         deadline.check()
         used = [variables[column] for column in rows.column[first:end].tolist()]

@@ -37,6 +37,14 @@ def mps_text(matrix: Matrix) -> str:
     )
 
 
+def basis_text(matrix: Matrix) -> str:
+    """The first basis: each defined variable in place of its row's slack."""
+    pairs = zip(
+        matrix.rows.defined_columns().tolist(), np.flatnonzero(matrix.rows.defining).tolist(), strict=True
+    )
+    return "".join(["NAME unit\n", *(f" XU x{column:<7}  r{row}\n" for column, row in pairs), "ENDATA\n"])
+
+
 def _numbers(values: Floats) -> Words:
     """Each ends its line. Most occur many times, and are spelt once."""
     distinct, index = np.unique(values, return_inverse=True)

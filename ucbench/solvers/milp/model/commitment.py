@@ -67,7 +67,9 @@ class Commitment:
         if len(downtimes) > 1:
             shares = {kind: self._program.variables(f"stop_for_{kind}") for kind in downtimes}
             self._program.each_step(
-                "stop_shares", lambda t: pulp.lpSum(share[t] for share in shares.values()) == stop[t]
+                "stop_shares",
+                lambda t: pulp.lpSum(share[t] for share in reversed(shares.values())) == stop[t],
+                defining=True,
             )
         history = self._share_earlier_stop(downtimes)
         for kind, (shortest, longest) in downtimes.items():
@@ -112,4 +114,6 @@ class Commitment:
     def _add_stock(self, name: str, change: Flow, *, back: int, most: int = 1) -> None:
         """The changes so far add up to between 0 and `most`."""
         stock = self._program.variables(f"{name}_stock", most)
-        self._program.each_step(name, lambda t: stock[t] - stock[t - 1] == change(t), back=back + 1)
+        self._program.each_step(
+            name, lambda t: stock[t] - stock[t - 1] == change(t), back=back + 1, defining=True
+        )

@@ -44,7 +44,9 @@ class Offers:
             return weighted([(lots[t], 1), (on[t], -most)]) <= 0
 
         program.each_step("offer_while_on", while_on)
-        program.each_step("block", lambda t: lots[t] == lots[t - 1], back=1, where=~opens_block)
+        program.each_step(
+            "block", lambda t: lots[t] == lots[t - 1], back=1, where=~opens_block, defining=True
+        )
         return lots
 
     def _most_lots(self, reserve: Reserve) -> int:

@@ -1,7 +1,9 @@
 """The search on our formulation, whose relaxation is so nearly integral that branching comes last."""
 
 import math
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -15,7 +17,6 @@ from ucbench.solvers.milp.model.rounding import make_integral
 from ucbench.solvers.milp.model.windows import Sweep, WindowSize
 from ucbench.solvers.milp.search import Search
 
-_WINDOWS_AT_ONCE = 2  # up to so many windows' length, the whole relaxation is as quick as a sweep
 _MOST_PRICE_ROUNDS = 12
 _LOSS_SHARE = 0.4  # of the gap, for windows and rounding; the rest is for what the relaxation overstates
 
@@ -31,22 +32,25 @@ class StagedSearch(Search[Formulation]):
         return self._dual_prices if self._within(self.revenue, self._gap, self._dual_bound) else ()
 
     def _solve(self, matrix: WholeMatrix) -> Floats | None:
+        prices = PriceSearch(matrix.rows[matrix.first_row(matrix.steps) :].rhs)
+        for stage in self._stages(matrix, prices):
+            values = stage()
+            if self._finished() or self._model_is_solved(matrix, values):
+                return values
+        return super()._solve(matrix)
+
+    def _stages(self, matrix: WholeMatrix, prices: PriceSearch) -> Iterator[Callable[[], Floats | None]]:
+        """Those before branching on the whole model, the quickest first."""
         integer = matrix.integer.copy()
         for columns in self._model.optional_integers:
             integer[columns] = False
         loose, size = replace(matrix, integer=integer), WindowSize.fitting(self._data.problem)
-        prices = PriceSearch(matrix.rows[matrix.first_row(matrix.steps) :].rhs)
-        values = None
-        while self._backend.gives_duals and matrix.steps > _WINDOWS_AT_ONCE * (size.kept + size.ahead):
-            values = self._sweep_at_prices(loose, size, prices)
-            if self._finished() or self._model_is_solved(loose, values):
-                break
+        if self._backend.gives_duals and size.pays_for(matrix.steps) and (integer != matrix.integer).any():
+            yield partial(self._sweep_at_prices, loose, size, prices)
+        while self._backend.gives_duals and size.pays_for(matrix.steps):
+            yield partial(self._sweep_at_prices, matrix, size, prices)
             size = WindowSize(2 * size.kept, 2 * size.ahead)
-        else:
-            values = self._relax(loose)
-        if self._finished() or self._model_is_solved(matrix, values):
-            return values
-        return super()._solve(matrix)
+        yield partial(self._relax, loose)
 
     def _model_is_solved(self, matrix: WholeMatrix, values: Floats | None) -> bool:
         """Whether these values reach the gap by the matrix's own objective, which may flatter them."""

@@ -48,6 +48,10 @@ class WindowSize:
         ahead = max(_LEAST_AHEAD, 2 * cycle, cycle + max(spans))
         return WindowSize(_KEPT_SHARE * ahead, ahead)
 
+    def pays_for(self, steps: int) -> bool:
+        """Up to two windows' length, the whole relaxation is as quick as a sweep."""
+        return steps > 2 * (self.kept + self.ahead)
+
 
 @dataclass(frozen=True, kw_only=True)
 class _Window:
