@@ -163,6 +163,9 @@ class WholeMatrix(Matrix):
         """Of this step or a later one."""
         return bisect_left(self.row_step, step)
 
+    def long_rows(self) -> Rows:
+        return self.rows[self.first_row(self.steps) :]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Outcome:

@@ -1,7 +1,6 @@
 """Looks for the best schedule and the lowest bound until they are close enough, and says which it came to."""
 
 import math
-from contextlib import suppress
 from typing import Generic, Protocol, TypeVar
 
 from ucbench.model.problem import Floats
@@ -42,13 +41,15 @@ class Search(Generic[_Model]):
         self._infeasible = self._stopped = False
 
     def run(self, matrix: WholeMatrix) -> Status:
-        with suppress(OutOfTime):
+        try:
             for _ in range(_MOST_ROUNDS):
                 values = self._solve(matrix)
                 if values is None or self._finished() or not self._model.tighten(values):
                     break
                 matrix = self._program.matrix()
-        self._stopped |= not self._deadline.left()
+            self._stopped |= not self._deadline.left()
+        except OutOfTime:
+            self._stopped = True
         if self._stopped and self.revenue < 0:
             self._offer_plan(least_running(self._data))
         return self._status()

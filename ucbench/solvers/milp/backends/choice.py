@@ -12,17 +12,22 @@ from ucbench.solvers.milp.matrix import Backend
 CBC, HIGHS = "PULP_CBC_CMD", "HiGHS"
 
 
-def backend_named(wanted: str | None, *, tuned: bool = True) -> Backend:
-    """CBC by default. Without `tuned` it has its own default settings, and not those for our formulation.
-
-    Raises `InputError` where there is no such solver.
-    """
-    name = {each.lower(): each for each in pulp.listSolvers()}.get((wanted or CBC).lower())
+def installed_name(wanted: str) -> str:
+    """PuLP's spelling of an installed solver's name. Raises `InputError` where there is no such solver."""
+    name = {each.lower(): each for each in pulp.listSolvers()}.get(wanted.lower())
     if name in (CBC, HIGHS):
-        return Cbc(tuned) if name == CBC else Highs()
+        return str(name)
     with stdout_diverted():
         if name and pulp.getSolver(name, msg=False).available():
-            return Installed(name)
+            return str(name)
         installed = ", ".join(pulp.listSolvers(onlyAvailable=True))
     fault = f"{name} is not installed" if name else f"PuLP knows no solver {wanted!r}"
     raise InputError(f"MILP backend: {fault}; installed are {installed}")
+
+
+def backend_named(wanted: str | None, *, tuned: bool = True) -> Backend:
+    """CBC by default. Without `tuned` it has its own default settings, and not those for our formulation."""
+    name = installed_name(wanted or CBC)
+    if name == CBC:
+        return Cbc(tuned)
+    return Highs() if name == HIGHS else Installed(name)

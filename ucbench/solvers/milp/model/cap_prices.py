@@ -3,37 +3,38 @@
 import numpy as np
 
 from ucbench.model.problem import Floats
+from ucbench.solvers.milp.matrix import WholeMatrix
 
-_FIRST_SHARE = 0.25  # of what a unit of the sum earns on average, for a cap that is exceeded twice over
-_GROWTH = 3.0
+_GROWTH = 2.0
 _MOST_REPEATS = 3
 _SETTLED = 1e-3
 
 
 class PriceSearch:
-    """For each cap by itself, the secant between a price that was too low and one that was too high."""
+    """For each long row by itself, the secant between a price that was too low and one that was too high."""
 
-    def __init__(self, limits: Floats) -> None:
-        self._limits, self.current = limits, np.zeros(len(limits))
-        # Row 0 is for the price that was too low, and row 1 for the one too high; NaN until there is one.
-        self._price, self._excess = np.full((2, 2, len(limits)), np.nan)
-        self._repeats = np.zeros((2, len(limits)))
+    def __init__(self, matrix: WholeMatrix) -> None:
+        rows = matrix.long_rows()
+        self._limits, self.current = rows.rhs, np.zeros(len(rows))
+        steps = np.split(matrix.column_step[rows.column], rows.starts())[1:]
+        self._horizon_share = np.array([np.ptp(each) + 1 for each in steps]) / matrix.steps
+        # Index 0 is for the price that was too low, and 1 for the one too high; NaN until there is one.
+        self._price, self._excess = np.full((2, 2, len(rows)), np.nan)
+        self._repeats = np.zeros((2, len(rows)))
 
     def update(self, excess: Floats, revenue: float) -> bool:
         """Move on from the prices at which the caps were exceeded by `excess`. False if they have settled."""
         side = np.array([excess > 0, excess <= 0])
-        self._price, self._excess = (
-            np.where(side, self.current, self._price),
-            np.where(side, excess, self._excess),
-        )
+        self._price = np.where(side, self.current, self._price)
+        self._excess = np.where(side, excess, self._excess)
         self._repeats = (self._repeats + 1) * side
         # Caps affect each other, so the far end of a range may have ceased to be true.
         self._price[self._repeats[::-1] > _MOST_REPEATS] = np.nan
         (low, high), (over, under) = self._price, self._excess
         between = low + (high - low) * np.clip(over / (over - under), 0.1, 0.9)
-        used = np.maximum(self._limits + excess, 1e-9)
-        first = 2 * _FIRST_SHARE * revenue / len(used.tolist() or [0]) * excess / used**2
-        raised = np.maximum(_GROWTH * low, first)
+        # A first guess: what a unit of the sum earns on average, times the share that has to go.
+        used = np.maximum(np.abs(self._limits + excess), 1e-9)
+        raised = np.maximum(_GROWTH * low, revenue * self._horizon_share / used * excess / used)
         prices = np.where(np.isnan(low), high / _GROWTH, np.where(np.isnan(high), raised, between))
         settled = np.allclose(prices, self.current, rtol=_SETTLED, atol=0)
         self.current = prices

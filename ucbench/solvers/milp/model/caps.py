@@ -12,12 +12,17 @@ from ucbench.solvers.milp.fuel import tangent
 from ucbench.solvers.milp.program import Program, Term, Variables, weighted
 from ucbench.solvers.milp.step_data import StepData
 
-LONGEST_ROW = 700  # steps that a window is stretched to hold: a week of quarter hours
+_LONGEST_ROW = 300  # steps that a window is stretched to hold: a day, in steps of five minutes
 
 
 def cap_row_name(index: int) -> str:
     """Of `Problem.cap_periods[index]`."""
     return f"cap_{index}"
+
+
+def is_long(period: CapPeriod) -> bool:
+    """Whether the windows price the period's row, as none holds it whole."""
+    return period.end - period.first > _LONGEST_ROW
 
 
 def add_caps(
@@ -30,8 +35,7 @@ def add_caps(
     names = {cap.sum for cap in data.problem.caps}
     sums = {name: _Terms(data, name, decisions, above, excess_heat) for name in names}
     for index, period in enumerate(data.problem.cap_periods):
-        long = period.end - period.first > LONGEST_ROW
-        program.row(cap_row_name(index), sums[period.cap.sum].within_limit(period), long=long)
+        program.row(cap_row_name(index), sums[period.cap.sum].within_limit(period), long=is_long(period))
 
 
 class _Terms:

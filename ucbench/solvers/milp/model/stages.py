@@ -32,7 +32,7 @@ class StagedSearch(Search[Formulation]):
         return self._dual_prices if self._within(self.revenue, self._gap, self._dual_bound) else ()
 
     def _solve(self, matrix: WholeMatrix) -> Floats | None:
-        prices = PriceSearch(matrix.rows[matrix.first_row(matrix.steps) :].rhs)
+        prices = PriceSearch(matrix)
         for stage in self._stages(matrix, prices):
             values = stage()
             if self._finished() or self._model_is_solved(matrix, values):

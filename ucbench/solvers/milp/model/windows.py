@@ -20,7 +20,7 @@ import numpy as np
 from ucbench.model.problem import Floats, Problem
 from ucbench.solvers.milp.deadline import Deadline, OutOfTime
 from ucbench.solvers.milp.matrix import Backend, Indices, Matrix, Outcome, Rows, WholeMatrix
-from ucbench.solvers.milp.model.caps import LONGEST_ROW
+from ucbench.solvers.milp.model.caps import is_long
 from ucbench.solvers.milp.model.rounding import FREED_STEPS, make_integral
 
 _SAME = 1e-6
@@ -43,9 +43,8 @@ class WindowSize:
         ramp = (unit.p_max_mw - unit.p_min_mw) / max(min(unit.ramp_up_mw, unit.ramp_down_mw), 1e-9)
         cycle = unit.min_up_steps + unit.min_down_steps + trajectories + int(min(ramp, problem.steps))
         blocks = [int(np.diff(problem.blocks(reserve)).max()) for reserve in problem.reserves]
-        periods = [each.end - each.first for each in problem.cap_periods]
-        spans = [0, *blocks, *(steps for steps in periods if steps <= LONGEST_ROW)]
-        ahead = max(_LEAST_AHEAD, 2 * cycle, cycle + max(spans))
+        periods = [each.end - each.first for each in problem.cap_periods if not is_long(each)]
+        ahead = max(_LEAST_AHEAD, 2 * cycle, cycle + max([0, *blocks, *periods]))
         return WindowSize(_KEPT_SHARE * ahead, ahead)
 
     def pays_for(self, steps: int) -> bool:
@@ -106,7 +105,7 @@ class Sweep:
         self._weights = np.array(
             [[each.get(name, 0.0) for name in matrix.equation_names] for each in invariants]
         )
-        self._long = matrix.rows[matrix.first_row(matrix.steps) :]
+        self._long = matrix.long_rows()
         # Its costs are reduced by the duals as these are kept.
         self._matrix = replace(matrix, cost=self._long.reduced(matrix.cost, long_duals))
         self.values, self.solved_steps = matrix.lower.copy(), 0
@@ -135,7 +134,11 @@ class Sweep:
             # Losses come in lumps, so a window may draw on what the next few are allowed.
             allowed = allowed_loss * min(kept_end / steps + _ADVANCE_SHARE, 1) - self._kept[-1].lost
             may_join = previous is not None and kept_end - previous.first <= _MOST_JOINED * size.kept
-            loss = self._keep_values(window, priced.values, max(allowed, per_window), may_join)
+            # Once rounding has lost far more than is allowed, only a dead end is worth a longer window.
+            at_edge = max(allowed, per_window) if allowed > -allowed_loss - _SAME else math.inf
+            loss = self._keep_values(
+                window, priced.values, max(allowed, per_window), at_edge if may_join else None
+            )
             if previous and math.isinf(loss):
                 self._kept.pop()
                 self._matrix.cost[previous.columns], previous = previous.priced.cost, None
@@ -181,21 +184,25 @@ class Sweep:
         away_from_bound = 1.0 * (values < part.lower + _SAME) - (values > part.upper - _SAME)
         return replace(part, cost=part.cost + earlier * away_from_bound * (total / max(earlier.sum(), 1)))
 
-    def _keep_values(self, window: _Window, priced: Floats, allowed: float, may_join: bool) -> float:
-        """Returns the loss against the priced relaxation; infinity asks to join the previous window."""
+    def _keep_values(self, window: _Window, priced: Floats, allowed: float, join_from: float | None) -> float:
+        """Returns the loss against the priced relaxation.
+
+        Infinity asks to join the previous window, which it does at a dead end or a loss of `join_from`.
+        """
         if self.solved_steps < window.first:
             return 0.0
         held = window.held_at(self.values)
         found = priced if held.allows(priced, _SAME) else self._relax(held).values
         loss = math.inf if found is None else held.cost_of(found - priced)
         # Where a long row binds, its price is too low, which no longer window would mend.
-        if may_join and loss > allowed + _SAME and window.long.kept_by(priced):
+        if join_from is not None and loss > join_from + _SAME and window.long.kept_by(priced):
             return math.inf
         if found is not None:
-            found = make_integral(self._backend, held, found, self._deadline, allowed - loss)
+            share = (window.kept_end - window.first) / (self._matrix.steps - window.first)
+            found = make_integral(self._backend, held, found, self._deadline, allowed - loss, share)
         if found is None:
             self.solved_steps = window.first
-            return math.inf if may_join else 0.0
+            return 0.0 if join_from is None else math.inf
         self.values[window.columns], self.solved_steps = found, window.kept_end
         return held.cost_of(found - priced)
 
