@@ -1,5 +1,7 @@
-"""Reading prices, against `polars.read_csv` on a clean file and against the file's length."""
+"""Reading prices, against `polars.read_csv` on a clean file, the file's length and the release."""
 
+import subprocess
+import sys
 from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 from functools import partial
@@ -9,12 +11,21 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import polars as pl
 
-from benchmarks.timing import Row, best_of, show
+from benchmarks import release
+from benchmarks.inputs import ROOT
+from benchmarks.timing import Row, medians, seconds, show
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.inputs.series.reader import read_prices
 
 YEAR = 35_040
 ROUNDS = 7
+_TIMED_READING = """
+import statistics, sys, timeit
+from ucbench.inputs.series.options import ReadOptions
+from ucbench.inputs.series.reader import read_prices
+read = lambda: [read_prices(path, ReadOptions()) for path in sys.argv[1:]]
+print(statistics.median(timeit.repeat(read, number=1, repeat=5)))
+"""
 
 
 def _series(steps: int) -> pl.DataFrame:
@@ -56,10 +67,22 @@ def _read(path: Path, expected: pl.Series) -> None:
         raise RuntimeError(f"{path.name} was misread")
 
 
-def _best_in_turn(calls: dict[str, Callable[[], object]]) -> dict[str, float]:
-    """Taking turns spreads any other load on the machine over all the calls."""
-    rounds = [{name: best_of(call, 1) for name, call in calls.items()} for _ in range(ROUNDS)]
-    return {name: min(each[name] for each in rounds) for name in calls}
+def _against_release(paths: list[Path]) -> Row:
+    """Each side reads the files in a process of its own."""
+    title, tree = f"Load those three years, against {release.COMMIT}", release.unpack()
+    if tree is None:
+        return Row(title, None, "x", note=release.MISSING)
+
+    def sample(package: Path) -> float:
+        command = [sys.executable, "-P", "-c", _TIMED_READING, *map(str, paths)]
+        return float(subprocess.check_output(command, env=release.environment(package)))
+
+    took = medians({"ours": partial(sample, ROOT), "release": partial(sample, tree)}, 5)
+    return Row(title, took["ours"] / took["release"], "x", must=1.1, aim=1, note=_note(*took.values()))
+
+
+def _note(ours: float, base: float) -> str:
+    return f"{ours * 1e3:.0f} ms against {base * 1e3:.0f} ms"
 
 
 def rows() -> list[Row]:
@@ -77,16 +100,17 @@ def rows() -> list[Row]:
         calls["polars"] = partial(pl.read_csv, Path(folder, "0.csv"), try_parse_dates=True)
         # Other load hits a long call more surely than a short one, so the two sides are made equally long.
         calls["ten times one"] = lambda: [calls["APG's layout"]() for _ in range(10)]
-        took = _best_in_turn(calls)
+        took = medians({name: partial(seconds, call) for name, call in calls.items()}, ROUNDS)
+        unchanged = _against_release([Path(folder, f"{index}.csv") for index in range(len(layouts))])
     took["one"] = took["ten times one"] / 10
 
     def ratio(title: str, ours: str, base: str, must: float) -> Row:
-        note = f"{took[ours] * 1e3:.0f} ms against {took[base] * 1e3:.0f} ms"
-        return Row(title, took[ours] / took[base], "x", must=must, note=note)
+        return Row(title, took[ours] / took[base], "x", must=must, note=_note(took[ours], took[base]))
 
     return [
         *(ratio(f"Load a year in {name}, against `polars.read_csv`", name, "polars", 10) for name in layouts),
         ratio("Load ten years, against one", "decade", "one", 11),
+        unchanged,
     ]
 
 

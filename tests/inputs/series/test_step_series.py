@@ -13,7 +13,7 @@ GAS = """Date,Price,Open,Vol.,Change %
 
 
 @pytest.fixture
-def held(files):
+def read(files):
     return lambda text, kind="fuel", **options: read_step_series(
         files.write(text), ReadOptions(**options), kind
     )
@@ -24,8 +24,8 @@ def on_hours(series, start, steps, minutes=60, **options):
     return values.tolist(), " | ".join(notices)
 
 
-def test_daily_newest_first_over_easter_and_the_clock_change(held):
-    assert on_hours(held(GAS), "2024-03-27", 167) == ([27.75] * 24 + [27.25] * 119 + [26.5] * 24, "")
+def test_daily_newest_first_over_easter_and_the_clock_change(read):
+    assert on_hours(read(GAS), "2024-03-27", 167) == ([27.75] * 24 + [27.25] * 119 + [26.5] * 24, "")
 
 
 @pytest.mark.parametrize(
@@ -42,52 +42,52 @@ def test_daily_newest_first_over_easter_and_the_clock_change(held):
         "{:%Y%m}",
     ],
 )
-def test_monthly(held, form):
+def test_monthly(read, form):
     months = [times(f"2024-{month:02}-01", 1)[0] for month in (1, 2, 3)]
-    series = held(table("Year;Month;TTF" if ";" in form else "Month;TTF", months, form + ";{}"))
+    series = read(table("Year;Month;TTF" if ";" in form else "Month;TTF", months, form + ";{}"))
     assert on_hours(series, "2024-01-31T23:00", 2) == ([0.5, 1.5], "")
     assert on_hours(series, "2024-03-31T23:00", 1) == ([2.5], "")
 
 
-def test_first_of_the_month_or_first_days_of_january(held):
+def test_first_of_the_month_or_first_days_of_january(read):
     months = [f"01/{month:02}/{year}" for year in (2024, 2025) for month in range(1, 13)]
     with pytest.raises(InputError, match="date_order"):
-        held(table("date,gas", months[:12], "{},{}"))
-    assert on_hours(held(table("date,gas", months, "{},{}")), "2024-02-15", 1)[0] == [1.5]
+        read(table("date,gas", months[:12], "{},{}"))
+    assert on_hours(read(table("date,gas", months, "{},{}")), "2024-02-15", 1)[0] == [1.5]
 
 
-def test_series_that_begins_late(held):
+def test_series_that_begins_late(read):
     with pytest.raises(InputError, match=r"prices\.csv: the series begins at 2024-03-27.*after the horizon"):
-        on_hours(held(GAS), "2024-03-26", 48)
-    values, notices = on_hours(held(GAS, fill_gaps=True), "2024-03-26", 48)
+        on_hours(read(GAS), "2024-03-26", 48)
+    values, notices = on_hours(read(GAS, fill_gaps=True), "2024-03-26", 48)
     assert values == [27.75] * 48
     assert "its first value was used" in notices
 
 
-def test_series_that_ends_early(held):
-    values, notices = on_hours(held(GAS), "2024-04-01", 24 * 14)
+def test_series_that_ends_early(read):
+    values, notices = on_hours(read(GAS), "2024-04-01", 24 * 14)
     assert values[-1] == 26.5
     assert "ends at 2024-04-02 00:00+02:00, before the horizon does" in notices
 
 
-def test_dates_at_the_ends_of_months_are_named(held):
-    assert "last of its month" in held("date,gas\n2024-02-29,1\n2024-03-31,2\n2024-10-31,3\n").notices[0]
+def test_dates_at_the_ends_of_months_are_named(read):
+    assert "last of its month" in read("date,gas\n2024-02-29,1\n2024-03-31,2\n2024-10-31,3\n").notices[0]
 
 
-def test_bare_list(held):
-    series = held("400\n200\n", "power", start="2024-06-01", step_minutes=120)
+def test_bare_list(read):
+    series = read("400\n200\n", "power", start="2024-06-01", step_minutes=120)
     assert on_hours(series, "2024-06-01", 4) == ([400, 400, 200, 200], "")
 
 
-def test_long_gap(held):
+def test_long_gap(read):
     days = times("2024-06-01", 40, 1440)
-    series = held(table("date,gas", days[:10] + days[30:]))
+    series = read(table("date,gas", days[:10] + days[30:]))
     assert "first from 2024-06-10" in on_hours(series, "2024-06-01", 24 * 40)[1]
     assert not on_hours(series, "2024-06-01", 24)[1]
 
 
-def test_step_within_which_the_series_changes(held):
-    series = held("time,MW\n2024-06-01 00:00,400\n2024-06-01 01:45,200\n", "power")
+def test_step_within_which_the_series_changes(read):
+    series = read("time,MW\n2024-06-01 00:00,400\n2024-06-01 01:45,200\n", "power")
     picks = {pick: on_hours(series, "2024-06-01", 3, pick=pick)[0] for pick in ("mean", "min", "max")}
     assert picks == {"mean": [400, 350, 200], "min": [400, 200, 200], "max": [400, 400, 200]}
 
@@ -107,30 +107,30 @@ def test_step_within_which_the_series_changes(held):
         ("power", "Heat demand [kW]", 0.001),
     ],
 )
-def test_units(held, kind, name, factor):
-    assert held(f"date,{name}\n2024-06-01,20\n", kind).values[0] == pytest.approx(20 * factor)
+def test_units(read, kind, name, factor):
+    assert read(f"date,{name}\n2024-06-01,20\n", kind).values[0] == pytest.approx(20 * factor)
 
 
 @pytest.mark.parametrize(
     ("kind", "name"), [("fuel", "Coal USD/t"), ("co2", "EUR/MWh"), ("power", "Available %")]
 )
-def test_unit_of_another_kind(held, kind, name):
+def test_unit_of_another_kind(read, kind, name):
     with pytest.raises(InputError, match="they must be"):
-        held(f"date,{name}\n2024-06-01,20\n", kind)
+        read(f"date,{name}\n2024-06-01,20\n", kind)
 
 
-def test_each_kind_finds_its_column(held):
+def test_each_kind_finds_its_column(read):
     text = "date,Gas [EUR/MWh],EUA [EUR/t],Available [MW]\n2024-06-01,30,70,400\n"
-    assert [held(text, kind).values[0] for kind in ("fuel", "co2", "power")] == [30, 70, 400]
+    assert [read(text, kind).values[0] for kind in ("fuel", "co2", "power")] == [30, 70, 400]
 
 
-def test_blank_is_a_holiday_for_fuel_and_a_gap_for_power(held):
+def test_blank_is_a_holiday_for_fuel_and_a_gap_for_power(read):
     text = "date,value\n2024-06-01,20\n2024-06-02,\n2024-06-03,30\n"
-    assert "1 empty row" in held(text).notices[0]
+    assert "1 empty row" in read(text).notices[0]
     with pytest.raises(InputError, match="line 3: no value at 2024-06-02"):
-        held(text, "power")
+        read(text, "power")
 
 
-def test_ends_of_outages_are_not_dropped_in_silence(held):
+def test_ends_of_outages_are_not_dropped_in_silence(read):
     text = "from,to,MW\n2024-06-01 00:00,2024-06-02 00:00,0\n2024-07-01 00:00,2024-07-03 00:00,200\n"
-    assert "[[window]]" in held(text, "power").notices[0]
+    assert "[[window]]" in read(text, "power").notices[0]

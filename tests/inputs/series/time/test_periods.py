@@ -31,6 +31,7 @@ def test_an_incomplete_day_is_named_and_takes_its_step_from_the_option(files):
         ("", "{s:%Y;%m;%d;%H;%M}", {"period_column": "4,5"}),
         ("a;b;c;d", "{s:%d;%Y;%m};{n}", {"time_column": "b,c,a"}),
         ("Made;Day;Clock", "2020-01-01 00:{s:%M;%Y-%m-%d;%H:%M}", {"time_column": "Day,Clock"}),
+        ("Year;Month;Day;Hour;Minute;Updated", "{s:%Y;%m;%d;%H;%M};2024-12-01 10:00", {}),
         ("Date;N", "{s:%Y-%m-%d};{n}", {"time_column": "Date,N"}),
         ("a;b;c;d", "{s:%Y;%m;%d;%H:%M}", {"time_column": "a,b,c,d"}),
         ("a;b;c", "{s:%Y-%m;%d};{n}", {"time_column": "a,b", "period_column": 3}),
@@ -108,3 +109,11 @@ def test_periods_that_nothing_shows_are_asked_for(files):
     text = "Date;xyz;price\n" + "".join(f"2024-06-01;{number};{number}.5\n" for number in range(1, 9))
     assert "--period-column NAME" in files.refusal(text)
     assert files.read(text, period_column="xyz").values.tolist() == ramp(9)[1:]
+
+
+def test_the_wrong_of_two_columns_of_times_points_to_the_other(files):
+    text = "Run;Valid;price\n" + "".join(
+        f"2024-06-01 {6 + at // 3}:00;2024-06-02 0{at}:00;{at}.5\n" for at in range(6)
+    )
+    assert "--time-column NAME" in files.refusal(text)
+    assert files.read(text, time_column="Valid").values.tolist() == ramp(6)

@@ -125,8 +125,11 @@ def test_an_option_that_is_not_understood(files, unit):
     assert "is not understood" in files.refusal(headed("time;price"), unit=unit)
 
 
-def test_a_link_in_the_title_is_no_unit(files):
-    assert files.read(headed("https://example.org/usd/x\ntime;price")).currency == "EUR"
+@pytest.mark.parametrize(
+    "title", ["https://example.org/usd/x", "Preise je Stunde in Euro", "EUR per bidding zone"]
+)
+def test_words_in_the_title_that_are_no_unit(files, title):
+    assert files.read(headed(f"{title}\ntime;price")).unit == "EUR/MWh"
 
 
 def test_a_garbled_currency_points_to_the_code_page(files):
@@ -164,3 +167,10 @@ def test_a_unit_in_the_footer(files):
 def test_units_above_the_names(files, header, column):
     series = files.read(headed(header, "1.5;2.5;3.5;4.5"), column=column)
     assert (series.currency, series.values[0]) == ("NOK", 4.5)
+
+
+@pytest.mark.parametrize(
+    "title", ["Euro je Kilowattstunde", "EUR per kilowatt hour", "EUR per kWh, per hour"]
+)
+def test_an_hour_in_the_title_that_is_part_of_the_unit(files, title):
+    assert files.read(headed(f"{title}\ntime;price")).values[0] == 20_000

@@ -38,7 +38,7 @@ class Candidate:
     count: int  # of values that are not blank
     header: tuple[str, ...] = ()  # the column's cells in the header's rows
     position: int | None = None  # of the column, where the series has just one
-    sample: tuple[str, ...] = ()  # of that column's cells
+    sample: tuple[str, ...] = ()  # of that column's numbers
     keys: tuple[tuple[str, str], ...] = ()  # the columns and values that pick its rows
     further: tuple["Candidate", ...] = ()  # the same series in other sheets
     is_exaa: bool = False
@@ -131,7 +131,7 @@ def _column_candidate(
     return Candidate(
         name=column.label,
         label=column.label,
-        sample=tuple(column.sample),
+        sample=tuple(filter(looks_like_number, column.sample)),
         table=table,
         times=times,
         rows=base.with_columns(value=column.cells).lazy(),

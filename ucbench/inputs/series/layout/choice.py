@@ -14,7 +14,9 @@ from ucbench.inputs.series.values.conversion import WITHOUT_MONEY, fits, kind_of
 from ucbench.inputs.series.values.units import Kind, holds_price_word, holds_prices, is_just_price, read_unit
 from ucbench.model.errors import InputError
 
-_SECONDARY = r"(?i)(\b|_)(min|max|cap|floor|congest|loss|scarcity|adjust|change|spread|bid|ask|offer)"
+_SECONDARY = (
+    r"(?i)(\b|_)((?<!\d )min|max|cap\b|floor|congest|loss|scarcity|adjust|change|spread|bid|ask|offer)"
+)
 _ALIKE = 3  # so many times larger or smaller, numbers may still be prices of the same market
 
 

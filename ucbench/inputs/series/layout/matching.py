@@ -9,7 +9,7 @@ from ucbench.inputs.series.layout.offer import joined_by_name
 from ucbench.inputs.series.layout.times.period_columns import PERIOD_NAMES
 from ucbench.inputs.series.messages import fix_where, listed, quoted
 from ucbench.inputs.series.values.conversion import WITHOUT_MONEY
-from ucbench.inputs.series.values.units import Kind, holds_prices, read_unit, words_of
+from ucbench.inputs.series.values.units import Kind, holds_prices, read_remark, read_unit, words_of
 from ucbench.model.errors import InputError
 
 _IDENTIFIERS = rf"(\b(id|ptid|code|version|nbr|number|sequence|flag|runno)|\b({PERIOD_NAMES}))$"
@@ -29,7 +29,7 @@ def suits(candidate: Candidate, kind: Kind) -> bool | None:
     ):
         return False
     # A title may say anything. It counts where it has a unit, or where the columns are named for hours only.
-    texts = [own, sheet, title if candidate.is_day_per_row or read_unit(title).measures else ""]
+    texts = [own, sheet, title if candidate.is_day_per_row or read_remark(title).measures else ""]
     prices = next((verdict for text in texts if (verdict := holds_prices(text)) is not None), None)
     if kind == "factor":
         return True if re.search(r"(?i)fa[ck]tor", own) else False if read_unit(own).money else None

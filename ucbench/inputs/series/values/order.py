@@ -8,6 +8,7 @@ from ucbench.inputs.series.formats.sheet import Flags, Integers
 from ucbench.inputs.series.layout.candidates import Candidate
 from ucbench.inputs.series.layout.names import with_examples
 from ucbench.inputs.series.layout.rows import Rows
+from ucbench.inputs.series.layout.times.date_columns import holds_dates
 from ucbench.inputs.series.messages import counted, fix, fix_where, listed, quoted
 from ucbench.inputs.series.time.zones import foreign_clock_change, shown
 from ucbench.inputs.series.values.numbers import looks_like_number
@@ -82,4 +83,7 @@ def _advice(rows: Rows, parts: list[Candidate], first: int, second: int) -> str:
             f"If a column has the period of the day, name it with {fix('period_column', 'NAME')}, and if "
             "two have the hour and its parts, name both, as in HOUR,MINUTE:" + with_examples(table)
         )
+    if not advice and sum(map(holds_dates, table.columns)) > 1:
+        advice = f". If another column has the times, name it with {fix('time_column', 'NAME')}:"
+        advice += with_examples(table)
     return advice.rstrip()

@@ -9,7 +9,15 @@ from ucbench.inputs.series.layout.rows import Rows
 from ucbench.inputs.series.messages import fix, quoted
 from ucbench.inputs.series.values.conversion import WITHOUT_MONEY
 from ucbench.inputs.series.values.numbers import BLANKS, UNIT_IN_CELL
-from ucbench.inputs.series.values.units import Kind, Unit, is_unit, left_over, read_lone_unit, read_unit
+from ucbench.inputs.series.values.units import (
+    Kind,
+    Unit,
+    is_unit,
+    left_over,
+    read_lone_unit,
+    read_remark,
+    read_unit,
+)
 from ucbench.model.errors import InputError
 
 _MOST_UNITS = 100
@@ -65,7 +73,7 @@ def _unit_in_file(candidate: Candidate, rows: Rows, kind: Kind) -> Unit:
     ):
         if unit.has_measure and (kind in WITHOUT_MONEY or (unit.money and not unit.money.shared)):
             break
-        found = read_unit(text)
+        found = read_unit(text) if kind in ("om", "reserve") else read_remark(text)
         # A title may speak of other columns' units too: "Prices and volumes (MWh)".
         if kind != "factor" and (found.per or found.has_money) != (kind in WITHOUT_MONEY):
             unit = unit.completed_by(found)

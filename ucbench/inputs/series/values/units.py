@@ -34,6 +34,10 @@ _PER_TIME = re.compile(
     rf"\b[kmg]w\)? ?(?:{PER}(?!block|product|period|interval|isp|ptu|mtu)\w+"
     r"|-? ?(?:day|week|month|year|yr)\b)"
 )
+_HOW_OFTEN = (
+    r"(?i)(?<!W )\b(per|pro|je) ((bidding|delivery|market|price|half|quarter)[ -])?"
+    r"((viertel)?stunde|hour|day|tag|month|monat|interval|period|zone|area|country|node)\w*"
+)
 _PRICE_WORDS = re.compile(
     r"price|preis|prijs|\bprix|\bpris|precio|pre[cç]o|prezz|\bcena|hinta|fiyat|цена|\b(lb?mp|rrp|mcp|close)\b"
     r"|\bsettle\w*\b(?! (period|date|day|point|interval|location|run))(?<!date)(?<!period)"
@@ -167,6 +171,11 @@ def _is_cent(word: str) -> bool:
 def read_lone_unit(text: str) -> Unit:
     """Of a text that is meant as a unit and nothing else, so that `TL` is money and no place."""
     return read_unit(f"in {text}")
+
+
+def read_remark(text: str) -> Unit:
+    """Of a title or a footer, where "per hour" or "per zone" tells which prices there are."""
+    return read_unit(re.sub(_HOW_OFTEN, " ", text[:2000]))
 
 
 def left_over(text: str) -> list[str]:

@@ -96,7 +96,7 @@ def best_dated(dated: list[Column], *, trust_clock: bool, wants_times: bool) -> 
 def find_date_parts(columns: list[Column], main: Column | None) -> list[Column]:
     """Year, month and day in columns of their own: by their names, or side by side around a year."""
     year, month, day = (next((each for each in columns if each.is_named(name)), None) for name in DATE_PARTS)
-    if main is not None:
+    if main is not None and not (year and month and day and main.is_named(_OF_THE_FILE)):
         return [main, day] if day and day is not main and _holds_months(main) else [main]
     for three in zip(columns, columns[1:], columns[2:], strict=False) if not (year and month and day) else ():
         first, middle, last = (_highest(each) for each in three)

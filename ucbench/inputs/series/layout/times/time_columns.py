@@ -172,7 +172,9 @@ def _find_hours(
 ) -> list[Column]:
     if not periods:
         blocks = (
-            [each for each in others if as_clock(each) is not None] if days.n_unique() < len(days) else []
+            [each for each in others if as_clock(each) is not None and len(set(each.sample)) > 1]
+            if days.n_unique() < len(days)
+            else []
         )
         if written := sorted(clocks, key=dates.is_end) + blocks:
             return written[:1]
