@@ -32,22 +32,24 @@ def use_least(findings: Findings) -> None:
     _solve_at(findings, findings.problem, findings.high_prices[findings.caps.column])
 
 
-def slide_daily_window(findings: Findings, prices: Floats) -> bool:
-    """Let the unit run only in a window of each day that is as long as its daily caps allow, for each hour.
+def slide_daily_window(findings: Findings, prices: Floats) -> None:
+    """Let the unit run only in a window of each day that is as long as the daily caps allow, at any time.
 
     No price gives a run of just the allowed length where a longer one or none would earn more at that
-    price, and such runs are most of a good schedule under a daily cap. Returns whether there is one.
+    price, and such runs are most of a good schedule under a daily cap.
     """
     problem, caps = findings.problem, findings.caps
     daily = np.array([each.cap.per == "day" for each in problem.cap_periods]) & (caps.column != STARTS)
     if np.count_nonzero(prices[daily]) < _LEAST_DAYS:
-        return False
+        return
     day, full_load = 24 / problem.step_h, np.array([problem.unit.p_max_mw])
     a_step = np.ones(FUEL + 1)
     a_step[ENERGY:] = problem.step_h * np.append(full_load, terms.curve_heat(problem.unit.curve, full_load))
     a_step = np.maximum(a_step[caps.column[daily]], terms.SLACK_MW)
     length = float(np.min(caps.limit[daily] / a_step))
-    for first in np.arange(0, day, max(day / _WINDOWS, 1)):
+    firsts = np.arange(0, day, max(day / _WINDOWS, 1))
+    # In several sweeps over the day, so that a time limit leaves windows all around the clock.
+    for first in np.concatenate([firsts[sweep::8] for sweep in (0, 4, 2, 6, 1, 5, 3, 7)]):
         outside = (np.arange(problem.steps) - first) % day >= math.floor(length)
         om = problem.om_eur_per_h + outside * findings.high_prices[STEPS] / problem.step_h
         path = _solve_at(findings, replace(problem, om_eur_per_h=om), prices * ~daily)
@@ -55,7 +57,6 @@ def slide_daily_window(findings: Findings, prices: Floats) -> bool:
             # Starts, ramps and stops use less than full load, so the next window may be longer.
             spare = (caps.limit - caps.used(findings.pieces.totals[path]))[daily] / a_step
             length += float(np.clip(np.quantile(spare, 0.1), -length / 4, length / 4))
-    return True
 
 
 def splice_pieces(findings: Findings, prices: Floats) -> Ints | None:

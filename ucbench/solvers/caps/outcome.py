@@ -74,7 +74,7 @@ def _explain_conflict(findings: Findings, proof: Floats | None) -> str:
         return proves_infeasible(findings.solver, fewer, findings.pieces.edges, findings.caps, prices)
 
     weights = proof
-    with suppress(OutOfTime):
+    with suppress(LimitReached):
         alone = (1.0 * (np.arange(len(proof)) == row) for row in np.flatnonzero(proof)[:_MOST_NAMED])
         weights = next(filter(is_impossible, alone), proof)
         forced = forced[

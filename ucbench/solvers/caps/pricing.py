@@ -45,15 +45,16 @@ class UncappedSolver:
             raise OutOfTime
         return left
 
-    def __call__(self, problem: Problem) -> Answer:
-        """An answer without a schedule means that there is none."""
-        options = self._options
-        if self.counters and options.time_limit:
-            options = replace(options, time_limit=self.seconds_left())
-        answer = self._solve(problem, options)
+    def answer(self, problem: Problem, seconds: float | None) -> Answer:
+        answer = self._solve(problem, replace(self._options, time_limit=seconds))
         self.counters.update(answer.counters, uncapped_solves=1)
-        if answer.status == Status.TIME_LIMIT:
-            raise OutOfTime
+        return answer
+
+    def __call__(self, problem: Problem) -> Answer:
+        """A schedule, or else the proof that there is none. Raises `LimitReached` for any other answer."""
+        answer = self.answer(problem, self.seconds_left() if self.has_time_limit else None)
+        if answer.schedule is None and answer.status != Status.INFEASIBLE:
+            raise OutOfTime if answer.status == Status.TIME_LIMIT else LimitReached(answer.reason)
         return answer
 
 

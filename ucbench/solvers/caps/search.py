@@ -13,6 +13,7 @@ from ucbench.solvers.caps.branching import MixedPieces
 from ucbench.solvers.caps.decisions import Decision
 from ucbench.solvers.caps.findings import PROVEN_EUR, Findings
 from ucbench.solvers.caps.heuristics import dispatch, dive, slide_daily_window, splice_pieces, use_least
+from ucbench.solvers.caps.pricing import LimitReached
 from ucbench.solvers.caps.relaxation import Branch, Relaxation
 from ucbench.solvers.caps.rows import running_cuts
 from ucbench.solvers.caps.tally import ENERGY, STARTS
@@ -50,15 +51,24 @@ class Search:
         return revenue + max(PROVEN_EUR, gap * (1 - 1e-6) * max(abs(revenue), 1.0))
 
     def run(self) -> None:
-        caps, first_gap = self._findings.caps, min(self._gap, _FIRST_GAP)
-        use_least(self._findings)
+        try:
+            self._search()
+        except LimitReached:
+            splice_pieces(self._findings, self.prices)
+            raise
+
+    def _search(self) -> None:
+        findings, caps, first_gap = self._findings, self._findings.caps, min(self._gap, _FIRST_GAP)
+        use_least(findings)
         numbers = self._find_prices()
-        if self.is_within(first_gap):
-            return
-        binding = np.flatnonzero((self.prices > 0) & (caps.column != STARTS) & (caps.limit > 0))
-        self._explore(
-            Branch(self.bound, (), (caps, running_cuts(caps, binding)), self.prices, numbers), first_gap
-        )
+        if not self.is_within(0):
+            splice_pieces(findings, self.prices)
+        if not self.is_within(self._gap):
+            slide_daily_window(findings, self.prices)
+        if not self.is_within(first_gap):
+            binding = np.flatnonzero((self.prices > 0) & (caps.column != STARTS) & (caps.limit > 0))
+            rows = caps, running_cuts(caps, binding)
+            self._explore(Branch(self.bound, (), rows, self.prices, numbers), first_gap)
         while self._open and not self.is_within(self._gap):
             self._explore(heapq.heappop(self._open)[2], self._gap)
 
@@ -66,7 +76,7 @@ class Search:
         return self.bound <= self.cutoff(gap)
 
     def _find_prices(self) -> Ints:
-        """Find the prices and splice. Returns the pieces that were mixed.
+        """Find the prices, and return the pieces that were mixed.
 
         Where a limit lies on a kink of the revenue, the last unit earns more than the next would.
         Limits that are a little higher single out the price of the next.
@@ -83,8 +93,6 @@ class Search:
         finally:
             self.prices, self.proof = relaxation.prices, relaxation.proof
             self._bound_in_hand = relaxation.bound - float(self.prices @ extra)
-            if not self.is_within(0):
-                splice_pieces(findings, self.prices)
         self.has_prices = True
         return relaxation.numbers
 
@@ -97,25 +105,23 @@ class Search:
             mixed = self._relax(relaxation, gap)
         finally:
             self._bound_in_hand = relaxation.bound
-        if self.branches == 1:
-            self.proof = None if relaxation.proof is None else relaxation.proof[: len(self.prices)]
-        split = mixed.split(relaxation.limits) if mixed else []
-        if mixed and split:
-            numbers = np.union1d(
-                relaxation.numbers[-_PIECES_A_SECTION * findings.pieces.sections :], mixed.numbers
-            )
-            parent = branch._replace(bound=relaxation.bound, prices=relaxation.prices, numbers=numbers)
-            for part in split:
-                if isinstance(part, Decision):
-                    child = parent._replace(decisions=(*parent.decisions, part))
-                else:
-                    child = parent._replace(rows=(*parent.rows, part))
-                heapq.heappush(self._open, (-child.bound, next(self._order), child))
-        else:
-            self._closed_bound = max(self._closed_bound, relaxation.bound)
-        self._bound_in_hand = -math.inf
-        if mixed and split:
-            self._look_for_schedules(parent, mixed, gap)
+        if self.branches == 1 and relaxation.proof is not None:
+            of_caps, of_cuts = np.split(relaxation.proof, [len(self.prices)])
+            self.proof = None if of_cuts.any() else of_caps
+        if not mixed or not (split := mixed.split(relaxation.limits)):
+            self._closed_bound, self._bound_in_hand = max(self._closed_bound, relaxation.bound), -math.inf
+            return
+        latest = relaxation.numbers[-_PIECES_A_SECTION * findings.pieces.sections :]
+        parent = branch._replace(
+            bound=relaxation.bound, prices=relaxation.prices, numbers=np.union1d(latest, mixed.numbers)
+        )
+        for part in split:
+            if isinstance(part, Decision):
+                child = parent._replace(decisions=(*parent.decisions, part))
+            else:
+                child = parent._replace(rows=(*parent.rows, part))
+            heapq.heappush(self._open, (-child.bound, next(self._order), child))
+        self._look_for_schedules(parent, mixed, gap)
 
     def _relax(self, relaxation: Relaxation, gap: float) -> MixedPieces | None:
         """The mix to split by, unless the branch is closed. Each better schedule asks for a closer look."""
@@ -129,15 +135,9 @@ class Search:
                 return mixed
 
     def _look_for_schedules(self, branch: Branch, mixed: MixedPieces, gap: float) -> None:
-        """The cheap ways come first, and each is tried ever more rarely."""
+        """Each way is tried ever more rarely."""
         if self.branches >= self._next_splice:
             self._next_splice = self.branches * 3 // 2 + 1
-            self._splice_and_dispatch(gap)
-        if (
-            self.branches == 1
-            and not self.is_within(self._gap)
-            and slide_daily_window(self._findings, self.prices)
-        ):
             self._splice_and_dispatch(gap)
         first_dive = 1 if np.count_nonzero(self.prices) >= _MANY_PRICES else _MANY_BRANCHES
         if self.branches >= max(first_dive, self._next_dive) and not self.is_within(self._gap):

@@ -3,10 +3,9 @@
 from dataclasses import replace
 
 from ucbench.model.problem import Problem
-from ucbench.model.status import Status
 from ucbench.solvers.answer import Answer, Options
 from ucbench.solvers.caps.pieces import section_edges
-from ucbench.solvers.caps.pricing import OutOfTime, Solver, UncappedSolver
+from ucbench.solvers.caps.pricing import Solver, UncappedSolver
 from ucbench.solvers.caps.rows import cap_rows
 from ucbench.solvers.caps.tally import Tallier
 
@@ -20,10 +19,7 @@ def solve_with_caps(
     chosen, and the bound and the status speak of the schedules that it can return.
     """
     solver = UncappedSolver(solve_uncapped, options, on_grid)
-    try:
-        first = solver(replace(problem, caps=()))
-    except OutOfTime as limit:
-        return Answer(Status.TIME_LIMIT, reason=str(limit), counters=dict(solver.counters))
+    first = solver.answer(replace(problem, caps=()), options.time_limit)
     if first.schedule is None:
         return first
     edges = section_edges(problem)
