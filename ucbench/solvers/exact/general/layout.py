@@ -38,6 +38,8 @@ QUEUE = record("", "head tail entered latest")
 ENTRY = record("low high value target trial_value trial_target unheld", "move offer trial_move")
 # A way back through the steps: its functions' places in `Work.pieces`, and where its interval ends.
 PASS = record("", "function at_end table side end")
+# See `forced`. One stretch back, the function becomes that of the edge before, plus `rise`.
+CACHED = record("rise", "edge function leads_on")
 # Products that share their blocks. See `offer_tables`.
 GROUP = record("most_up most_down", "first_pair pairs first_mix stride")
 SIDE = record("", "first_total totals")
@@ -45,8 +47,8 @@ PRODUCT = record("lot", "side lots first_step_up")
 PAIR = record("up down")
 
 UNIT = record(
-    "lowest highest slack p_min ramp_up ramp_down stop_limit gamma entry_low entry_high cycle_cost doubt",
-    "steps min_up stop_length before after "
+    "lowest highest slack sliver p_min ramp_up ramp_down stop_limit gamma entry_low entry_high cycle_cost doubt",
+    "steps min_up stop_length before after crossing "
     "entry_step entry_last may_run may_rest off opening_length opening_state",
 )
 STATE = record(
@@ -119,6 +121,7 @@ class Work(NamedTuple):
     # By edge: the place of the main pass's function there, and each queue's `latest`.
     checkpoints: Ints
     detailed: NDArray[np.bool_]  # by stretch; see `prediction`
+    cache: Records  # a ring, by edge; empty where the minimum up time is short
     tables: Ints  # see `blocks`
     # See `pay`.
     pay: Floats

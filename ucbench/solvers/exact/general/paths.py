@@ -12,7 +12,8 @@ from ucbench.jit.kernels import inline, routine
 from ucbench.solvers.exact.general.layout import MAIN, NO_MOVES, NONE, Model, Work
 
 UP, DOWN = math.inf, -math.inf
-TO_THE_END = 0  # the move that ends a run which the horizon cuts off
+# The first two moves: one ends a run that the horizon cuts off, and one stands for a path that `forced` lost.
+TO_THE_END, SKIPPED, _FIRST_FREE = range(3)
 
 
 @inline
@@ -47,10 +48,17 @@ def extend(moves: Records, state: Record, path: int, step: int, target: float, o
 
 
 @inline
+def enter(work: Work, index: int, step: int) -> int:
+    """The best path of an entry into this step."""
+    entry = work.entries[ix(index)]
+    return extend(work.moves, work.state[0], entry.move, step, entry.target, entry.offer)
+
+
+@inline
 def make_room(moves: Records, state: Record) -> None:
     """Before a step. If there is no room the sweep is given up, and until then it writes over old moves."""
     if state.moves + state.room > len(moves):
-        state.halt, state.moves = NO_MOVES, 1
+        state.halt, state.moves = NO_MOVES, _FIRST_FREE
 
 
 @routine
@@ -58,7 +66,7 @@ def collect(model: Model, work: Work, first_saved: int) -> None:
     """At a checkpoint: keep only the moves that a saved function or a start leads to."""
     state, moves, numbers = work.state[0], work.moves, work.renumbered
     fill(numbers[: state.moves], NONE)
-    numbers[TO_THE_END] = 0
+    numbers[TO_THE_END] = numbers[SKIPPED] = 0
     _visit_paths(model, work, first_saved, False)
     for index in range(state.moves - 1, 0, -1):  # a move's next one is older
         if numbers[index] != NONE:

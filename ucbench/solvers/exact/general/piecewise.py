@@ -297,7 +297,10 @@ def _append(
         top, end = _join(pieces, top, end, left, right, slope, offset, state.tie)
         if end >= right:
             return top, end
-    top += end > pieces[ix(top)].left
+    if end > pieces[ix(top)].left + unit.sliver:
+        top += 1
+    else:  # round-off alone has made the last piece, and such pieces would multiply
+        end = pieces[ix(top)].left
     put(pieces, top, end, slope, offset, extend(moves, state, path, step, target, offer))
     return top, right
 

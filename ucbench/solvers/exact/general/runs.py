@@ -1,4 +1,4 @@
-"""A pass back through the steps for a unit that is on, and the runs that the minimum up time forces.
+"""A pass back through the steps for a unit that is on.
 
 A pass's function says, for each power of a step, what all later steps earn if the unit is on in the next one.
 """
@@ -6,9 +6,9 @@ A pass's function says, for each power of a step, what all later steps earn if t
 import math
 
 from ucbench.jit.arrays import Record, ix
-from ucbench.jit.kernels import inline, routine
+from ucbench.jit.kernels import inline
 from ucbench.solvers.exact.general import blocks, paths, piecewise, steps
-from ucbench.solvers.exact.general.layout import ALLOWED, FORCED, NONE, STOP, STOPPED, Model, Work, at
+from ucbench.solvers.exact.general.layout import ALLOWED, NONE, STOP, STOPPED, Model, Work, at
 
 
 @inline
@@ -56,17 +56,3 @@ def step_back(model: Model, work: Work, way: Record, step: int, may_stop: bool, 
         entry.target, entry.move, entry.offer = entry.trial_target, entry.trial_move, 0
     if has_offers and model.offers.begins[ix(step)]:
         blocks.hold_offers(model, work, way, step, entries, True)
-
-
-@routine
-def force_run(model: Model, work: Work, first: int, earliest_last: int) -> None:
-    """Value the entries into `first` for a run that may not end before `earliest_last`.
-
-    From there on it has the same choices as any other run, so it begins at a checkpoint of the main pass.
-    """
-    way, edge = work.passes[FORCED], model.stretch_of[ix(earliest_last)] + 1
-    work.state[0].forced_runs += 1
-    piecewise.copy(work.pieces, int(work.checkpoints[ix(edge), 0]), way.function)
-    entries = open_entries(model, work, first)
-    for step in range(model.edges[ix(edge)] - 1, first - 1, -1):
-        step_back(model, work, way, step, step >= earliest_last, entries if step == first else 0)

@@ -25,6 +25,7 @@ from ucbench.solvers.exact.general.layout import (
 
 _SLACK_SHARE = 2.5e-13  # of the highest power: a thousand times its round-off
 T = [-3, 0, 0.25, 8, 0.7]
+_MOST_GUESSED = 2**22
 _ENDLESS = 2**40
 
 
@@ -44,12 +45,14 @@ def build_model(problem: Problem) -> Model:
     for row, each in enumerate(rows):
         planned[row, : len(each.power_mw)] = each.power_mw
         burnt[row, : len(each.heat_mw or ())] = each.heat_mw or ()
-    slack = _SLACK_SHARE * max(unit.p_max_mw, 1.0)
+    slack = 2.0 ** round(math.log2(_SLACK_SHARE * max(unit.p_max_mw, 1.0)))  # round powers stay exact
     reach = 2 * max(unit.p_max_mw, planned.max(initial=1.0))  # no ramp need be longer
     numbers = history | {
         "lowest": unit.p_min_mw - slack,
         "highest": unit.p_max_mw + slack,
         "slack": slack,
+"sliver": slack / 128,
+"crossing": _crossing_steps(problem),
         "p_min": unit.p_min_mw,
         "ramp_up": min(unit.ramp_up_mw, reach),
         "ramp_down": min(unit.ramp_down_mw, reach),
@@ -173,21 +176,24 @@ def _rest(transition: Transition, done: int) -> Transition:
     return Transition(power_mw=transition.power_mw[done:], heat_mw=heat)
 
 
-def first_sizes(problem: Problem, model: Model) -> dict[int, int]:
+def first_sizes(model: Model) -> dict[int, int]:
     """A guess at what the buffers must hold, by the reason for which a sweep halts if it is too small."""
-    keys = offer_tables.table_keys(model.offers)
-    usual = (_crossing_steps(problem) + 2) * (len(model.curve) + 1)
+    steps, crossing = (int(model.unit[0][name]) for name in ("steps", "crossing"))
+    keys, pairs = offer_tables.table_keys(model.offers), len(model.offers.pairs)
+    jumps = min(int(model.offers.sides["totals"].sum()), pairs)
+    pieces = (crossing + 2) * (len(model.curve) + 1) + 2 * jumps
     return {
-        NO_PIECES: 4 * usual + 64,
-        NO_MOVES: 8 * problem.steps + 256 * (usual + keys),
-        NO_TABLE: 2 * usual * (keys - 1),
-        NO_CHECKPOINTS: min(usual, 256) * len(model.edges),
+        NO_PIECES: 4 * pieces + 64,
+        NO_MOVES: 8 * steps + min(16 * pieces * (16 + keys + pairs), _MOST_GUESSED),
+        NO_TABLE: 2 * pieces * (keys - 1),
+        NO_CHECKPOINTS: min(pieces * len(model.edges), _MOST_GUESSED),
     }
 
 
 def work_shapes(model: Model, sizes: dict[int, int]) -> dict[str, tuple[Any, tuple[int, ...]]]:
     steps, kinds, offers = int(model.unit[0]["steps"]), len(model.types), model.offers
     room = _room(model, sizes)
+    cached = _cache_size(model)
     slots, moves = layout.SHARED_SLOTS + 4 + 4 + 1, sizes[NO_MOVES] + 8 * room
     return {
         **dict.fromkeys(("gain", "margins", "peaks"), (np.float64, (steps,))),
@@ -199,6 +205,7 @@ def work_shapes(model: Model, sizes: dict[int, int]) -> dict[str, tuple[Any, tup
         "entries": (layout.ENTRY, (kinds + 1,)),
         "passes": (layout.PASS, (2,)),
         "checkpoints": (np.int32, (len(model.edges), 1 + kinds)),
+        "cache": (layout.CACHED, (cached,)),
         "tables": (np.int32, (4, offer_tables.table_keys(offers))),
         "pay": (np.float64, (len(offers.pairs),)),
         **dict.fromkeys(("mix", "open_pairs"), (np.int32, (len(offers.pairs),))),
@@ -206,10 +213,17 @@ def work_shapes(model: Model, sizes: dict[int, int]) -> dict[str, tuple[Any, tup
         "side_pay": (np.float64, (int(offers.sides["totals"].sum()),)),
         "side_choice": (np.int32, (len(offers.step_up),)),
         "queued": (np.int32, (kinds, steps)),
-        "pieces": (layout.PIECE, (slots * room + 4 * sizes[NO_TABLE] + sizes[NO_CHECKPOINTS],)),
+        "pieces": (layout.PIECE, (slots * room + cached * (sizes[NO_PIECES] + 1) + 4 * sizes[NO_TABLE] + sizes[NO_CHECKPOINTS],)),
         "moves": (layout.MOVE, (moves,)),
         "renumbered": (np.int32, (moves,)),
     }
+
+
+def _cache_size(model: Model) -> int:
+    """Two minimum up times, or nothing if a forced run has no stretch to skip."""
+    unit, stretches = model.unit[0], len(model.edges) - 1
+    spared = (unit["min_up"] - unit["crossing"]) * stretches // unit["steps"]
+    return int(2 * spared + 32) if spared > 3 else 0
 
 
 def _room(model: Model, sizes: dict[int, int]) -> int:

@@ -65,7 +65,7 @@ def _solve_with_tangents(
 
 def _solve_piecewise(problem: Problem, model: Model, predict: bool, deadline: float) -> Answer:
     # The sizes that were enough for one set of prices are a good guess for the next.
-    sizes = problem.prepared((setup.first_sizes, len(model.curve)), lambda: setup.first_sizes(problem, model))
+    sizes = problem.prepared((setup.first_sizes, len(model.curve)), lambda: setup.first_sizes(model))
     while True:
         tried = dict(sizes)
         if setup.work_bytes(model, tried) > _MOST_BYTES:

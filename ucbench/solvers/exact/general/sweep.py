@@ -7,6 +7,7 @@ from ucbench.jit.kernels import inline, kernel, routine, sealed
 from ucbench.solvers.exact.general import (
     blocks,
     downtime,
+    forced,
     paths,
     piecewise,
     prediction,
@@ -66,7 +67,9 @@ def solve(model: Model, work: Work) -> bool:
 
 @inline
 def _first_saved(work: Work) -> int:
-    return int((SHARED_SLOTS + 2 * len(work.passes)) * work.state[0].room + 4 * work.state[0].table_room)
+    state = work.state[0]
+    slots = (SHARED_SLOTS + 2 * len(work.passes)) * state.room
+    return int(slots + 4 * state.table_room + len(work.cache) * (state.most_pieces + 1))
 
 
 @routine
@@ -101,7 +104,12 @@ def _prepare(model: Model, work: Work) -> None:
         way.table = (SHARED_SLOTS + 2 * len(work.passes)) * state.room + 2 * index * state.table_room
     fill(work.paid_block, NONE)
     state.saved, state.edge, state.redo = _first_saved(work), len(model.edges) - 1, NONE
+    for index in range(len(work.cache)):
+        cached = work.cache[index]
+        cached.edge, cached.leads_on = NONE, False
+        cached.function = _first_saved(work) - (index + 1) * (state.most_pieces + 1)
     path = paths.end_path(work.moves, state, unit.steps - 1)
+    paths.end_path(work.moves, state, unit.steps)
     piecewise.put_constant(work.pieces, unit, work.passes[MAIN].function, 0.0, unit.highest, path)
 
 
@@ -192,10 +200,9 @@ def _begin_in_history(model: Model, work: Work) -> None:
         resting, start = transitions.value_downtime(model, work, unit.off, ALLOWED)
         resting += opening
     if unit.may_run:
-        runs.force_run(model, work, unit.entry_step, unit.entry_last)
-        entry = work.entries[kinds]
-        running = entry.value + (0.0 if unit.may_rest else opening)
-        path = paths.extend(work.moves, state, entry.move, unit.entry_step, entry.target, entry.offer)
+        forced.force_run(model, work, unit.entry_step, unit.entry_last, False)
+        running = work.entries[kinds].value + (0.0 if unit.may_rest else opening)
+        path = paths.enter(work, kinds, unit.entry_step)
         if running > ALLOWED and running >= resting and work.moves[path].last < 0:
             state.redo = paths.unknown(int(work.moves[path].last))
     state.value = max(running, resting)

@@ -5,7 +5,7 @@ import numpy as np
 from ucbench.jit.arrays import ix
 from ucbench.jit.kernels import inline, routine
 from ucbench.model.schedule import State
-from ucbench.solvers.exact.general import pay, runs
+from ucbench.solvers.exact.general import forced, paths, pay, runs
 from ucbench.solvers.exact.general.layout import NONE, Model, Work, at
 
 STARTING, ON, STOPPING = int(State.STARTING), int(State.ON), int(State.STOPPING)
@@ -25,7 +25,13 @@ def trace(model: Model, work: Work, path: int, start: int) -> None:
             _trace_trajectory(model, work, kind, step - first, first, STARTING)
         if step >= unit.steps:
             return
-        end = _trace_run(model, work, kind, step, path)
+        moves = work.state[0].moves
+        if work.moves[path].last == work.moves[paths.SKIPPED].last:
+            forced.force_run(model, work, step, forced.earliest_last(model, step), False)
+            path = paths.enter(work, kind, step)
+            if work.state[0].halt:
+                return
+        end, work.state[0].moves = _trace_run(model, work, kind, step, path), moves
         if end == unit.steps:
             return
         _trace_trajectory(model, work, kinds, unit.stop_length, end, STOPPING)

@@ -8,7 +8,7 @@ it holds NONE, and a forced run may replace the bound; if that too ends in an un
 
 from ucbench.jit.arrays import ix
 from ucbench.jit.kernels import inline, routine
-from ucbench.solvers.exact.general import downtime, paths, piecewise, runs, steps
+from ucbench.solvers.exact.general import downtime, forced, paths, piecewise, steps
 from ucbench.solvers.exact.general.layout import ALLOWED, MAIN, NEVER, NONE, Model, Work
 
 BOUND = NONE - 1
@@ -95,7 +95,7 @@ def bound_starts(model: Model, work: Work, step: int, run: float) -> None:
 @inline
 def value_starts(model: Model, work: Work, step: int) -> None:
     """The same from the main pass's entries. `dp` replaces any bound at once."""
-    state, earliest_last, all_exact = work.state[0], _earliest_last(model, step), True
+    state, earliest_last, all_exact = work.state[0], forced.earliest_last(model, step), True
     for index in range(len(model.types)):
         entry, first = work.entries[ix(index)], step - model.types[ix(index)].length
         if first >= 0:
@@ -108,27 +108,16 @@ def value_starts(model: Model, work: Work, step: int) -> None:
 
 
 @inline
-def _earliest_last(model: Model, step: int) -> int:
-    return int(min(step + model.unit[0].min_up, model.unit[0].steps) - 1)
-
-
-@inline
 def _set_start(work: Work, kind: int, first: int, step: int, is_exact: bool, otherwise: int) -> None:
-    entry, state = work.entries[ix(kind)], work.state[0]
-    work.values[ix(kind), ix(first)] = work.trajectories[ix(kind), ix(first)] + entry.value
-    path = (
-        paths.extend(work.moves, state, entry.move, step, entry.target, entry.offer)
-        if is_exact
-        else otherwise
-    )
-    work.follows[ix(kind), ix(first)] = path
-    state.starts_valued += is_exact
+    work.values[ix(kind), ix(first)] = work.trajectories[ix(kind), ix(first)] + work.entries[ix(kind)].value
+    work.follows[ix(kind), ix(first)] = paths.enter(work, kind, step) if is_exact else otherwise
+    work.state[0].starts_valued += is_exact
 
 
 @routine
 def _force_starts(model: Model, work: Work, step: int) -> None:
     """Replace the bounds of the starts whose first `on` step this is."""
-    runs.force_run(model, work, step, _earliest_last(model, step))
+    forced.force_run(model, work, step, forced.earliest_last(model, step), True)
     for index in range(len(model.types)):
         entry, first = work.entries[ix(index)], step - model.types[ix(index)].length
         if first >= 0 and work.follows[ix(index), ix(first)] == NONE:

@@ -1,0 +1,79 @@
+"""Runs that the minimum up time forces, and a shortcut through long ones.
+
+A few ramp lengths before its earliest stop, a run's function no longer depends on where that stop is, but for a
+constant. So each forced run leaves its functions at the edges in a cache. A later one that finds its own
+there, but for a constant, skips all the stretches that have been crossed from that function before. Its value
+is exact all the same, but its path is lost, and is worked out again if the schedule needs it.
+"""
+
+from ucbench.jit.arrays import Record, ix
+from ucbench.jit.kernels import inline, routine
+from ucbench.solvers.exact.general import paths, piecewise, runs
+from ucbench.solvers.exact.general.layout import ALLOWED, FORCED, NEVER, NONE, Model, Work
+
+
+@inline
+def earliest_last(model: Model, first: int) -> int:
+    return int(min(first + model.unit[0].min_up, model.unit[0].steps) - 1)
+
+
+@routine
+def force_run(model: Model, work: Work, first: int, last: int, may_skip: bool) -> None:
+    """Value the entries into the step `first` for a run that may not end before the step `last`.
+
+    From there on it has the same choices as any other run, so it begins at a checkpoint of the main pass.
+    """
+    way, edge, level = work.passes[FORCED], model.stretch_of[ix(last)] + 1, NEVER
+    work.state[0].forced_runs += 1
+    piecewise.copy(work.pieces, int(work.checkpoints[ix(edge), 0]), way.function)
+    entries = runs.open_entries(model, work, first)
+    while not work.state[0].halt:
+        begin = max(int(model.edges[ix(edge - 1)]), first)
+        for step in range(model.edges[ix(edge)] - 1, begin - 1, -1):
+            runs.step_back(model, work, way, step, step >= last, entries if step == first else 0)
+        if begin == first:
+            return
+        edge -= 1
+        if may_skip and len(work.cache):
+            edge, level = _skip(model, work, way, edge, first, level)
+
+
+@inline
+def _skip(model: Model, work: Work, way: Record, edge: int, first: int, level: float) -> tuple[int, float]:
+    """Go as far back as the cache knows. Returns the edge, and how far the function lies above the cached one.
+
+    `level` is the same for the edge after this one.
+    """
+    if not _is_known(work, way.function):
+        return edge, NEVER
+    here, after = _cached(work, edge), _cached(work, edge + 1)
+    above = piecewise.excess(work.pieces, way.function, here.function) if here.edge == edge else NEVER
+    if not (above > ALLOWED and above + piecewise.excess(work.pieces, here.function, way.function) <= work.state[0].tie):
+        piecewise.copy(work.pieces, way.function, here.function)
+        here.edge, here.leads_on, after.leads_on, above = edge, False, False, 0.0
+    if level > ALLOWED:
+        after.leads_on, after.rise = True, above - level
+    reached = edge
+    while here.leads_on and model.edges[ix(reached - 1)] > first:
+        above, reached = above + here.rise, reached - 1
+        here = _cached(work, reached)
+    if reached < edge:
+        for index in range(way.function, piecewise.copy(work.pieces, here.function, way.function) - 1):
+            work.pieces[ix(index)].offset += above
+            work.pieces[ix(index)].move = paths.SKIPPED
+    return reached, above
+
+
+@inline
+def _cached(work: Work, edge: int) -> Record:
+    return work.cache[ix(edge % len(work.cache))]
+
+
+@inline
+def _is_known(work: Work, function: int) -> bool:
+    while work.pieces[ix(function)].move != NONE:
+        piece = work.pieces[ix(function)]
+        if piece.offset > ALLOWED and work.moves[ix(piece.move)].last < 0:
+            return False
+        function += 1
+    return True
