@@ -35,40 +35,48 @@ def try_offers(model: Model, work: Work, held: Held, bids: bool, unheld: int, be
     """
     offers, state = model.offers, work.state[0]
     number = len(offers.groups) - 1
-    group, count = offers.groups[number], 0
-    state.offers_open += (group.pairs if bids else 1) - (held.offer == 0)
+    # Pair 0 offers nothing, and with nothing held that is the function `unheld`.
+    first, count = offers.groups[number].first_pair, 0
+    pairs = range(first + (held.offer == 0), first + (offers.groups[number].pairs if bids else 1))
+    state.offers_open += len(pairs)
     most = pay.most_pay(offers, number, held.first, held.end) if bids else 0.0
     if state.predict and _is_hopeless(model, work, held, most, best):
         return best
-    if bids:
-        pay.price_pairs(offers, work, number, held.first)
-    for pair in range(group.first_pair + (held.offer == 0), group.first_pair + (group.pairs if bids else 1)):
+    pay.price_pairs(offers, work, number, held.first)
+    for pair in pairs:
         work.open_pairs[ix(count)] = pair
-        count += pair == group.first_pair or work.pay[ix(pair)] > ALLOWED
+        count += work.pay[ix(pair)] > ALLOWED
+    if state.predict and bids and count:
+        return _search(model, work, held, count, unheld, best)
+    for index in range(count - 1, -1, -1):
+        best = _try_pair(model, work, held, int(work.open_pairs[ix(index)]), best)[0]
+    return best
 
-    predicted = bool(state.predict and bids and count)
-    state.blocks_predicted += predicted
-    trials, missed, corner = 0, False, (-1.0, -1.0)
+
+@inline
+def _search(model: Model, work: Work, held: Held, count: int, unheld: int, best: int) -> int:
+    """Try the predicted one of the `count` open pairs, and then others until none is open."""
+    state, pairs = work.state[0], model.offers.pairs
+    pair = _predict(model, work, held, count)
+    best, lead = _try_pair(model, work, held, pair, best)
+    count = _rule_out(model, work, count, pairs[pair].up, pairs[pair].down, held.paid, lead)
+    if held.offer == 0:
+        count = _rule_out(model, work, count, 0.0, 0.0, 0.0, _lead_of_unheld(work, held, unheld, best))
+    missed, corner = False, (-1.0, -1.0)
     while count and not state.halt:
-        pair = _predict(model, work, held, count) if predicted and not trials else work.open_pairs[count - 1]
-        up, down = offers.pairs[pair].up, offers.pairs[pair].down
-        if predicted and trials:
-            pair = work.open_pairs[0]
-            up, down, least_down = (
-                offers.pairs[pair].up,
-                offers.pairs[pair].down,
-                _least_down(model, work, count),
-            )
-            if least_down < down and (up, least_down) != corner:
-                pair, down, corner = -1, least_down, (up, least_down)
-        paid = NEVER if pair < 0 else held.paid + (work.pay[pair] if bids else 0.0)
-        offer = held.offer + max(pair - group.first_pair, 0) * group.stride
-        raised, lead = _try(model, work, held, offer, held.up + up, held.down + down, paid, best)
-        missed, best, trials = missed or (trials > 0 and raised != best), raised, trials + 1
-        count = _rule_out(model, work, count, up, down, lead + held.paid) if predicted else count - 1
-        if predicted and trials == 1 and held.offer == 0:
-            count = _rule_out(model, work, count, 0.0, 0.0, _lead_of_unheld(work, held, unheld, best))
-    state.blocks_missed += predicted and missed
+        # The least headroom of the open pairs bounds them all. Where that is no news, the first is tried.
+        pair = int(work.open_pairs[0])
+        up, down = pairs[pair].up, _least_down(model, work, count)
+        if down < pairs[pair].down and (up, down) != corner:
+            corner, moves = (up, down), state.moves
+            lead, state.moves = _find_lead(model, work, held, held.offer, up, down, best), moves
+        else:
+            before, down = best, pairs[pair].down
+            best, lead = _try_pair(model, work, held, pair, best)
+            missed |= best != before
+        count = _rule_out(model, work, count, up, down, held.paid, lead)
+    state.blocks_predicted += 1
+    state.blocks_missed += missed
     return best
 
 
@@ -117,28 +125,37 @@ def _least_down(model: Model, work: Work, count: int) -> float:
     return least
 
 
-@inline
-def _try(
-    model: Model, work: Work, held: Held, offer: int, up: float, down: float, paid: float, best: int
-) -> tuple[int, float]:
-    """Raise `best` and the entries by one offer. Returns the result, and its lead over that without pay."""
-    state, function, moves = work.state[0], TRIAL * work.state[0].room, work.state[0].moves
+@routine
+def _find_lead(model: Model, work: Work, held: Held, offer: int, up: float, down: float, best: int) -> float:
+    """Put some more headroom on trial. Returns the most by which it leads `best` or an entry, without pay."""
+    function, source = TRIAL * work.state[0].room, held.source
+    up, down = held.up + up, held.down + down
     if held.detailed:
-        state.offers_valued += 1
         for step in range(held.end - 1, held.first - 1, -1):
-            source, entries = (
-                held.source if step == held.end - 1 else function,
-                held.entries * (step == held.first),
+            step_back(
+                model, work, source, function, step, up, down, offer, held.entries * (step == held.first)
             )
-            step_back(model, work, source, function, step, up, down, offer, entries)
+            source = function
     else:
-        ramp_free.cross(model, work, held.source, function, held.first, held.end, up, down, offer)
+        ramp_free.cross(model, work, source, function, held.first, held.end, up, down, offer)
     lead = piecewise.excess(work.pieces, function, best)
     for index in range(held.entries):
         entry = work.entries[ix(index)]
         if entry.trial_value > ALLOWED:
             lead = max(lead, entry.trial_value - entry.value)
-    if paid < ALLOWED or lead + paid <= state.tie:
+    return lead
+
+
+@routine
+def _try_pair(model: Model, work: Work, held: Held, pair: int, best: int) -> tuple[int, float]:
+    """Raise `best` and the entries by one offer. Returns the result, and its lead over that without pay."""
+    state, needs, group = work.state[0], model.offers.pairs[ix(pair)], model.offers.groups[-1]
+    offer, paid = held.offer + (pair - group.first_pair) * group.stride, held.paid + work.pay[ix(pair)]
+    if state.halt:
+        return best, NEVER
+    moves, lead = state.moves, _find_lead(model, work, held, offer, needs.up, needs.down, best)
+    state.offers_valued += held.detailed
+    if lead + paid <= state.tie:
         state.moves = moves
         return best, lead
     for index in range(held.entries):
@@ -147,7 +164,7 @@ def _try(
             entry.value, entry.target = entry.trial_value + paid, entry.trial_target
             entry.move, entry.offer = entry.trial_move, offer
     out = (OTHER_BEST if best == BEST * state.room else BEST) * state.room
-    piecewise.maximum(work.pieces, model.unit[0], state, best, function, paid, out)
+    piecewise.maximum(work.pieces, model.unit[0], state, best, TRIAL * state.room, paid, out)
     return out, -paid
 
 
@@ -162,12 +179,12 @@ def _lead_of_unheld(work: Work, held: Held, unheld: int, best: int) -> float:
 
 
 @routine
-def _rule_out(model: Model, work: Work, count: int, up: float, down: float, lead: float) -> int:
+def _rule_out(model: Model, work: Work, count: int, up: float, down: float, paid: float, lead: float) -> int:
     """Close the offers that need at least this headroom, and whose pay does not make up for `lead`."""
-    kept, enough = 0, work.state[0].tie - lead
+    kept, tie = 0, work.state[0].tie
     for index in range(count):
         pair = work.open_pairs[ix(index)]
         needs = model.offers.pairs[ix(pair)]
         work.open_pairs[ix(kept)] = pair
-        kept += (needs.up < up) | (needs.down < down) | (work.pay[ix(pair)] > enough)
+        kept += (needs.up < up) | (needs.down < down) | (work.pay[ix(pair)] + paid + lead > tie)
     return kept

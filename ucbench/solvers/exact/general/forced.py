@@ -44,11 +44,9 @@ def _skip(model: Model, work: Work, way: Record, edge: int, first: int, level: f
 
     `level` is the same for the edge after this one.
     """
-    if not _is_known(work, way.function):
-        return edge, NEVER
     here, after = _cached(work, edge), _cached(work, edge + 1)
-    above = piecewise.excess(work.pieces, way.function, here.function) if here.edge == edge else NEVER
-    if not (above > ALLOWED and above + piecewise.excess(work.pieces, here.function, way.function) <= work.state[0].tie):
+    above = _distance(work, way.function, here.function) if here.edge == edge else NEVER
+    if above < ALLOWED:
         piecewise.copy(work.pieces, way.function, here.function)
         here.edge, here.leads_on, after.leads_on, above = edge, False, False, 0.0
     if level > ALLOWED:
@@ -58,9 +56,10 @@ def _skip(model: Model, work: Work, way: Record, edge: int, first: int, level: f
         above, reached = above + here.rise, reached - 1
         here = _cached(work, reached)
     if reached < edge:
+        path = _skipped_path(work, way.function)
         for index in range(way.function, piecewise.copy(work.pieces, here.function, way.function) - 1):
             work.pieces[ix(index)].offset += above
-            work.pieces[ix(index)].move = paths.SKIPPED
+            work.pieces[ix(index)].move = path
     return reached, above
 
 
@@ -70,10 +69,21 @@ def _cached(work: Work, edge: int) -> Record:
 
 
 @inline
-def _is_known(work: Work, function: int) -> bool:
+def _distance(work: Work, function: int, other: int) -> float:
+    """How far a function lies above another, if that is the same everywhere; else `NEVER`."""
+    most, least = (
+        piecewise.excess(work.pieces, function, other),
+        -piecewise.excess(work.pieces, other, function),
+    )
+    return most if most < -ALLOWED and abs(most - least) <= work.state[0].tie else NEVER
+
+
+@inline
+def _skipped_path(work: Work, function: int) -> int:
+    """If any of a function is only a bound, so is all that comes of it."""
     while work.pieces[ix(function)].move != NONE:
         piece = work.pieces[ix(function)]
         if piece.offset > ALLOWED and work.moves[ix(piece.move)].last < 0:
-            return False
+            return int(piece.move)
         function += 1
-    return True
+    return paths.SKIPPED

@@ -51,8 +51,8 @@ def build_model(problem: Problem) -> Model:
         "lowest": unit.p_min_mw - slack,
         "highest": unit.p_max_mw + slack,
         "slack": slack,
-"sliver": slack / 128,
-"crossing": _crossing_steps(problem),
+        "sliver": slack / 128,
+        "crossing": _crossing_steps(problem),
         "p_min": unit.p_min_mw,
         "ramp_up": min(unit.ramp_up_mw, reach),
         "ramp_down": min(unit.ramp_down_mw, reach),
@@ -213,7 +213,10 @@ def work_shapes(model: Model, sizes: dict[int, int]) -> dict[str, tuple[Any, tup
         "side_pay": (np.float64, (int(offers.sides["totals"].sum()),)),
         "side_choice": (np.int32, (len(offers.step_up),)),
         "queued": (np.int32, (kinds, steps)),
-        "pieces": (layout.PIECE, (slots * room + cached * (sizes[NO_PIECES] + 1) + 4 * sizes[NO_TABLE] + sizes[NO_CHECKPOINTS],)),
+        "pieces": (
+            layout.PIECE,
+            (slots * room + cached * (sizes[NO_PIECES] + 1) + 4 * sizes[NO_TABLE] + sizes[NO_CHECKPOINTS],),
+        ),
         "moves": (layout.MOVE, (moves,)),
         "renumbered": (np.int32, (moves,)),
     }
