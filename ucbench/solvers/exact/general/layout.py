@@ -47,8 +47,8 @@ PRODUCT = record("lot", "side lots first_step_up")
 PAIR = record("up down")
 
 UNIT = record(
-    "lowest highest slack sliver p_min ramp_up ramp_down stop_limit gamma entry_low entry_high cycle_cost doubt",
-    "steps min_up stop_length before after crossing "
+    "lowest highest slack sliver p_min ramp_up ramp_down stop_limit gamma entry_low entry_high cycle_cost",
+    "steps min_up stop_length crossing "
     "entry_step entry_last may_run may_rest off opening_length opening_state",
 )
 STATE = record(

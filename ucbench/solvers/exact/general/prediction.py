@@ -10,6 +10,10 @@ from ucbench.jit.kernels import bulk, inline
 from ucbench.solvers.exact.general.layout import NEVER, Model, Work, at
 from ucbench.solvers.exact.general.steps import band, best_margin
 
+_DOUBT = (
+    0.3  # on or off is in doubt where either leads by less than this share of a start's and a stop's cost
+)
+
 
 @bulk
 def find_best_margins(model: Model, work: Work) -> None:
@@ -56,17 +60,21 @@ def predict(model: Model, work: Work) -> None:
         # By how much the best way to be on in this step leads the best way to be off.
         advantage[ix(step)] = lead = min(max(lead, -cost), 0.0) + _earned(model, work, step, cost)
     fill(work.detailed, False)
-    ahead, was_on, marked = 0.0, False, unit.steps
+    ahead, was_on, marked, end = 0.0, False, unit.steps, unit.steps
     for step in range(unit.steps - 1, unit.entry_step - 1, -1):
         lead = advantage[ix(step)] + ahead
         ahead = min(max(ahead + _earned(model, work, step, cost), 0.0), cost)
         is_on = lead > 0
         rise = work.peaks[ix(min(step + 1, unit.steps - 1))] - work.peaks[ix(step)]
         jumps = is_on and not -unit.ramp_down <= rise <= unit.ramp_up
-        if is_on != was_on or jumps or abs(lead) < unit.doubt * cost or step == unit.entry_step:
-            first = max(step + 1 - unit.before, 0)
-            mark(model, work, first, min(step + 1 + unit.after, marked))
+        if is_on != was_on or jumps or abs(lead) < _DOUBT * cost or step == unit.entry_step:
+            first = max(step - unit.crossing // 2, 0)
+            mark(model, work, first, min(step + 1 + unit.crossing, marked))
             marked = first + 1
+        if is_on and not was_on:
+            end = step + 1
+        elif was_on and not is_on and end - step <= unit.min_up:  # the run must be lengthened
+            mark(model, work, max(end - unit.min_up, 0), min(step + unit.min_up + unit.crossing, unit.steps))
         was_on = is_on
 
 

@@ -24,7 +24,8 @@ from ucbench.solvers.exact.general.layout import (
 )
 
 _SLACK_SHARE = 2.5e-13  # of the highest power: a thousand times its round-off
-T = [-3, 0, 0.25, 8, 0.7]
+_STRETCH_STEPS = 8
+_LIKELY_SHARE = 0.7  # of the most that the offers could earn
 _MOST_GUESSED = 2**22
 _ENDLESS = 2**40
 
@@ -61,9 +62,6 @@ def build_model(problem: Problem) -> Model:
         "steps": problem.steps,
         "min_up": min(unit.min_up_steps, problem.steps),
         "stop_length": len(unit.stop.power_mw),
-        "before": max(_crossing_steps(problem) + T[0], 1),
-        "after": _crossing_steps(problem) + T[1],
-        "doubt": T[2],
         "cycle_cost": max(min(float(np.mean(cost)) for cost in costs[:-2]) + float(np.mean(costs[-2])), 0.0),
         "opening_length": len(opening.power_mw),
     }
@@ -86,7 +84,7 @@ def build_model(problem: Problem) -> Model:
         offers=offers,
         likely_pay=sum(
             (
-                compact(each.price_eur_per_mw_h).clip(0) * (each.max_mw * hours * T[4])
+                compact(each.price_eur_per_mw_h).clip(0) * (each.max_mw * hours * _LIKELY_SHARE)
                 for each in problem.reserves
             ),
             np.zeros(1),
@@ -111,7 +109,7 @@ def _crossing_steps(problem: Problem) -> int:
 
 def _stretch_edges(problem: Problem, offers: Offers) -> Ints:
     """Far enough apart that saving a function at each costs little time and memory."""
-    spacing = max(T[3], min(_crossing_steps(problem) // 4, problem.unit.min_up_steps))
+    spacing = max(_STRETCH_STEPS, min(_crossing_steps(problem) // 4, problem.unit.min_up_steps))
     if not problem.reserves:
         return np.append(np.arange(0, problem.steps, spacing), problem.steps).astype(np.int32)
     shared = np.flatnonzero(offers.begins[:-1] == offers.begins[0])

@@ -138,10 +138,12 @@ def _go_back(model: Model, work: Work) -> None:
     while before > state.edge and work.detailed[before - 1]:
         before -= 1
     # Detail that had to be extended is extended further each time, and if that goes on it is used everywhere.
-    end = min(state.redo + max(unit.after, (model.edges[stretch] - model.edges[before]) // 2) + 1, unit.steps)
+    end = min(
+        state.redo + max(unit.crossing, (model.edges[stretch] - model.edges[before]) // 2) + 1, unit.steps
+    )
     state.redone += end - model.edges[state.edge]
     state.rewinds += 1
-    first = 0 if state.redone > 4 * unit.steps else max(state.redo - unit.before, 0)
+    first = 0 if state.redone > 4 * unit.steps else max(state.redo - unit.crossing // 2, 0)
     end = unit.steps if state.redone > 4 * unit.steps else end
     prediction.mark(model, work, first, end)
     state.edge, state.redo = model.stretch_of[end - 1] + 1, NONE
@@ -151,7 +153,7 @@ def _go_back(model: Model, work: Work) -> None:
         downtime.reopen(work.queues[index], int(work.checkpoints[state.edge, 1 + index]))
 
 
-@routine
+@sealed
 def _sweep_in_detail(model: Model, work: Work, first: int, end: int) -> None:
     state = work.state[0]
     for step in range(end - 1, first - 1, -1):

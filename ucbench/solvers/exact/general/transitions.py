@@ -7,7 +7,7 @@ it holds NONE, and a forced run may replace the bound; if that too ends in an un
 """
 
 from ucbench.jit.arrays import ix
-from ucbench.jit.kernels import inline, routine
+from ucbench.jit.kernels import inline, routine, sealed
 from ucbench.solvers.exact.general import downtime, forced, paths, piecewise, steps
 from ucbench.solvers.exact.general.layout import ALLOWED, MAIN, NEVER, NONE, Model, Work
 
@@ -63,7 +63,7 @@ def value_stop(model: Model, work: Work, last: int) -> None:
         work.values[len(model.types), ix(last + 1)] = NEVER
 
 
-@routine
+@sealed
 def value_downtime(model: Model, work: Work, off: int, enough: float) -> tuple[float, int]:
     """Its value and its start. Unless the sweep must go back, the value is exact or not above `enough`."""
     state = work.state[0]
