@@ -4,32 +4,36 @@ import math
 import threading
 import time
 from collections import Counter
-from dataclasses import replace
-from typing import Any
+from functools import partial
 
 import numpy as np
 
+from ucbench.jit.arrays import Records
+from ucbench.jit.kernels import plain
 from ucbench.model.problem import Problem
+from ucbench.model.reuse import LastBuilt
 from ucbench.model.schedule import Schedule, State
 from ucbench.model.status import Status
 from ucbench.model.unit import PolynomialCurve
 from ucbench.solvers.answer import Answer, Options
-from ucbench.solvers.exact.general import setup, sweep, tangents
-from ucbench.solvers.exact.general.layout import ALLOWED, NO_TIME, STATE, Model, Work
+from ucbench.solvers.exact.general import tangents
+from ucbench.solvers.exact.general.layout import ALLOWED, NO_TIME, Model, Work
+from ucbench.solvers.exact.general.setup.model import build_model
+from ucbench.solvers.exact.general.setup.work import allocate_work, first_sizes
+from ucbench.solvers.exact.general.sweep.main import advance
 
-_STEPS_A_CALL = 200_000  # function steps, after which Python gets to see a Ctrl-C
-_MOST_BYTES = (
-    16 * 2**30
-)  # of work space, most of which is never touched; it also keeps indices within 32 bits
-_EXACT_EUR = 0.004
+_EXACT_EUR = 0.004  # a gap within this counts as none
+
+_work_spaces = LastBuilt[Work]()
 
 
 def solve(problem: Problem, options: Options, predict: bool) -> Answer:
+    """The optimum without regard to caps. With a quadratic curve it is proven to `options.gap`."""
     deadline = time.monotonic() + (options.time_limit or math.inf)
-    model, curve = problem.prepared(setup.build_model, lambda: setup.build_model(problem)), problem.unit.curve
+    model, curve = problem.prepared(build_model, lambda: build_model(problem)), problem.unit.curve
     if isinstance(curve, PolynomialCurve) and curve.gamma_per_mw:
         return _solve_with_tangents(problem, model, curve, options.gap, predict, deadline)
-    return _solve_piecewise(problem, model, predict, deadline)
+    return _solve_piecewise(problem, model, model.curve, predict, deadline)
 
 
 def _solve_with_tangents(
@@ -39,8 +43,7 @@ def _solve_with_tangents(
     points, counters = tangents.first_points(problem.unit), Counter[str]()
     best, revenue, bound = None, -math.inf, math.inf
     while True:
-        lines = model._replace(curve=tangents.segments(curve, points))
-        answer = _solve_piecewise(problem, lines, predict, deadline)
+        answer = _solve_piecewise(problem, model, tangents.segments(curve, points), predict, deadline)
         counters.update(answer.counters)
         if answer.schedule is None or answer.bound_eur is None:
             if best is None:
@@ -63,59 +66,61 @@ def _solve_with_tangents(
     return Answer(status, best, bound_eur=bound, counters=dict(counters))
 
 
-def _solve_piecewise(problem: Problem, model: Model, predict: bool, deadline: float) -> Answer:
-    # The sizes that were enough for one set of prices are a good guess for the next.
-    sizes = problem.prepared((setup.first_sizes, len(model.curve)), lambda: setup.first_sizes(model))
+def _solve_piecewise(
+    problem: Problem, model: Model, curve: Records, predict: bool, deadline: float
+) -> Answer:
+    # The sizes that were enough at one set of prices are kept for the next.
+    kept = problem.prepared((first_sizes, len(curve)), lambda: [first_sizes(model, len(curve))])
     while True:
-        tried = dict(sizes)
-        if setup.work_bytes(model, tried) > _MOST_BYTES:
-            return Answer(Status.MEMORY_LIMIT, reason="the value functions would need too much memory")
-        work = setup.allocate_work(problem, model, tried, predict)
-        state = _sweep(model, work, deadline)
-        if not state["halt"]:
+        sizes = kept[0]
+        try:
+            work = _work_spaces.get(
+                problem, partial(allocate_work, model, len(curve), sizes), (len(curve), sizes)
+            )
+        except MemoryError:
+            return Answer(Status.MEMORY_LIMIT, reason="the offers and the fuel curve need too much memory")
+        halt, schedule = _sweep(problem, model, work, curve, predict, deadline)
+        if not halt:
             break
-        if state["halt"] == NO_TIME or time.monotonic() > deadline:
-            return Answer(Status.TIME_LIMIT, reason="the time was over before the sweep was")
-        sizes[state["halt"]] = 4 * tried[state["halt"]]
-    answer = Answer(Status.INFEASIBLE, counters=_counters(model, state))
-    if state["value"] < ALLOWED:
+        if halt == NO_TIME:
+            return Answer(Status.TIME_LIMIT, reason="stopped at the time limit")
+        kept[0] = sizes.enlarged(halt)
+    counters = {
+        "transitions_evaluated": work.evaluated,
+        "transitions_skipped": work.skipped,
+        "predictions": work.predictions if predict else 0,
+        "predictions_right": work.predictions - work.misses if predict else 0,
+        "function_steps": work.function_steps,
+    }
+    if work.value < ALLOWED:
         from ucbench.solvers.diagnosis import explain_infeasible
 
-        return replace(answer, reason=explain_infeasible(problem))
-    schedule = Schedule(work.states, work.power, work.reserve if problem.reserves else None)
-    return Answer(Status.OPTIMAL, schedule, bound_eur=state["value"], counters=answer.counters)
+        return Answer(Status.INFEASIBLE, reason=explain_infeasible(problem), counters=counters)
+    return Answer(Status.OPTIMAL, schedule, bound_eur=work.value, counters=counters)
 
 
-def _sweep(model: Model, work: Work, deadline: float) -> dict[str, Any]:
-    """Returns the final state. With many offers one step takes long, so a timer halts the kernel in it."""
-    timer = None
-    if deadline < math.inf:
-        wait = min(deadline - time.monotonic(), threading.TIMEOUT_MAX)
-        timer = threading.Timer(wait, work.state["halt"].fill, [NO_TIME])
+def _sweep(
+    problem: Problem, model: Model, work: Work, curve: Records, predict: bool, deadline: float
+) -> tuple[int, Schedule]:
+    """Why the kernel halted or 0, and the schedule."""
+    steps, products, prices = (
+        problem.steps,
+        len(problem.reserves),
+        plain(problem.price_eur_per_mwh, np.float64),
+    )
+    states, power, reserve = np.zeros(steps, np.int8), np.zeros(steps), np.zeros((products, steps))
+    left = deadline - time.monotonic()
+    work.halt[0] = NO_TIME if left <= 0 else 0
+    # With many offers a single step can take seconds, so the kernel must be halted from outside.
+    timer = threading.Timer(left, work.halt.fill, [NO_TIME]) if left < threading.TIMEOUT_MAX else None
+    if timer:
         timer.start()
     try:
-        ended = False
-        while not ended:
-            work.state["budget"] = work.state["function_steps"] + _STEPS_A_CALL
-            ended = sweep.solve(model, work)
-        return dict(zip(STATE.names or (), work.state.item(), strict=True))
+        resume = False
+        while not advance(model, work, prices, curve, states, power, reserve, predict, resume):
+            resume = True
+        return int(work.halt[0]), Schedule(states, power, reserve if products else None)
     finally:
         if timer:
             timer.cancel()
-
-
-def _counters(model: Model, state: dict[str, Any]) -> dict[str, int]:
-    """A transition is a stop or a start of one type at one step, or an offer for one interval."""
-    unit = model.unit[0]
-    steps = int(unit["steps"] - unit["entry_step"])
-    starts = sum(min(steps, max(int(unit["steps"]) - length, 0)) for length in model.types["length"].tolist())
-    evaluated = state["stops_valued"] + state["starts_valued"] + state["offers_valued"]
-    predictions = state["steps_valued"] + state["forced_runs"] + state["blocks_predicted"]
-    right = predictions - state["forced_runs"] - state["blocks_missed"]
-    return {
-        "transitions_evaluated": evaluated,
-        "transitions_skipped": max(state["stops_offered"] + starts + state["offers_open"] - evaluated, 0),
-        "predictions": predictions if state["predict"] else 0,
-        "predictions_right": right if state["predict"] else 0,
-        "function_steps": state["function_steps"],
-    }
+            timer.join()  # or it might halt the next solve in this work space

@@ -7,8 +7,8 @@ that is only a bound, the sweep goes back, and does that stretch in detail.
 
 from ucbench.jit.arrays import fill, ix
 from ucbench.jit.kernels import bulk, inline
+from ucbench.solvers.exact.general.functions.steps import band, best_margin
 from ucbench.solvers.exact.general.layout import NEVER, Model, Work, at
-from ucbench.solvers.exact.general.steps import band, best_margin
 
 _DOUBT = (
     0.3  # on or off is in doubt where either leads by less than this share of a start's and a stop's cost
@@ -25,12 +25,12 @@ def find_best_margins(model: Model, work: Work) -> None:
     # The same, in an order that lets the processor take several steps at once.
     (low, high), gain, margins, peaks = band(model, 0, 0.0, 0.0), work.gain, work.margins, work.peaks
     fill(margins, NEVER)
-    fill(peaks, model.unit[0].lowest)
+    fill(peaks, model.lowest)
     power, index = low, 0
     while low < high:
-        while model.curve[index].right < power:
+        while work.curve[index].right < power:
             index += 1
-        segment = model.curve[index]
+        segment = work.curve[index]
         cost = model.rate[0] * (segment.offset + segment.slope * power) + model.fixed[0]
         for step in range(len(gain)):
             margin, before = gain[ix(step)] * power - cost, margins[ix(step)]
@@ -41,44 +41,46 @@ def find_best_margins(model: Model, work: Work) -> None:
         if power == high:
             return
         index += segment.right == power
-        power = min(model.curve[index].right, high)
+        power = min(work.curve[index].right, high)
 
 
 @inline
 def _earned(model: Model, work: Work, step: int, cost: float) -> float:
     """A guess at what a step on earns."""
     earned: float = work.margins[ix(step)] + at(model.likely_pay, step)
-    return earned if at(model.may_be_off, step) else max(earned, 0.0) + 4 * cost + 1
+    return earned if at(model.due, step) > step else max(earned, 0.0) + 4 * cost + 1
 
 
 @bulk
 def predict(model: Model, work: Work) -> None:
-    """Choose the stretches to do in detail, by the best schedule of a unit that has a start cost and no more."""
-    unit, advantage = model.unit[0], work.values[0]  # which the sweep has not yet begun to fill
-    cost, lead = unit.cycle_cost, 0.0
-    for step in range(unit.steps):
+    """Choose the stretches to do in detail, by the best schedule of a unit with only a start cost."""
+    advantage = work.values[0]  # which the sweep has not yet begun to fill
+    cost, lead = model.cycle_cost, 0.0
+    for step in range(model.steps):
         # By how much the best way to be on in this step leads the best way to be off.
         advantage[ix(step)] = lead = min(max(lead, -cost), 0.0) + _earned(model, work, step, cost)
-    fill(work.detailed, False)
-    ahead, was_on, marked, end = 0.0, False, unit.steps, unit.steps
-    for step in range(unit.steps - 1, unit.entry_step - 1, -1):
+    ahead, was_on, run_end, marked = 0.0, False, model.steps, model.steps
+    for step in range(model.steps - 1, model.entry_step - 1, -1):
         lead = advantage[ix(step)] + ahead
         ahead = min(max(ahead + _earned(model, work, step, cost), 0.0), cost)
         is_on = lead > 0
-        rise = work.peaks[ix(min(step + 1, unit.steps - 1))] - work.peaks[ix(step)]
-        jumps = is_on and not -unit.ramp_down <= rise <= unit.ramp_up
-        if is_on != was_on or jumps or abs(lead) < _DOUBT * cost or step == unit.entry_step:
-            first = max(step - unit.crossing // 2, 0)
-            mark(model, work, first, min(step + 1 + unit.crossing, marked))
+        rise = at(work.peaks, step + 1) - work.peaks[ix(step)]
+        jumps = is_on and not -model.ramp_down <= rise <= model.ramp_up
+        if is_on != was_on or jumps or abs(lead) < _DOUBT * cost or step == model.entry_step:
+            first = step - model.crossing // 2
+            mark(model, work, first, min(step + 1 + model.crossing, marked))
             marked = first + 1
         if is_on and not was_on:
-            end = step + 1
-        elif was_on and not is_on and end - step <= unit.min_up:  # the run must be lengthened
-            mark(model, work, max(end - unit.min_up, 0), min(step + unit.min_up + unit.crossing, unit.steps))
+            run_end = step + 1
+        elif was_on and not is_on and run_end - step <= model.min_up:  # it will be lengthened at either end
+            mark(model, work, run_end - model.min_up, step + model.min_up + model.crossing)
         was_on = is_on
 
 
 @inline
-def mark(model: Model, work: Work, first: int, end: int) -> None:
-    """Have these steps done in detail."""
-    fill(work.detailed[model.stretch_of[ix(first)] : model.stretch_of[ix(end - 1)] + 1], True)
+def mark(model: Model, work: Work, first: int, end: int) -> int:
+    """Have these steps done in detail, as far as they lie in the horizon. Returns the edge after them."""
+    edge = int(at(model.stretch_of, max(end - 1, 0))) + 1
+    for stretch in range(model.stretch_of[ix(max(first, 0))], edge):
+        work.detailed[ix(stretch)] = True
+    return edge

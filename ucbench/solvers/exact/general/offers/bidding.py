@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from ucbench.jit.arrays import ix
 from ucbench.jit.kernels import inline, routine
-from ucbench.solvers.exact.general import pay, piecewise, ramp_free
+from ucbench.solvers.exact.general.functions import piecewise, ramp_free
+from ucbench.solvers.exact.general.functions.steps import best_margin, step_back
 from ucbench.solvers.exact.general.layout import ALLOWED, BEST, NEVER, OTHER_BEST, TRIAL, Model, Work
-from ucbench.solvers.exact.general.steps import best_margin, step_back
+from ucbench.solvers.exact.general.offers import pay
 
 
 class Held(NamedTuple):
@@ -33,20 +34,19 @@ def try_offers(model: Model, work: Work, held: Held, bids: bool, unheld: int, be
 
     `unheld` is the function without any offer. Returns the place of the result.
     """
-    offers, state = model.offers, work.state[0]
-    number = len(offers.groups) - 1
+    number = len(model.groups) - 1
     # Pair 0 offers nothing, and with nothing held that is the function `unheld`.
-    first, count = offers.groups[number].first_pair, 0
-    pairs = range(first + (held.offer == 0), first + (offers.groups[number].pairs if bids else 1))
-    state.offers_open += len(pairs)
-    most = pay.most_pay(offers, number, held.first, held.end) if bids else 0.0
-    if state.predict and _is_hopeless(model, work, held, most, best):
+    first, count = model.groups[number].first_pair, 0
+    pairs = range(first + (held.offer == 0), first + (model.groups[number].pairs if bids else 1))
+    work.skipped += len(pairs) * work.predict
+    most = pay.most_pay(model, number, held.first, held.end) if bids else 0.0
+    if work.predict and _is_hopeless(model, work, held, most, best):
         return best
-    pay.price_pairs(offers, work, number, held.first)
+    pay.price_pairs(model, work, number, held.first)
     for pair in pairs:
         work.open_pairs[ix(count)] = pair
         count += work.pay[ix(pair)] > ALLOWED
-    if state.predict and bids and count:
+    if work.predict and bids and count:
         return _search(model, work, held, count, unheld, best)
     for index in range(count - 1, -1, -1):
         best = _try_pair(model, work, held, int(work.open_pairs[ix(index)]), best)[0]
@@ -56,38 +56,39 @@ def try_offers(model: Model, work: Work, held: Held, bids: bool, unheld: int, be
 @inline
 def _search(model: Model, work: Work, held: Held, count: int, unheld: int, best: int) -> int:
     """Try the predicted one of the `count` open pairs, and then others until none is open."""
-    state, pairs = work.state[0], model.offers.pairs
+    pairs = model.pairs
     pair = _predict(model, work, held, count)
     best, lead = _try_pair(model, work, held, pair, best)
     count = _rule_out(model, work, count, pairs[pair].up, pairs[pair].down, held.paid, lead)
     if held.offer == 0:
         count = _rule_out(model, work, count, 0.0, 0.0, 0.0, _lead_of_unheld(work, held, unheld, best))
     missed, corner = False, (-1.0, -1.0)
-    while count and not state.halt:
+    while count and not work.halt[0]:
         # The least headroom of the open pairs bounds them all. Where that is no news, the first is tried.
         pair = int(work.open_pairs[0])
         up, down = pairs[pair].up, _least_down(model, work, count)
         if down < pairs[pair].down and (up, down) != corner:
-            corner, moves = (up, down), state.moves
-            lead, state.moves = _find_lead(model, work, held, held.offer, up, down, best), moves
+            corner, moves = (up, down), work.moves_used
+            lead, work.moves_used = _find_lead(model, work, held, held.offer, up, down, best), moves
         else:
             before, down = best, pairs[pair].down
             best, lead = _try_pair(model, work, held, pair, best)
             missed |= best != before
         count = _rule_out(model, work, count, up, down, held.paid, lead)
-    state.blocks_predicted += 1
-    state.blocks_missed += missed
+    work.predictions += 1
+    work.misses += missed
     return best
 
 
 @inline
 def _is_hopeless(model: Model, work: Work, held: Held, most_pay: float, best: int) -> bool:
     """Whether all the pay, with the best margins and no ramp in the way, is below every known value."""
-    unit = model.unit[0]
-    bound = held.paid + most_pay + piecewise.extremes(work.pieces, held.source, unit.lowest, unit.highest)[1]
+    bound = (
+        held.paid + most_pay + piecewise.extremes(work.pieces, held.source, model.lowest, model.highest)[1]
+    )
     for step in range(held.first, held.end):
         bound += _best_held(model, work, held, step)
-    known = piecewise.extremes(work.pieces, best, unit.lowest, unit.highest)[0]
+    known = piecewise.extremes(work.pieces, best, model.lowest, model.highest)[0]
     for index in range(held.entries):
         known = min(known, work.entries[ix(index)].value)
     return bound <= max(known, ALLOWED)
@@ -101,7 +102,7 @@ def _best_held(model: Model, work: Work, held: Held, step: int) -> float:
 @inline
 def _predict(model: Model, work: Work, held: Held, count: int) -> int:
     """The offer that earns most if ramps are left out, and each MW of headroom costs the average."""
-    group, lost_up, lost_down = model.offers.groups[len(model.offers.groups) - 1], 0.0, 0.0
+    group, lost_up, lost_down = model.groups[len(model.groups) - 1], 0.0, 0.0
     for step in range(held.first, held.end):
         whole = _best_held(model, work, held, step)
         lost_up += whole - best_margin(model, work, step, held.up + group.most_up, held.down)[0]
@@ -110,7 +111,7 @@ def _predict(model: Model, work: Work, held: Held, count: int) -> int:
     best, choice = NEVER, int(work.open_pairs[0])
     for index in range(count):
         pair = work.open_pairs[ix(index)]
-        needs = model.offers.pairs[ix(pair)]
+        needs = model.pairs[ix(pair)]
         earned = work.pay[ix(pair)] - up_cost * needs.up - down_cost * needs.down
         if earned > best:
             best, choice = earned, int(pair)
@@ -121,14 +122,14 @@ def _predict(model: Model, work: Work, held: Held, count: int) -> int:
 def _least_down(model: Model, work: Work, count: int) -> float:
     least = -NEVER
     for index in range(count):
-        least = min(least, model.offers.pairs[ix(work.open_pairs[ix(index)])].down)
+        least = min(least, model.pairs[ix(work.open_pairs[ix(index)])].down)
     return least
 
 
 @routine
 def _find_lead(model: Model, work: Work, held: Held, offer: int, up: float, down: float, best: int) -> float:
     """Put some more headroom on trial. Returns the most by which it leads `best` or an entry, without pay."""
-    function, source = TRIAL * work.state[0].room, held.source
+    function, source = TRIAL * work.room, held.source
     up, down = held.up + up, held.down + down
     if held.detailed:
         for step in range(held.end - 1, held.first - 1, -1):
@@ -149,22 +150,23 @@ def _find_lead(model: Model, work: Work, held: Held, offer: int, up: float, down
 @routine
 def _try_pair(model: Model, work: Work, held: Held, pair: int, best: int) -> tuple[int, float]:
     """Raise `best` and the entries by one offer. Returns the result, and its lead over that without pay."""
-    state, needs, group = work.state[0], model.offers.pairs[ix(pair)], model.offers.groups[-1]
+    needs, group = model.pairs[ix(pair)], model.groups[len(model.groups) - 1]
     offer, paid = held.offer + (pair - group.first_pair) * group.stride, held.paid + work.pay[ix(pair)]
-    if state.halt:
+    if work.halt[0]:
         return best, NEVER
-    moves, lead = state.moves, _find_lead(model, work, held, offer, needs.up, needs.down, best)
-    state.offers_valued += held.detailed
-    if lead + paid <= state.tie:
-        state.moves = moves
+    moves, lead = work.moves_used, _find_lead(model, work, held, offer, needs.up, needs.down, best)
+    work.evaluated += held.detailed
+    work.skipped -= held.detailed and work.predict
+    if lead + paid <= work.tie:
+        work.moves_used = moves
         return best, lead
     for index in range(held.entries):
         entry = work.entries[ix(index)]
-        if entry.trial_value + paid > entry.value + state.tie:
+        if entry.trial_value + paid > entry.value + work.tie:
             entry.value, entry.target = entry.trial_value + paid, entry.trial_target
             entry.move, entry.offer = entry.trial_move, offer
-    out = (OTHER_BEST if best == BEST * state.room else BEST) * state.room
-    piecewise.maximum(work.pieces, model.unit[0], state, best, TRIAL * state.room, paid, out)
+    out = (OTHER_BEST if best == BEST * work.room else BEST) * work.room
+    piecewise.maximum(model, work, best, TRIAL * work.room, paid, out)
     return out, -paid
 
 
@@ -181,10 +183,10 @@ def _lead_of_unheld(work: Work, held: Held, unheld: int, best: int) -> float:
 @routine
 def _rule_out(model: Model, work: Work, count: int, up: float, down: float, paid: float, lead: float) -> int:
     """Close the offers that need at least this headroom, and whose pay does not make up for `lead`."""
-    kept, tie = 0, work.state[0].tie
+    kept, tie = 0, work.tie
     for index in range(count):
         pair = work.open_pairs[ix(index)]
-        needs = model.offers.pairs[ix(pair)]
+        needs = model.pairs[ix(pair)]
         work.open_pairs[ix(kept)] = pair
         kept += (needs.up < up) | (needs.down < down) | (work.pay[ix(pair)] + paid + lead > tie)
     return kept

@@ -10,78 +10,91 @@ The last group has the shortest blocks. Where one of them is the whole interval,
 
 from ucbench.jit.arrays import Record, ix
 from ucbench.jit.kernels import inline, routine
-from ucbench.solvers.exact.general import bidding, pay, piecewise
-from ucbench.solvers.exact.general.bidding import Held
-from ucbench.solvers.exact.general.layout import ALLOWED, BEST, NO_TABLE, Model, Offers, Work
+from ucbench.solvers.exact.general.functions import piecewise
+from ucbench.solvers.exact.general.layout import ALLOWED, BEST, NO_TABLE, Model, Work
+from ucbench.solvers.exact.general.offers import bidding, pay
+from ucbench.solvers.exact.general.offers.bidding import Held
+
+
+@inline
+def is_edge(model: Model, step: int) -> bool:
+    return len(model.begins) > 0 and model.begins[ix(step)] != 0
+
+
+@inline
+def end_interval(work: Work, way: Record, function: int, end: int) -> None:
+    """Before an interval's last step: keep what follows if no offer outlasts it."""
+    way.end = end
+    piecewise.copy(work.pieces, function, way.at_end)
 
 
 @routine
 def hold_offers(model: Model, work: Work, way: Record, first: int, entries: int, detailed: bool) -> None:
     """At an interval's first step: raise the pass's function and the entries by the paths with offers."""
-    offers, unit, state, pieces = model.offers, model.unit[0], work.state[0], work.pieces
-    shortest, all_groups = len(offers.groups) - 1, (1 << len(offers.groups)) - 1
-    beginning, ending = int(offers.begins[ix(first)]), int(offers.begins[ix(way.end)])
+    pieces = work.pieces
+    shortest, all_groups = len(model.groups) - 1, (1 << len(model.groups)) - 1
+    beginning, ending = int(model.begins[ix(first)]), int(model.begins[ix(way.end)])
     bids = bool((beginning & ending) >> shortest)
     fixed = all_groups >> 1 if bids else all_groups
-    for group in range(len(offers.groups) - bids):
-        pay.price_pairs(offers, work, group, first)
+    for group in range(len(model.groups) - bids):
+        pay.price_pairs(model, work, group, first)
     before, after = work.tables[way.side ^ 1], work.tables[way.side]
-    free = way.table + (~way.side & 1) * state.table_room
-    table_end = free + state.table_room - state.room
+    free = way.table + (~way.side & 1) * work.table_room
+    table_end = free + work.table_room - work.room
 
-    for outer in range(_count(offers, fixed & ~beginning)):
-        key, best = _joint(offers, fixed & ~beginning, outer), way.function
+    for outer in range(_count(model, fixed & ~beginning)):
+        key, best = _joint(model, fixed & ~beginning, outer), way.function
         if key:
-            best = BEST * state.room
-            piecewise.put_hole(pieces, unit, best)
-        for inner in range(_count(offers, fixed & beginning)):
-            offer = key + _joint(offers, fixed & beginning, inner)
-            up, down, paid, later = _read(offers, work, offer, beginning, ending)
-            if paid > ALLOWED and not state.halt:
+            best = BEST * work.room
+            piecewise.put_hole(model, work, best)
+        for inner in range(_count(model, fixed & beginning)):
+            offer = key + _joint(model, fixed & beginning, inner)
+            up, down, paid, later = _read(model, work, offer, beginning, ending)
+            if paid > ALLOWED and not work.halt[0]:
                 source = int(after[ix(later)]) if later else way.at_end
                 held = Held(first, way.end, source, offer, up, down, paid, 0 if key else entries, detailed)
                 best = bidding.try_offers(model, work, held, bids, way.function, best)
         if not key:
             piecewise.copy(pieces, best, way.function)
         elif free > table_end:
-            state.halt = NO_TABLE
+            work.halt[0] = NO_TABLE
         else:
             before[ix(key)], free = free, piecewise.copy(pieces, best, free)
     way.side ^= 1
 
 
 @inline
-def _count(offers: Offers, groups: int) -> int:
+def _count(model: Model, groups: int) -> int:
     """How many joint offers there are of some groups, which are given as bits."""
     count = 1
-    for index in range(len(offers.groups)):
+    for index in range(len(model.groups)):
         if groups >> index & 1:
-            count *= offers.groups[ix(index)].pairs
+            count *= model.groups[ix(index)].pairs
     return count
 
 
 @inline
-def _joint(offers: Offers, groups: int, number: int) -> int:
+def _joint(model: Model, groups: int, number: int) -> int:
     """One of those, by its number."""
     offer = 0
-    for index in range(len(offers.groups)):
+    for index in range(len(model.groups)):
         if groups >> index & 1:
-            group = offers.groups[ix(index)]
+            group = model.groups[ix(index)]
             offer, number = offer + number % group.pairs * group.stride, number // group.pairs
     return offer
 
 
 @inline
 def _read(
-    offers: Offers, work: Work, offer: int, beginning: int, ending: int
+    model: Model, work: Work, offer: int, beginning: int, ending: int
 ) -> tuple[float, float, float, int]:
     """A joint offer's headroom up and down, the pay that is due, and its part that outlasts the interval."""
     up, down, paid, later = 0.0, 0.0, 0.0, 0
-    for index in range(len(offers.groups) if offer else 0):
-        group = offers.groups[ix(index)]
+    for index in range(len(model.groups) if offer else 0):
+        group = model.groups[ix(index)]
         digit = offer // group.stride % group.pairs
         pair = ix(group.first_pair + digit)
-        up, down = up + offers.pairs[pair].up, down + offers.pairs[pair].down
+        up, down = up + model.pairs[pair].up, down + model.pairs[pair].down
         if digit and (beginning >> index & 1 or work.pay[pair] < ALLOWED):
             paid += work.pay[pair]
         if not ending >> index & 1:

@@ -1,6 +1,6 @@
 """Runs that the minimum up time forces, and a shortcut through long ones.
 
-A few ramp lengths before its earliest stop, a run's function no longer depends on where that stop is, but for a
+A few ramp lengths before its earliest stop, a run's function depends on where that stop is by no more than a
 constant. So each forced run leaves its functions at the edges in a cache. A later one that finds its own
 there, but for a constant, skips all the stretches that have been crossed from that function before. Its value
 is exact all the same, but its path is lost, and is worked out again if the schedule needs it.
@@ -8,13 +8,14 @@ is exact all the same, but its path is lost, and is worked out again if the sche
 
 from ucbench.jit.arrays import Record, ix
 from ucbench.jit.kernels import inline, routine
-from ucbench.solvers.exact.general import paths, piecewise, runs
+from ucbench.solvers.exact.general.functions import paths, piecewise
 from ucbench.solvers.exact.general.layout import ALLOWED, FORCED, NEVER, NONE, Model, Work
+from ucbench.solvers.exact.general.sweep import runs
 
 
 @inline
 def earliest_last(model: Model, first: int) -> int:
-    return int(min(first + model.unit[0].min_up, model.unit[0].steps) - 1)
+    return int(min(first + model.min_up, model.steps) - 1)
 
 
 @routine
@@ -24,23 +25,21 @@ def force_run(model: Model, work: Work, first: int, last: int, may_skip: bool) -
     From there on it has the same choices as any other run, so it begins at a checkpoint of the main pass.
     """
     way, edge, level = work.passes[FORCED], model.stretch_of[ix(last)] + 1, NEVER
-    work.state[0].forced_runs += 1
     piecewise.copy(work.pieces, int(work.checkpoints[ix(edge), 0]), way.function)
-    entries = runs.open_entries(model, work, first)
-    while not work.state[0].halt:
-        begin = max(int(model.edges[ix(edge - 1)]), first)
-        for step in range(model.edges[ix(edge)] - 1, begin - 1, -1):
+    entries, tie = runs.open_entries(model, work, first), work.tie
+    while model.edges[ix(edge)] > first and not work.halt[0]:
+        work.tie = work.ties[ix(edge)]
+        for step in range(model.edges[ix(edge)] - 1, max(model.edges[ix(edge - 1)], first) - 1, -1):
             runs.step_back(model, work, way, step, step >= last, entries if step == first else 0)
-        if begin == first:
-            return
         edge -= 1
-        if may_skip and len(work.cache):
+        if may_skip and len(work.cache) and model.edges[ix(edge)] > first:
             edge, level = _skip(model, work, way, edge, first, level)
+    work.tie = tie
 
 
 @inline
 def _skip(model: Model, work: Work, way: Record, edge: int, first: int, level: float) -> tuple[int, float]:
-    """Go as far back as the cache knows. Returns the edge, and how far the function lies above the cached one.
+    """Go as far back as the cache knows. Returns the edge, and the function's level above the cached one.
 
     `level` is the same for the edge after this one.
     """
@@ -75,7 +74,7 @@ def _distance(work: Work, function: int, other: int) -> float:
         piecewise.excess(work.pieces, function, other),
         -piecewise.excess(work.pieces, other, function),
     )
-    return most if most < -ALLOWED and abs(most - least) <= work.state[0].tie else NEVER
+    return most if most < -ALLOWED and abs(most - least) <= work.tie else NEVER
 
 
 @inline
@@ -83,7 +82,7 @@ def _skipped_path(work: Work, function: int) -> int:
     """If any of a function is only a bound, so is all that comes of it."""
     while work.pieces[ix(function)].move != NONE:
         piece = work.pieces[ix(function)]
-        if piece.offset > ALLOWED and work.moves[ix(piece.move)].last < 0:
+        if piece.offset > ALLOWED and paths.last_step(work, piece.move) < 0:
             return int(piece.move)
         function += 1
     return paths.SKIPPED

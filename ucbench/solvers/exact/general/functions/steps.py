@@ -4,14 +4,15 @@ import math
 
 from ucbench.jit.arrays import ix
 from ucbench.jit.kernels import inline, sealed
-from ucbench.solvers.exact.general import paths, piecewise
+from ucbench.solvers.exact.general.functions import paths, piecewise
+from ucbench.solvers.exact.general.functions.sliding import slide
 from ucbench.solvers.exact.general.layout import EARNED, NEVER, Model, Work, at
 
 
 @inline
 def band(model: Model, step: int, up: float, down: float) -> tuple[float, float]:
     """The powers that an offer leaves. There are none unless the first is below the second."""
-    slack, high = model.unit[0].slack, at(model.high, step)
+    slack, high = model.slack, at(model.high, step)
     return at(model.low, step) + down - slack, high - up + slack if high > 0 else -math.inf
 
 
@@ -31,27 +32,27 @@ def step_back(
 
     The best paths from the first `entries` ways into a run are put on trial.
     """
-    unit, state, pieces = model.unit[0], work.state[0], work.pieces
-    state.function_steps += 1
-    paths.make_room(work.moves, state)
-    earned, (low, high) = EARNED * state.room, band(model, step, up, down)
+    pieces = work.pieces
+    work.function_steps += 1
+    paths.make_room(work)
+    earned, (low, high) = EARNED * work.room, band(model, step, up, down)
     if low < high:
         gain, rate, fixed = work.gain[ix(step)], at(model.rate, step), at(model.fixed, step)
-        piecewise.add_margin(pieces, source, earned, low, high, model.curve, gain, rate, fixed)
+        piecewise.add_margin(pieces, source, earned, low, high, work.curve, gain, rate, fixed)
     else:
-        piecewise.put_hole(pieces, unit, earned)
+        piecewise.put_hole(model, work, earned)
     for index in range(entries):
         piecewise.find_best(pieces, earned, work.entries[ix(index)])
-    piecewise.slide(pieces, work.moves, unit, state, earned, out, step, offer)
+    slide(model, work, earned, out, step, offer)
 
 
 @inline
 def best_margin(model: Model, work: Work, step: int, up: float, down: float) -> tuple[float, float]:
     """The most that a step on can earn with no ramp in the way, and the power that does."""
     left, high = band(model, step, up, down)
-    gain, rate, best, peak, index = work.gain[ix(step)], at(model.rate, step), NEVER, model.unit[0].lowest, 0
+    gain, rate, best, peak, index = work.gain[ix(step)], at(model.rate, step), NEVER, model.lowest, 0
     while left < high:
-        segment = model.curve[ix(index)]
+        segment = work.curve[ix(index)]
         if segment.right > left:
             slope, right = gain - rate * segment.slope, min(segment.right, high)
             power = right if slope > 0 else left

@@ -22,7 +22,7 @@ def best_start(model: Model, work: Work, off: int) -> tuple[float, int, int]:
     The type is NONE for staying off. No call may have a later `off` than the one before.
     """
     due = int(at(model.due, max(off, 0)))
-    best, best_kind, best_first = 0.0 if due == model.unit[0].steps else NEVER, NONE, NONE
+    best, best_kind, best_first = 0.0 if due == model.steps else NEVER, NONE, NONE
     worth_queueing = max(best, ALLOWED)
     for index in range(len(model.types)):
         kind, queue = model.types[ix(index)], work.queues[ix(index)]

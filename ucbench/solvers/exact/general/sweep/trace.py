@@ -5,8 +5,10 @@ import numpy as np
 from ucbench.jit.arrays import ix
 from ucbench.jit.kernels import inline, routine
 from ucbench.model.schedule import State
-from ucbench.solvers.exact.general import forced, paths, pay, runs
+from ucbench.solvers.exact.general.functions import paths
 from ucbench.solvers.exact.general.layout import NONE, Model, Work, at
+from ucbench.solvers.exact.general.offers import pay
+from ucbench.solvers.exact.general.sweep import forced, runs
 
 STARTING, ON, STOPPING = int(State.STARTING), int(State.ON), int(State.STOPPING)
 
@@ -14,45 +16,43 @@ STARTING, ON, STOPPING = int(State.STARTING), int(State.ON), int(State.STOPPING)
 @routine
 def trace(model: Model, work: Work, path: int, start: int) -> None:
     """Fill in a schedule that is all off, from the history's run or, if `path` is NONE, the first start."""
-    unit, kinds = model.unit[0], len(model.types)
-    if path == NONE or not unit.may_rest:
-        _trace_trajectory(model, work, kinds + 1, unit.opening_length, 0, unit.opening_state)
-    kind, step = kinds, unit.entry_step
+    kinds = len(model.types)
+    if path == NONE or not model.may_rest:
+        _trace_trajectory(model, work, kinds + 1, 0, model.opening_state)
+    kind, step = kinds, model.entry_step
     while path != NONE or start != NONE:
         if path == NONE:
             kind, first = start % kinds, start // kinds
             path, step = int(work.follows[kind, first]), first + model.types[kind].length
-            _trace_trajectory(model, work, kind, step - first, first, STARTING)
-        if step >= unit.steps:
+            _trace_trajectory(model, work, kind, first, STARTING)
+        if step >= model.steps:
             return
-        moves = work.state[0].moves
-        if work.moves[path].last == work.moves[paths.SKIPPED].last:
+        moves = work.moves_used
+        if paths.last_step(work, path) == paths.last_step(work, paths.SKIPPED):
             forced.force_run(model, work, step, forced.earliest_last(model, step), False)
             path = paths.enter(work, kind, step)
-            if work.state[0].halt:
+            if work.halt[0]:
                 return
-        end, work.state[0].moves = _trace_run(model, work, kind, step, path), moves
-        if end == unit.steps:
+        end, work.moves_used = _trace_run(model, work, kind, step, path), moves
+        if end == model.steps:
             return
-        _trace_trajectory(model, work, kinds, unit.stop_length, end, STOPPING)
+        _trace_trajectory(model, work, kinds, end, STOPPING)
         path, start = NONE, int(work.follows[kinds, end])
 
 
 @inline
-def _trace_trajectory(model: Model, work: Work, row: int, length: int, first: int, state: int) -> None:
-    for step in range(first, min(first + length, model.unit[0].steps)):
-        work.states[step], work.power[step] = (
-            state,
-            min(model.planned[row, step - first], at(model.high, step)),
-        )
+def _trace_trajectory(model: Model, work: Work, row: int, first: int, state: int) -> None:
+    for step in range(first, min(first + model.lengths[row], model.steps)):
+        work.states[step] = state
+        work.power[step] = min(model.planned[row, step - first], at(model.high, step))
 
 
 @inline
 def _trace_run(model: Model, work: Work, entry: int, first: int, path: int) -> int:
     """Returns the step after the run."""
-    unit, move = model.unit[0], work.moves[path]
+    move = work.moves[path]
     runs.open_entries(model, work, first)
-    lowest, highest = work.entries[entry].low + unit.slack, work.entries[entry].high - unit.slack
+    lowest, highest = work.entries[entry].low + model.slack, work.entries[entry].high - model.slack
     end = int(move.last) + 1
     for step in range(first, end):
         while move.until < step:
@@ -62,27 +62,25 @@ def _trace_run(model: Model, work: Work, entry: int, first: int, path: int) -> i
         power = min(max(move.target, lowest), highest)
         # The slack must not leave a power a hair off a limit, or off a round number.
         rounded = np.rint(power * 1e6) / 1e6
-        power = rounded if abs(rounded - power) < 2 * unit.slack else power
-        if step == end - 1 and end < unit.steps:
-            high = min(high, unit.stop_limit)
-        power = high if power > high - 2 * unit.slack else power
-        power = low if power < low + 2 * unit.slack else power
+        power = rounded if abs(rounded - power) < 2 * model.slack else power
+        if step == end - 1 and end < model.steps:
+            high = min(high, model.stop_limit)
+        power = high if power > high - 2 * model.slack else power
+        power = low if power < low + 2 * model.slack else power
         work.states[ix(step)], work.power[ix(step)] = ON, power
-        lowest, highest = power - unit.ramp_down, power + unit.ramp_up
+        lowest, highest = power - model.ramp_down, power + model.ramp_up
     return end
 
 
 @inline
 def _trace_offer(model: Model, work: Work, offer: int, step: int) -> tuple[float, float]:
     """Write the blocks that begin at this step. Returns the headroom that a joint offer needs."""
-    offers, up, down = model.offers, 0.0, 0.0
-    for index in range(len(offers.groups)):
-        group = offers.groups[ix(index)]
+    up, down = 0.0, 0.0
+    for index in range(len(model.groups)):
+        group = model.groups[ix(index)]
         pair = offer // group.stride % group.pairs
-        up, down = (
-            up + offers.pairs[ix(group.first_pair + pair)].up,
-            down + offers.pairs[ix(group.first_pair + pair)].down,
-        )
-        if pair and offers.begins[ix(step)] >> index & 1:
-            pay.write_offer(offers, work, index, pair, step, pay.block_around(offers, index, step)[1])
+        needs = model.pairs[ix(group.first_pair + pair)]
+        up, down = up + needs.up, down + needs.down
+        if pair and model.begins[ix(step)] >> index & 1:
+            pay.write_offer(model, work, index, pair, step, pay.block_around(model, index, step)[1])
     return up, down

@@ -9,14 +9,14 @@ from ucbench.solvers.exact.general.layout import NEVER, Model, at
 
 
 @bulk
-def value_trajectory(model: Model, gain: Floats, row: int, length: int, values: Floats) -> None:
+def value_trajectory(model: Model, gain: Floats, row: int, values: Floats) -> None:
     """By first step, with its cost. It may run past the horizon's end."""
     costs = model.costs[row]
     fill(values, -costs[0])
     for first in range(min(len(values), len(costs))):
         values[ix(first)] = -costs[ix(first)]
     series = len(model.rate) + len(model.fixed) + len(model.high) + len(model.may_follow_trajectory)
-    for position in range(min(length, len(gain))):
+    for position in range(min(model.lengths[row], len(gain))):
         planned, burnt = model.planned[row, position], model.burnt[row, position]
         gains, heat = gain[position:], _heat(model, planned, burnt, planned)
         count = min(len(values), len(gains))
@@ -38,8 +38,8 @@ def _heat(model: Model, planned: float, burnt: float, power: float) -> float:
     if not math.isnan(burnt):
         return burnt * (power / planned) if planned > 0 else burnt
     index = 0
-    while model.trajectory_curve[ix(index)].right < power:
+    while model.curve[ix(index)].right < power:
         index += 1
-    segment = model.trajectory_curve[ix(index)]
-    heat: float = segment.offset + (segment.slope + model.unit[0].gamma * power) * power
+    segment = model.curve[ix(index)]
+    heat: float = segment.offset + (segment.slope + model.gamma * power) * power
     return heat

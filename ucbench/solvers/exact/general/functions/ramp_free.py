@@ -7,11 +7,11 @@ power of what follows. Everywhere else the path is unknown, and the function tha
 
 from typing import NamedTuple
 
-from ucbench.jit.arrays import Record, ix
+from ucbench.jit.arrays import ix
 from ucbench.jit.kernels import inline, routine
-from ucbench.solvers.exact.general import paths, piecewise
+from ucbench.solvers.exact.general.functions import paths, piecewise
+from ucbench.solvers.exact.general.functions.steps import best_margin
 from ucbench.solvers.exact.general.layout import ALLOWED, NEVER, NONE, Model, Work
-from ucbench.solvers.exact.general.steps import best_margin
 
 
 class Course(NamedTuple):
@@ -26,10 +26,10 @@ class Course(NamedTuple):
 @inline
 def read(model: Model, work: Work, function: int, power: float) -> Course:
     """What follows a step whose best power is given."""
-    unit, piece = model.unit[0], work.pieces[ix(piecewise.find(work.pieces, function, power))]
-    greatest = piecewise.extremes(work.pieces, function, unit.lowest, unit.highest)[1]
-    if piecewise.value_at(piece, power) < greatest - work.state[0].tie:
-        return Course(greatest, unit.highest, unit.lowest, piece.move)
+    piece = work.pieces[ix(piecewise.find(work.pieces, function, power))]
+    greatest = piecewise.extremes(work.pieces, function, model.lowest, model.highest)[1]
+    if piecewise.value_at(piece, power) < greatest - work.tie:
+        return Course(greatest, model.highest, model.lowest, piece.move)
     return Course(piecewise.value_at(piece, power), power, power, piece.move)
 
 
@@ -37,26 +37,25 @@ def read(model: Model, work: Work, function: int, power: float) -> Course:
 def step_back(
     model: Model, work: Work, course: Course, step: int, margin: float, power: float, offer: int
 ) -> Course:
-    unit, state = model.unit[0], work.state[0]
-    paths.make_room(work.moves, state)
+    paths.make_room(work)
     if course.low <= power <= course.high:
-        path = paths.extend(work.moves, state, course.path, step, power, offer)
+        path = paths.extend(work, course.path, step, power, offer)
     else:
-        path = paths.end_path(work.moves, state, paths.unknown(step))
-    return Course(max(course.value + margin, NEVER), power - unit.ramp_up, power + unit.ramp_down, path)
+        path = paths.end_path(work, paths.unknown(step))
+    return Course(max(course.value + margin, NEVER), power - model.ramp_up, power + model.ramp_down, path)
 
 
 @routine
-def write(work: Work, unit: Record, course: Course, step: int, out: int) -> None:
+def write(model: Model, work: Work, course: Course, step: int, out: int) -> None:
     """As the function before `step`."""
     pieces, value = work.pieces, course.value if course.value > ALLOWED else NEVER
-    elsewhere = paths.end_path(work.moves, work.state[0], paths.unknown(step))
-    edges = unit.lowest, max(course.low, unit.lowest), min(course.high, unit.highest), unit.highest
+    elsewhere = paths.end_path(work, paths.unknown(step))
+    edges = model.lowest, max(course.low, model.lowest), min(course.high, model.highest), model.highest
     for index in range(3):
         if edges[index] < edges[index + 1]:
             piecewise.put(pieces, out, edges[index], 0.0, value, course.path if index == 1 else elsewhere)
             out += 1
-    piecewise.put(pieces, out, unit.highest, 0.0, NEVER, NONE)
+    piecewise.put(pieces, out, model.highest, 0.0, NEVER, NONE)
 
 
 @inline
@@ -68,4 +67,4 @@ def cross(
     for step in range(end - 1, first - 1, -1):
         margin, power = best_margin(model, work, step, up, down)
         course = step_back(model, work, course, step, margin, power, offer)
-    write(work, model.unit[0], course, first, out)
+    write(model, work, course, first, out)

@@ -6,6 +6,7 @@ totals. A total for each side is a mix, and the power feels only its pair: the h
 needs up and down. Totals and pairs are sorted, so number 0 offers nothing.
 """
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -14,64 +15,54 @@ from numpy.typing import NDArray
 from ucbench.model.problem import Floats, Problem
 from ucbench.model.reserves import Reserve
 from ucbench.solvers.exact.general import layout
-from ucbench.solvers.exact.general.layout import NONE, Offers
+from ucbench.solvers.exact.general.layout import NONE
 
 _SIDES = ("both", "up", "down")
 _DIGITS = 9  # totals that agree in so many are one
+_LIKELY_SHARE = 0.7  # of the most that the offers could earn
 
 
-def build_offers(problem: Problem) -> Offers:
+def offer_fields(problem: Problem) -> dict[str, NDArray[Any]]:
+    """The fields of `Model` that concern the reserves."""
     reserves, width = problem.reserves, problem.unit.p_max_mw - problem.unit.p_min_mw + 10.0**-_DIGITS
-    edges = {each.block_h: problem.blocks(each) for each in reserves}
-    keys = [edges[each.block_h].tobytes() for each in reserves]
+    blocks = [problem.blocks(each).tobytes() for each in reserves]
     begins = np.zeros(problem.steps + 1 if reserves else 0, np.int32)
     groups: list[tuple[Any, ...]] = []
     sides: list[tuple[int, int]] = []
-    products = np.zeros(len(reserves), layout.PRODUCT)
+    products, stride = np.zeros(len(reserves), layout.PRODUCT), 1
     pairs, pair_of_mix, step_up = _Joined(layout.PAIR), _Joined(np.int32), _Joined(np.int32)
-    stride = 1
-    for number, key in enumerate(sorted(dict.fromkeys(keys), key=len)):
-        begins[np.frombuffer(key, np.int64)] |= 1 << number
+    for number, edges in enumerate(sorted(dict.fromkeys(blocks), key=len)):
+        begins[np.frombuffer(edges, np.int64)] |= 1 << number
         totals = []
         for side in _SIDES:
-            members = [
-                index for index, each in enumerate(reserves) if (keys[index], each.direction) == (key, side)
-            ]
-            totals.append(_totals([reserves[index] for index in members], width))
-            for index in members:
-                lot = reserves[index].lot_mw
-                products[index] = (
-                    lot,
-                    len(sides),
-                    reserves[index].lots,
-                    step_up.add(_step_up(totals[-1], lot)),
-                )
+            members = {
+                i: each for i, each in enumerate(reserves) if (blocks[i], each.direction) == (edges, side)
+            }
+            totals.append(_totals(members.values(), width))
+            for index, each in members.items():
+                first_step_up = step_up.add(_step_up(totals[-1], each.lot_mw))
+                products[index] = each.lot_mw, len(sides), each.lots, first_step_up
             sides.append((sum(sides[-1]) if sides else 0, len(totals[-1])))
         needs, numbers = _pairs(*totals, width=width)
         first_pair = pairs.add(needs)
         first_mix = pair_of_mix.add(np.where(numbers == NONE, NONE, numbers + first_pair))
         groups.append((needs["up"].max(), needs["down"].max(), first_pair, len(needs), first_mix, stride))
         stride *= len(needs)
-    prices = np.array([each.price_eur_per_mw_h for each in reserves]).reshape(len(reserves), problem.steps)
-    return Offers(
-        begins=begins,
-        groups=np.array(groups, layout.GROUP),
-        pairs=pairs.array(),
-        pair_of_mix=pair_of_mix.array(),
-        sides=np.array(sides, layout.SIDE),
-        products=products,
-        step_up=step_up.array(),
-        prices=prices * problem.step_h,
-    )
-
-
-def table_keys(offers: Offers) -> int:
-    """How many joint offers can reach across an edge."""
-    if not len(offers.groups):
-        return 1
-    last, edges = offers.groups[-1], offers.begins[offers.begins != 0]
-    begins_at_every_edge = (edges >> (len(offers.groups) - 1)).all()
-    return int(last["stride"] * (1 if begins_at_every_edge else last["pairs"]))
+    prices, likely_pay = np.empty((len(reserves), problem.steps)), np.zeros(1)
+    for row, each in zip(prices, reserves, strict=True):
+        np.multiply(each.price_eur_per_mw_h, problem.step_h, out=row)
+        likely_pay = likely_pay + np.maximum(row, 0) * (_LIKELY_SHARE * min(each.max_mw, width))
+    return {
+        "begins": begins,
+        "groups": np.array(groups, layout.GROUP),
+        "pairs": pairs.array(),
+        "pair_of_mix": pair_of_mix.array(),
+        "sides": np.array(sides, layout.SIDE),
+        "products": products,
+        "step_up": step_up.array(),
+        "reserve_prices": prices,
+        "likely_pay": likely_pay,
+    }
 
 
 class _Joined:
@@ -89,7 +80,7 @@ class _Joined:
         return np.concatenate(self._parts, dtype=self._parts[0].dtype)
 
 
-def _totals(products: list[Reserve], width: float) -> Floats:
+def _totals(products: Iterable[Reserve], width: float) -> Floats:
     totals = np.zeros(1)
     for product in products:
         sums = np.add.outer(totals, np.arange(product.lots + 1) * product.lot_mw).ravel()

@@ -1,0 +1,1 @@
+"""Reserve offers: what they earn, which to try, and how they are held through their blocks."""

@@ -1,0 +1,1 @@
+"""A `Problem` as the structs of `layout`."""
