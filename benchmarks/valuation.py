@@ -1,7 +1,7 @@
 """`backtest` and `value` against one solve of the year, and what the policy earns."""
 
 import tracemalloc
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -20,7 +20,7 @@ def _solve_s(problem: Problem) -> float:
 
 
 def _backtest_rows(year: str, problem: Problem) -> Iterator[Row]:
-    samplers = {
+    samplers: dict[str, Callable[[], float]] = {
         "solve": partial(_solve_s, problem),
         "again": lambda: seconds(partial(ucbench.backtest, problem)),
         # A copy that `replace` makes has no windows laid out yet.
@@ -39,7 +39,7 @@ def _value_rows(year: str, problem: Problem) -> Iterator[Row]:
     def value() -> None:
         found.append(ucbench.value(problem, simulate=_SCENARIOS, jobs=2))
 
-    times = medians({"solve": lambda: _typical_solve_s(problem), "value": partial(seconds, value)}, rounds=3)
+    times = medians({"solve": partial(_typical_solve_s, problem), "value": partial(seconds, value)}, rounds=3)
     name = f"{_SCENARIOS:,} years simulated from the {year}, on two threads, against one solve"
     yield Row(name, times["value"] / times["solve"], "times", 15_000, 4_000, note=f"{times['value']:.1f} s")
     name = "The share of perfect foresight that the policy earns on them"

@@ -9,11 +9,12 @@ import ucbench
 from tests.helpers import make_problem, make_unit
 from tests.valuation.problems import FAMILIES, decisions, random_backtest, reference, with_other_future
 from tests.valuation.soak import check
-from ucbench import State
+from ucbench import State, Status
 from ucbench.model.reserves import Reserve
 from ucbench.model.unit import Initial, Start
+from ucbench.solvers.answer import Answer
 from ucbench.valuation.backtesting import backtest
-from ucbench.valuation.rolling import compiled
+from ucbench.valuation.rolling import compiled, loop
 
 ON = Initial(state=State.ON, power_mw=100)
 
@@ -103,6 +104,16 @@ def test_a_block_that_began_without_an_offer_gets_none():
     result = backtest(replace(make_problem([30] * 5), reserves=(offer,)), every=1, look_ahead=0)
     assert result.schedule.reserve_mw.tolist() == [[0, 0, 0, 0, 50]]
     assert result.schedule.power_mw.tolist() == [200, 200, 200, 200, 150]
+
+
+def test_windows_that_end_at_the_time_limit_are_counted(monkeypatch):
+    def hurried(problem, options):
+        status = Status.TIME_LIMIT if problem.begin.hour else Status.FEASIBLE
+        return Answer(status, ucbench.solve(problem).schedule)
+
+    monkeypatch.setattr(loop, "find", lambda _: hurried)
+    result = backtest(make_problem([30] * 3), every=1, time_limit=5)
+    assert (result.status, result.reason) == ("feasible", "2 of 3 windows ended at the time limit")
 
 
 def test_a_better_forecast_and_a_longer_view_earn_more_of_the_year():

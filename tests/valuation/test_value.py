@@ -1,6 +1,7 @@
 """`ucbench.value`: its figures, and that they do not depend on where the work is done."""
 
 import tracemalloc
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -8,7 +9,8 @@ import pytest
 
 import ucbench
 from tests.helpers import make_problem
-from tests.valuation.problems import reference
+from tests.valuation.problems import hourly, reference
+from ucbench.model.caps import Cap
 
 
 def figures(worth):
@@ -54,6 +56,12 @@ def test_a_frame_with_times_has_a_column_for_each_scenario():
 def test_any_number_of_jobs_gives_the_same_figures():
     one, three = (ucbench.value(reference(14), simulate=20, seed=3, jobs=jobs) for jobs in (1, 3))
     assert figures(one) == figures(three)
+
+
+def test_so_it_does_under_caps():
+    problem = replace(hourly(6), caps=(Cap(sum="hours", limit=50),))
+    one, three = (ucbench.value(problem, simulate=4, jobs=jobs) for jobs in (1, 3))
+    assert figures(one) == figures(three) and one.frame()["hours"].max() <= 50
 
 
 def test_a_cluster_gives_the_same_figures():

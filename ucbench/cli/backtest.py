@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _FINDINGS = (Status.INFEASIBLE, Status.NO_SOLUTION, Status.ERROR)
 _FACTS = (
     *("solver", "status", "reason", "perfect_foresight_eur", "share", "bound_eur"),
-    *("forecast", "every", "look_ahead", "decisions", "extended_windows"),
+    *("forecast", "every", "look_ahead", "decisions", "extended_windows", "seconds"),
 )
 
 
@@ -97,6 +97,7 @@ def _check_forecast_is_spared(forecast: str, *outputs: Path | None) -> None:
 
 def _print(result: "Backtest", as_json: bool) -> None:
     from ucbench.cli.summary import print_json, print_text
+    from ucbench.report.rendering.wording import duration
 
     problem = result.problem
     if as_json:
@@ -110,7 +111,7 @@ def _print(result: "Backtest", as_json: bool) -> None:
             f"{result.decisions:,}, every {result.every}, looking {result.look_ahead} ahead{longer}",
         ),
         ("Forecast", result.forecast),
-        ("Solver", result.solver),
+        ("Solver", f"{result.solver}, {duration(result.seconds)} for all windows"),
         ("Status", result.status.value),
     ]
     if result.reason and result.status not in _FINDINGS:

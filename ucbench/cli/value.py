@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 def command(
     config: Annotated[Path, typer.Argument(help="The unit, as a TOML config.")],
     # What a shell makes of a pattern without quotes.
-    more_scenarios: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="")] = None,
+    more_scenarios: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="FILE")] = None,
     scenarios: Annotated[
         list[str] | None,
         typer.Option(metavar="FILE", help="A file with a column for each scenario, or a pattern of files."),

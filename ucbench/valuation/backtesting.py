@@ -1,6 +1,7 @@
 """`ucbench.backtest`: one series of prices, decided period by period and settled at the true prices."""
 
 import os
+import time
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
@@ -35,6 +36,7 @@ class Backtest(Solution):
     look_ahead: str
     decisions: int
     extended_windows: int  # those that had to reach beyond the look-ahead, to keep out of a dead end
+    seconds: float  # for all windows, with any compiling
     notices: tuple[str, ...] = ()  # about the forecast's file
 
     @property
@@ -107,6 +109,7 @@ def backtest(
     known = dispatcher.windows(problem).known
     expected, name, notices = _forecast(problem, forecast, min(int(known[0]), problem.steps - 1))
     optimum = solve(problem, gap=dispatcher.options.gap)
+    begun = time.perf_counter()
     if optimum.schedule is None:
         rolled = Rolled(judge(problem, solver, Answer(optimum.status, reason=optimum.reason)), 0)
     else:
@@ -119,6 +122,7 @@ def backtest(
         look_ahead=str(dispatcher.look_ahead),
         decisions=len(known),
         extended_windows=rolled.extended,
+        seconds=time.perf_counter() - begun,
         notices=notices,
     )
 

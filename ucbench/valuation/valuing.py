@@ -19,6 +19,7 @@ from ucbench.model.status import Status
 from ucbench.solvers.solution import Solution, solve
 from ucbench.valuation.backtesting import share_of
 from ucbench.valuation.execution import COLUMNS, Batch, Workers, on_cluster, on_threads
+from ucbench.valuation.rolling import compiled
 from ucbench.valuation.rolling.loop import Dispatcher, Progress
 from ucbench.valuation.rolling.windows import GivenSpan
 from ucbench.valuation.scenarios import sets
@@ -183,6 +184,8 @@ def _judged(
 def _batches(valuation: Valuation, dispatcher: Dispatcher, workers: Workers) -> Iterator[Batch]:
     problem, scenarios = valuation.problem, valuation.scenario_set
     size = min(workers.batch_size, math.ceil(valuation.scenarios / (4 * workers.threads)))
+    # Window by window a scenario takes long, and a batch holds up the progress bar and Ctrl-C.
+    size = size if compiled.covers(problem) else 1
     for judged, others in scenarios.folds():
         policy = replace(dispatcher, forecast=learn_forecast(problem, dispatcher.windows(problem), others))
         numbers, prices = range(valuation.scenarios)[judged], scenarios.prices[judged]

@@ -45,7 +45,8 @@ class Outlook:
     @cached_property
     def doublings(self) -> Ints:
         """For each of those, how many binary digits its distance from the first unknown step has."""
-        return np.frexp((self.steps - self.known)[self.ahead])[1].astype(np.int64)
+        digits: Ints = np.frexp((self.steps - self.known)[self.ahead])[1].astype(np.int64)
+        return digits
 
     def sources(self, rule: str) -> Ints:
         """The step whose prices each step is seen to have, under one of `RULES`."""

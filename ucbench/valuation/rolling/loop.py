@@ -83,6 +83,7 @@ class _Loop:
         self.windows = self.planned._replace(end=self.planned.end.copy())
         offers = np.zeros((len(problem.reserves), problem.steps)) if problem.reserves else None
         self.decided = Schedule(np.zeros(problem.steps, np.int8), np.zeros(problem.steps), offers)
+        self.stopped = np.zeros(len(self.planned.first), bool)
         self.rationing = Rationing(problem)
         is_exact_dp = dispatcher.solver in (WITH_PREDICTION, WITHOUT_PREDICTION)
         is_compiled = is_exact_dp and not dispatcher.options.time_limit and compiled.covers(problem)
@@ -100,7 +101,8 @@ class _Loop:
             if is_the_solvers_fault or self.windows.end[again] == self.problem.steps:
                 return self._failed(index, failure)
             self._extend(index := again)
-        return Answer(Status.FEASIBLE, self.decided)
+        stopped = f"{self.stopped.sum():,} of {count:,} windows ended at the time limit"
+        return Answer(Status.FEASIBLE, self.decided, reason=stopped if self.stopped.any() else "")
 
     def _advance(self, index: int) -> tuple[int, Solution | None]:
         """Decide one window or more. Returns the first that is left, and its solution if that has failed."""
@@ -124,6 +126,7 @@ class _Loop:
         solution = judge(window, self.dispatcher.solver, self.solver(window, self.dispatcher.options))
         if (schedule := solution.schedule) is None:
             return solution
+        self.stopped[index] = solution.status == Status.TIME_LIMIT
         standing = seams.standing_offers(self.problem, self.decided, seam)
         kept = slice(seam - first, known - first)
         self.decided.state[seam:known] = schedule.state[kept]
