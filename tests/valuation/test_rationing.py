@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.helpers import make_problem, make_unit
+from tests.helpers import make_problem
 from tests.valuation.problems import hourly
 from ucbench.model.caps import Cap
 from ucbench.valuation.backtesting import backtest
@@ -36,9 +36,9 @@ def test_what_is_released_goes_to_the_better_days():
 
 
 def test_the_share_of_a_late_must_run_is_kept_back():
-    problem = make_problem([90] * 240, make_unit(min_up_steps=3), must_run=np.arange(240) >= 220)
+    problem = make_problem(np.geomspace(30, 3e6, 240), must_run=np.arange(240) >= 220)
     result = backtest(replace(problem, caps=(Cap(sum="hours", limit=26),)), look_ahead=0)
-    assert result.status == "feasible" and 20 < result.accounts.hours <= 26
+    assert result.status == "feasible" and result.accounts.hours == 26
     assert result.extended_windows == 0
 
 

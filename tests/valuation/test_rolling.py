@@ -1,5 +1,6 @@
 """The rules hold across the seams, and no decision depends on a later price."""
 
+import pickle
 from dataclasses import replace
 
 import numpy as np
@@ -7,9 +8,17 @@ import pytest
 
 import ucbench
 from tests.helpers import make_problem, make_unit
-from tests.valuation.problems import FAMILIES, decisions, random_backtest, reference, with_other_future
+from tests.valuation.problems import (
+    FAMILIES,
+    decisions,
+    hourly,
+    random_backtest,
+    reference,
+    with_other_future,
+)
 from tests.valuation.soak import check
-from ucbench import State, Status
+from ucbench import Schedule, State, Status
+from ucbench.model.caps import Cap
 from ucbench.model.reserves import Reserve
 from ucbench.model.unit import Initial, Start
 from ucbench.solvers.answer import Answer
@@ -23,6 +32,25 @@ ON = Initial(state=State.ON, power_mw=100)
 def test_the_stitched_schedule_is_valid_and_blind_to_every_later_price(family):
     for seed in range(8 if "caps" in FAMILIES[family] else 25):
         check(seed, FAMILIES[family])
+
+
+@pytest.mark.parametrize("forecast", ["last-day", "last-week"])
+def test_no_later_price_reaches_the_solver_not_even_through_a_caps_ration(forecast, monkeypatch):
+    offer = Reserve(name="up", direction="up", max_mw=5, lot_mw=5, block_h=4, price_eur_per_mw_h=9)
+    problem = replace(hourly(20), reserves=(offer,), caps=(Cap(sum="hours", limit=200),))
+
+    def shown(seed):
+        def watch(window, _):
+            windows.append(pickle.dumps(window))
+            return Answer(Status.FEASIBLE, Schedule(np.zeros(window.steps, np.int8), np.zeros(window.steps)))
+
+        windows = []
+        monkeypatch.setattr(loop, "find", lambda _: watch)
+        backtest(with_other_future(problem, 24 * 17, seed), forecast)
+        return windows
+
+    same = [one == other for one, other in zip(shown(1), shown(2), strict=True)]
+    assert same == [True] * 17 + [False] * 3
 
 
 @pytest.mark.parametrize("solver", ["dp", "dpsp"])
