@@ -69,7 +69,8 @@ def test_a_grid_that_is_too_fine_is_bad_usage_and_costs_no_other_cell(lab):
 
 
 def test_table_5s_bound_is_the_optimum_of_a_unit_that_can_jump(lab):
-    # A MWh costs 20 and a start 500. Ramps of 30 MW a step keep the unit from earning 200 * 80 twice.
+    # A MWh costs 20 and a start 500. Ramps and limits keep the unit from earning 200 * 80 twice.
+    lab.config("unit.toml", more="limit_mw = 100\n[stop]\nlimit_mw = 100\n")
     lab.write(
         "prices.csv",
         "time,price\n" + "".join(f"2024-01-01T0{n}:00Z,{p}\n" for n, p in enumerate([100, 100, -900])),
@@ -138,6 +139,9 @@ def test_sensitivity_varies_the_prices_the_gap_and_the_grid(lab):
         ("run unit.toml --solvers nowhere:solve", "nowhere"),
         ("run unit.toml --milp-backend nothing", "nothing"),
         ("run unit.toml --milp-backend HiGHS --solvers dp", "--milp-backend"),
+        ("run unit.toml --milp-backend nothing --solvers milp-paper", "nothing"),
+        ("run unit.toml --set unit.p_max=1", "p_max_mw"),
+        ("paper unit.toml --horizons 201", "longer than the data"),
         ("run unit.toml --gap 2", "0.02"),
         ("run unit.toml --repeats 0", "--repeats"),
         ("run unit.toml --time-limit nan", "--time-limit"),

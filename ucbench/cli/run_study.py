@@ -78,7 +78,7 @@ def _check_solvers(settings: Settings, locally: bool) -> None:
     if settings.milp_backend and not set(takers) & set(settings.solvers):
         raise InputError(f"--milp-backend is for {' and '.join(takers)}, and --solvers names none of them")
     if settings.milp_backend and locally:
-        from ucbench.solvers.milp.installed import installed_name
+        from ucbench.solvers.milp.backends.choice import installed_name
 
         installed_name(settings.milp_backend)
 

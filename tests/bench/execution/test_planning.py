@@ -74,6 +74,10 @@ def test_extra_horizons_give_every_claim_a_verdict_and_stay_out_of_the_results(r
     assert done.solved[-10:] == done.solved[-20:-10] == [("dpsp", cell.steps) for cell in quick]
 
 
+def test_one_that_alone_outlasts_their_budget_is_the_last(run):
+    assert len(run(taking(lambda solver, steps: 7), "milp").record.extra_cells) == 1
+
+
 def test_they_begin_beyond_a_large_fixed_cost(run):
     assert "holds" in run(taking(lambda solver, steps: 1e-3 + steps / STEPS * 2.5e-3), "dpsp").out
 

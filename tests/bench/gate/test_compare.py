@@ -44,7 +44,7 @@ def gate(cli, store):
         (record_of(times=[9, 9]), 0, "too few samples"),
         (record_of(9, record={"parallel": True}), 0, "only one side was timed in parallel"),
         (record_of(memory=2.5), 0, "No regression"),
-        (record_of(memory=10), 1, "memory 1.0 to 10.0 MB"),
+        (record_of(memory=3.5), 1, "memory 1.0 to 3.5 MB"),
         (record_of(counters={"transitions_evaluated": 200}), 1, "transitions_evaluated 100 to 200"),
         (record_of(counters={}), 0, "counter transitions_evaluated is missing"),
         (record_of(status="feasible"), 1, "status optimal to feasible"),
@@ -174,6 +174,13 @@ def test_the_pace_excuses_a_slowdown_or_reveals_one(gate, new, options, code, wo
 )
 def test_waiting_for_a_core_is_the_machines_and_other_waiting_is_the_solvers(gate, base, new, code):
     assert gate(base, new).code == code
+
+
+def test_the_paces_of_unlike_machines_are_not_compared(gate):
+    base, new = paced(1, 15), paced(1, 40)
+    for record, cpu in ((base, "one"), (new, "other")):
+        record.machines = {"a": make_machine(cpu=cpu, control_s=[1])}
+    assert gate(base, new, "--strict").code == 0
 
 
 def test_noise_at_equal_pace_is_no_regression(gate):

@@ -46,6 +46,11 @@ def test_round_off_and_other_problems_contradict_nothing(other):
     assert against_optimum(other) == []
 
 
+def test_extra_cells_are_checked_too():
+    extra = [make_cell(), make_cell("cdp", status="feasible", revenue=101)]
+    assert "above the optimum" in contradictions(make_record([], extra_cells=extra))[0]
+
+
 def test_one_repeat_can_contradict_another():
     cell = make_cell(revenue=100)
     cell.samples.append(Sample(status=Status.OPTIMAL, revenue_eur=90))

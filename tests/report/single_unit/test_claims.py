@@ -47,6 +47,17 @@ def test_a_fit_leaves_out_waiting_for_a_core_and_other_machines_extra_cells():
     assert "exponent 1.00 ± 0.00" in linear(View.of(record), "dpsp").evidence
 
 
+def test_halving_is_judged_at_the_longest_horizon_that_both_finished():
+    cells = [*growing(1), *growing(1.5, HORIZONS[:-1], "dp")]
+    assert halves(view_of(cells), "dp").evidence == "89.8 times as fast at 8,064 steps"
+
+
+def test_a_fit_takes_its_own_instances_extra_cell_in_place_of_the_one_asked_for():
+    extra = [make_cell(times=[2]), make_cell(steps=200, unit="other")]
+    view = View.of(make_record([make_cell(), make_cell(unit="other")], extra_cells=extra)).by_instance()[0]
+    assert [cell.time_s for cell in view.growth_series("dpsp")] == [2]
+
+
 def test_halving_is_judged_without_the_wait_for_a_core():
     busy = make_cell("dp", times=[9] * 3)
     for sample in busy.samples:
@@ -69,7 +80,13 @@ def test_the_claim_on_the_milp_is_judged_on_the_papers_own_with_ours_beside_it()
     ("cells", "holds"),
     [
         (growing(1), True),
-        (growing(1.5), False),
+        (growing(1.14), True),
+        (growing(1.16), False),
+        (growing(0.51), True),
+        (growing(0.49), None),
+        ([make_cell(steps=2000, times=[1]), *growing(1, (2190, 8064, 35040))], True),
+        ([make_cell(steps=96, times=[13]), make_cell(steps=192, times=[], status="time_limit")], False),
+        ([make_cell(steps=96, times=[14]), make_cell(steps=192, times=[], status="time_limit")], None),
         (growing(1, fixed_s=1), None),
         (growing(2, (96, 672, *range(2688, 35041, 2688)), fixed_s=1), False),
         (growing(1, HORIZONS[:2]), None),
@@ -93,8 +110,8 @@ def test_halving(dp_times, holds):
 @pytest.mark.parametrize(
     ("other", "best", "holds"),
     [
-        (make_cell("cdp", status="feasible", revenue=99), 100, True),
-        (make_cell("cdp", status="feasible", revenue=97), 100, False),
+        (make_cell("cdp", status="feasible", revenue=98.1), 100, True),
+        (make_cell("cdp", status="feasible", revenue=97.9), 100, False),
         (make_cell("cdp", status="feasible", revenue=0), 0, None),
         (make_cell("milp", status="time_limit", revenue=5), 100, None),
         (make_cell("dp"), 100, None),
