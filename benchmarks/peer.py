@@ -1,15 +1,12 @@
 """`dpsp` and our MILP against PyPSA with HiGHS, which the extra `peer` installs.
 
 PyPSA knows neither trajectories nor start types, so the reference unit keeps only its hot start's cost. All
-three prove the optimum on one thread, and are timed warm from the problem to the schedule.
+three prove the optimum on one thread, and are timed warm and in turns, from the problem to the schedule.
 """
 
 import logging
-import os
-import time
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from importlib.metadata import version
@@ -18,12 +15,15 @@ from typing import Any
 
 import ucbench
 from benchmarks.inputs import YEARS
-from benchmarks.timing import Row, best_of, show
+from benchmarks.timing import Row, medians, seconds, show
 from ucbench.model.unit import PolynomialCurve, Start, Stop
 from ucbench.solvers import terms
+from ucbench.solvers.milp.backends.quiet import stdout_diverted
 
 _HORIZONS = (672, 2688)
+_SOLVERS = ("dpsp", "milp-highs")
 _LIMIT_S = 120.0
+_ROUNDS = 3
 
 
 def rows() -> list[Row]:
@@ -43,51 +43,40 @@ def _measure() -> Iterator[Row]:
         problem = ucbench.load(config, prices)
         starts = (Start(cost_eur=problem.unit.starts[0].cost_eur),)
         problem = replace(problem, unit=replace(problem.unit, starts=starts, stop=Stop()))
-        _pypsa_revenue(problem.head(8))
         for steps in _HORIZONS:
             yield from _compare(problem.head(steps), f"{steps:,} steps, {year}")
 
 
 def _compare(problem: ucbench.Problem, case: str) -> Iterator[Row]:
-    begun = time.perf_counter()
     revenue = _pypsa_revenue(problem)
-    peer_s = time.perf_counter() - begun
     if revenue is None:
         yield Row(f"Against PyPSA, {case}", None, "", note=f"PyPSA proved no optimum in {_LIMIT_S:.0f} s")
         return
-    for solver, repeats in (("dpsp", 20), ("milp-highs", 1)):
-        solve = partial(ucbench.solve, problem, solver, gap=0, time_limit=_LIMIT_S)
-        ours = solve().revenue_eur
+
+    def solve(solver: str) -> None:
+        # A copy, so that each solve pays for its own set-up.
+        ours = ucbench.solve(problem.head(problem.steps), solver, gap=0, time_limit=_LIMIT_S).revenue_eur
         if ours is None or abs(ours - revenue) > 0.01:
             raise SystemExit(f"{case}: {solver} earns {ours}, and PyPSA {revenue}")
-        note = f"PyPSA {version('pypsa')} takes {peer_s:.1f} s; both earn {ours:,.2f} EUR"
-        ratio = peer_s / best_of(solve, repeats)
-        yield Row(
-            f"`{solver}` against PyPSA, {case}", ratio, "times as fast", higher_is_better=True, note=note
-        )
+
+    calls = {"PyPSA": partial(_pypsa_revenue, problem)} | {name: partial(solve, name) for name in _SOLVERS}
+    times = medians({name: partial(seconds, call) for name, call in calls.items()}, _ROUNDS)
+    note = f"PyPSA {version('pypsa')} takes {times['PyPSA']:.1f} s; both earn {revenue:,.2f} EUR"
+    for solver in _SOLVERS:
+        ratio = times["PyPSA"] / times[solver]
+        yield Row(f"`{solver}` against PyPSA, {case}", ratio, "times as fast", higher_is_better=True, note=note)
 
 
 def _pypsa_revenue(problem: ucbench.Problem) -> float | None:
     for name in ("pypsa", "linopy"):
         logging.getLogger(name).setLevel(logging.ERROR)
-    with _banner_on_stderr(), warnings.catch_warnings(action="ignore", category=FutureWarning):
+    # HiGHS prints a banner before PyPSA passes it any option, and that would break the table.
+    with stdout_diverted(), warnings.catch_warnings(action="ignore", category=FutureWarning):
         network = _network(problem)
         options = {"threads": 1, "mip_rel_gap": 0, "time_limit": _LIMIT_S, "output_flag": False}
         # The direct interface is PyPSA's fastest way to HiGHS.
         _, condition = network.optimize(solver_name="highs", solver_options=options, io_api="direct")
     return -float(network.objective) if condition == "optimal" else None
-
-
-@contextmanager
-def _banner_on_stderr() -> Iterator[None]:
-    """HiGHS prints one before PyPSA passes it any option, and it would break the table."""
-    stdout = os.dup(1)
-    os.dup2(2, 1)
-    try:
-        yield
-    finally:
-        os.dup2(stdout, 1)
-        os.close(stdout)
 
 
 def _network(problem: ucbench.Problem) -> Any:

@@ -19,7 +19,7 @@ from ucbench.solvers.milp.matrix import Outcome
 from ucbench.solvers.milp.model import caps
 from ucbench.solvers.milp.model.formulation import Formulation
 from ucbench.solvers.milp.model.stages import StagedSearch
-from ucbench.solvers.milp.model.windows import WindowSize
+from ucbench.solvers.milp.model.window import WindowSize
 from ucbench.solvers.milp.paper.formulation import PaperFormulation
 
 STARTS = (Start(name="hot", cost_eur=100), Start(name="cold", after_steps=6, cost_eur=900, power_mw=(50,)))

@@ -1,7 +1,8 @@
 """A model under construction. Its equations are written in PuLP, and kept as arrays.
 
-PuLP needs 10 s and 700 MB to hold a year. But an equation reads the same in every step for as long as the
-limits stay the same, so it is written only near the horizon's ends and near a change, and else repeated.
+PuLP's objects for a year take longer to make than the year takes to solve, and ten times the memory. But an
+equation reads the same in every step for as long as the limits stay the same. So it is written only near the
+horizon's ends and near a change, and else repeated.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -44,7 +45,7 @@ class Variables:
 
 
 def weighted(terms: Iterable[tuple[Term, float]]) -> pulp.LpAffineExpression:
-    """The sum of variables times factors, ten times as fast as by PuLP's operators."""
+    """The sum of variables times factors, without the copies that PuLP's operators make."""
     total = pulp.LpAffineExpression()
     for variable, factor in terms:
         if isinstance(variable, int):
@@ -110,8 +111,8 @@ class Program:
         """Add the row that `write` gives for each step, or for those in `where`.
 
         `write` may look `back` and `ahead` so many steps: at variables, at the arrays in `reads`, and at
-        the history. Apart from that, it must give the same row for every step. A `defining` row is an equality
-        that gives its first variable in terms of the others.
+        the history. Apart from that, it must give the same row for every step. A `defining` row is an
+        equality that gives its first variable in terms of the others.
         """
         steps = np.arange(self.steps) if where is None else np.flatnonzero(where)
         stretch = _equal_stretches(self.steps, reads, back, ahead)[steps]
@@ -214,5 +215,5 @@ def _fill(equation: _Equation, starts: Indices, columns: Indices, entries: Float
     edges = np.searchsorted(equation.source, np.arange(len(equation.written) + 1)).tolist()
     for index, (own_columns, own_entries, _, _) in enumerate(equation.written):
         repeats = slice(edges[index], edges[index + 1])
-        places = starts[repeats, None] + np.arange(len(own_columns), dtype=np.int32)
+        places: Indices = starts[repeats, None] + np.arange(len(own_columns), dtype=np.int32)
         columns[places], entries[places] = own_columns + equation.shift[repeats, None], own_entries

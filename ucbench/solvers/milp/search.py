@@ -34,8 +34,8 @@ class Search(Generic[_Model]):
     def __init__(self, model: _Model, program: Program, data: StepData, backend: Backend, gap: float) -> None:
         self._model, self._program, self._data, self._backend = model, program, data, backend
         self._deadline, self._gap = program.deadline, gap
-        # Tangents lie below a quadratic curve, so they get half of the gap.
-        self._model_gap = gap / 2 if terms.curve_segments(data.problem.unit.curve)[3] else gap
+        # Tangents lie below a quadratic curve, so they get half of the gap. Round-off gets a little too.
+        self._model_gap = gap * (0.5 if terms.curve_segments(data.problem.unit.curve)[3] else 0.999)
         self.schedule: Schedule | None = None
         self.revenue, self.bound = -math.inf, math.inf
         self._infeasible = self._stopped = False

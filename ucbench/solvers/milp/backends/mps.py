@@ -1,4 +1,4 @@
-"""A matrix in the free MPS format. PuLP's writer needs the model as objects, and ten times as long."""
+"""A matrix in the free MPS format. PuLP's writer would need each window as objects first."""
 
 from typing import Any
 
@@ -16,8 +16,8 @@ def mps_text(matrix: Matrix) -> str:
     row_names = np.array([*(f" r{row}" for row in range(len(rows))), " cost"], object)
     column_names = np.array([f" x{column}" for column in range(count)], object)
     # A column's non-zeros must stand together, and its cost among them declares it.
-    row = np.append(np.full(count, len(rows)), rows.row)
-    column = np.append(np.arange(count), rows.column)
+    row = np.concatenate((np.full(count, len(rows), np.int32), rows.row))
+    column = np.concatenate((np.arange(count, dtype=np.int32), rows.column))
     order = np.argsort(column, kind="stable")
     entries = _numbers(np.append(matrix.cost, rows.entry)[order])
     given, raised = np.flatnonzero(rows.rhs), np.flatnonzero(matrix.lower)

@@ -14,7 +14,8 @@ from ucbench.solvers.milp.model.cap_prices import PriceSearch
 from ucbench.solvers.milp.model.caps import cap_row_name
 from ucbench.solvers.milp.model.formulation import Formulation
 from ucbench.solvers.milp.model.rounding import make_integral
-from ucbench.solvers.milp.model.windows import Sweep, WindowSize
+from ucbench.solvers.milp.model.sweep import Sweep
+from ucbench.solvers.milp.model.window import WindowSize
 from ucbench.solvers.milp.search import Search
 
 _MOST_PRICE_ROUNDS = 12

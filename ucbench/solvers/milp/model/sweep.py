@@ -17,57 +17,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ucbench.model.problem import Floats, Problem
+from ucbench.model.problem import Floats
 from ucbench.solvers.milp.deadline import Deadline, OutOfTime
-from ucbench.solvers.milp.matrix import Backend, Indices, Matrix, Outcome, Rows, WholeMatrix
-from ucbench.solvers.milp.model.caps import is_long
-from ucbench.solvers.milp.model.rounding import FREED_STEPS, make_integral
+from ucbench.solvers.milp.matrix import Backend, Matrix, Outcome, Rows, WholeMatrix
+from ucbench.solvers.milp.model.rounding import make_integral
+from ucbench.solvers.milp.model.window import Window, WindowSize
 
 _SAME = 1e-6
-_LEAST_AHEAD = 96  # steps
-_KEPT_SHARE = 2  # of the steps ahead
 _MOST_JOINED = 3  # windows
-_REWARD_SHARE = _ADVANCE_SHARE = 0.1  # of the allowed loss
-
-
-@dataclass(frozen=True)
-class WindowSize:
-    kept: int  # steps
-    ahead: int
-
-    @staticmethod
-    def fitting(problem: Problem) -> "WindowSize":
-        """A window must see what a start commits the unit to, and each block and short cap period whole."""
-        unit = problem.unit
-        trajectories = max(len(start.power_mw) for start in unit.starts) + len(unit.stop.power_mw)
-        ramp = (unit.p_max_mw - unit.p_min_mw) / max(min(unit.ramp_up_mw, unit.ramp_down_mw), 1e-9)
-        cycle = unit.min_up_steps + unit.min_down_steps + trajectories + int(min(ramp, problem.steps))
-        blocks = [int(np.diff(problem.blocks(reserve)).max()) for reserve in problem.reserves]
-        periods = [each.end - each.first for each in problem.cap_periods if not is_long(each)]
-        ahead = max(_LEAST_AHEAD, 2 * cycle, cycle + max([0, *blocks, *periods]))
-        return WindowSize(_KEPT_SHARE * ahead, ahead)
-
-    def pays_for(self, steps: int) -> bool:
-        """Up to two windows' length, the whole relaxation is as quick as a sweep."""
-        return steps > 2 * (self.kept + self.ahead)
-
-
-@dataclass(frozen=True, kw_only=True)
-class _Window:
-    first: int  # step
-    kept_end: int
-    columns: Indices  # in the whole model
-    priced: Matrix  # its last rows are the invariants
-    invariants: Rows  # in the whole model's columns
-    long: Rows  # the long rows, less what the earlier steps have used of them
-
-    def held_at(self, values: Floats) -> Matrix:
-        """With the earlier variables fixed, and integers only as far as they bear on the kept steps."""
-        part, earlier = self.priced, self.priced.column_step < self.first
-        lower, upper = (np.where(earlier, values[self.columns], bound) for bound in (part.lower, part.upper))
-        integer = part.integer & (part.column_step < self.kept_end + FREED_STEPS)
-        rows = part.rows[: -len(self.invariants)] + self.long
-        return replace(part, lower=lower, upper=upper, integer=integer, rows=rows)
+# Shares of the allowed loss: what the rewards may take, and how far a window may draw on later windows' part.
+_REWARD_SHARE, _ADVANCE_SHARE = 0.1, 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -128,10 +87,9 @@ class Sweep:
         per_window = allowed_loss * size.kept / steps
         while self._kept[-1].end < steps:
             window = self._window(kept_end, size.ahead)
-            priced = self._relax(self._rewarded(window, _REWARD_SHARE * per_window))
+            priced = self._relax(window.rewarding(self.values, _REWARD_SHARE * per_window))
             if priced.values is None or priced.duals is None:
                 return
-            # Losses come in lumps, so a window may draw on what the next few are allowed.
             allowed = allowed_loss * min(kept_end / steps + _ADVANCE_SHARE, 1) - self._kept[-1].lost
             may_join = previous is not None and kept_end - previous.first <= _MOST_JOINED * size.kept
             # Once rounding has lost far more than is allowed, only a dead end is worth a longer window.
@@ -161,14 +119,14 @@ class Sweep:
         excess: Floats = sum(kept.long_use for kept in self._kept) - self._long.rhs
         return excess
 
-    def _window(self, kept_end: int, ahead: int) -> _Window:
+    def _window(self, kept_end: int, ahead: int) -> Window:
         matrix, first, invariants = self._matrix, self._kept[-1].end, self._kept[-1].invariants
         end = min(kept_end + ahead, matrix.steps)
         rows = matrix.rows[matrix.first_row(first) : matrix.first_row(end)] + invariants
         step = matrix.column_step[self._long.column]
         long = self._long.holding(step < first, (first <= step) & (step < end), self.values)
         part, columns = matrix.part(rows + long)
-        return _Window(
+        return Window(
             first=first,
             kept_end=end if end == matrix.steps else kept_end,
             columns=columns,
@@ -177,14 +135,7 @@ class Sweep:
             long=part.rows[len(rows) :],
         )
 
-    def _rewarded(self, window: _Window, total: float) -> Matrix:
-        """At the duals' prices many earlier states are as good as the true one, so a reward breaks the tie."""
-        part, values = window.priced, self.values[window.columns]
-        earlier = part.column_step < window.first
-        away_from_bound = 1.0 * (values < part.lower + _SAME) - (values > part.upper - _SAME)
-        return replace(part, cost=part.cost + earlier * away_from_bound * (total / max(earlier.sum(), 1)))
-
-    def _keep_values(self, window: _Window, priced: Floats, allowed: float, join_from: float | None) -> float:
+    def _keep_values(self, window: Window, priced: Floats, allowed: float, join_from: float | None) -> float:
         """Returns the loss against the priced relaxation.
 
         Infinity asks to join the previous window, which it does at a dead end or a loss of `join_from`.
@@ -206,7 +157,7 @@ class Sweep:
         self.values[window.columns], self.solved_steps = found, window.kept_end
         return held.cost_of(found - priced)
 
-    def _keep_duals(self, window: _Window, values: Floats, duals: Floats, loss: float) -> None:
+    def _keep_duals(self, window: Window, values: Floats, duals: Floats, loss: float) -> None:
         matrix, count = self._matrix, len(self._weights)
         kept = slice(matrix.first_row(window.first), matrix.first_row(window.kept_end))
         own = np.zeros(len(duals))
@@ -220,8 +171,7 @@ class Sweep:
                 duals=duals[: kept.stop - kept.start],
                 invariant_duals=duals[-count:],
                 invariants=(matrix.rows[kept] + window.invariants).combined(weights),
-                long_use=window.long.excess(values * (window.priced.column_step < window.kept_end))
-                + window.long.rhs,
+                long_use=window.long_use(values),
                 lost=self._kept[-1].lost + loss,
             )
         )
