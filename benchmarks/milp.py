@@ -39,7 +39,9 @@ def _measure(horizons: Sequence[int]) -> Iterator[Row]:
         for year, (config, prices) in YEARS.items():
             reached, note = None, f"needs {prices.name}"
             if prices.exists():
-                reached, note = _climb(ucbench.load(config, prices), [solver], limit_s, horizons or (must, aim))
+                reached, note = _climb(
+                    ucbench.load(config, prices), [solver], limit_s, horizons or (must, aim)
+                )
             name = f"`{solver}` to a 2 % gap within {limit_s} s, {year}"
             yield Row(name, reached, "steps", must, aim, higher_is_better=True, note=note)
     yield from _other_units(horizons or (_MONTH, _YEAR))
@@ -101,7 +103,9 @@ def _other_units(horizons: Sequence[int]) -> Iterator[Row]:
     month = ucbench.load(UNITS / "ccgt-2024-reserves.toml", prices, steps=_MONTH)
     results = [_timed(month, solver, _DEFAULT_LIMIT_S) for solver in _MILPS]
     best, seconds = min(results, key=lambda each: (each[0].status not in _REACHED, each[1]))
-    note = f"{_outcome(best, seconds)}; `dpsp` takes {1000 * _timed(month, 'dpsp', _DEFAULT_LIMIT_S)[1]:.2g} ms"
+    note = (
+        f"{_outcome(best, seconds)}; `dpsp` takes {1000 * _timed(month, 'dpsp', _DEFAULT_LIMIT_S)[1]:.0f} ms"
+    )
     yield Row(reserves, seconds, "s", note=note)
 
 

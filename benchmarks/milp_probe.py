@@ -1,7 +1,7 @@
 """One solve in a process of its own, for `benchmarks.milp`. It is given a solver, a config and the steps.
 
-It runs against the old release too, so it uses nothing but `ucbench.load` and `ucbench.solve`. After a warm-up
-it prints an empty line and waits for one, so that its memory can be watched from there on.
+It runs against the old release too, so it uses nothing but `ucbench.load` and `ucbench.solve`. After a
+warm-up it prints an empty line and waits for one, so that its memory can be watched from there on.
 """
 
 import json

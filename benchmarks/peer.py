@@ -64,7 +64,9 @@ def _compare(problem: ucbench.Problem, case: str) -> Iterator[Row]:
     note = f"PyPSA {version('pypsa')} takes {times['PyPSA']:.1f} s; both earn {revenue:,.2f} EUR"
     for solver in _SOLVERS:
         ratio = times["PyPSA"] / times[solver]
-        yield Row(f"`{solver}` against PyPSA, {case}", ratio, "times as fast", higher_is_better=True, note=note)
+        yield Row(
+            f"`{solver}` against PyPSA, {case}", ratio, "times as fast", higher_is_better=True, note=note
+        )
 
 
 def _pypsa_revenue(problem: ucbench.Problem) -> float | None:

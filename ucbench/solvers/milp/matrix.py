@@ -92,7 +92,9 @@ class Rows:
     def combined(self, weights: Floats) -> "Rows":
         """The equations `weights @ A @ x == weights @ rhs`."""
         columns, at = np.unique(self.column, return_inverse=True)
-        sums = np.array([np.bincount(at, self.entry * each[self.row], len(columns)) for each in weights], float)
+        sums = np.array(
+            [np.bincount(at, self.entry * each[self.row], len(columns)) for each in weights], float
+        )
         row, place = np.nonzero(sums)
         return Rows(
             row=row.astype(np.int32),

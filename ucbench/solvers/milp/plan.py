@@ -78,7 +78,12 @@ def _bands(data: StepData, plan: Plan) -> tuple[Floats, Floats]:
 
 def _nearest_powers(unit: Unit, on: Flags, floor: Floats, ceiling: Floats, wanted: Floats) -> Floats | None:
     """Narrow each band to what can reach the next, then go forward within the bands and the ramps."""
-    running, low, high, power = on.tolist(), floor.tolist(), ceiling.tolist(), np.where(on, wanted + 0.0, 0.0).tolist()
+    running, low, high, power = (
+        on.tolist(),
+        floor.tolist(),
+        ceiling.tolist(),
+        np.where(on, wanted + 0.0, 0.0).tolist(),
+    )
     for t in np.flatnonzero(on[:-1] & on[1:])[::-1].tolist():
         low[t] = max(low[t], low[t + 1] - unit.ramp_up_mw)
         high[t] = min(high[t], high[t + 1] + unit.ramp_down_mw)

@@ -215,5 +215,5 @@ def _fill(equation: _Equation, starts: Indices, columns: Indices, entries: Float
     edges = np.searchsorted(equation.source, np.arange(len(equation.written) + 1)).tolist()
     for index, (own_columns, own_entries, _, _) in enumerate(equation.written):
         repeats = slice(edges[index], edges[index + 1])
-        places: Indices = starts[repeats, None] + np.arange(len(own_columns), dtype=np.int32)
+        places = np.add.outer(starts[repeats], np.arange(len(own_columns), dtype=np.int32))
         columns[places], entries[places] = own_columns + equation.shift[repeats, None], own_entries
