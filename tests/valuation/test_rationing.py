@@ -9,6 +9,13 @@ from tests.helpers import make_problem
 from tests.valuation.problems import hourly
 from ucbench.model.caps import Cap
 from ucbench.valuation.backtesting import backtest
+from ucbench.valuation.rolling.scarcity import Scarcity
+
+
+@pytest.fixture
+def no_price(monkeypatch):
+    """The limit alone holds the unit back."""
+    monkeypatch.setattr(Scarcity, "prices", lambda *_: {})
 
 
 @pytest.mark.parametrize(("name", "limit"), [("hours", 500), ("co2_t", 70_000), ("starts", 6)])
@@ -21,12 +28,12 @@ def test_a_cap_is_neither_spent_at_once_nor_wasted(name, limit):
     assert running[24 * 60 :].sum() > 0.2 * running.sum()
 
 
-def test_a_cap_is_released_evenly_even_while_prices_rise():
-    # Each day is better than all before it, so no price that is taken from the past holds the unit back.
-    problem = make_problem(np.geomspace(30, 3e6, 24 * 20))
-    result = backtest(replace(problem, caps=(Cap(sum="hours", limit=100),)))
-    hours = np.cumsum(result.schedule.state != 0)
-    assert hours[24 * 10] <= 100 * (0.5 + 0.1 + 0.1) and hours[-1] == 100
+def test_a_cap_is_released_evenly_and_a_tenth_ahead(no_price):
+    result = backtest(
+        replace(make_problem([90] * 24 * 20), caps=(Cap(sum="hours", limit=100),)), look_ahead=0
+    )
+    hours = (result.schedule.state != 0).reshape(20, 24).sum(axis=1)
+    assert hours.cumsum() == pytest.approx([*range(15, 101, 5), 100, 100], abs=1)
 
 
 def test_what_is_released_goes_to_the_better_days():
@@ -35,8 +42,8 @@ def test_what_is_released_goes_to_the_better_days():
     assert result.share > 0.75
 
 
-def test_the_share_of_a_late_must_run_is_kept_back():
-    problem = make_problem(np.geomspace(30, 3e6, 240), must_run=np.arange(240) >= 220)
+def test_the_share_of_a_late_must_run_is_kept_back(no_price):
+    problem = make_problem([90] * 240, must_run=np.arange(240) >= 220)
     result = backtest(replace(problem, caps=(Cap(sum="hours", limit=26),)), look_ahead=0)
     assert result.status == "feasible" and result.accounts.hours == 26
     assert result.extended_windows == 0

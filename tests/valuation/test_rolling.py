@@ -37,7 +37,7 @@ def test_the_stitched_schedule_is_valid_and_blind_to_every_later_price(family):
 @pytest.mark.parametrize("forecast", ["last-day", "last-week"])
 def test_no_later_price_reaches_the_solver_not_even_through_a_caps_ration(forecast, monkeypatch):
     offer = Reserve(name="up", direction="up", max_mw=5, lot_mw=5, block_h=4, price_eur_per_mw_h=9)
-    problem = replace(hourly(20), reserves=(offer,), caps=(Cap(sum="hours", limit=200),))
+    problem = replace(hourly(20), reserves=(offer,), caps=(Cap(sum="hours", limit=40),))
 
     def shown(seed):
         def watch(window, _):
