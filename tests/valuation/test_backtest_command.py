@@ -33,6 +33,13 @@ def test_a_forecast_is_matched_by_time_and_need_not_have_the_first_period(cli, d
     assert from_file == facts(cli, "--forecast", "perfect")["revenue_eur"] > facts(cli)["revenue_eur"]
 
 
+def test_the_prices_column_is_not_asked_of_a_forecast_that_lacks_it(cli, desk):
+    desk.write("forecast.csv", {"expected": desk.prices})
+    found = facts(cli, "--forecast", "forecast.csv", "--column", "price_eur")
+    assert found["revenue_eur"] == facts(cli, "--forecast", "perfect")["revenue_eur"]
+    assert 'forecast.csv: the forecast is read from "expected"' in found["notices"]
+
+
 def test_a_forecast_in_memory_is_matched_by_time_too():
     table = ucbench.solve(reference(9)).frame().select("time", "price_eur_per_mwh")
     perfect = ucbench.backtest(reference(8), "perfect")

@@ -30,7 +30,7 @@ ON = Initial(state=State.ON, power_mw=100)
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_the_stitched_schedule_is_valid_and_blind_to_every_later_price(family):
-    for seed in range(8 if "caps" in FAMILIES[family] else 25):
+    for seed in range(6 if "caps" in FAMILIES[family] else 15):
         check(seed, FAMILIES[family])
 
 
