@@ -6,7 +6,18 @@ from importlib import import_module
 
 from benchmarks.timing import Row, show
 
-PARTS = ("solvers", "startup", "loading", "throughput", "peer", "milp")
+PARTS = (
+    "solvers",
+    "data_sheet",
+    "reserves",
+    "caps",
+    "valuation",
+    "startup",
+    "loading",
+    "throughput",
+    "peer",
+    "milp",
+)
 
 
 def main() -> None:
