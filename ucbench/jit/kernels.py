@@ -45,6 +45,11 @@ def bulk(function: _Function) -> _Function:
     return _part(function, "noinline")
 
 
+def summing(function: _Function) -> _Function:
+    """A `bulk` part whose sums may be taken in any order, so that they are vectorised too."""
+    return _part(function, "noinline", fastmath={"reassoc"})
+
+
 def inline(function: _Function) -> _Function:
     """A part of a kernel that is copied into its callers."""
     return _part(function, "alwaysinline")
@@ -55,10 +60,16 @@ def macro(function: _Function) -> _Function:
     return _part(function, inline="always")
 
 
-def _part(function: _Function, *attributes: str, inline: str = "never") -> _Function:
-    options = {"inline": inline, "pipeline_class": pipeline(Part, *attributes), "no_cpython_wrapper": True}
+def _part(function: _Function, *attributes: str, **given: Any) -> _Function:
+    options = given | {"pipeline_class": pipeline(Part, *attributes), "no_cpython_wrapper": True}
     part = numba.njit(**options, **_OPTIONS)(function)
-    part.compiled_as = (inline, *attributes)  # for `stamp`
+    if not numba.config.DISABLE_JIT:
+        # numba would compile the part once more for each constant that it is called with.
+        template = part.get_call_template
+        part.get_call_template = lambda given, named: template(
+            tuple(map(numba.types.unliteral, given)), named
+        )
+    part.compiled_as = (repr(given), *attributes)  # for `stamp`
     return cast(_Function, part)
 
 
@@ -87,14 +98,15 @@ def _interpreted(function: Callable[..., Any]) -> Callable[..., Any]:
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
         with np.errstate(all="ignore"):
-            return function(*map(_with_attributes, arguments))
+            return function(*map(with_attributes, arguments))
 
     return call
 
 
-def _with_attributes(value: Any) -> Any:
+def with_attributes(value: Any) -> Any:
+    """The value, with any records in it viewed so that Python takes their fields as attributes."""
     if isinstance(value, tuple):
-        return getattr(value, "_make", tuple)(map(_with_attributes, value))
+        return getattr(value, "_make", tuple)(map(with_attributes, value))
     if isinstance(value, np.ndarray | np.void) and value.dtype.names:
         return value.view(np.dtype((np.record, value.dtype)))
     return value

@@ -17,7 +17,9 @@ import numba
 import numpy as np
 
 _LIBRARIES = sys.stdlib_module_names | {"numba", "numpy", "llvmlite"}  # their versions stand for them
-_COMPILER = b"".join(Path(__file__).with_name(name).read_bytes() for name in ("kernels.py", "linking.py"))
+# These steer the compiler in ways that no name in a kernel leads to.
+_STEERING = ("kernels.py", "linking.py", "structs.py", "vectors.py")
+_COMPILER = b"".join(Path(__file__).with_name(name).read_bytes() for name in _STEERING)
 
 
 def stamp(function: Callable[..., Any]) -> str:

@@ -8,7 +8,6 @@ kernels may assign to its fields.
 import hashlib
 import struct
 from functools import cache
-from pathlib import Path
 from typing import Any, dataclass_transform
 
 import numba
@@ -21,8 +20,9 @@ from numba.core.pythonapi import NativeValue
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import register_model, unbox
 
+from ucbench.jit.kernels import with_attributes
+
 _NUMBERS = {int: ("q", types.int64), float: ("d", types.float64), bool: ("q", types.boolean)}
-_VERSION = hashlib.sha256(Path(__file__).read_bytes()).hexdigest()[:8]  # for the kernels' cache
 
 
 @dataclass_transform(kw_only_default=True)
@@ -34,6 +34,8 @@ class Struct:
 
     _fields: dict[str, Any]
     _defaults: dict[str, Any]
+    _order: tuple[list[str], list[str]]  # the numbers, and then the arrays
+    _format: str
 
     def __init_subclass__(cls) -> None:
         cls._fields = dict(cls.__annotations__)
@@ -49,7 +51,7 @@ class Struct:
     def __init__(self, **given: Any) -> None:
         values, (numbers, names) = self._defaults | given, self._order
         if numba.config.DISABLE_JIT:
-            vars(self).update({name: _with_attributes(values[name]) for name in self._fields})
+            vars(self).update({name: with_attributes(values[name]) for name in self._fields})
             return
         words, kinds = [values[name] for name in numbers], []
         for name in names:
@@ -63,7 +65,8 @@ class Struct:
         packed = struct.pack(f"{self._format}{len(words) - len(numbers)}q", *words)
         memory = np.frombuffer(packed, np.int64).copy()
         self._integers, self._floats = memory.data, memory.view(np.float64).data
-        self._address, self._numba_type_ = memory.ctypes.data, _struct_type(type(self), tuple(kinds))
+        cls: Any = type(self)
+        self._address, self._numba_type_ = memory.ctypes.data, _struct_type(cls, tuple(kinds))
 
 
 def _number(word: int, kind: type) -> property:
@@ -72,23 +75,20 @@ def _number(word: int, kind: type) -> property:
     return property(lambda self: kind(self._integers[word]))
 
 
-def _with_attributes(value: Any) -> Any:
-    is_records = isinstance(value, np.ndarray) and value.dtype.names
-    return value.view(np.dtype((np.record, value.dtype))) if is_records else value
-
-
-class _StructType(types.Type):  # type: ignore[misc]
+class _StructType(types.Type):
     def __init__(self, name: str, fields: dict[str, tuple[int, Any]]) -> None:
         """`fields` has each one's first word and type."""
         self.fields = fields
-        layout = hashlib.sha256(repr((_VERSION, fields)).encode()).hexdigest()[:16]
+        layout = hashlib.sha256(repr(fields).encode()).hexdigest()[:16]
         super().__init__(f"{name}_{layout}")
 
 
 @cache
 def _struct_type(cls: Any, arrays: tuple[tuple[np.dtype[Any], int, bool], ...]) -> _StructType:
     numbers, names = cls._order
-    fields = {name: (word, _NUMBERS[cls._fields[name]][1]) for word, name in enumerate(numbers)}
+    fields: dict[str, Any] = {
+        name: (word, _NUMBERS[cls._fields[name]][1]) for word, name in enumerate(numbers)
+    }
     word = len(numbers)
     for name, (dtype, ndim, writeable) in zip(names, arrays, strict=True):
         fields[name] = word, types.Array(numba.from_dtype(dtype), ndim, "C", readonly=not writeable)
