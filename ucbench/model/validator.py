@@ -11,14 +11,16 @@ from numpy.typing import NDArray
 from ucbench.jit.kernels import plain
 from ucbench.model.accounts import Accounts
 from ucbench.model.problem import Problem, compact
+from ucbench.model.reuse import LastBuilt
 from ucbench.model.rules import Rule, Violation, violation
 from ucbench.model.schedule import Schedule, State
 from ucbench.model.unit import FuelCurve, PolynomialCurve
-from ucbench.model.validation.caps import NO_START, check_caps
-from ucbench.model.validation.kernel import STOP, TOTALS, Results, Run, Terms, check_schedule
+from ucbench.model.validation.caps import check_caps
+from ucbench.model.validation.kernel import STOP, Results, Run, Terms, check_schedule
 from ucbench.model.validation.offers import offer_revenues, offer_violations
 
 TOLERANCE_MW = 1e-6
+_prepared = LastBuilt[tuple[Terms, Results]]()
 
 
 @dataclass(frozen=True)
@@ -51,15 +53,18 @@ def validate(problem: Problem, schedule: Schedule, tolerance_mw: float = TOLERAN
     """
     if fault := _malformed(problem, schedule):
         return Verdict((fault,))
-    begun, by_step = np.zeros(len(problem.unit.starts) + 1, np.int64), problem.steps if problem.caps else 0
-    breaches, totals = np.full((len(Rule), 4), -1.0), np.zeros(1, TOTALS)
-    found = Results(breaches, totals, begun, np.zeros(by_step), np.full(by_step, NO_START))
+    terms, found = _prepared.get(problem, lambda: (_terms(problem), _results(problem)))
     states, power = plain(schedule.state, np.int8), plain(schedule.power_mw, np.float64)
-    check_schedule(_terms(problem, tolerance_mw), _history(problem), states, power, found)
-    violations = [violation(Rule(rule), *row) for rule, row in enumerate(breaches.tolist()) if row[0] >= 0]
-    if violations and not (finite := np.isfinite(power)).all():
-        step = int(finite.argmin())
-        return Verdict((Violation(step, "power", f"{power[step]} is not a power"),))
+    check_schedule(
+        terms, found, plain(problem.price_eur_per_mwh, np.float64), states, power, float(tolerance_mw)
+    )
+    violations: list[Violation] = []
+    # A value that is no state, or no power, breaks some rule, unless it has lost its higher bits.
+    if not found.is_valid or schedule.state.dtype != np.int8:
+        if fault := _impossible_value(schedule):
+            return Verdict((fault,))
+        rows = enumerate(found.breaches.tolist())
+        violations += [violation(Rule(rule), *row) for rule, row in rows if row[0] >= 0]
     if schedule.reserve_mw is not None:
         violations += offer_violations(problem, schedule, tolerance_mw)
     used: tuple[float, ...] = ()
@@ -93,14 +98,31 @@ def _malformed(problem: Problem, schedule: Schedule) -> Violation | None:
         )
     if state.dtype.kind not in "iu":
         return Violation(0, "state", f"states are {state.dtype}, and must be whole numbers")
-    # The states are 0 to 3, so no other bit may be set.
-    if not 0 <= int(np.bitwise_or.reduce(state)) <= State.STOPPING:
-        step = int(np.argmax((state < State.OFF) | (state > State.STOPPING)))
-        return Violation(step, "state", f"{state[step]} is not a state")
     return None
 
 
-def _terms(problem: Problem, tolerance_mw: float) -> Terms:
+def _impossible_value(schedule: Schedule) -> Violation | None:
+    state, power = schedule.state, schedule.power_mw
+    if (unknown := (state < State.OFF) | (state > State.STOPPING)).any():
+        step = int(unknown.argmax())
+        return Violation(step, "state", f"{state[step]} is not a state")
+    if not (finite := np.isfinite(power)).all():
+        step = int(finite.argmin())
+        return Violation(step, "power", f"{float(power[step])} is not a power")
+    return None
+
+
+def _results(problem: Problem) -> Results:
+    by_step = problem.steps if problem.caps else 0
+    return Results(
+        breaches=np.empty((len(Rule), 4)),
+        begun=np.empty(len(problem.unit.starts) + 1, np.int64),
+        heat=np.empty(by_step),
+        started=np.empty(by_step, np.int64),
+    )
+
+
+def _terms(problem: Problem) -> Terms:
     unit = problem.unit
     transitions = (*unit.starts, unit.stop)
     trajectories = np.zeros((len(transitions), max(len(each.power_mw) for each in transitions) + 1, 2))
@@ -120,7 +142,7 @@ def _terms(problem: Problem, tolerance_mw: float) -> Terms:
     series = [_series(each) for each in (*costs, problem.vom_eur_per_mwh, problem.heat_factor)]
     fuel, co2, markup, om, vom, factor = series
     return Terms(
-        price=plain(problem.price_eur_per_mwh, np.float64),
+        price=fuel,  # until the kernel is given them
         fuel=fuel,
         co2=co2,
         markup=markup,
@@ -141,7 +163,7 @@ def _terms(problem: Problem, tolerance_mw: float) -> Terms:
         transitions=np.array(rows, float),
         transition_costs=_transition_costs(problem),
         trajectories=trajectories,
-        slack=float(tolerance_mw),
+        **_history(problem)._asdict(),
     )
 
 
@@ -183,22 +205,23 @@ def _accounts(
     problem: Problem, found: Results, reserves_eur: dict[str, float], caps_used: tuple[float, ...]
 ) -> Accounts:
     unit = problem.unit
-    *rates, start_cost, stop_cost, start_fuel, start_co2, start_heat = found.totals.item()
+    rates = found.sales, found.fuel, found.co2, found.markup, found.om, found.energy, found.burnt, found.steps
     sales, fuel, co2, markup, om, energy, heat, hours = (total * problem.step_h for total in rates)
-    starts = dict.fromkeys((start.name for start in unit.starts), 0)
+    starts: dict[str, int] = {}
+    burnt = heat + found.start_heat
     for start, count in zip(unit.starts, found.begun.tolist(), strict=False):
-        starts[start.name] += count
+        starts[start.name] = starts.get(start.name, 0) + count
     return Accounts(
         sales_eur=sales,
-        fuel_eur=fuel + start_fuel,
-        co2_eur=(co2 + start_co2) * problem.co2_t_per_mwh,
+        fuel_eur=fuel + found.start_fuel,
+        co2_eur=(co2 + found.start_co2) * problem.co2_t_per_mwh,
         markup_eur=markup,
         om_eur=om,
-        start_eur=start_cost,
-        stop_eur=stop_cost,
+        start_eur=found.start_cost,
+        stop_eur=found.stop_cost,
         energy_mwh=energy,
-        fuel_mwh=heat + start_heat,
-        co2_t=(heat + start_heat) * problem.co2_t_per_mwh,
+        fuel_mwh=burnt,
+        co2_t=burnt * problem.co2_t_per_mwh,
         full_load_hours=energy / unit.p_max_mw if unit.p_max_mw else 0.0,
         starts=starts,
         hours=hours,

@@ -14,6 +14,8 @@ from ucbench.solvers.registry import find
 if TYPE_CHECKING:
     import polars as pl
 
+_DEFAULTS = Options()
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Solution:
@@ -51,8 +53,24 @@ class Solution:
 
 
 def solve(problem: Problem, solver: str = "dpsp", **options: Any) -> Solution:
-    """Solve with the named solver. The options are `gap`, `time_limit`, `grid_mw` and `milp_backend`."""
-    return judge(problem, solver, find(solver)(problem, Options(**options)))
+    """Find the best schedule, and have the validator check and price it.
+
+    Args:
+        problem: What `load` returns, or a changed copy of it.
+        solver: A built-in solver's name, a registered one's, or `module:function`.
+        **options: `gap`, `time_limit` in seconds, `grid_mw` and `milp_backend`. Each solver reads its own.
+
+    Returns:
+        The solution. A problem without a schedule, or a limit that is hit, is a `status` and no error.
+
+    Raises:
+        InputError: The solver is unknown or does not cover the problem, or an option is out of range.
+
+    >>> import ucbench
+    >>> ucbench.solve(ucbench.load("configs/ccgt.toml", steps=96)).status.value
+    'optimal'
+    """
+    return judge(problem, solver, find(solver)(problem, Options(**options) if options else _DEFAULTS))
 
 
 def judge(problem: Problem, solver: str, answer: Answer) -> Solution:

@@ -9,18 +9,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ucbench.jit.kernels import inline, kernel, sealed
+from ucbench.jit.arrays import fill
+from ucbench.jit.kernels import inline, kernel, sealed, summing
+from ucbench.jit.structs import Struct
 from ucbench.model.problem import Floats
 from ucbench.model.rules import Rule
 from ucbench.model.schedule import State
+from ucbench.model.validation.caps import NO_START
 
 OFF, STARTING, ON, STOPPING = (int(state) for state in State)
 STOP = -1  # the stop's row in `Terms`, after the starts'
-_SUMS = "sales fuel co2 markup om energy heat steps start_cost stop_cost start_fuel start_co2 start_heat"
-TOTALS = np.dtype([(name, "f8") for name in _SUMS.split()])
 
 
-class Terms(NamedTuple):
+class Terms(Struct):
     """The problem as arrays. A constant series has one value, and NaN stands for what is not given."""
 
     price: Floats
@@ -44,7 +45,12 @@ class Terms(NamedTuple):
     transitions: Floats  # rows of (after, length, limit, fuel)
     transition_costs: Floats  # [transition, step]
     trajectories: Floats  # [transition, position]: (power, heat)
-    slack: float
+    slack: float = 0.0
+    # The run that the history has begun; see `Run`.
+    state: int
+    first: int
+    transition: int
+    power_before: float
 
 
 class Run(NamedTuple):
@@ -54,20 +60,37 @@ class Run(NamedTuple):
     power_before: float  # in the step before its first one within the horizon
 
 
-class Results(NamedTuple):
+class Results(Struct):
     breaches: Floats  # by rule: the first step that breaks it or -1, and three numbers for the message
-    totals: NDArray[Any]  # the running sums are not yet times the step's length
+    is_valid: bool = True
     begun: NDArray[np.int64]  # by transition
     # For caps, and else empty: each step's heat, and the type of a start that begins in it.
     heat: Floats
     started: NDArray[np.int64]
+    # Sums over the steps, which are not yet times the step's length.
+    sales: float = 0.0
+    fuel: float = 0.0
+    co2: float = 0.0
+    markup: float = 0.0
+    om: float = 0.0
+    energy: float = 0.0
+    burnt: float = 0.0
+    steps: float = 0.0
+    # Sums over the transitions.
+    start_cost: float = 0.0
+    stop_cost: float = 0.0
+    start_fuel: float = 0.0
+    start_co2: float = 0.0
+    start_heat: float = 0.0
 
 
 @kernel
 def check_schedule(
-    terms: Terms, history: Run, states: NDArray[np.int8], power: Floats, found: Results
+    terms: Terms, found: Results, price: Floats, states: NDArray[np.int8], power: Floats, slack: float
 ) -> None:
-    run, step = history, 0
+    terms.price, terms.slack = price, slack
+    _reset(found)
+    run, step = Run(terms.state, terms.first, terms.transition, terms.power_before), 0
     while True:
         end = step
         while end < len(states) and states[np.uint64(end)] == run.state:
@@ -87,13 +110,26 @@ def check_schedule(
 
 
 @inline
+def _reset(found: Results) -> None:
+    found.is_valid = True
+    for rule in range(len(found.breaches)):
+        found.breaches[rule, 0] = -1
+    fill(found.begun, 0)
+    fill(found.heat, 0.0)
+    fill(found.started, NO_START)
+    found.sales = found.fuel = found.co2 = found.markup = found.om = found.energy = found.burnt = 0.0
+    found.steps = found.start_cost = found.stop_cost = found.start_fuel = found.start_co2 = 0.0
+    found.start_heat = 0.0
+
+
+@inline
 def _at(series: NDArray[Any], step: int) -> Any:
     return series[min(np.uint64(step), np.uint64(len(series) - 1))]
 
 
 @inline
 def _breach(found: Results, rule: Rule, step: int, a: float, b: float, c: float) -> None:
-    row = found.breaches[rule.value]
+    row, found.is_valid = found.breaches[rule.value], False
     if row[0] < 0:
         row[0], row[1], row[2], row[3] = max(step, 0), a, b, c
 
@@ -112,28 +148,26 @@ def _book(terms: Terms, found: Results, step: int, power: float, heat: float) ->
     """A step that is not off."""
     if _at(terms.high, step) <= 0:
         _breach(found, Rule.OUTAGE, step, 0.0, 0.0, 0.0)
-    totals = found.totals[0]
-    totals.sales += terms.price[np.uint64(step)] * power
-    totals.energy += power
-    totals.steps += 1
+    found.sales += terms.price[np.uint64(step)] * power
+    found.energy += power
+    found.steps += 1
     if terms.costs_vary:
         heat *= _at(terms.factor, step)
         if len(found.heat):
             found.heat[np.uint64(step)] = heat
-        totals.fuel += _at(terms.fuel, step) * heat
-        totals.co2 += _at(terms.co2, step) * heat
-        totals.markup += _at(terms.markup, step) * power
-        totals.om += _at(terms.om, step) + _at(terms.vom, step) * power
-    totals.heat += heat
+        found.fuel += _at(terms.fuel, step) * heat
+        found.co2 += _at(terms.co2, step) * heat
+        found.markup += _at(terms.markup, step) * power
+        found.om += _at(terms.om, step) + _at(terms.vom, step) * power
+    found.burnt += heat
 
 
 @inline
 def _book_steady_costs(terms: Terms, found: Results) -> None:
-    totals = found.totals[0]
-    totals.heat *= terms.factor[0]
-    totals.fuel, totals.co2 = terms.fuel[0] * totals.heat, terms.co2[0] * totals.heat
-    totals.markup = terms.markup[0] * totals.energy
-    totals.om = terms.om[0] * totals.steps + terms.vom[0] * totals.energy
+    found.burnt *= terms.factor[0]
+    found.fuel, found.co2 = terms.fuel[0] * found.burnt, terms.co2[0] * found.burnt
+    found.markup = terms.markup[0] * found.energy
+    found.om = terms.om[0] * found.steps + terms.vom[0] * found.energy
 
 
 @inline
@@ -144,11 +178,11 @@ def _transition_cost(terms: Terms, transition: int, step: int) -> float:
 
 @inline
 def _book_start(terms: Terms, found: Results, kind: int, step: int) -> None:
-    totals, burnt = found.totals[0], terms.transitions[kind, 3]
-    totals.start_cost += _transition_cost(terms, kind, step)
-    totals.start_heat += burnt
-    totals.start_fuel += _at(terms.fuel, step) * burnt
-    totals.start_co2 += _at(terms.co2, step) * burnt
+    burnt = terms.transitions[kind, 3]
+    found.start_cost += _transition_cost(terms, kind, step)
+    found.start_heat += burnt
+    found.start_fuel += _at(terms.fuel, step) * burnt
+    found.start_co2 += _at(terms.co2, step) * burnt
     found.begun[kind] += 1
     if len(found.started):
         found.started[step] = kind
@@ -165,16 +199,42 @@ def _check_not_needed(terms: Terms, first: int, end: int, found: Results) -> Non
 # Limits are tested as `not within`, so that a power of NaN breaks them.
 
 
-@inline
+@summing
 def _check_off(terms: Terms, power: Floats, first: int, end: int, found: Results) -> None:
     _check_not_needed(terms, first, end, found)
+    slack, is_idle = terms.slack, True
     for step in range(first, end):
-        if not abs(power[np.uint64(step)]) <= terms.slack:
+        is_idle &= abs(power[np.uint64(step)]) <= slack
+    for step in range(end if is_idle else first, end):
+        if not abs(power[step]) <= slack:
             _breach(found, Rule.NO_POWER_WHEN_OFF, step, power[step], 0.0, 0.0)
+
+
+@summing
+def _book_if_valid(terms: Terms, power: Floats, first: int, end: int, found: Results) -> bool:
+    """`_check_on` without a branch, for a constant band and costs and one line, after a run's first step."""
+    low, high, is_valid = terms.low[0] - terms.slack, terms.high[0] + terms.slack, terms.high[0] > 0
+    up, down = terms.ramp_up + terms.slack, terms.ramp_down + terms.slack
+    price, sales, energy, squares = terms.price, 0.0, 0.0, 0.0
+    for step in range(first, end):
+        now, change = power[np.uint64(step)], power[np.uint64(step)] - power[np.uint64(step - 1)]
+        is_valid &= (low <= now) & (now <= high) & (change <= up) & (-change <= down)
+        sales, energy, squares = sales + price[np.uint64(step)] * now, energy + now, squares + now * now
+    if is_valid:
+        found.sales, found.energy, found.steps = (
+            found.sales + sales,
+            found.energy + energy,
+            found.steps + (end - first),
+        )
+        found.burnt += terms.lines[0, 0] * (end - first) + terms.lines[0, 1] * energy + terms.gamma * squares
+    return bool(is_valid)
 
 
 @sealed
 def _check_on(terms: Terms, run: Run, power: Floats, first: int, end: int, found: Results) -> None:
+    is_steady = not terms.costs_vary and len(terms.low) == len(terms.high) == len(terms.lines) == 1
+    if is_steady and first + 1 < end and _book_if_valid(terms, power, first + 1, end, found):
+        end = first + 1
     before = run.power_before
     for step in range(first, end):
         now, low, high = power[np.uint64(step)], _at(terms.low, step), _at(terms.high, step)
@@ -268,5 +328,5 @@ def _begin_stop(terms: Terms, run: Run, step: int, before: float, found: Results
         limit = max(terms.p_min, terms.trajectories[STOP, 0, 0] + terms.ramp_down)
     if before > limit + terms.slack:
         _breach(found, Rule.LAST_ON_STEP, step - 1, before, limit, 0.0)
-    found.totals[0].stop_cost += _transition_cost(terms, STOP, step)
+    found.stop_cost += _transition_cost(terms, STOP, step)
     found.begun[STOP] += 1
