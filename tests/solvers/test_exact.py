@@ -8,7 +8,7 @@ import pytest
 import ucbench
 from tests.helpers import ROOT, make_problem, make_unit
 from tests.solvers.instances import random_problem
-from ucbench.model.unit import PolynomialCurve, Start, Stop
+from ucbench.model.unit import Start, Stop
 from ucbench.solvers.answer import Answer
 from ucbench.solvers.exact.convex.layout import CHUNK
 from ucbench.solvers.solution import judge
@@ -71,12 +71,6 @@ def test_times_and_trajectories_longer_than_a_chunk():
     starts = (Start(power_mw=(1.0,) * (CHUNK + 9)), Start(name="cold", after_steps=CHUNK + 3, cost_eur=900))
     unit = make_unit(p_min_mw=4.0, p_max_mw=9.0, ramp_up_mw=1.0, ramp_down_mw=2.0, starts=starts)
     assert_optimal(make_problem(prices, replace(unit, min_up_steps=CHUNK + 5, stop=Stop(power_mw=(2.0,)))))
-
-
-def test_a_negative_price_of_heat_is_refused_where_the_margin_would_not_be_concave():
-    problem = make_problem([30, 30], make_unit(curve=PolynomialCurve(0, 2, 0.01)), fuel_eur_per_mwh=[5, -5])
-    with pytest.raises(ucbench.InputError, match="negative price"):
-        ucbench.solve(problem, "dpsp")
 
 
 def test_a_schedule_that_misses_its_own_proven_optimum_is_an_error():

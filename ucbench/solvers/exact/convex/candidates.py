@@ -1,13 +1,15 @@
 """The candidates for a run's last `on` step, and how one eliminates another by its score.
 
-A candidate joins when the sweep is a minimum up time before it, so that it serves every start still to be
-valued. It is *pending* until a start needs its function, and *live* from then on; see `sharing`. Both
-lists have the latest last step first.
+A candidate joins when the sweep is a minimum up time before it, and serves the starts from then on. It is
+*pending* until a start needs its function. Then it gets a `slot` for that, and a `decision` for the trace.
+`candidates` has the latest first. One more, the `sharer`, stands apart; see `sharing`. A candidate that
+`is_done` serves no start before the block in hand, and is removed after it.
 """
 
 from ucbench.jit.arrays import Record, ix
 from ucbench.jit.kernels import inline, routine
-from ucbench.solvers.exact.convex.layout import NEVER, NONE, Work
+from ucbench.solvers.exact.convex.layout import NEVER, NONE, Model, Work
+from ucbench.solvers.exact.convex.prediction import may_eliminate
 
 
 @inline
@@ -15,82 +17,82 @@ def function_of(work: Work, candidate: Record) -> Record:
     return work.functions[ix(candidate.slot)]
 
 
-@inline
-def clear(work: Work) -> None:
+@routine
+def reset(work: Work) -> None:
     """No run leads through this step."""
-    work.pending_count, work.live_count, work.live[0].last = 0, 0, NONE
+    work.count, work.free, work.sharer[0].slot, work.sharer[0].is_done = 0, len(work.free_slots), NONE, True
+    for index in range(work.free):
+        work.free_slots[ix(index)] = len(work.functions) - 1 - index
 
 
 @inline
-def add(work: Work, last: int, value: float, restart: float, score: float, bound: float) -> None:
-    candidate = work.pending[ix(work.pending_count)]
-    candidate.last, candidate.offset, candidate.score, candidate.bound = last, value, score, bound
-    candidate.restart, candidate.best_bound = restart, max(bound, _best_pending_bound(work))
-    work.pending_count += 1
+def set_pending(
+    candidate: Record, last: int, value: float, restart: float, score: float, bound: float
+) -> None:
+    candidate.last, candidate.slot, candidate.is_done = last, NONE, False
+    candidate.value, candidate.restart, candidate.score, candidate.bound = value, restart, score, bound
 
 
 @inline
-def _best_pending_bound(work: Work) -> float:
-    bound: float = work.pending[ix(work.pending_count - 1)].best_bound if work.pending_count else NEVER
-    return bound
+def free_slot(work: Work, candidate: Record) -> None:
+    if candidate.slot != NONE:
+        work.free_slots[ix(work.free)], candidate.slot = candidate.slot, NONE
+        work.free += 1
 
 
 @inline
-def best_bound(work: Work) -> float:
-    bound = _best_pending_bound(work)
-    for index in range(work.live_count):
-        bound = max(bound, work.live[ix(index)].bound)
+def remove_done(work: Work) -> None:
+    kept = 0
+    for index in range(work.count):
+        candidate = work.candidates[ix(index)]
+        if candidate.is_done:
+            free_slot(work, candidate)
+        else:
+            work.candidates[ix(kept)] = candidate
+            kept += 1
+    work.count = kept
+
+
+@inline
+def _reachable_from(model: Model, candidate: Record) -> int:
+    """The latest first `on` step from which every start can get down to this stop's limit."""
+    step: int = candidate.last + 1 - max(model.min_up, model.descent)
+    return step
+
+
+@inline
+def _outscores(work: Work, score: float, last: int, rival: Record) -> bool:
+    """Up to where its function has been worked back, a rival's bound is exact, and so is sharper."""
+    if rival.score <= score:
+        return True
+    return bool(rival.bound <= score and rival.slot != NONE and last < function_of(work, rival).time)
+
+
+@inline
+def rank(model: Model, work: Work, step: int) -> float:
+    """Mark the candidates that are eliminated for the starts up to `step`. Returns the best bound."""
+    sharer, score, last = work.sharer[0], NEVER, NONE
+    bound: float = NEVER if sharer.is_done else sharer.bound
+    work.sharer_serves = not sharer.is_done
+    for index in range(work.count - 1 if work.predict else NONE, -1, -1):
+        candidate = work.candidates[ix(index)]
+        bound = max(bound, candidate.bound)
+        if _outscores(work, score, last, candidate):
+            candidate.is_done = True
+        elif step <= _reachable_from(model, candidate) and may_eliminate(model, work, candidate.last):
+            score, last = candidate.score, candidate.last
+            if not sharer.is_done and last < sharer.last and _outscores(work, score, last, sharer):
+                sharer.is_done = True
     return bound
 
 
 @routine
-def remove(work: Work, index: int) -> None:
-    """A live candidate. Its function's slot is left to the next to come."""
-    freed = work.live[ix(index)].slot
-    work.live_count -= 1
-    for later in range(index, work.live_count):
-        work.live[ix(later)] = work.live[ix(later + 1)]
-    work.live[ix(work.live_count)].slot = freed
-
-
-@inline
-def drop(work: Work, index: int) -> None:
-    """A live candidate that cannot win. The shared function goes on without one."""
-    if index:
-        remove(work, index)
-    else:
-        work.live[0].last, work.live[0].bound = NONE, NEVER
-
-
-@inline
-def eliminate(work: Work, last: int, score: float) -> None:
-    """Drop the candidates that an earlier one outscores. All that are pending must be later than it."""
-    while work.pending_count and work.pending[ix(work.pending_count - 1)].score <= score:
-        work.pending_count -= 1
-    for index in range(work.live_count - 1, -1, -1):
-        rival = work.live[ix(index)]
-        # Up to where its function has been worked back, a rival's bound is exact, and so is sharper.
-        outscored = rival.score <= score or (rival.bound <= score and last < function_of(work, rival).time)
-        if outscored and rival.last > last:
-            drop(work, index)
-
-
-@routine
-def eliminate_by(work: Work, last: int) -> None:
-    """As `eliminate`, for a candidate that joined some steps ago, if it is still there."""
-    count = earlier = work.pending_count
-    while earlier and work.pending[ix(earlier - 1)].last <= last:
-        earlier -= 1
-    score = NEVER
-    if earlier < count and work.pending[ix(earlier)].last == last:
-        score = work.pending[ix(earlier)].score
-    for index in range(work.live_count):
-        if work.live[ix(index)].last == last:
-            score = work.live[ix(index)].score
-    if score == NEVER:
-        return
-    work.pending_count = earlier
-    eliminate(work, last, score)
-    for index in range(earlier, count):
-        kept = work.pending[ix(index)]
-        add(work, kept.last, kept.offset, kept.restart, kept.score, kept.bound)
+def serves_from(model: Model, work: Work, candidate: Record, index: int) -> int:
+    """The first of the block's steps whose starts need a candidate. Earlier ones stand from `index` on."""
+    if candidate.is_done:
+        for other in range(index, work.count):
+            rival = work.candidates[ix(other)]
+            beats = rival.last < candidate.last and _outscores(work, rival.score, rival.last, candidate)
+            if beats and may_eliminate(model, work, rival.last):
+                return max(work.valued_from, _reachable_from(model, rival) + 1)
+    return work.valued_from

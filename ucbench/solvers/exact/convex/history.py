@@ -38,6 +38,7 @@ def find_entry(model: Model, work: Work) -> None:
 @routine
 def follow_best(model: Model, work: Work, kept: int) -> float:
     """After the sweep: the window's value, with its schedule filled in up to `kept` unless that is NEVER."""
+    work.valued_to = work.staying_to = NONE
     stop, is_on = len(model.transitions) - 1, work.state == ON
     # The trajectory that is under way, or the stop that a unit which is on may make at once.
     row, done = work.state_start if work.state == STARTING else stop, 0 if is_on else work.state_steps

@@ -20,26 +20,30 @@ NEVER = -math.inf  # the value of what is not allowed
 NONE = -1  # in place of a step or an index
 # What depends on the prices alone is worked out for this many steps at a time, which fit the cache.
 CHUNK = 1024
+# The sweep takes up to this many steps at a time; see `sweep`. It is a power of two.
+BLOCK = 16
 # A trajectory is valued this many positions at a time, so `Model.planned` and `Model.gain` end in zeros.
 TAPS = 4
 
 # A start type that some downtime leads to: `shortest` to `longest` off steps. `row` is its transition's.
-# `low` and `high` are what it allows in the first `on` step. For the rest see `prediction.note_waiting`.
-START_TYPE = record("low high waiting", "row length shortest longest waiting_from")
+# For the rest see `prediction.note_waiting`.
+START_TYPE = record("waiting", "row length shortest longest waiting_from")
 # A start or the stop. `limit` is NaN for a start's default.
 TRANSITION = record("last_power highest_power limit", "length")
-# See `concave`. Without a quadratic curve, a type of its own has the kernel compiled without curvatures.
-# Each has a field that the other lacks, or numba would take the one for a subtype of the other.
-PIECE = record("left slope")
-QUADRATIC_FUNCTION, LINEAR_FUNCTION = (
-    record("level bottom top peak shift slope curvature", f"first end peak_piece room_from time {mark}")
-    for mark in ("quadratic", "linear")
+# See `concave`. Each kind of curve has a type of its own, for which the kernel is compiled.
+# Each has a field that the others lack, or numba would take one for a subtype of another.
+LINEAR_FUNCTION, QUADRATIC_FUNCTION, PIECEWISE_FUNCTION = (
+    record(
+        "level offset bottom peak shift slope curvature",
+        f"time first end peak_piece room_from spare_from peaks_to runs {mark}",
+    )
+    for mark in ("linear", "quadratic", "piecewise")
 )
-is_quadratic = has_field("quadratic")
+is_linear, is_quadratic, is_piecewise = has_field("linear"), has_field("quadratic"), has_field("piecewise")
 # See `candidates` and `prediction`.
-CANDIDATE = record("offset restart score bound best_bound", "last slot decision")
+CANDIDATE = record("value restart score bound", "last slot decision is_done")
 # See `restarts`.
-SLIDING_MAXIMUM = record("running", "top has_upper")
+SLIDING_MAXIMUM = record("running", "top has_upper valued_from")
 # What `trace` needs of a candidate. Up to the step `joined` it has the shared function's peaks.
 DECISION = np.dtype([("restart", "f8"), ("last", "i4"), ("joined", "i4")], align=True)
 
@@ -94,13 +98,20 @@ class Model(Struct):
     unit_min_up: int
     min_up: int = 0  # at most the window's length
     descent: int  # the steps that the highest start needs to get down to the stop's limit
-    soonest_restart: int  # the fewest steps between two runs
+    block: int  # a power of two, up to `BLOCK`
     types: Records
+    # What each type allows in the first `on` step. The last is repeated to fill the vectors' lanes.
+    first_lows: Floats
+    first_highs: Floats
+    highest_first_low: float = 0.0
+    lowest_first_high: float = 0.0
+    highest_first_high: float = 0.0
     # These four have a row for each of the unit's starts, and then the stop.
     transitions: Records
     costs: Floats  # by the problem's step, or in one column for all
     planned: Floats
     burnt: Floats  # heat beyond the curve's first line; NaN where the curve applies
+    is_steady: bool  # see `steady`
     checkpoint: int  # functions are compared at the multiples of 2 ** checkpoint
     chunk: int  # the most steps between two chances to pause
     step_effort: int  # what a step back of a function costs, against a step of the sweep
@@ -126,7 +137,14 @@ class Work(Struct):
     staying: Floats  # see `prediction.note_staying`; a ring that spans a chunk and a minimum up time
     # For the chunk in hand, by first `on` step.
     trajectory: Floats  # by start type too
-    best_trajectory: Floats
+    # For the block in hand, by first `on` step. Its starts are valued from `valued_from` to `valued_to`.
+    needed: Floats  # see `prediction.find_needed`
+    runs: Floats  # what a run is worth, by step and type: first along the shared function, then along another
+    valued_from: int = 0
+    valued_to: int = 0
+    staying_to: int = 0  # the last step whose value of staying is still to be used
+    has_offers: bool = False  # whether any candidate has been tried
+    missed: int = 0  # a bit for each step at which the first candidate was not the best
     # For the chunk in hand, by last `on` step.
     stop_value: Floats  # of the stop alone
     restart: Floats  # of the downtime after it
@@ -138,20 +156,21 @@ class Work(Struct):
     upper: Floats
     may_stay_off: bool = True
     # See `candidates`, `sharing` and `concave`.
-    pending: Records
-    pending_count: int = 0
-    live: Records
-    live_count: int = 0
-    functions: Records  # the ring of checkpoints, and then the candidates' slots
+    candidates: Records
+    count: int = 0
+    sharer: Records  # one candidate
+    sharer_serves: bool = False  # in the block in hand, even if it is done after it
+    free_slots: NDArray[np.int64]
+    free: int = 0
+    functions: Records  # the ring of checkpoints, and then the slots
     checkpoints: int
-    pieces: Records
+    lefts: Floats  # by piece
+    slopes: Floats
     curvatures: Floats
     room: int  # pieces for each function
     overflow: bool = False
     checkpoints_from: int = 0
-    compared_at: int = 0
     peaks_from: int = 0
-    peaks_to: int = 0
     # The sweep.
     predict: bool = False
     window: int = 0

@@ -37,6 +37,10 @@ def find_margins(model: Model, first: int, power: Floats, margins: Floats) -> No
     count = len(margins)
     gain, fixed = section(model.gain, first, count), span(model.fixed, first, count)
     rate, gamma = span(model.rate, first, count), model.gamma
+    if not (gamma or len(model.slopes) > 1):
+        for i in range(count):
+            margins[ix(i)] = gain[ix(i)] * power[ix(i)] - fixed[ix(i)]
+        return
     fill(margins, 0.0)
     for line in range(1, len(model.slopes)):
         offset, slope = model.offsets[ix(line)], model.slopes[ix(line)]

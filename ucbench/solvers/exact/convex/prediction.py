@@ -11,22 +11,23 @@ allowed and worth as much.
 
 1. No stop where staying on is worth as much (`find_least_margins`, `note_staying`).
 2. No stop where an earlier one, which every start still to come can reach, scores as high (`may_eliminate`).
-3. No start whose bound is not above the value of waiting (`note_waiting`).
+3. No start whose bound is not above the value of waiting (`note_waiting`, `find_needed`).
 """
 
 from ucbench.jit.arrays import Record, fill, ix
 from ucbench.jit.kernels import bulk, inline
+from ucbench.jit.vectors import LANES, count_at_most, load, lower, repeat, store
 from ucbench.jit.views import section, span
 from ucbench.model.problem import Floats
 from ucbench.solvers.exact.convex.concave import left_of
-from ucbench.solvers.exact.convex.layout import NEVER, Model, Work, at, in_ring
+from ucbench.solvers.exact.convex.layout import BLOCK, NEVER, Model, Work, at, in_ring
 from ucbench.solvers.exact.convex.margins import extra_heat, find_margins, line_at
 from ucbench.solvers.exact.convex.queries import best_within
 from ucbench.solvers.terms import SLACK_MW
 
 
 @inline
-def _lowered_limit(model: Model, low: float, high: float) -> float:
+def lowered_limit(model: Model, low: float, high: float) -> float:
     """The power that a unit at the stop's limit can get down to in one step, within that step's band."""
     return max(low, min(model.stop_limit - model.ramp_down, high))
 
@@ -35,7 +36,7 @@ def _lowered_limit(model: Model, low: float, high: float) -> float:
 def find_least_margins(model: Model, work: Work, last: int, count: int) -> None:
     """The least that one more `on` step earns, from any power that may stop after `last`, `last + 1`, ...
 
-    The unit goes down to `_lowered_limit` or below, from where it may stop again. A concave margin is
+    The unit goes down to `lowered_limit` or below, from where it may stop again. A concave margin is
     lowest at an end of that range.
     """
     least, low = section(work.least_margin, 0, count), span(model.low, last + 1, count)
@@ -51,7 +52,7 @@ def find_least_margins(model: Model, work: Work, last: int, count: int) -> None:
         model.ramp_down,
     )
     for i in range(count):
-        lowered[ix(i)] = _lowered_limit(model, low[ix(i)], high[ix(i)])
+        lowered[ix(i)] = lowered_limit(model, low[ix(i)], high[ix(i)])
     find_margins(model, last + 1, lowered, other)
     for i in range(count):
         highest = max(low_before[ix(i)], min(limit, high_before[ix(i)]))
@@ -61,17 +62,17 @@ def find_least_margins(model: Model, work: Work, last: int, count: int) -> None:
 
 
 @inline
-def note_staying(model: Model, work: Work, function: Record, offset: float) -> None:
-    """Keep the least that a worked-out candidate is worth from the band's floor up to `_lowered_limit`."""
+def note_staying(model: Model, work: Work, function: Record) -> None:
+    """Keep the least that a worked-out candidate is worth from the band's floor up to `lowered_limit`."""
     step = function.time
     low, least = at(model.low, step), function.level + function.bottom
     if left_of(work, function.first) > low + function.shift + SLACK_MW:
         return
     if model.stop_limit - model.ramp_down > low:
-        lowered = _lowered_limit(model, low, at(model.high, step))
+        lowered = lowered_limit(model, low, at(model.high, step))
         least = min(least, best_within(work, function, lowered, lowered))
     place = in_ring(work.staying, step)
-    work.staying[place] = max(work.staying[place], least + offset)
+    work.staying[place] = max(work.staying[place], least + function.offset)
 
 
 @inline
@@ -97,6 +98,10 @@ def _add_loss(model: Model, work: Work, ceiling: float, first: int, loss: Floats
     gain, ahead = section(model.gain, first, count), section(work.ahead, first, count + 1)
     fixed, rate = span(model.fixed, first, count), span(model.rate, first, count)
     high = span(model.high, first, count)
+    if not (model.gamma or len(model.slopes) > 1):
+        for i in range(count):
+            loss[ix(i)] += max(gain[ix(i)], 0.0) * max(high[ix(i)] - ceiling, 0.0)
+        return
     for i in range(count):
         capped = gain[ix(i)] * ceiling - (fixed[ix(i)] + rate[ix(i)] * heat)
         binds = (gain[ix(i)] > rate[ix(i)] * slope) & (high[ix(i)] > ceiling)
@@ -145,14 +150,23 @@ def forget_waiting(model: Model, work: Work) -> None:
 
 
 @inline
-def may_start_pay(model: Model, work: Work, step: int, place: int, bound: float) -> bool:
-    """Whether any start that leads into this step may beat waiting, if no run's bound is above `bound`."""
-    run = bound + work.ahead[ix(step)]
-    if work.best_trajectory[ix(place)] + run <= work.waiting:
-        return False
-    for index in range(len(model.types)):
-        kind = model.types[ix(index)]
-        waiting = max(work.waiting, kind.waiting if step >= kind.waiting_from else NEVER)
-        if work.trajectory[ix(index), ix(place)] + run > waiting:
-            return True
-    return False
+def find_needed(model: Model, work: Work, begin: int, end: int) -> None:
+    """For a block's steps, what a candidate's bound must exceed for some start to beat waiting."""
+    for step in range(begin, end, LANES):
+        needed = repeat(-NEVER)
+        for index in range(len(model.types)):
+            kind = model.types[ix(index)]
+            waiting = max(work.waiting, kind.waiting if begin >= kind.waiting_from else NEVER)
+            # Where neither waiting nor the start is allowed, their difference is NaN, and is passed over.
+            needed = lower(repeat(waiting) - load(work.trajectory[ix(index)], step - work.swept_to), needed)
+        store(work.needed, step & (BLOCK - 1), needed - load(work.ahead, step))
+
+
+@inline
+def first_needing(work: Work, bound: float, first: int, last: int) -> int:
+    """The first of these steps at which a start may beat waiting with this bound; else `last + 1`."""
+    count = LANES
+    while count == LANES and first <= last:
+        count = count_at_most(bound, load(work.needed, first & (BLOCK - 1)))
+        first += count
+    return min(first, last + 1)

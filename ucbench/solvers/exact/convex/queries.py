@@ -3,7 +3,8 @@
 import math
 
 from ucbench.jit.arrays import Record, ix
-from ucbench.jit.kernels import bulk, inline, routine
+from ucbench.jit.kernels import inline, routine
+from ucbench.jit.vectors import LANES, Lanes, higher, load, lower, repeat, store
 from ucbench.solvers.exact.convex.concave import left_of, rise, slope_at
 from ucbench.solvers.exact.convex.layout import NEVER, Work, is_quadratic
 from ucbench.solvers.terms import SLACK_MW
@@ -22,27 +23,61 @@ def _locate(work: Work, function: Record, y: float) -> tuple[int, float]:
     return piece, value + rise(work, function, piece, y)
 
 
-@inline
+@routine
 def best_within(work: Work, function: Record, low: float, high: float) -> float:
-    """The maximum over the powers from `low` to `high`."""
-    left = max(low + function.shift, left_of(work, function.first))
-    right = min(high + function.shift, left_of(work, function.end))
-    if left > right + SLACK_MW:
+    """The maximum over the powers from `low` to `high`. A `high` of -inf stands for none."""
+    y, right = (
+        min(max(function.peak, low + function.shift), high + function.shift),
+        left_of(work, function.end),
+    )
+    if not left_of(work, function.first) - SLACK_MW <= y <= right + SLACK_MW:
         return NEVER
-    best: float = function.level + _locate(work, function, min(max(function.peak, left), right))[1]
+    best: float = function.level + _locate(work, function, min(y, right))[1]
     return best
 
 
-@bulk
+@inline
+def values_at(work: Work, function: Record, y: Lanes, highest: float) -> Lanes:
+    """The values at several places, of which `highest` is the last. The function must cover them."""
+    piece, level = function.first, float(function.level)
+    values = repeat(function.bottom)
+    while True:
+        left, right = left_of(work, piece), left_of(work, piece + 1)
+        width = higher(lower(y, right) - left, 0.0)
+        values = values + width * slope_at(work, function, piece, left)
+        if is_quadratic(function):
+            values = values + width * width * (0.5 * (work.curvatures[ix(piece)] + function.curvature))
+        if right >= highest:
+            return values + level
+        piece += 1
+
+
+@inline
+def maximum(work: Work, function: Record) -> float:
+    best: float = function.level + _locate(work, function, function.peak)[1]
+    return best
+
+
+@inline
 def copy(work: Work, source: Record, target: Record) -> None:
     move = target.room_from - source.room_from
-    for piece in range(source.first, source.end + 1):
-        work.pieces[ix(piece + move)] = work.pieces[ix(piece)]
+    for piece in range(source.first, source.end + 1, LANES):
+        store(work.lefts, piece + move, load(work.lefts, piece))
+        store(work.slopes, piece + move, load(work.slopes, piece))
         if is_quadratic(source):
-            work.curvatures[ix(piece + move)] = work.curvatures[ix(piece)]
+            store(work.curvatures, piece + move, load(work.curvatures, piece))
     target.level, target.bottom, target.time = source.level, source.bottom, source.time
     target.shift, target.slope, target.curvature = source.shift, source.slope, source.curvature
     target.first, target.end = source.first + move, source.end + move
+
+
+@inline
+def _differ_at_top(work: Work, one: Record, other: Record) -> bool:
+    """Whether the last pieces show that two functions with one right end are not parallel."""
+    right, other_right = left_of(work, one.end), left_of(work, other.end)
+    width = min(right - left_of(work, one.end - 1), other_right - left_of(work, other.end - 1))
+    slope = slope_at(work, one, one.end - 1, right) - slope_at(work, other, other.end - 1, other_right)
+    return abs(slope) * width > 4 * _PARALLEL_EUR
 
 
 @routine
@@ -60,6 +95,8 @@ def greatest_excess(work: Work, one: Record, other: Record, enough: float) -> fl
     j, below = _locate(work, other, min(left + other.shift, left_of(work, other.end)))
     excess = most = one.bottom - below
     least, i = -math.inf if max(spare_left, spare_right) > SLACK_MW else excess, one.first
+    if most > enough and _differ_at_top(work, one, other):
+        return math.inf
     while i < one.end and j < other.end:
         if most > enough and most - least > _PARALLEL_EUR:
             return math.inf

@@ -13,31 +13,45 @@ from ucbench.solvers.exact.convex.layout import NEVER, NONE, Model, Work, at
 
 
 @inline
-def end_downtimes(work: Work, step: int) -> None:
+def end_downtimes(maximum: Record, step: int) -> None:
     """No downtime that begins at or before this step lasts beyond it."""
+    maximum.top, maximum.running, maximum.has_upper = step, NEVER, False
+
+
+@inline
+def prepare_downtimes(model: Model, work: Work, off: int, count: int) -> None:
+    """A chunk's downtimes begin at `off`, `off + 1` and so on. Value them as if no start followed."""
+    values = section(work.restart, 0, count)
+    fill(values, 0.0)
+    for place in range(count - 1 if model.restricted else NONE, -1, -1):
+        work.may_stay_off &= not _must_be_on(model, off + place)
+        values[ix(place)] = 0.0 if work.may_stay_off else NEVER
     for index in range(len(work.maxima)):
-        maximum = work.maxima[ix(index)]
-        maximum.top, maximum.running, maximum.has_upper = step, NEVER, False
+        work.maxima[ix(index)].valued_from = count
 
 
 @sealed
-def value_downtimes(model: Model, work: Work, off: int, values: Floats) -> None:
-    """The values of the downtimes that begin at `off`, `off + 1` and so on. Each call goes further back."""
-    end = len(values)
-    while end:
-        if model.restricted and _must_be_on(model, off + end - 1):
-            work.may_stay_off = False
-            end_downtimes(work, off + end - 1)
-        first = end - 1 if model.restricted else 0
-        while first and not _must_be_on(model, off + first - 1):
-            first -= 1
-        part = section(values, first, end - first)
-        fill(part, 0.0 if work.may_stay_off else NEVER)
-        for index in range(len(model.types)):
-            kind = model.types[ix(index)]
-            starts = section(work.start_value[ix(index)], kind.length, model.steps)
-            _slide(kind, work.maxima[ix(index)], starts, work.upper[ix(index)], off + first, part)
-        end = first
+def value_downtimes(model: Model, work: Work, off: int, first: int, end: int) -> None:
+    """Raise those at the chunk's places from `first` up to `end` to the best start that they lead to.
+
+    A colder start lies further ahead, where the sweep has been already. Its downtimes are valued as far back
+    as that allows, in fewer and longer loops.
+    """
+    for index in range(len(model.types)):
+        kind, maximum = model.types[ix(index)], work.maxima[ix(index)]
+        if maximum.valued_from <= first:
+            continue
+        starts = section(work.start_value[ix(index)], kind.length, model.steps)
+        lowest = max(0, end - (model.unit_min_up + model.stop_length + kind.shortest + kind.length))
+        while maximum.valued_from > lowest:
+            place = maximum.valued_from - 1 if model.restricted else lowest
+            if model.restricted and _must_be_on(model, off + place):
+                end_downtimes(maximum, off + place)
+            while place > lowest and not _must_be_on(model, off + place - 1):
+                place -= 1
+            values = section(work.restart, place, maximum.valued_from - place)
+            _slide(kind, maximum, starts, work.upper[ix(index)], off + place, values)
+            maximum.valued_from = place
 
 
 @inline
@@ -58,7 +72,7 @@ def _slide(kind: Record, maximum: Record, starts: Floats, upper: Floats, off: in
                 best = upper[ix(i)] = max(best, starts[ix(start + i)])
             running, top, maximum.has_upper = NEVER, start, True
         lowest = max(soonest, top - width + 1)
-        if maximum.has_upper:
+        if maximum.has_upper and upper[ix(start + width - 1 - top)] > running:
             for step in range(start, lowest - 1, -1):
                 running = max(running, starts[ix(step)])
                 best = max(running, upper[ix(step + width - 1 - top)])

@@ -8,12 +8,14 @@ from numpy.typing import NDArray
 
 from ucbench.jit.arrays import Records, allocate
 from ucbench.jit.kernels import plain
+from ucbench.jit.vectors import LANES
 from ucbench.model.problem import Floats, Problem, compact
 from ucbench.model.schedule import State
 from ucbench.model.unit import Unit
 from ucbench.solvers import terms
 from ucbench.solvers.exact.convex import layout
-from ucbench.solvers.exact.convex.layout import CHUNK, TAPS, Model, Series, Work
+from ucbench.solvers.exact.convex.concave import MARGIN
+from ucbench.solvers.exact.convex.layout import BLOCK, CHUNK, TAPS, Model, Series, Work
 
 _ENDLESS = 2**40
 
@@ -29,6 +31,7 @@ class Setup(NamedTuple):
 class _Sizes(NamedTuple):
     """How much work and room the unit's ramps make for."""
 
+    crossing: int  # the steps that the slower ramp needs to cross the band
     pieces: int  # about the most that a function has
     descent: int  # these three as in `Model`
     checkpoint: int
@@ -50,7 +53,7 @@ def set_up(problem: Problem, longest: int, scale: int) -> Setup:
     reach = max(unit.p_max_mw, initial.power_mw, 1.0)
     types, sizes = _start_types(unit), _sizes(unit, len(slopes) + bool(gamma), longest)
     planned, burnt = _trajectories(unit)
-    work, gain = _allocate_work(unit, len(types), bool(gamma), sizes, longest, scale)
+    work, gain = _allocate_work(unit, len(types), len(slopes), bool(gamma), sizes, longest, scale)
     model = Model(
         **by_step,
         step_h=hours,
@@ -75,12 +78,16 @@ def set_up(problem: Problem, longest: int, scale: int) -> Setup:
         longest_start=max(len(start.power_mw) for start in unit.starts),
         unit_min_up=unit.min_up_steps,
         descent=sizes.descent,
-        soonest_restart=len(unit.stop.power_mw) + int((types["shortest"] + types["length"]).min()),
+        block=_block(unit, types),
         types=types,
+        first_lows=np.empty(max(len(types), LANES)),
+        first_highs=np.empty(max(len(types), LANES)),
         transitions=_transitions(unit),
         costs=_costs(problem),
         planned=planned,
         burnt=burnt - (offsets[0] + slopes[0] * planned),
+        is_steady=len(fixed) == len(low) == len(high) == 1
+        and _is_brisk(unit, highest_low, lowest_high, sizes),
         checkpoint=sizes.checkpoint,
         chunk=sizes.chunk,
         step_effort=1 + sizes.pieces // 64,
@@ -105,8 +112,24 @@ def _start_types(unit: Unit) -> Records:
     for row, start in enumerate(unit.starts):
         shortest, longest = max(edges[row], unit.min_down_steps), edges[row + 1] - 1
         if shortest <= longest:
-            rows.append((0, 0, layout.NEVER, row, len(start.power_mw), shortest, longest, 0))
+            rows.append((layout.NEVER, row, len(start.power_mw), shortest, longest, 0))
     return np.array(rows, layout.START_TYPE)
+
+
+def _block(unit: Unit, types: Records) -> int:
+    """No longer than from one run's first step to the next's, so that no start in it depends on another."""
+    between_runs = len(unit.stop.power_mw) + int((types["shortest"] + types["length"]).min())
+    return _power_of_two(min(unit.min_up_steps + between_runs, max(unit.min_up_steps, BLOCK // 2), BLOCK))
+
+
+def _power_of_two(most: int) -> int:
+    return 1 << (most.bit_length() - 1)
+
+
+def _is_brisk(unit: Unit, low: float, high: float, sizes: _Sizes) -> bool:
+    """What `steady` needs of the ramps. It moves pieces one by one, so it is not for many of them."""
+    has_room = min(unit.ramp_up_mw, unit.ramp_down_mw, high - low) > 1000 * terms.SLACK_MW
+    return has_room and min(terms.stop_limit(unit), high) <= low + unit.ramp_down_mw and sizes.crossing <= 32
 
 
 def _transitions(unit: Unit) -> Records:
@@ -151,44 +174,51 @@ def _sizes(unit: Unit, pieces_a_step: int, longest: int) -> _Sizes:
     # Rare enough that copying and comparing functions costs little, and that the copies stay few.
     checkpoint = max(8, crossing // 8, up // 32).bit_length() - 1
     return _Sizes(
+        crossing=crossing,
         pieces=pieces,
         descent=steps_for(_highest_start(unit) - terms.stop_limit(unit), unit.ramp_down_mw),
         checkpoint=checkpoint,
-        chunk=min(max(2**27 // (pieces * (crossing + 1)), 8), CHUNK),
+        chunk=_power_of_two(min(max(2**27 // (pieces * (crossing + 1)), BLOCK), CHUNK)),
         checkpoints=1 << (((up + crossing) >> checkpoint) + 7).bit_length(),
     )
 
 
 def _allocate_work(
-    unit: Unit, types: int, quadratic: bool, sizes: _Sizes, steps: int, scale: int
+    unit: Unit, types: int, lines: int, quadratic: bool, sizes: _Sizes, steps: int, scale: int
 ) -> tuple[Work, Floats]:
     """The work space, and an array for `Model.gain`."""
     up, chunk = min(unit.min_up_steps, steps), min(steps, CHUNK)
     longest_start = max(len(start.power_mw) for start in unit.starts)
     unranked = max(sizes.descent - up, 0)  # candidates that cannot eliminate others yet
-    room, live = scale * (2 * min(sizes.pieces, 4096) + 32), scale * (32 + min(unranked, 512))
-    functions = sizes.checkpoints + live
+    room, slots = scale * (min(sizes.pieces, 4096) + 32) + 2 * MARGIN, scale * (24 + min(unranked, 512))
+    room += BLOCK * lines * (lines > 1)
+    functions, rooms = sizes.checkpoints + slots, 1 + (lines > 1)
+    kind = layout.PIECEWISE_FUNCTION if lines > 1 else layout.LINEAR_FUNCTION
     by_stop = ("stop_value", "restart", "least_margin", "certain_loss", "further_loss")
     arrays = allocate(
         {
             "start_value": (np.float64, (types, steps + longest_start)),
             "start_decision": (np.int32, (types, steps)),
             "gain": (np.float64, (steps + TAPS,)),
-            "staying": (np.float64, (1 << (chunk + up).bit_length(),)),
-            "ahead": (np.float64, (steps + 1,)),
-            "trajectory": (np.float64, (types, chunk)),
-            "best_trajectory": (np.float64, (min(max(steps, longest_start), CHUNK),)),
+            "staying": (np.float64, (1 << (sizes.chunk + up).bit_length(),)),
+            "ahead": (np.float64, (steps + LANES,)),
+            "trajectory": (np.float64, (types, chunk + LANES)),
+            "needed": (np.float64, (BLOCK + LANES,)),
+            "runs": (np.float64, (2 * BLOCK, max(types, LANES))),
             **dict.fromkeys(by_stop, (np.float64, (chunk,))),
             "maxima": (layout.SLIDING_MAXIMUM, (types,)),
             "upper": (np.float64, (types, min(unit.starts[-1].after_steps, steps) + 1)),
-            "pending": (layout.CANDIDATE, (64 + unranked,)),
-            "live": (layout.CANDIDATE, (live,)),
-            "functions": (layout.QUADRATIC_FUNCTION if quadratic else layout.LINEAR_FUNCTION, (functions,)),
-            "pieces": (layout.PIECE, (functions * room,)),
+            "candidates": (layout.CANDIDATE, (slots + 64 + 2 * BLOCK + unranked,)),
+            "sharer": (layout.CANDIDATE, (1,)),
+            "free_slots": (np.int64, (slots,)),
+            "functions": (layout.QUADRATIC_FUNCTION if quadratic else kind, (functions,)),
+            **dict.fromkeys(("lefts", "slopes"), (np.float64, (functions * rooms * room,))),
             "curvatures": (np.float64, (functions * room * quadratic,)),
             "decisions": (layout.DECISION, (steps,)),  # last, as `dpsp` touches few of them
         }
     )
-    arrays["functions"]["room_from"] = np.arange(0, functions * room, room)
-    gain, results = arrays.pop("gain"), {"states": np.empty(0, np.int8), "power": np.empty(0)}
-    return Work(**arrays, **results, room=room, checkpoints=sizes.checkpoints), gain
+    own = arrays["functions"]["room_from"] = np.arange(functions) * (rooms * room)
+    arrays["functions"]["spare_from"] = own + room
+    arrays |= {"states": np.empty(0, np.int8), "power": np.empty(0)}  # until the kernel is given them
+    gain = arrays.pop("gain")
+    return Work(**arrays, room=room, checkpoints=sizes.checkpoints), gain

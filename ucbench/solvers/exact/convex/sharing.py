@@ -1,53 +1,53 @@
-"""Works the live candidates' functions back in time, and lets them share one.
+"""Works the candidates' functions back in time, lets them share one, and offers their runs to the starts.
 
-Two candidates' functions soon differ by a constant alone. So the function of `live[0]`, the *shared* one,
-is copied at checkpoints, and every other is compared with it there. Once the two run parallel, the shared
-function stands for the better of them with an `offset`, and the other is dropped, however long the minimum
-up time. `live[0]` may be eliminated (`last` is NONE) while its function goes on, for the next to share.
+Two candidates' functions soon differ by a constant alone. So one function, the *shared* one, is copied at
+checkpoints, and every other is compared with it there. Once the two run parallel, the shared function stands
+for the better of their candidates with an `offset`, and the other is dropped, however long the minimum up
+time. That candidate is the `sharer`. When it is done, the function goes on, for the next to share.
 """
 
 import math
 
 from ucbench.jit.arrays import Record, ix
 from ucbench.jit.kernels import inline, routine, sealed
-from ucbench.solvers.exact.convex import concave
-from ucbench.solvers.exact.convex.candidates import drop, function_of, remove
-from ucbench.solvers.exact.convex.layout import NEVER, NONE, Model, Work
-from ucbench.solvers.exact.convex.prediction import note_staying
-from ucbench.solvers.exact.convex.queries import copy, greatest_excess
+from ucbench.solvers.exact.convex import concave, steady
+from ucbench.solvers.exact.convex.candidates import free_slot, function_of, serves_from
+from ucbench.solvers.exact.convex.layout import BLOCK, NEVER, NONE, Model, Work, is_linear
+from ucbench.solvers.exact.convex.prediction import first_needing, note_staying
+from ucbench.solvers.exact.convex.queries import copy, greatest_excess, maximum
+from ucbench.solvers.exact.convex.starts import offer_runs, value_runs
 
 
 @sealed
-def work_back(
-    model: Model, work: Work, function: Record, step: int, peaks_to: int, staying_to: int, offset: float
-) -> bool:
-    """Take a function back to `step`. False if no run leads into it from there.
-
-    Its peaks are kept in the steps up to `peaks_to`, and what staying on is worth in those to `staying_to`.
-    """
+def work_back(model: Model, work: Work, function: Record, step: int) -> bool:
+    """Take a function back to `step`, noting what is wanted of it. False if no run leads into it."""
     while function.time > step:
-        if not concave.step_back(model, work, function):
+        if not concave.make_room(model, work, function):
             return False
-        if function.time <= peaks_to:
-            work.power[ix(function.time)] = function.peak - function.shift
-        if function.time <= staying_to:
-            note_staying(model, work, function, offset)
+        end = max(step, (function.time - 1) & -BLOCK)
+        if is_linear(function) and steady.applies(model):
+            if function.first < function.end:
+                steady.work_back(model, work, function, end)
+                continue
+            end = function.time - 1
+        for time in range(function.time - 1, end - 1, -1):
+            if not concave.step_back(model, work, function):
+                return False
+            if time <= function.peaks_to:
+                work.power[ix(time)] = function.peak - function.shift
+            if time <= work.staying_to:
+                note_staying(model, work, function)
+            if time <= work.valued_to:
+                value_runs(model, work, function)
     return True
 
 
 @inline
-def _to_checkpoint(model: Model, work: Work, candidate: Record, step: int, peaks_to: int) -> bool:
-    """Work a candidate back to the next checkpoint, or to the sweep's step if that comes first."""
-    function = function_of(work, candidate)
+def _to_checkpoint(model: Model, work: Work, function: Record, step: int) -> bool:
+    """Work a function back to the next checkpoint, or to `step` if that comes first."""
     target = max(step, (function.time - 1) >> model.checkpoint << model.checkpoint)
     work.function_steps += function.time - target
-    staying_to = step + model.min_up if work.predict else NONE  # later stops have been offered already
-    return work_back(model, work, function, target, peaks_to, staying_to, candidate.offset)
-
-
-@inline
-def _is_checkpoint(model: Model, step: int) -> bool:
-    return step & ((1 << model.checkpoint) - 1) == 0
+    return work_back(model, work, function, target)
 
 
 @inline
@@ -56,126 +56,157 @@ def _copy_at(model: Model, work: Work, step: int) -> Record:
 
 
 @inline
+def _is_checkpoint(model: Model, step: int) -> bool:
+    return step & ((1 << model.checkpoint) - 1) == 0
+
+
+@routine
 def _tighten_bound(work: Work, candidate: Record) -> None:
     function = function_of(work, candidate)
-    candidate.bound = function.level + function.top + candidate.offset - work.ahead[ix(function.time)]
+    candidate.bound = maximum(work, function) + function.offset - work.ahead[ix(function.time)]
 
 
 @inline
-def advance(model: Model, work: Work, step: int) -> None:
-    """Work the live candidates back to this step."""
-    shared = work.live[0]
-    if work.live_count == 1 and shared.last == NONE:
-        # Without a candidate, the function is of use only if it is nearer than a pending one.
-        work.live_count = int(work.pending_count and function_of(work, shared).time <= work.pending[0].last)
-    while work.live_count and not _advance_shared(model, work, step):
-        remove(work, 0)
-        if work.live_count:
-            _become_shared(work)
-    if work.live_count > 1:
-        _advance_others(model, work, step)
+def _serves_to(model: Model, work: Work, candidate: Record) -> int:
+    """The last of the block's steps whose starts a candidate may serve."""
+    last: int = candidate.last
+    return min(work.valued_to, last if last == model.steps - 1 else last + 1 - model.min_up)
+
+
+@routine
+def work_out(model: Model, work: Work, takes_all: bool) -> None:
+    """Take the functions back to `valued_from`, and value the starts from there to `valued_to`.
+
+    Unless it `takes_all`, a pending candidate stays so if its bound shows that no start needs it.
+    """
+    sharer, previous = work.sharer[0], NONE
+    if work.sharer_serves:
+        _advance_shared(model, work, serves_from(model, work, sharer, previous + 1))
+    for index in range(work.count):
+        candidate = work.candidates[ix(index)]
+        first, last = serves_from(model, work, candidate, index + 1), _serves_to(model, work, candidate)
+        if candidate.is_done and first > last:
+            continue
+        if candidate.slot == NONE:
+            if not (takes_all or first_needing(work, candidate.bound, first, last) <= last):
+                continue
+            if not work.free:
+                work.overflow = True
+                return
+            _begin(work, candidate)
+        if _is_worth_sharing(model, work, candidate):
+            _advance_own(model, work, candidate, first, last)
+        else:
+            _become_sharer(work, candidate)
+            _advance_shared(model, work, first)
+        if not candidate.is_done:
+            _drop_dominated(work, sharer if previous == NONE else work.candidates[ix(previous)], candidate)
+            previous = previous if candidate.is_done else index
 
 
 @inline
-def _become_shared(work: Work) -> None:
-    """From here on the copies and the peaks are those of `live[0]`. Peaks that starts rely on are kept."""
-    shared = work.live[0]
-    work.checkpoints_from = function_of(work, shared).time - 1
-    work.peaks_to = min(work.checkpoints_from, work.peaks_from - 1)
-    work.decisions[ix(shared.decision)].joined = work.peaks_to
+def _begin(work: Work, candidate: Record) -> None:
+    work.free -= 1
+    candidate.slot, candidate.decision = work.free_slots[ix(work.free)], work.decided
+    decision, function = work.decisions[ix(work.decided)], function_of(work, candidate)
+    decision.restart, decision.last, decision.joined = candidate.restart, candidate.last, NONE
+    work.decided += 1
+    concave.begin(work, function, candidate.last, candidate.value)
+    function.peaks_to, function.runs = NONE, BLOCK
 
 
 @inline
-def _advance_shared(model: Model, work: Work, step: int) -> bool:
-    shared = work.live[0]
-    function = function_of(work, shared)
-    while function.time > step:
-        reached = _to_checkpoint(model, work, shared, step, work.peaks_to)
-        if function.time <= work.peaks_to:
-            work.peaks_from = function.time
-        if not reached:
+def _is_worth_sharing(model: Model, work: Work, candidate: Record) -> bool:
+    """Whether there is a shared function at `valued_from`. One that lags behind the candidate is given up."""
+    sharer = work.sharer[0]
+    if sharer.slot != NONE and function_of(work, sharer).time > work.valued_from:
+        if function_of(work, sharer).time >= function_of(work, candidate).time:
             return False
-        if _is_checkpoint(model, function.time):
-            copy(work, function, _copy_at(model, work, function.time))
-    if shared.last != NONE:
-        _tighten_bound(work, shared)
-    return True
+        _advance_shared(model, work, work.valued_to + 1)
+    return bool(sharer.slot != NONE)
 
 
-@routine
-def _advance_others(model: Model, work: Work, step: int) -> None:
-    for index in range(work.live_count - 1, 0, -1):
-        if not _advance_own(model, work, work.live[ix(index)], step):
-            remove(work, index)
-    if step < work.compared_at - 3:
-        work.compared_at = step
-        _drop_dominated(work)
-
-
-@routine
-def _advance_own(model: Model, work: Work, candidate: Record, step: int) -> bool:
-    """Work a candidate back to this step, where the shared function is. False if it ends on the way."""
+@inline
+def _become_sharer(work: Work, candidate: Record) -> None:
+    """From here on the copies and the peaks are those of its function. Peaks that starts rely on are kept."""
     function = function_of(work, candidate)
-    while function.time > step:
-        if not _to_checkpoint(model, work, candidate, step, NONE):
-            return False
-        if _is_checkpoint(model, function.time) and function.time <= work.checkpoints_from:
-            kept = _copy_at(model, work, function.time)
-            if kept.time == function.time and _shares(work, candidate, kept):
-                return False
-    _tighten_bound(work, candidate)
-    return True
+    free_slot(work, work.sharer[0])
+    work.sharer[0] = candidate
+    candidate.slot, candidate.is_done, work.checkpoints_from = NONE, True, function.time - 1
+    function.peaks_to, function.runs = min(function.time, work.peaks_from) - 1, 0
+    work.decisions[ix(candidate.decision)].joined = function.peaks_to
+
+
+@routine
+def _advance_shared(model: Model, work: Work, first: int) -> None:
+    """Work the shared function back, and offer the sharer's runs to the starts from the step `first` on."""
+    sharer, reached = work.sharer[0], True
+    function = function_of(work, sharer)
+    while reached and function.time > work.valued_from:
+        reached = _to_checkpoint(model, work, function, work.valued_from)
+        if reached and _is_checkpoint(model, function.time):
+            copy(work, function, _copy_at(model, work, function.time))
+    if function.time <= function.peaks_to:
+        work.peaks_from = function.time
+    offer_runs(
+        model, work, function, sharer.decision, max(first, function.time), _serves_to(model, work, sharer)
+    )
+    if not reached:
+        sharer.is_done = True
+        free_slot(work, sharer)
+    elif not sharer.is_done:
+        _tighten_bound(work, sharer)
 
 
 @inline
-def _shares(work: Work, candidate: Record, kept: Record) -> bool:
-    """Whether the shared function, which was `kept` at the candidate's step, can stand for it from now on."""
-    shared, function = work.live[0], function_of(work, candidate)
-    levels = function.level - kept.level
-    enough = NEVER if shared.last == NONE else shared.offset - levels
+def _advance_own(model: Model, work: Work, candidate: Record, first: int, last: int) -> None:
+    """Work a candidate back to the step `first`, unless the shared function can stand for it sooner."""
+    function, sharer = function_of(work, candidate), work.sharer[0]
+    shared, offset, is_open = function_of(work, sharer), math.inf, True
+    while is_open and function.time > first:
+        is_open = _to_checkpoint(model, work, function, first)
+        if is_open and _is_checkpoint(model, function.time) and function.time <= work.checkpoints_from:
+            offset = _offset_from_shared(model, work, function)
+            is_open = offset == math.inf
+    offer_runs(model, work, function, candidate.decision, max(first, function.time), last)
+    if NEVER < offset < math.inf:
+        slot = sharer.slot
+        work.sharer[0] = candidate
+        sharer.slot, shared.offset = slot, offset
+        work.decisions[ix(sharer.decision)].joined = min(function.time, shared.peaks_to)
+        offer_runs(model, work, shared, sharer.decision, first, min(last, function.time - 1))
+        _tighten_bound(work, sharer)
+    if not is_open:
+        candidate.is_done = True
+        free_slot(work, candidate)
+    elif not candidate.is_done:
+        _tighten_bound(work, candidate)
+
+
+@inline
+def _offset_from_shared(model: Model, work: Work, function: Record) -> float:
+    """The offset if the function is parallel and better, NEVER if it is nowhere better, and else inf."""
+    sharer, kept = work.sharer[0], _copy_at(model, work, function.time)
+    if kept.time != function.time:
+        return math.inf
+    levels: float = function.level - kept.level
+    enough = NEVER if sharer.is_done else function_of(work, sharer).offset - levels
     most = greatest_excess(work, function, kept, enough)
-    if most <= enough or most == math.inf:
-        return bool(most <= enough)
-    shared.last, shared.score, shared.offset = candidate.last, candidate.score, levels + most
-    shared.decision = candidate.decision
-    work.decisions[ix(shared.decision)].joined = min(function.time, work.peaks_to)
-    _tighten_bound(work, shared)
-    return True
+    return NEVER if most <= enough else levels + most
 
 
 @inline
 def _is_dominated(work: Work, candidate: Record, rival: Record) -> bool:
     one, other = function_of(work, candidate), function_of(work, rival)
-    enough = (other.level + rival.offset) - (one.level + candidate.offset)
-    return bool(one.top - other.top <= enough and greatest_excess(work, one, other, enough) <= enough)
+    enough = (other.level + other.offset) - (one.level + one.offset)
+    return bool(candidate.bound <= rival.bound and greatest_excess(work, one, other, enough) <= enough)
 
 
 @inline
-def _drop_dominated(work: Work) -> None:
-    """Compares neighbours, which keeps the live candidates few where slow ramps keep them from sharing."""
-    for index in range(work.live_count - 1, int(work.live[0].last == NONE), -1):
-        if _is_dominated(work, work.live[ix(index)], work.live[ix(index - 1)]):
-            drop(work, index)
-        elif _is_dominated(work, work.live[ix(index - 1)], work.live[ix(index)]):
-            drop(work, index - 1)
-
-
-@routine
-def work_out_pending(model: Model, work: Work, step: int) -> None:
-    """Give each pending candidate its function at this step, where the live ones must be."""
-    for index in range(work.pending_count):
-        if work.live_count == len(work.live):
-            work.overflow = True
-            break
-        chosen, candidate = work.pending[ix(index)], work.live[ix(work.live_count)]
-        candidate.last, candidate.score, candidate.offset = chosen.last, chosen.score, 0.0
-        candidate.decision, decision = work.decided, work.decisions[ix(work.decided)]
-        decision.restart, decision.last, decision.joined = chosen.restart, chosen.last, NONE
-        work.decided += 1
-        concave.begin(model, work, function_of(work, candidate), chosen.last, chosen.offset)
-        if work.live_count:
-            work.live_count += _advance_own(model, work, candidate, step)
-        else:
-            _become_shared(work)
-            work.live_count = int(_advance_shared(model, work, step))
-    work.pending_count = 0
+def _drop_dominated(work: Work, later: Record, earlier: Record) -> None:
+    """Comparing neighbours keeps the candidates few where slow ramps keep them from sharing a function."""
+    if not later.is_done:
+        if _is_dominated(work, earlier, later):
+            earlier.is_done = True
+        elif _is_dominated(work, later, earlier):
+            later.is_done = True

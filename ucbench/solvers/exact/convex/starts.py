@@ -1,29 +1,26 @@
-"""The value of the starts whose first `on` step is the sweep's step."""
+"""The value of a start, by its first `on` step: its trajectory, and the best run that may follow."""
 
 import math
 
 from ucbench.jit.arrays import Record, fill, ix
-from ucbench.jit.kernels import bulk, inline, routine
+from ucbench.jit.kernels import bulk, inline, routine, sealed
+from ucbench.jit.vectors import LANES, higher, load, lower, store
 from ucbench.jit.views import section
-from ucbench.solvers.exact.convex import sharing
-from ucbench.solvers.exact.convex.candidates import function_of
-from ucbench.solvers.exact.convex.layout import NEVER, NONE, Model, Work, at
-from ucbench.solvers.exact.convex.queries import best_within
+from ucbench.solvers.exact.convex.concave import left_of
+from ucbench.solvers.exact.convex.layout import BLOCK, NEVER, Model, Work, at
+from ucbench.solvers.exact.convex.queries import best_within, values_at
 from ucbench.solvers.exact.convex.trajectories import value_transitions
+from ucbench.solvers.terms import SLACK_MW
 
 
 @bulk
 def prepare_starts(model: Model, work: Work, first: int, count: int) -> None:
     """Value the trajectories that lead into a chunk of steps. Past the horizon they are the whole start."""
-    best = section(work.best_trajectory, 0, count)
-    fill(best, NEVER)
     for index in range(len(model.types)):
         kind, found = model.types[ix(index)], section(work.start_value[ix(index)], first, count)
         values = section(work.trajectory[ix(index)], 0, count) if first < model.steps else found
         fill(found, NEVER)
         value_transitions(model, kind.row, first - kind.length, values)
-        for i in range(count):
-            best[ix(i)] = max(best[ix(i)], values[ix(i)])
 
 
 @inline
@@ -32,61 +29,66 @@ def first_power_limits(model: Model, row: int, ceiling: float) -> tuple[float, f
     start = model.transitions[ix(row)]
     delivered = min(start.last_power, ceiling)
     high = max(model.p_min, delivered + model.ramp_up) if math.isnan(start.limit) else start.limit
-    return delivered - model.ramp_down, high
+    low = delivered - model.ramp_down
+    return low, high if low <= high + SLACK_MW else NEVER
 
 
 @routine
 def limit_first_step(model: Model, step: int) -> None:
     """Set what each type of start allows if this is its first `on` step."""
-    for index in range(len(model.types)):
-        kind = model.types[ix(index)]
-        kind.low, kind.high = first_power_limits(model, kind.row, at(model.high, max(step - 1, 0)))
+    ceiling = at(model.high, max(step - 1, 0))
+    model.highest_first_low, model.lowest_first_high, model.highest_first_high = NEVER, -NEVER, NEVER
+    for index in range(len(model.first_lows)):
+        low, high = first_power_limits(model, model.types[ix(min(index, len(model.types) - 1))].row, ceiling)
+        model.first_lows[ix(index)], model.first_highs[ix(index)] = low, high
+        model.highest_first_low = max(model.highest_first_low, low)
+        model.lowest_first_high = min(model.lowest_first_high, high)
+        model.highest_first_high = max(model.highest_first_high, high)
 
 
 @inline
-def value_starts(model: Model, work: Work, step: int, place: int) -> None:
-    """Try every candidate that is left. `place` is the step's place in the chunk.
-
-    The prediction, which comes first, is the shared function's candidate or else the best pending one.
-    """
-    work.steps_valued += 1
+def value_runs(model: Model, work: Work, function: Record) -> None:
+    """For each type of start, what a run along this function is worth if it begins at the function's step."""
     if model.clips_starts:
-        limit_first_step(model, step)
-    sharing.advance(model, work, step)
-    missed, shared = False, work.live[0]
-    if work.pending_count:
-        predicted = shared.last if work.live_count and shared.last != NONE else work.pending[0].last
-        sharing.work_out_pending(model, work, step)
-        missed = shared.last != predicted
-    if work.live_count and shared.last != NONE:
-        _take(model, work, shared, step, place)
-    for index in range(1, work.live_count):
-        missed |= _try(model, work, work.live[ix(index)], step, place)
-    work.misses += missed
+        limit_first_step(model, function.time)
+    runs, shift, peak = (
+        work.runs[ix(function.runs + (function.time & (BLOCK - 1)))],
+        function.shift,
+        function.peak,
+    )
+    lowest, highest = model.lowest_first_high + shift, max(peak, model.highest_first_low + shift)
+    if (
+        len(runs) == LANES
+        and left_of(work, function.first) <= lowest
+        and highest <= left_of(work, function.end)
+    ):
+        y = lower(higher(load(model.first_lows, 0) + shift, peak), load(model.first_highs, 0) + shift)
+        store(runs, 0, values_at(work, function, y, min(highest, model.highest_first_high + shift)))
+    else:  # some start cannot lead into this function
+        for index in range(len(model.types)):
+            runs[ix(index)] = best_within(
+                work, function, model.first_lows[ix(index)], model.first_highs[ix(index)]
+            )
 
 
-@inline
-def _take(model: Model, work: Work, candidate: Record, step: int, place: int) -> None:
-    """Follow each type of start with the run of the step's first candidate."""
-    function = function_of(work, candidate)
-    for index in range(len(model.types)):
-        kind, rest = model.types[ix(index)], candidate.offset + work.trajectory[ix(index), ix(place)]
-        work.start_value[ix(index), ix(step)] = best_within(work, function, kind.low, kind.high) + rest
-        work.start_decision[ix(index), ix(step)] = candidate.decision
-
-
-@inline
-def _try(model: Model, work: Work, candidate: Record, step: int, place: int) -> bool:
-    """As `_take`, for a further candidate. True if it beats what was known."""
-    function, better = function_of(work, candidate), False
-    for index in range(len(model.types)):
-        kind, rest = model.types[ix(index)], candidate.offset + work.trajectory[ix(index), ix(place)]
-        known = max(work.waiting, work.start_value[ix(index), ix(step)])
-        if function.level + function.top + rest <= known:
+@sealed
+def offer_runs(model: Model, work: Work, function: Record, decision: int, first: int, last: int) -> None:
+    """Let the starts into the steps `first` to `last` take a function's runs, where those are better."""
+    count, place, missed = last + 1 - first, first & (BLOCK - 1), 0
+    runs, row = work.runs, function.runs + place
+    for index in range(len(model.types) if count > 0 else 0):
+        trajectory = section(work.trajectory[ix(index)], first - work.swept_to, count)
+        values = section(work.start_value[ix(index)], first, count)
+        decisions = section(work.start_decision[ix(index)], first, count)
+        if not work.has_offers:
+            for i in range(count):
+                values[ix(i)] = runs[ix(row + i), ix(index)] + (function.offset + trajectory[ix(i)])
+                decisions[ix(i)] = decision
             continue
-        value = best_within(work, function, kind.low, kind.high) + rest
-        if value > known:
-            work.start_value[ix(index), ix(step)] = value
-            work.start_decision[ix(index), ix(step)] = candidate.decision
-            better = True
-    return better
+        for i in range(count):
+            value, known = runs[ix(row + i), ix(index)] + (function.offset + trajectory[ix(i)]), values[ix(i)]
+            if value > known:
+                values[ix(i)], decisions[ix(i)] = value, decision
+                if known > NEVER and value > work.waiting:
+                    missed |= 1 << i
+    work.missed, work.has_offers = work.missed | missed << place, True

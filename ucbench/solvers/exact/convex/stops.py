@@ -1,12 +1,12 @@
 """The value of a stop, and whether it becomes a candidate."""
 
-import math
-
 from ucbench.jit.arrays import fill, ix
-from ucbench.jit.kernels import bulk, inline
+from ucbench.jit.kernels import bulk, sealed
 from ucbench.jit.views import section, span
-from ucbench.solvers.exact.convex import candidates, prediction
+from ucbench.solvers.exact.convex import prediction
+from ucbench.solvers.exact.convex.candidates import set_pending
 from ucbench.solvers.exact.convex.layout import NEVER, Model, Work, in_ring
+from ucbench.solvers.exact.convex.restarts import prepare_downtimes
 from ucbench.solvers.exact.convex.trajectories import value_transitions
 from ucbench.solvers.terms import SLACK_MW
 
@@ -20,33 +20,33 @@ def prepare_stops(model: Model, work: Work, last: int, count: int) -> None:
         for i in range(count):
             if low[ix(i)] > model.stop_limit + SLACK_MW:
                 values[ix(i)] = NEVER
+    prepare_downtimes(model, work, last + 1 + model.stop_length, count)
     if work.predict:
         prediction.find_least_margins(model, work, last, count)
         prediction.find_losses(model, work, last, count)
     else:
         fill(section(work.least_margin, 0, count), NEVER)
+        fill(section(work.certain_loss, 0, count), 0.0)
+        fill(section(work.further_loss, 0, count), 0.0)
 
 
-@inline
-def offer_stop(model: Model, work: Work, last: int, place: int) -> None:
-    """Make the stop after `last` a candidate, unless it cannot win. `place` is its place in the chunk."""
-    restart, least = work.restart[ix(place)], work.least_margin[ix(place)]
-    value = work.stop_value[ix(place)] + restart if last < work.barred else NEVER
-    work.stops_offered += value > NEVER
-    # Staying on either follows a candidate that has been worked out, or is the same choice one step later.
-    following = work.staying[in_ring(work.staying, last + 1)]
-    staying = max(least + work.stop_or_stay, following) if least > NEVER else NEVER
-    work.stop_or_stay = max(staying, value)
-    delay = model.descent - model.min_up
-    if value > staying:
-        score = bound = math.inf
-        if work.predict:
-            bound = value - work.ahead[ix(last + 1)] - work.certain_loss[ix(place)]
-            score = bound - work.further_loss[ix(place)]
-            if delay <= 0 and prediction.may_eliminate(model, work, last):
-                candidates.eliminate(work, last, score)
-        candidates.add(work, last, value, restart, score, bound)
-    # The highest start cannot get down to this stop's limit in time, but to that of one `delay` steps later.
-    if delay > 0 and work.predict and last + delay < model.steps - 1:
-        if prediction.may_eliminate(model, work, last + delay):
-            candidates.eliminate_by(work, last + delay)
+@sealed
+def offer_stops(model: Model, work: Work, begin: int, end: int) -> None:
+    """Make the stop a minimum up time after each step a candidate, unless staying on is as good."""
+    onward, offered, count = work.stop_or_stay, 0, work.count
+    for step in range(end - 1, begin - 1, -1):
+        last, place = step + model.min_up - 1, ix(step - work.swept_to)
+        restart, least = work.restart[place], work.least_margin[place]
+        value = work.stop_value[place] + restart if last < work.barred else NEVER
+        offered += value > NEVER
+        # Staying on either follows a candidate that has been worked out, or is the same choice a step later.
+        following = work.staying[in_ring(work.staying, last + 1)]
+        staying = max(least + onward, following) if least > NEVER else NEVER
+        onward = max(staying, value)
+        if value > staying:
+            bound = value - work.ahead[ix(last + 1)] - work.certain_loss[place]
+            set_pending(
+                work.candidates[ix(count)], last, value, restart, bound - work.further_loss[place], bound
+            )
+            count += 1
+    work.stop_or_stay, work.stops_offered, work.count = onward, work.stops_offered + offered, count

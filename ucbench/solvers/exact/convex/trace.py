@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ucbench.jit.arrays import ix
-from ucbench.jit.kernels import inline, routine, sealed
+from ucbench.jit.arrays import fill, ix
+from ucbench.jit.kernels import bulk, inline, routine, sealed
+from ucbench.jit.views import section
 from ucbench.solvers.exact.convex import concave
 from ucbench.solvers.exact.convex.layout import NONE, OFF, ON, STARTING, STOPPING, Model, Work, at
 from ucbench.solvers.exact.convex.restarts import find_start
@@ -23,8 +24,9 @@ def trace_run(
     """
     function, decision = work.functions[0], work.decisions[ix(chosen)]
     last = int(np.int64(decision.last))
-    concave.begin(model, work, function, last, 0.0)
-    work_back(model, work, function, max(first, decision.joined + 1), last, NONE, 0.0)
+    concave.begin(work, function, last, 0.0)
+    function.peaks_to = last
+    work_back(model, work, function, max(first, decision.joined + 1))
     for step in range(first, last + 1):
         power = min(max(work.power[ix(step)], low), high)
         low, high = power - model.ramp_down, power + model.ramp_up
@@ -51,14 +53,19 @@ def trace_trajectory(model: Model, work: Work, row: int, done: int, first: int) 
         work.states[ix(step)], work.power[ix(step)] = state, min(planned, at(model.high, step))
 
 
+@bulk
+def _stay_off(work: Work, first: int, end: int) -> None:
+    fill(section(work.states, first, end - first), OFF)
+    fill(section(work.power, first, end - first), 0.0)
+
+
 @inline
 def trace(model: Model, work: Work, off: int, value: float, kept: int) -> None:
     """Fill in the steps up to `kept`, from a downtime that begins at `off` and is worth `value`."""
     while off < kept:
         index, first = find_start(model, work, off, value)
         first = kept if index == NONE else min(first, kept)
-        for step in range(max(off, 0), first):
-            work.states[ix(step)], work.power[ix(step)] = OFF, 0.0
+        _stay_off(work, max(off, 0), first)
         if first == kept:
             return
         kind = model.types[ix(index)]
