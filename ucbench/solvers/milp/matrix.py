@@ -120,9 +120,9 @@ class Matrix:
     def fractional(self, values: Floats) -> Flags:
         return self.integer & (np.abs(values - values.round()) > _INTEGRAL)
 
-    def allows(self, values: Floats, tolerance: float = _FEASIBLE) -> bool:
-        within = ((self.lower - tolerance <= values) & (values <= self.upper + tolerance)).all()
-        return bool(within) and self.rows.kept_by(values, tolerance)
+    def allows(self, values: Floats) -> bool:
+        within = ((self.lower - _FEASIBLE <= values) & (values <= self.upper + _FEASIBLE)).all()
+        return bool(within) and self.rows.kept_by(values)
 
     def solved_by(self, values: Floats) -> bool:
         """A solver that was stopped may hand back any point at all, so each is checked."""

@@ -143,7 +143,8 @@ class Sweep:
         if self.solved_steps < window.first:
             return 0.0
         held = window.held_at(self.values)
-        found = priced if held.allows(priced, _SAME) else self._relax(held).values
+        continued = np.clip(priced, held.lower, held.upper)
+        found = continued if held.rows.kept_by(continued, _SAME) else self._relax(held).values
         loss = math.inf if found is None else held.cost_of(found - priced)
         # Where a long row binds, its price is too low, which no longer window would mend.
         if join_from is not None and loss > join_from + _SAME and window.long.kept_by(priced):
