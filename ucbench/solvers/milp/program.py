@@ -1,8 +1,8 @@
 """A model under construction. Its equations are written in PuLP, and kept as arrays.
 
-PuLP's objects for a year take longer to make than the year takes to solve, and ten times the memory. But an
-equation reads the same in every step for as long as the limits stay the same. So it is written only near the
-horizon's ends and near a change, and else repeated.
+PuLP's objects for a year take as long to make as the year takes to solve, and several times the memory. But
+an equation reads the same in every step for as long as the limits stay the same. So it is written only near
+the horizon's ends and near a change, and else repeated.
 """
 
 from collections.abc import Callable, Iterable, Sequence

@@ -17,7 +17,7 @@ import numpy as np
 import pulp
 
 from ucbench.model.problem import Floats
-from ucbench.solvers.milp.backends.mps import basis_text, mps_text
+from ucbench.solvers.milp.backends.mps import basis_text, mps_parts
 from ucbench.solvers.milp.deadline import Deadline
 from ucbench.solvers.milp.matrix import BackendError, Matrix, Outcome
 
@@ -67,10 +67,14 @@ class _Run:
 
 
 def _run(matrix: Matrix, deadline: Deadline, commands: str) -> _Run | None:
-    """None where CBC overran its own limit and was killed."""
+    """None where the time ran out before CBC began, or it overran its own limit and was killed."""
     with tempfile.TemporaryDirectory(prefix="ucbench-cbc-") as name:
         folder = Path(name)
-        (folder / "model.mps").write_text(mps_text(matrix), encoding="ascii")
+        with (folder / "model.mps").open("w", encoding="ascii") as file:
+            for part in mps_parts(matrix):
+                if not deadline.left():
+                    return None
+                file.write(part)
         (folder / "first.bas").write_text(basis_text(matrix), encoding="ascii")
         # It looks at the clock only now and then, and needs time to write its answer.
         own_limit = Deadline(0.85 * min(deadline.left(), 1e7))

@@ -1,5 +1,6 @@
 """A matrix in the free MPS format. PuLP's writer would need each window as objects first."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -9,32 +10,29 @@ from ucbench.model.problem import Floats
 from ucbench.solvers.milp.matrix import Matrix
 
 Words = NDArray[np.object_]
+_LINES_AT_ONCE = 200_000
 
 
-def mps_text(matrix: Matrix) -> str:
+def mps_parts(matrix: Matrix) -> Iterator[str]:
+    """In parts, so that a large model needs little memory and its writing can be stopped."""
     rows, count = matrix.rows, len(matrix.cost)
     row_names = np.array([*(f" r{row}" for row in range(len(rows))), " cost"], object)
     column_names = np.array([f" x{column}" for column in range(count)], object)
+    yield "NAME unit FREE\nROWS\n N cost\n"
+    yield _lines(np.where(rows.equal, " E", " L"), row_names[:-1], "\n")
+    yield "COLUMNS\n"
     # A column's non-zeros must stand together, and its cost among them declares it.
     row = np.concatenate((np.full(count, len(rows), np.int32), rows.row))
     column = np.concatenate((np.arange(count, dtype=np.int32), rows.column))
-    order = np.argsort(column, kind="stable")
-    entries = _numbers(np.append(matrix.cost, rows.entry)[order])
+    entry, order = np.append(matrix.cost, rows.entry), np.argsort(column, kind="stable")
+    for part in np.array_split(order, len(order) // _LINES_AT_ONCE + 1):
+        yield _lines(column_names[column[part]], row_names[row[part]], _numbers(entry[part]))
     given, raised = np.flatnonzero(rows.rhs), np.flatnonzero(matrix.lower)
-    return "".join(
-        [
-            "NAME unit FREE\nROWS\n N cost\n",
-            _lines(np.where(rows.equal, " E", " L"), row_names[:-1], "\n"),
-            "COLUMNS\n",
-            _lines(column_names[column[order]], row_names[row[order]], entries),
-            "RHS\n",
-            _lines(" rhs", row_names[given], _numbers(rows.rhs[given])),
-            "BOUNDS\n",
-            _lines(np.where(matrix.integer, " UI b", " UP b"), column_names, _numbers(matrix.upper)),
-            _lines(" LO b", column_names[raised], _numbers(matrix.lower[raised])),
-            "ENDATA\n",
-        ]
+    yield "RHS\n" + _lines(" rhs", row_names[given], _numbers(rows.rhs[given]))
+    yield "BOUNDS\n" + _lines(
+        np.where(matrix.integer, " UI b", " UP b"), column_names, _numbers(matrix.upper)
     )
+    yield _lines(" LO b", column_names[raised], _numbers(matrix.lower[raised])) + "ENDATA\n"
 
 
 def basis_text(matrix: Matrix) -> str:
