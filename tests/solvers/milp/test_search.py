@@ -51,6 +51,20 @@ def test_a_convex_hull_alone_proves_no_optimum(solver):
     assert (exact.status, exact.revenue_eur) == ("optimal", pytest.approx(4000))
 
 
+@pytest.mark.parametrize(
+    ("middle_heat", "fuel_price", "cap", "revenue"),
+    [
+        (350, 0, Cap(sum="fuel_mwh", limit=350), 50 * 150),  # free fuel, where the hull would allow 175 MW
+        (250, -10, Cap(sum="energy_mwh", limit=150), 50 * 150 + 10 * 250),  # paid to burn, on a convex curve
+    ],
+)
+def test_segments_fill_in_order_wherever_the_other_order_would_pay(middle_heat, fuel_price, cap, revenue):
+    unit = make_unit(curve=PiecewiseCurve(((100, 200), (150, middle_heat), (200, 400))))
+    problem = replace(make_problem([50], unit, fuel_eur_per_mwh=fuel_price), caps=[cap])
+    solution = ucbench.solve(problem, "milp-highs", gap=0)
+    assert (solution.status, solution.revenue_eur) == ("optimal", pytest.approx(revenue))
+
+
 @pytest.mark.parametrize("gap", [0, 0.5])
 def test_a_cap_on_fuel_holds_for_the_true_curve_and_not_just_its_tangents(gap):
     problem = make_problem([90], make_unit(curve=PolynomialCurve(0, 1, 0.01)))
