@@ -18,7 +18,7 @@ import ucbench
 from tests.helpers import ROOT, make_problem, make_unit
 from tests.solvers import soak
 from tests.solvers.milp.models import SIMPLE, loose_problems, matrix_of, optimum, relaxed_revenue
-from ucbench.solvers.milp.backends import highs, installed
+from ucbench.solvers.milp.backends import highs, installed, mps
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="the stand-in is a script")
 needs_gurobi = pytest.mark.skipif(not find_spec("gurobipy"), reason="needs the extra `backends`")
@@ -65,6 +65,15 @@ def test_a_highs_that_overruns_its_limit_is_left_with_its_best_answer_kept(monke
     released.set()
     assert outcome.stopped
     assert -matrix.cost_of(outcome.values) == pytest.approx(optimum(SIMPLE))
+
+
+def test_a_model_written_in_parts_is_the_same(monkeypatch):
+    matrix = matrix_of(SIMPLE)
+    whole = list(mps.mps_parts(matrix))
+    monkeypatch.setattr(mps, "_LINES_AT_ONCE", 7)
+    parts = list(mps.mps_parts(matrix))
+    assert len(parts) > len(whole)
+    assert "".join(parts) == "".join(whole)
 
 
 def test_cbc_works_in_any_temporary_folder_and_leaves_it_empty(temporary_folder):

@@ -171,6 +171,7 @@ class Program:
         starts[order] = np.cumsum(lengths[order]) - lengths[order]
         columns, entries = np.empty(lengths.sum(), np.int32), np.empty(lengths.sum())
         for equation, own in zip(self._equations, np.split(starts, np.cumsum(counts)[:-1]), strict=True):
+            self.deadline.check()
             _fill(equation, own, columns, entries)
         row = np.repeat(np.arange(len(order), dtype=np.int32), lengths[order])
         defining = np.repeat([equation.defining for equation in self._equations], counts)[order]

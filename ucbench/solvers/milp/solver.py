@@ -47,12 +47,12 @@ def solve_model(
     program, data = Program(problem.steps, deadline), StepData(problem)
     try:
         model = formulate(program, data)
+        matrix = None if program.contradictory else program.matrix()
     except OutOfTime:
         return replace(_unsolved(data), phases_s={"build": time.perf_counter() - begun, "solve": 0.0})
-    if program.contradictory:
+    if matrix is None:
         answer = Answer(Status.INFEASIBLE, phases_s={"build": time.perf_counter() - begun, "solve": 0.0})
         return _explained(answer, problem)
-    matrix = program.matrix()
     building = time.perf_counter() - begun
 
     search = search_type(model, program, data, backend, options.gap)

@@ -1,6 +1,7 @@
 """A matrix in the free MPS format. PuLP's writer would need each window as objects first."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from ucbench.model.problem import Floats
 from ucbench.solvers.milp.matrix import Matrix
 
 Words = NDArray[np.object_]
-_LINES_AT_ONCE = 200_000
+_LINES_AT_ONCE = 500_000
 
 
 def mps_parts(matrix: Matrix) -> Iterator[str]:
@@ -21,12 +22,14 @@ def mps_parts(matrix: Matrix) -> Iterator[str]:
     yield "NAME unit FREE\nROWS\n N cost\n"
     yield _lines(np.where(rows.equal, " E", " L"), row_names[:-1], "\n")
     yield "COLUMNS\n"
-    # A column's non-zeros must stand together, and its cost among them declares it.
-    row = np.concatenate((np.full(count, len(rows), np.int32), rows.row))
-    column = np.concatenate((np.arange(count, dtype=np.int32), rows.column))
-    entry, order = np.append(matrix.cost, rows.entry), np.argsort(column, kind="stable")
-    for part in np.array_split(order, len(order) // _LINES_AT_ONCE + 1):
-        yield _lines(column_names[column[part]], row_names[row[part]], _numbers(entry[part]))
+    part_of = np.cumsum(np.bincount(rows.column, minlength=count) + 1) // _LINES_AT_ONCE
+    for first, end in pairwise([0, *(np.flatnonzero(np.diff(part_of)) + 1).tolist(), count]):
+        # A column's non-zeros must stand together, and its cost among them declares it.
+        own = np.flatnonzero((first <= rows.column) & (rows.column < end))
+        row = np.concatenate((np.full(end - first, len(rows), np.int32), rows.row[own]))
+        column = np.concatenate((np.arange(first, end, dtype=np.int32), rows.column[own]))
+        entry, order = np.append(matrix.cost[first:end], rows.entry[own]), np.argsort(column, kind="stable")
+        yield _lines(column_names[column[order]], row_names[row[order]], _numbers(entry[order]))
     given, raised = np.flatnonzero(rows.rhs), np.flatnonzero(matrix.lower)
     yield "RHS\n" + _lines(" rhs", row_names[given], _numbers(rows.rhs[given]))
     yield "BOUNDS\n" + _lines(
@@ -45,7 +48,7 @@ def basis_text(matrix: Matrix) -> str:
 
 def _numbers(values: Floats) -> Words:
     """Each ends its line. Most occur many times, and are spelt once."""
-    distinct, index = np.unique(values, return_inverse=True)
+    distinct, index = np.unique(values + 0.0, return_inverse=True)  # never -0.0
     return np.array([f" {value}\n" for value in distinct.tolist()], object)[index]
 
 
