@@ -22,7 +22,7 @@ _DIGITS = 9  # totals that agree in so many are one
 _LIKELY_SHARE = 0.7  # of the most that the offers could earn
 
 
-def offer_fields(problem: Problem) -> dict[str, NDArray[Any]]:
+def offer_fields(problem: Problem) -> dict[str, Any]:
     """The fields of `Model` that concern the reserves."""
     reserves, width = problem.reserves, problem.unit.p_max_mw - problem.unit.p_min_mw + 10.0**-_DIGITS
     blocks = [problem.blocks(each).tobytes() for each in reserves]
