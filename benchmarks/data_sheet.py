@@ -4,6 +4,7 @@ A time is the median of the whole `ucbench.solve` call, the validator included, 
 has been prepared. All cases take turns with `dpsp` on the reference unit.
 """
 
+import tracemalloc
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -13,8 +14,6 @@ import numpy as np
 
 import ucbench
 from benchmarks.inputs import ROOT, UNITS, YEARS
-from benchmarks.solvers import _memory_mb as memory_mb
-from benchmarks.solvers import _ten_years as ten_years
 from benchmarks.timing import Row, medians, seconds, show
 from ucbench import Problem
 from ucbench.model.unit import PiecewiseCurve
@@ -89,17 +88,32 @@ def _convex_nowhere(problem: Problem) -> Problem:
     return replace(problem, unit=replace(problem.unit, curve=curve))
 
 
+def _ten_years(problem: Problem) -> Problem:
+    """The same prices again and again. All else is constant."""
+    constants = {name: each[0] for name, each in vars(problem).items() if isinstance(each, np.ndarray)}
+    return replace(problem, **constants | {"price_eur_per_mwh": np.tile(problem.price_eur_per_mwh, 10)})
+
+
+def _allocated_mb(problem: Problem) -> float:
+    tracemalloc.start()
+    try:
+        ucbench.solve(replace(problem))
+        return tracemalloc.get_traced_memory()[1] / 1e6
+    finally:
+        tracemalloc.stop()
+
+
 def _measure(year: str, reference: Problem, sheet: Problem) -> Iterator[Row]:
     cases = [
         Case("the data sheet", sheet, 10, 3),
         Case("ten points convex nowhere", _convex_nowhere(sheet), 30, 5),
     ]
     yield from compare(reference, cases, year)
-    ten = ten_years(sheet)
+    ten = _ten_years(sheet)
     taken = medians({"one": partial(time_solve, sheet), "ten": partial(time_solve, ten)}, _ROUNDS)
     name = f"Ten years of the data sheet against one, %s, {year}"
     yield Row(name % "time", taken["ten"] / taken["one"], "times", 13, 10)
-    one_mb, ten_mb = memory_mb(replace(sheet)), memory_mb(replace(ten))
+    one_mb, ten_mb = _allocated_mb(sheet), _allocated_mb(ten)
     yield Row(
         name % "memory", ten_mb / one_mb, "times", 13, 10, note=f"{ten_mb:.1f} MB against {one_mb:.1f} MB"
     )
