@@ -1,9 +1,13 @@
 """The release that the speed targets are measured against, unpacked from this repository's history."""
 
+import json
 import os
 import subprocess
+import sys
 import tempfile
 import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from benchmarks.inputs import ROOT
@@ -36,3 +40,33 @@ def unpack() -> Path | None:
 def environment(tree: Path) -> dict[str, str]:
     """For a `python -P` that imports `ucbench` from `tree`, and `benchmarks` from this checkout."""
     return os.environ | {"PYTHONPATH": os.pathsep.join((str(tree), str(ROOT)))}
+
+
+@contextmanager
+def on_one_core() -> Iterator[None]:
+    """This thread, and the processes that it starts. A virtual machine's cores can differ in speed."""
+    if not hasattr(os, "sched_setaffinity"):
+        yield
+        return
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
+@contextmanager
+def timer(tree: Path) -> Iterator[Callable[[Path, Path, int, str], float]]:
+    """Times `dpsp` in a process that runs the package in `tree`; see `release_timer`."""
+    command = [sys.executable, "-P", "-m", "benchmarks.release_timer"]
+    pipe = subprocess.PIPE
+    with subprocess.Popen(command, env=environment(tree), stdin=pipe, stdout=pipe, text=True) as process:
+
+        def time(config: Path, prices: Path, steps: int, curve: str) -> float:
+            assert process.stdin
+            assert process.stdout
+            print(json.dumps([str(config), str(prices), steps, curve]), file=process.stdin, flush=True)
+            return float(process.stdout.readline())
+
+        yield time

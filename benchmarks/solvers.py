@@ -1,10 +1,10 @@
 """The dynamic programs on the reference unit, for a year of quarter-hours.
 
-A time is that of the whole `ucbench.solve` call, the validator included, on a problem that has just been
-loaded. A pass is one `np.cumsum` over the same prices. All cases take turns, and each keeps its best time.
+A time is that of the whole `ucbench.solve` call, the validator included, on a problem for which nothing is
+prepared. A pass is one `np.cumsum` over the same prices. The cases take turns, and each gives its median.
 """
 
-import time
+import tracemalloc
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -14,17 +14,18 @@ from typing import Any
 import numpy as np
 
 import ucbench
-from benchmarks.inputs import YEARS
-from benchmarks.timing import Row, best_of, show
+from benchmarks import release
+from benchmarks.inputs import ROOT, YEARS
+from benchmarks.plants import seeded_plant
+from benchmarks.timing import Row, medians, seconds, show
 from ucbench import Problem
-from ucbench.bench.isolation.meter import Meter
 from ucbench.model.problem import compact
 from ucbench.model.unit import PiecewiseCurve, PolynomialCurve
-from ucbench.solvers.answer import Answer
+from ucbench.solvers.scenarios import solve_many
 
-_STEPS = 35_040
-_ROUNDS = 60  # a shared host can be slow for many seconds, which a cumsum hardly feels
-_TEN_YEARS_EVERY = 3  # rounds
+_STEPS, _DAY = 35_040, 96
+_ROUNDS = 21
+_PLANTS, _SCENARIOS = 80, 300
 
 
 def _with_unit(problem: Problem, **changes: Any) -> Problem:
@@ -69,64 +70,124 @@ def _ten_years(problem: Problem) -> Problem:
     return replace(problem, **series)
 
 
-def _same(problem: Problem) -> Problem:
-    return problem
-
-
-_CASES: dict[str, tuple[str, Callable[[Problem], Problem]]] = {
-    "linear": ("dpsp", _same),
-    "quadratic": ("dpsp", _quadratic),
-    "piecewise": ("dpsp", _piecewise),
-    "hard": ("dpsp", _hard),
-    "varying": ("dpsp", _varying),
-    "dp": ("dp", _same),
-    "cdp": ("cdp", _same),
-}
-
-
-def _time(solver: str, problem: Problem) -> float:
-    begun = time.perf_counter()
+def _solve(problem: Problem, solver: str = "dpsp") -> None:
     solution = ucbench.solve(problem, solver)
-    seconds = time.perf_counter() - begun
     if solution.revenue_eur is None:
         raise SystemExit(f"{solver} ended as {solution.status}: {solution.reason}")
-    return seconds
+
+
+def _fresh(problem: Problem, solver: str = "dpsp") -> Callable[[], float]:
+    """A copy has nothing prepared, so each solve pays for its own set-up."""
+    return lambda: seconds(partial(_solve, replace(problem), solver))
+
+
+def _pass(problem: Problem) -> Callable[[], float]:
+    """The first of a few fetches the prices into the cache."""
+    one = partial(seconds, partial(np.cumsum, problem.price_eur_per_mwh))
+    return lambda: medians({"pass": one}, 5)["pass"]
+
+
+def _days(year: Problem) -> Callable[[], float]:
+    """The median of a year's days, each given as new prices for a unit that has been solved before."""
+    day = year.head(_DAY)
+
+    def sample() -> float:
+        days = iter(year.price_eur_per_mwh.reshape(-1, _DAY).copy())
+        solve_next = partial(seconds, lambda: _solve(day.with_prices(next(days))))
+        return medians({"day": solve_next}, year.steps // _DAY - 1)["day"]
+
+    return sample
 
 
 def _memory_mb(problem: Problem) -> float:
-    return Meter(compiled=False).first(lambda: Answer(ucbench.solve(problem, "dpsp").status)).memory_mb
+    """The most that `dpsp` and the validator hold at one time, once they are compiled."""
+    _solve(replace(problem))
+    fresh = replace(problem)
+    tracemalloc.start()
+    try:
+        _solve(fresh)
+        return tracemalloc.get_traced_memory()[1] / 1e6
+    finally:
+        tracemalloc.stop()
 
 
-def _measure(year: str, config: Path, prices: Path) -> Iterator[Row]:
-    load = partial(ucbench.load, config, prices, _STEPS)
-    one = load()
-    times: dict[str, list[float]] = {name: [] for name in ("pass", "ten years", *_CASES)}
-    for turn in range(_ROUNDS):
-        times["pass"].append(best_of(partial(np.cumsum, one.price_eur_per_mwh), 10))
-        for name, (solver, change) in _CASES.items():
-            times[name].append(_time(solver, change(load())))
-        if turn % _TEN_YEARS_EVERY == 0:
-            times["ten years"].append(_time("dpsp", _ten_years(load())))
-    best = {name: min(samples) for name, samples in times.items()}
-    linear, ten_s = best["linear"], best["ten years"]
-    one_mb, ten_mb = _memory_mb(one), _memory_mb(_ten_years(one))
+def _measure(year: str, one: Problem) -> Iterator[Row]:
+    cases = {
+        "pass": _pass(one),
+        "linear": _fresh(one),
+        "quadratic": _fresh(_quadratic(one)),
+        "piecewise": _fresh(_piecewise(one)),
+        "hard": _fresh(_hard(one)),
+        "slow": _fresh(_with_unit(one, ramp_up_mw=1, ramp_down_mw=1)),
+        "varying": _fresh(_varying(one)),
+        "dp": _fresh(one, "dp"),
+        "cdp": _fresh(one, "cdp"),
+        "ten years": _fresh(_ten_years(one)),
+        "day": _days(one),
+    }
+    with release.on_one_core():
+        took = medians(cases, _ROUNDS)
+    linear, one_mb, ten_mb = took["linear"], _memory_mb(one), _memory_mb(_ten_years(one))
 
     def passes(name: str, label: str, must: float, aim: float | None) -> Row:
-        note = f"{best[name] * 1e3:.2f} ms; median {np.median(times[name]) / best['pass']:.0f} passes"
-        return Row(f"{label}, {year}", best[name] / best["pass"], "passes", must, aim, note=note)
+        note = f"{took[name] * 1e3:.3g} ms"
+        return Row(f"{label}, {year}", took[name] / took["pass"], "passes", must, aim, note=note)
+
+    def against_reference(name: str, label: str, must: float, aim: float) -> Row:
+        return Row(f"{label}, {year}", took[name] / linear, "times", must, aim)
 
     yield passes("linear", "`dpsp`, linear curve", 35, 10)
-    yield passes("quadratic", "`dpsp`, quadratic curve", 120, 40)
+    yield passes("quadratic", "`dpsp`, quadratic curve", 120, 15)
     yield passes("piecewise", "`dpsp`, four segments", 120, 40)
+    yield passes("day", "`dpsp`, a day with new prices", 0.6, 0.25)
     yield passes("dp", "`dp`, linear curve", 150, None)
-    yield Row(f"`dpsp` against `dp`, {year}", best["dp"] / linear, "times as fast", 2, 5, True, _counts(one))
-    grid = f"`cdp` takes {best['cdp'] * 1e3:.1f} ms"
-    yield Row(f"`dpsp` against `cdp`, {year}", best["cdp"] / linear, "times as fast", 10, 50, True, grid)
+    yield Row(f"`dpsp` against `dp`, {year}", took["dp"] / linear, "times as fast", 2, 5, True, _counts(one))
+    grid = f"`cdp` takes {took['cdp'] * 1e3:.1f} ms"
+    yield Row(f"`dpsp` against `cdp`, {year}", took["cdp"] / linear, "times as fast", 10, 50, True, grid)
     yield Row(f"`dpsp` memory, {year}", one_mb, "MB", 15, 5)
-    yield Row(f"Ten years against one, time, {year}", ten_s / linear, "times", 13, 10)
+    yield against_reference("ten years", "Ten years against one, time", 13, 10)
     yield Row(f"Ten years against one, memory, {year}", ten_mb / one_mb, "times", 13, 10)
-    yield Row(f"The hard unit against the reference, {year}", best["hard"] / linear, "times", 12, 3)
-    yield Row(f"Changing limits and fuel against constant, {year}", best["varying"] / linear, "times", 3, 1.5)
+    yield against_reference("hard", "The hard unit against the reference", 12, 3)
+    yield against_reference("slow", "Ramps of 1 MW a step against the reference", 30, 5)
+    yield against_reference("varying", "Changing limits and fuel against constant", 3, 1.5)
+
+
+def _against_release(year: str, config: Path, prices: Path) -> Iterator[Row]:
+    musts, tree = {"linear": 1.25, "quadratic": 1.0}, release.unpack()
+    took: dict[str, float] = {}
+    if tree:
+        with release.on_one_core(), release.timer(tree) as old, release.timer(ROOT) as new:
+            sides = {"old": old, "new": new}
+            cases = {
+                f"{side} {curve}": partial(timer, config, prices, _STEPS, curve)
+                for curve in musts
+                for side, timer in sides.items()
+            }
+            took = medians(cases, 3 * _ROUNDS)
+    for curve, must in musts.items():
+        name = f"`dpsp`, {curve} curve, against {release.COMMIT}, {year}"
+        ratio = took[f"old {curve}"] / took[f"new {curve}"] if tree else None
+        yield Row(name, ratio, "times as fast", must, None, True, "" if tree else release.MISSING)
+
+
+def _many(year: str, one: Problem) -> Row:
+    """Each scenario is the year begun on another day."""
+    prices = np.array([np.roll(one.price_eur_per_mwh, _DAY * day) for day in range(_SCENARIOS)])
+    many = partial(seconds, lambda: solve_many(replace(one), prices, jobs=2))
+    took = medians({"pass": _pass(one), "many": many}, 5)
+    name, each_s = f"`solve_many`, each of {_SCENARIOS} years on two cores, {year}", took["many"] / _SCENARIOS
+    return Row(name, each_s / took["pass"], "passes", 12, 5, note=f"{each_s * 1e3:.2f} ms")
+
+
+def _worst_plant(year: str, one: Problem) -> Row:
+    ratios = []
+    with release.on_one_core():
+        for seed in range(_PLANTS):
+            took = medians({"plant": _fresh(seeded_plant(one, seed)), "reference": _fresh(one)}, 3)
+            ratios.append(took["plant"] / took["reference"])
+    note = f"seed {np.argmax(ratios)}; the median plant takes {np.median(ratios):.1f} times"
+    name = f"The worst of {_PLANTS} seeded plants against the reference, {year}"
+    return Row(name, max(ratios), "times", 25, 5, note=note)
 
 
 def _counts(problem: Problem) -> str:
@@ -140,8 +201,12 @@ def _counts(problem: Problem) -> str:
 def rows() -> list[Row]:
     found: list[Row] = []
     for year, (config, prices) in YEARS.items():
-        absent = [Row(f"The dynamic programs, {year}", None, "", note=f"needs {prices.name}")]
-        found += _measure(year, config, prices) if prices.exists() else absent
+        if not prices.exists():
+            found.append(Row(f"The dynamic programs, {year}", None, "", note=f"needs {prices.name}"))
+            continue
+        one = ucbench.load(config, prices, _STEPS)
+        found += [*_measure(year, one), *_against_release(year, config, prices)]
+        found += [_many(year, one), _worst_plant(year, one)]
     return found
 
 
