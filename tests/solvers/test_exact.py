@@ -1,5 +1,7 @@
 """What is particular to dp and dpsp. The conformance suite has the rules that every solver must keep."""
 
+import gc
+import tracemalloc
 from dataclasses import replace
 
 import numpy as np
@@ -7,9 +9,12 @@ import pytest
 
 import ucbench
 from tests.helpers import ROOT, make_problem, make_unit
+from tests.solvers import soak_convex
 from tests.solvers.instances import random_problem
-from ucbench.model.unit import Start, Stop
+from ucbench.model.schedule import State
+from ucbench.model.unit import Initial, Start, Stop
 from ucbench.solvers.answer import Answer
+from ucbench.solvers.exact.convex import solver as convex
 from ucbench.solvers.exact.convex.layout import CHUNK
 from ucbench.solvers.solution import judge
 
@@ -79,3 +84,115 @@ def test_a_schedule_that_misses_its_own_proven_optimum_is_an_error():
     for error_eur in (-0.02, 0.02):
         solution = judge(problem, "dpsp", Answer(best.status, best.schedule, best.revenue_eur + error_eur))
         assert (solution.status, solution.revenue_eur) == ("error", None)
+
+
+def with_ramps(problem, ramp_mw):
+    return replace(problem, unit=replace(problem.unit, ramp_up_mw=ramp_mw, ramp_down_mw=ramp_mw))
+
+
+def test_slow_ramps_and_high_starts_against_the_grid():
+    assert not any(soak_convex.fault(seed) for seed in range(150) if soak_convex.instance(seed).steps < 400)
+
+
+def test_a_high_start_does_not_turn_the_elimination_of_stops_off(year):
+    # The cold start needs 30 steps to get down to the stop's limit, and the minimum up time is 16.
+    month = with_ramps(year.head(3000), 1)
+    plain, predicted = (ucbench.solve(month, solver) for solver in ("dp", "dpsp"))
+    assert predicted.revenue_eur == pytest.approx(plain.revenue_eur, abs=1e-4)
+    assert predicted.counters["function_steps"] < 10 * month.steps
+
+
+def test_a_stop_that_a_high_start_cannot_reach_eliminates_no_other():
+    # From 150 MW the unit needs five steps to get down to 100 MW, whatever it loses on the way.
+    unit = make_unit(ramp_up_mw=10, ramp_down_mw=10, starts=(Start(power_mw=(150.0,)),))
+    solution = ucbench.solve(make_problem([0, 1000, *[0] * 30], unit), "dpsp")
+    assert solution.schedule.power_mw[:8].tolist() == [150, 160, 150, 140, 130, 120, 110, 100]
+    assert not solution.schedule.power_mw[8:].any()
+
+
+def test_buffers_grow_when_they_fill_up(monkeypatch):
+    scales, set_up = [], convex.set_up
+    monkeypatch.setattr(convex, "set_up", lambda *given: scales.append(given[2]) or set_up(*given))
+    prices = 20 + np.where(np.arange(1200) < 600, 0.5, -0.4)
+    assert_optimal(make_problem(prices, make_unit(p_max_mw=500.0, ramp_up_mw=1.0, ramp_down_mw=1.0)))
+    assert max(scales) > 1
+
+
+@pytest.mark.parametrize("solver", ["dp", "dpsp"])
+def test_the_time_limit_stops_a_solve_and_spoils_no_later_one(year, solver):
+    slow = with_ramps(year.head(20_000), 3)
+    stopped = ucbench.solve(slow, solver, time_limit=1e-9)
+    assert (stopped.status, stopped.schedule, stopped.bound_eur) == ("time_limit", None, None)
+    again = ucbench.solve(slow, solver, time_limit=600)
+    assert (again.status, again.revenue_eur) == ("optimal", ucbench.solve(replace(slow), solver).revenue_eur)
+
+
+def test_a_set_up_serves_new_prices_and_never_a_changed_unit(year, monkeypatch):
+    set_ups, set_up = [], convex.set_up
+    monkeypatch.setattr(convex, "set_up", lambda *given: set_ups.append(1) or set_up(*given))
+    week = year.head(672)
+    first = ucbench.solve(week)
+    power = first.schedule.power_mw.copy()
+    dearer = ucbench.solve(week.with_prices(week.price_eur_per_mwh + 5))
+    assert len(set_ups) == 1
+    assert (first.schedule.power_mw == power).all()
+    assert dearer.accounts == ucbench.solve(replace(dearer.problem)).accounts
+    smaller = ucbench.solve(replace(week, unit=replace(week.unit, p_max_mw=300)))
+    assert smaller.schedule.power_mw.max() == 300
+
+
+def test_solved_problems_do_not_each_hold_a_work_space(year):
+    problems = [replace(year) for _ in range(6)]
+    ucbench.solve(year)
+    tracemalloc.start()
+    held = [(ucbench.solve(each), None)[1] or tracemalloc.get_traced_memory()[0] for each in problems]
+    problems.clear()
+    gc.collect()
+    left = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    assert held[-1] < 1.2 * held[0]
+    assert left < 0.1 * held[0]
+
+
+def state_after(problem, states, power):
+    """Read off a schedule that began with the problem."""
+    changes = np.flatnonzero(states != states[-1])
+    first, state = changes[-1] + 1 if len(changes) else 0, State(states[-1])
+    before = problem.initial if first == 0 and problem.initial.state == state else Initial(steps=0)
+    start = before.start
+    if state == State.STARTING and before.state != state:
+        down = state_after(problem, states[:first], power).steps if first else problem.initial.steps
+        start = max(i for i, each in enumerate(problem.unit.starts) if i == 0 or each.after_steps <= down)
+    steps = min(before.steps + len(states) - int(first), 10**9)
+    return Initial(state=state, steps=steps, power_mw=power[-1] if state == State.ON else 0.0, start=start)
+
+
+@pytest.mark.parametrize("predict", [False, True])
+def test_each_window_keeps_the_first_steps_of_its_own_optimum(predict):
+    states_entered = set()
+    for seed in range(60):
+        problem = random_problem(seed, 60, curve="linear", sheet=True)
+        problem = replace(problem, p_max_mw=problem.unit.p_max_mw, p_min_mw=0)
+        edges, kept = np.array([0, 7, 8, 20, 33, 45, 60]), np.array([3, 1, 12, 5, 2, 9])
+        states, power, solved = convex.solve_windows(problem, edges, kept, predict)
+        initial, done = problem.initial, 0
+        for window, count in enumerate(kept):
+            alone = ucbench.solve(problem.cut(edges[window], edges[window + 1], initial), "dp")
+            assert (alone.status == "optimal") == (window < solved)
+            if window == solved:
+                break
+            own = slice(done, done + count)
+            if (states[own] != alone.schedule.state[:count]).any() or not np.allclose(
+                power[own], alone.schedule.power_mw[:count]
+            ):
+                assert has_ties(problem), (seed, window)
+                break
+            done += count
+            initial = state_after(problem, states[:done], power[:done])
+            states_entered.add(initial.state)
+    assert states_entered == set(State)
+
+
+def has_ties(problem):
+    """Round money lets different schedules earn the same."""
+    return not (problem.price_eur_per_mwh % 10).any()

@@ -36,6 +36,7 @@ class _Sizes(NamedTuple):
     descent: int  # these three as in `Model`
     checkpoint: int
     chunk: int
+    slots: int  # functions of candidates at one time
     checkpoints: int  # copies of the shared function that a candidate may need
 
 
@@ -176,6 +177,7 @@ def _sizes(unit: Unit, pieces_a_step: int, longest: int) -> _Sizes:
     return _Sizes(
         crossing=crossing,
         pieces=pieces,
+        slots=24 + min(crossing // 2, 128),
         descent=steps_for(_highest_start(unit) - terms.stop_limit(unit), unit.ramp_down_mw),
         checkpoint=checkpoint,
         chunk=_power_of_two(min(max(2**27 // (pieces * (crossing + 1)), BLOCK), CHUNK)),
@@ -190,7 +192,10 @@ def _allocate_work(
     up, chunk = min(unit.min_up_steps, steps), min(steps, CHUNK)
     longest_start = max(len(start.power_mw) for start in unit.starts)
     unranked = max(sizes.descent - up, 0)  # candidates that cannot eliminate others yet
-    room, slots = scale * (min(sizes.pieces, 4096) + 32) + 2 * MARGIN, scale * (24 + min(unranked, 512))
+    room, slots = (
+        scale * (min(sizes.pieces, 4096) + 32) + 2 * MARGIN,
+        scale * (sizes.slots + min(unranked, 512)),
+    )
     room += BLOCK * lines * (lines > 1)
     functions, rooms = sizes.checkpoints + slots, 1 + (lines > 1)
     kind = layout.PIECEWISE_FUNCTION if lines > 1 else layout.LINEAR_FUNCTION
