@@ -48,6 +48,10 @@ CLASSES = {
     "model.rules.Violation": "step rule message",
     "solvers.solution.Solution": "problem solver status schedule accounts bound_eur reason counters phases_s "
     "cap_prices_eur revenue_eur gap frame",
+    "solvers.scenarios.Solutions": "revenue_eur status reason frame",
+    "valuation.backtesting.Backtest": "status revenue_eur perfect_foresight_eur share optimum frame days",
+    "valuation.valuing.Valuation": "intrinsic_eur policy_eur policy_error_eur perfect_foresight_eur "
+    "perfect_foresight_error_eur frame",
 }
 TERMS = (
     "SLACK_MW heat_price curve_lines curve_heat may_be_on stop_limit first_on_band trajectory_values "
@@ -55,6 +59,7 @@ TERMS = (
     "may_be_off may_follow_trajectory"
 )
 EXPORTED = {*FUNCTIONS, "InputError", "Problem", "Schedule", "Solution", "State", "Status"}
+EXPORTED |= {"Solutions", "Backtest", "Valuation"}
 WITH_EXAMPLES = sorted(
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
     for path in (ROOT / "ucbench").rglob("*.py")

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from ucbench.model.schedule import Schedule, State
     from ucbench.model.status import Status
     from ucbench.model.validator import validate
+    from ucbench.solvers.scenarios import Solutions, solve_many
     from ucbench.solvers.solution import Solution, solve
     from ucbench.valuation.backtesting import Backtest, backtest
     from ucbench.valuation.valuing import Valuation, value
@@ -27,12 +28,14 @@ __all__ = [
     "Problem",
     "Schedule",
     "Solution",
+    "Solutions",
     "State",
     "Status",
     "Valuation",
     "backtest",
     "load",
     "solve",
+    "solve_many",
     "validate",
     "value",
 ]
@@ -43,12 +46,14 @@ _MODULES = {
     "Problem": "model.problem",
     "Schedule": "model.schedule",
     "Solution": "solvers.solution",
+    "Solutions": "solvers.scenarios",
     "State": "model.schedule",
     "Status": "model.status",
     "Valuation": "valuation.valuing",
     "backtest": "valuation.backtesting",
     "load": "inputs.load",
     "solve": "solvers.solution",
+    "solve_many": "solvers.scenarios",
     "validate": "model.validator",
     "value": "valuation.valuing",
 }
