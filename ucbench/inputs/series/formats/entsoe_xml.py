@@ -42,21 +42,17 @@ class _Period:
 
 def read_entsoe(text: str) -> Sheet:
     root = _parse(text)
-    periods = [
-        _period(series, each)
-        for series in root.iter("TimeSeries")
-        for each in series
-        if each.tag.endswith("Period")
-    ]
+    periods = [period for series in root.iter("TimeSeries") for period in _periods(series)]
     if not periods:
         reason = root.findtext("Reason/text")
         raise InputError(f"the document has no time series{f': {quoted(reason, 200)}' if reason else ''}")
     steps = _steps(periods)
-    limits.check_steps(sum((each.end - each.start) // steps[each] for each in periods))
+    height = sum((each.end - each.start) // steps[each] for each in periods)
+    limits.check_steps(height)
     fields = list(dict.fromkeys(name for each in periods for point in each.points.values() for name in point))
     labels = list(dict.fromkeys(name for each in periods for name, _ in each.labels))
-    if len(fields) + len(labels) > _MOST_FIELDS:
-        raise InputError(f"the time series have more than the limit of {_MOST_FIELDS} fields")
+    _check_fields(len(fields) + len(labels))
+    limits.check_table_size(height, len(fields) + len(labels))
     columns: dict[str, list[str]] = {name: [] for name in (*labels, "resolution", *fields)}
     starts, ends = [], []
     for period in periods:
@@ -118,8 +114,19 @@ def _leaves(element: Element) -> dict[str, str]:
     return {each.tag: (each.text or "").strip()[:200] for each in element if not len(each)}
 
 
-def _period(series: Element, period: Element) -> _Period:
+def _periods(series: Element) -> list[_Period]:
     fields = _leaves(series)
+    _check_fields(len(fields))
+    labels, repeats = _labels(fields), fields.get("curveType") == "A03"
+    return [_period(each, labels, repeats) for each in series if each.tag.endswith("Period")]
+
+
+def _check_fields(count: int) -> None:
+    if count > _MOST_FIELDS:
+        raise InputError(f"the time series have more than the limit of {_MOST_FIELDS} fields")
+
+
+def _period(period: Element, labels: tuple[tuple[str, str], ...], repeats: bool) -> _Period:
     start, end = (_instant(period.findtext(f"timeInterval/{edge}", "")) for edge in ("start", "end"))
     resolution = period.findtext("resolution", "").strip()
     place = f"the period from {_as_text(np.array([start]))[0]}"
@@ -138,7 +145,7 @@ def _period(series: Element, period: Element) -> _Period:
             )
         if points.setdefault(int(position), point) != point:
             raise InputError(f"{place} has position {position} twice, with different values")
-    return _Period(_labels(fields), start, end, resolution, step, fields.get("curveType") == "A03", points)
+    return _Period(labels, start, end, resolution, step, repeats, points)
 
 
 def _labels(fields: dict[str, str]) -> tuple[tuple[str, str], ...]:

@@ -102,7 +102,9 @@ def _row_of_days(head: list[Row]) -> int | None:
     for at, row in enumerate(head[:20]):
         days = [cell for cell in row[1:] if cell]
         if len(days) > 1 and not looks_like_date(row[0]) and all(map(looks_like_date, days)):
-            below = [each for each in head[at + 1 :] if not any(map(looks_like_date, each[:3]))]
+            below = [
+                each for each in head[at + 1 :] if not any(map(looks_like_date, each[:_LAST_DATE_COLUMN]))
+            ]
             hours = sum(bool(looks_like_clock(each[0]) or read_numbered(each[0])) for each in below)
             return at if hours >= _HOURS_OF_A_DAY else None
     return None
