@@ -92,3 +92,8 @@ def test_a_file_for_each_step(files):
     write = rows("Interval end,price", "{e:%Y-%m-%d %H:%M},{p}")
     series = files.read(archive(*(write([step]) for step in steps)))
     assert (series.begin, series.values.tolist()) == (steps[0].start, ramp(24))
+
+
+def test_a_whole_day_shows_the_periods_of_an_incomplete_one(files):
+    write = rows("Tarih,Dilim,price", "{s:%d.%m.%Y},{n},{p}")
+    assert files.read(archive(write(STEPS[:24]), write(STEPS[24:26]))).values.tolist() == ramp(26)
