@@ -38,7 +38,9 @@ def sensitivity_study(
     steps = steps or min(loaded.problem.steps, SENSITIVITY_STEPS)
     tasks = plan_sensitivity(loaded, steps, settings, **sweeps)
     if not tasks:
-        raise InputError("there is nothing to vary: give --factors, --gaps with a MILP, or --grids with cdp")
+        raise InputError(
+            "there is nothing to vary: give --factors, or --gaps or --grids with a solver that takes them"
+        )
     return Study(
         "sensitivity", [loaded], settings, tasks, {"steps": steps, **sweeps, **_recorded(read_options)}
     )

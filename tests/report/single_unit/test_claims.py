@@ -52,6 +52,12 @@ def test_halving_is_judged_at_the_longest_horizon_that_both_finished():
     assert halves(view_of(cells), "dp").evidence == "89.8 times as fast at 8,064 steps"
 
 
+def test_extra_samples_of_that_horizon_can_decide_it():
+    cells = [make_cell(), make_cell("dp", times=[2.1])]
+    extra = [make_cell(times=[1] * 2), make_cell("dp", times=[2.1] * 2), make_cell("dp", 97, [0.1] * 9)]
+    assert halves(View.of(make_record(cells, extra_cells=extra)), "dp").holds is True
+
+
 def test_a_fit_takes_its_own_instances_extra_cell_in_place_of_the_one_asked_for():
     extra = [make_cell(times=[2]), make_cell(steps=200, unit="other")]
     view = View.of(make_record([make_cell(), make_cell(unit="other")], extra_cells=extra)).by_instance()[0]

@@ -5,11 +5,13 @@ gets a verdict would give wrong verdicts more often than the fit's margin says.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ucbench.bench.execution.plan import Task
+from ucbench.bench.isolation.messages import Reply
 from ucbench.bench.records.record import LIMITS, Cell, Record
+from ucbench.bench.settings import Settings
 from ucbench.solvers.registry import BUILT_IN
 
 # A call's fixed cost hides growth at short horizons, so a claim is judged within this factor of the longest.
@@ -18,6 +20,8 @@ FIT_SPAN = 16
 FEW_INSTANCES = 3
 _ENOUGH_HORIZONS = 7
 _LEAST_HORIZONS = 3
+_LEAST_TIMED = 4  # even beyond the budget: with fewer, a fit's margin is too wide for a verdict
+_CHEAP_S, _MORE_REPEATS = 0.025, 3
 _LEAST_STEPS = 96
 _LEAST_STEPS_AFTER_LIMIT = 24  # the paper's MILP may finish nothing longer than a day
 _HORIZONS_A_DOUBLING = 3
@@ -76,3 +80,25 @@ def _quick_span(shortest: Cell, longest: Cell) -> float:
     if shortest.steps * FIT_SPAN > longest.steps:
         return most
     return min(max((longest.net_time_s or 0.0) / (shortest.net_time_s or 1.0) - 1, least), most)
+
+
+def extra_turns(horizons: list[int], settings: Settings, replies: dict[int, list[Reply]]) -> Iterator[int]:
+    """Up through the horizons while the budget lasts, and then in rounds. The caller adds to `replies`."""
+
+    def spent_s() -> float:
+        return sum(reply.sample.net_time_s or 0.0 for own in replies.values() for reply in own)
+
+    budget_s, last_s = settings.extra_budget_s, 0.0
+    for steps in horizons:
+        before_s = spent_s()
+        yield steps
+        last_s = spent_s() - before_s
+        if last_s > budget_s or (len(replies) >= _LEAST_TIMED and spent_s() + last_s > budget_s):
+            return
+    round_s = spent_s()
+    for _ in range(settings.most_repeats - 1):
+        if spent_s() + round_s <= budget_s:
+            yield from horizons
+    # Seven samples seldom tell a speed-up of 2.2 from 2, which the claim on prediction needs.
+    if last_s < _CHEAP_S:
+        yield from horizons[-1:] * (_MORE_REPEATS * settings.most_repeats)

@@ -1,8 +1,11 @@
 """Does one task. Its solvers take turns, a sample each, so that a machine's slow spell hits them alike."""
 
+from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
+from functools import partial
 
+from ucbench.bench.execution.extra_horizons import extra_turns
 from ucbench.bench.execution.plan import Task
 from ucbench.bench.isolation.messages import Purpose, Reply
 from ucbench.bench.isolation.pool import WorkerPool
@@ -10,95 +13,67 @@ from ucbench.bench.isolation.worker import STOPPED, Worker
 from ucbench.bench.records.record import Cell, UpperBound
 from ucbench.bench.records.store import Entry
 from ucbench.bench.settings import Settings
+from ucbench.model.problem import Problem
 from ucbench.model.status import Status
 from ucbench.solvers.answer import Options
 
 # Beside a longer solve a fresh worker costs little.
 _LONGEST_WITH_REUSE_S = 1.0
-_LEAST_EXTRA_HORIZONS = 4  # even beyond their budget: with fewer, a fit's margin is too wide for a verdict
 
-
-@dataclass
-class _OpenCell:
-    worker: Worker
-    replies: list[Reply] = field(default_factory=list)
-
-    @property
-    def times_s(self) -> list[float]:
-        return [reply.sample.time_s or 0.0 for reply in self.replies]
-
-    def is_done(self, settings: Settings) -> bool:
-        return bool(self.replies) and (
-            self.replies[-1].sample.status in STOPPED
-            or len(self.replies) >= settings.most_repeats
-            or sum(self.times_s) + max(self.times_s) > settings.repeat_budget_s
-        )
+# Yields None after each sample, which passes the turn on, and at last the result.
+Sampling = Iterator[Entry | None]
 
 
 def run_task(task: Task, pool: WorkerPool) -> Iterator[Entry]:
-    """Yields each cell as soon as it is finished. The cells name no host yet."""
+    """Yields each result as soon as it is finished. The cells name no host yet."""
     problem, settings = task.problem(), task.settings
-    open_cells = [_OpenCell(pool.acquire(solver, reuse=task.reuse)) for solver in task.solvers]
+    workers = [pool.acquire(solver, reuse=task.reuse) for solver in task.solvers]
     # Nothing is timed until all are warm, so that no worker's start competes with a solve.
-    for each in open_cells:
-        failure = each.worker.warm_up(problem, _options(settings), settings.memory_limit)
-        each.replies += [failure] if failure else []
-    if task.extra_steps:
-        yield from (_extra_cells(task, pool, each) for each in open_cells)
-        return
-    while open_cells:
-        each = open_cells.pop(0)
-        if not each.is_done(settings):
-            options = _options(settings, spent_s=sum(each.times_s))
-            purpose, sent = (Purpose.REPEAT, None) if each.replies else (Purpose.FIRST, problem)
-            each.replies.append(each.worker.solve(purpose, sent, options, settings.memory_limit))
+    failures = [worker.warm_up(problem, _options(settings), settings.memory_limit) for worker in workers]
+    sample = _sample_extra_cells if task.extra_steps else partial(_sample_cell, problem)
+    waiting = deque(sample(task, pool, *each) for each in zip(workers, failures, strict=True))
+    while waiting:
+        entry = next(waiting[0])
         pool.check()
-        if not each.is_done(settings):
-            open_cells.append(each)
-            continue
-        if task.reuse and max(each.times_s) < _LONGEST_WITH_REUSE_S:
-            pool.release(each.worker)
+        if entry is None:
+            waiting.rotate(-1)
         else:
-            pool.discard(each.worker)
-        yield _entry(task, _cell(task, each.worker.solver, each.replies))
+            waiting.popleft()
+            yield entry
 
 
-def _extra_cells(task: Task, pool: WorkerPool, warmed: _OpenCell) -> Entry:
-    """One solver's extra horizons, which take turns in one worker."""
-    worker, settings = warmed.worker, task.settings
-    horizons = task.extra_steps[worker.solver]
-    replies = {horizons[0]: warmed.replies} if warmed.replies else {}
-    if not replies:
-        for steps in _turns(horizons, settings, replies):
-            problem = task.whole.head(steps)
-            reply = worker.solve(Purpose.REPEAT, problem, _options(settings), settings.memory_limit)
-            pool.check()
-            replies.setdefault(steps, []).append(reply)
-            if reply.sample.status in STOPPED:
-                break
+def _sample_cell(
+    problem: Problem, task: Task, pool: WorkerPool, worker: Worker, failure: Reply | None
+) -> Sampling:
+    settings = task.settings
+    replies = [failure or worker.solve(Purpose.FIRST, problem, _options(settings), settings.memory_limit)]
+    while replies[-1].sample.status not in STOPPED and len(replies) < settings.most_repeats:
+        times_s = [reply.sample.time_s or 0.0 for reply in replies]
+        if sum(times_s) + max(times_s) > settings.repeat_budget_s:
+            break
+        yield None
+        replies.append(
+            worker.solve(Purpose.REPEAT, None, _options(settings, sum(times_s)), settings.memory_limit)
+        )
+    if task.reuse and all((reply.sample.time_s or 0.0) < _LONGEST_WITH_REUSE_S for reply in replies):
+        pool.release(worker)
+    else:
+        pool.discard(worker)
+    yield _entry(task, _cell(task, worker.solver, replies))
+
+
+def _sample_extra_cells(task: Task, pool: WorkerPool, worker: Worker, failure: Reply | None) -> Sampling:
+    """All of a solver's extra horizons take turns in one worker."""
+    settings, replies = task.settings, dict[int, list[Reply]]()
+    for steps in extra_turns(task.extra_steps[worker.solver], settings, replies):
+        problem = task.whole.head(steps)
+        reply = failure or worker.solve(Purpose.REPEAT, problem, _options(settings), settings.memory_limit)
+        replies.setdefault(steps, []).append(reply)
+        if reply.sample.status in STOPPED:
+            break
+        yield None
     pool.discard(worker)
-    return Entry(
-        extra_cells=[_cell(replace(task, steps=n), worker.solver, own) for n, own in replies.items()]
-    )
-
-
-def _turns(horizons: list[int], settings: Settings, replies: dict[int, list[Reply]]) -> Iterator[int]:
-    """Up through the horizons while the budget lasts, and then in rounds. The caller adds to `replies`."""
-
-    def spent_s() -> float:
-        return sum(reply.sample.net_time_s or 0.0 for own in replies.values() for reply in own)
-
-    budget_s = settings.extra_budget_s
-    for steps in horizons:
-        before_s = spent_s()
-        yield steps
-        last_s = spent_s() - before_s
-        if last_s > budget_s or (len(replies) >= _LEAST_EXTRA_HORIZONS and spent_s() + last_s > budget_s):
-            return
-    round_s = spent_s()
-    for _ in range(settings.most_repeats - 1):
-        if spent_s() + round_s <= budget_s:
-            yield from horizons
+    yield Entry(extra_cells=[_cell(replace(task, steps=n), worker.solver, own) for n, own in replies.items()])
 
 
 def _options(settings: Settings, spent_s: float = 0.0) -> Options:

@@ -8,6 +8,7 @@ from ucbench.report.rendering.document import Document
 from ucbench.report.rendering.table import Column, Table, Value
 from ucbench.report.results import spread_percent
 from ucbench.report.view import View, solved_time
+from ucbench.solvers.registry import CLASSIC_DP
 
 
 class Setting(NamedTuple):
@@ -18,8 +19,8 @@ class Setting(NamedTuple):
 
 
 PRICE_FACTOR = Setting("price_factor", "Price factor", "the price factor", "fig11-price-factor")
-GAP = Setting("gap", "Relative gap", "the MILP's gap", "gap")
-GRID = Setting("grid_mw", "Grid (MW)", "cdp's grid", "grid")
+GAP = Setting("gap", "Relative gap", "the gap", "gap")
+GRID = Setting("grid_mw", "Grid (MW)", f"{CLASSIC_DP}'s grid", "grid")
 SETTINGS = (PRICE_FACTOR, GAP, GRID)
 
 

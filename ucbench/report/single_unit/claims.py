@@ -1,9 +1,9 @@
 """Judges the paper's claims from one unit's cells, by rules that are fixed before any data is seen."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ucbench.bench.gate.ranks import p_greater
-from ucbench.bench.records.record import LIMITS
+from ucbench.bench.records.record import LIMITS, Cell
 from ucbench.model.status import Status
 from ucbench.report.rendering import wording
 from ucbench.report.rendering.table import Column, Table, Value
@@ -101,14 +101,14 @@ def _overrun(view: View, solver: str) -> str:
 
 
 def halves(view: View, baseline: str) -> Judgement:
-    """Judged at the longest horizon that both finished."""
+    """Judged at the longest horizon that both finished, from all of their samples there."""
     theirs = {cell.steps: cell for cell in view.series(baseline) if solved_time(cell)}
     pairs = [
         (c, theirs[c.steps]) for c in view.series(WITH_PREDICTION) if solved_time(c) and c.steps in theirs
     ]
     if not pairs:
         return Judgement(None, f"no horizon that both {WITH_PREDICTION} and {baseline} finished")
-    ours, other = pairs[-1]
+    ours, other = (_with_extra_samples(view, cell) for cell in pairs[-1])
     speed_up = (other.net_time_s or 0.0) / (ours.net_time_s or 1.0)
     evidence = f"{wording.figure(speed_up)} times as fast at {ours.steps:,} steps"
     doubled = [2 * time for time in ours.net_times_s]
@@ -117,6 +117,13 @@ def halves(view: View, baseline: str) -> Judgement:
     if 1 < speed_up < 4 and p_value > _ALPHA:
         return Judgement(None, f"{evidence}; the samples are too few or too noisy to tell that from 2")
     return Judgement(speed_up >= 2, evidence)
+
+
+def _with_extra_samples(view: View, cell: Cell) -> Cell:
+    extra = [
+        each for each in view.extra_series(cell.solver) if each.steps == cell.steps and solved_time(each)
+    ]
+    return replace(cell, samples=[sample for each in (cell, *extra) for sample in each.samples])
 
 
 def revenues_agree(view: View) -> Judgement:
