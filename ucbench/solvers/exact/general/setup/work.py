@@ -29,9 +29,10 @@ def first_sizes(model: Model, segments: int) -> Sizes:
     """Each kink and each total of the offers leaves pieces, which last until the ramps move them out."""
     keys, pairs = _table_keys(model), len(model.pairs)
     pieces = (model.crossing + 2) * (segments + 1) + 2 * min(len(model.step_up), pairs)
+    slow = max(model.crossing - 8, 0)  # under slow ramps the paths change course for longer
     return Sizes(
         most_pieces=4 * pieces + 64,
-        moves=8 * model.steps + min(16 * pieces * (16 + keys + pairs), _MOST_GUESSED),
+        moves=8 * model.steps + min(16 * pieces * (16 + keys + pairs) + slow * model.steps, _MOST_GUESSED),
         table=min(2 * pieces * (keys - 1), _MOST_GUESSED),
         checkpoints=min(pieces * len(model.edges), _MOST_GUESSED),
     )

@@ -22,21 +22,24 @@ def best_start(model: Model, work: Work, off: int) -> tuple[float, int, int]:
     The type is NONE for staying off. No call may have a later `off` than the one before.
     """
     due = int(at(model.due, max(off, 0)))
-    best, best_kind, best_first = 0.0 if due == model.steps else NEVER, NONE, NONE
-    worth_queueing = max(best, ALLOWED)
+    staying_off = 0.0 if due == model.steps else NEVER
+    best, best_kind, best_first = staying_off, NONE, NONE
     for index in range(len(model.types)):
         kind, queue = model.types[ix(index)], work.queues[ix(index)]
         values, queued = work.values[ix(index)], work.queued[ix(index)]
         soonest, latest = max(off + kind.shortest, 0), min(min(off + kind.longest, due), queue.latest)
         head, tail = queue.head, queue.tail
-        for first in range(min(queue.entered - 1, latest), soonest - 1, -1):
-            value = values[ix(first)]
-            if value > worth_queueing:
-                while tail > head and values[ix(queued[ix(tail - 1)])] <= value:
-                    tail -= 1
-                queued[ix(tail)], tail = first, tail + 1
         while head < tail and queued[ix(head)] > latest:
             head += 1
+        # The last type's window has no end. Starts leave it all at once, so it needs no runner-up.
+        is_endless = index == len(model.types) - 1
+        least = values[ix(queued[ix(head)])] if is_endless and head < tail else max(staying_off, ALLOWED)
+        for first in range(min(queue.entered - 1, latest), soonest - 1, -1):
+            value = values[ix(first)]
+            if value > least:
+                while tail > head and values[ix(queued[ix(tail - 1)])] <= value:
+                    tail -= 1
+                queued[ix(tail)], tail, least = first, tail + 1, value if is_endless else least
         queue.head, queue.tail, queue.entered = head, tail, min(queue.entered, soonest)
         if head == tail:
             queue.latest = min(latest, soonest - 1)

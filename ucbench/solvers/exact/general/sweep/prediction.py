@@ -10,9 +10,8 @@ from ucbench.jit.kernels import bulk, inline
 from ucbench.solvers.exact.general.functions.steps import band, best_margin
 from ucbench.solvers.exact.general.layout import NEVER, Model, Work, at
 
-_DOUBT = (
-    0.3  # on or off is in doubt where either leads by less than this share of a start's and a stop's cost
-)
+# On or off is in doubt where either leads by less than this share of a start's and a stop's cost.
+_DOUBT = 0.3
 
 
 @bulk
@@ -34,10 +33,8 @@ def find_best_margins(model: Model, work: Work) -> None:
         cost = model.rate[0] * (segment.offset + segment.slope * power) + model.fixed[0]
         for step in range(len(gain)):
             margin, before = gain[ix(step)] * power - cost, margins[ix(step)]
-            margins[ix(step)], peaks[ix(step)] = (
-                max(margin, before),
-                power if margin > before else peaks[ix(step)],
-            )
+            margins[ix(step)] = max(margin, before)
+            peaks[ix(step)] = power if margin > before else peaks[ix(step)]
         if power == high:
             return
         index += segment.right == power
@@ -46,7 +43,7 @@ def find_best_margins(model: Model, work: Work) -> None:
 
 @inline
 def _earned(model: Model, work: Work, step: int, cost: float) -> float:
-    """A guess at what a step on earns."""
+    """A guess at what a step on earns. One in which the unit cannot be off outweighs any cost."""
     earned: float = work.margins[ix(step)] + at(model.likely_pay, step)
     return earned if at(model.due, step) > step else max(earned, 0.0) + 4 * cost + 1
 

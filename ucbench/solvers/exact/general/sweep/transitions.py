@@ -17,12 +17,11 @@ from ucbench.solvers.exact.general.sweep import downtime, forced
 def bound_stop(model: Model, work: Work, last: int) -> float:
     """Set and return a bound on the stop after `last` and all that follows. No step may be left out.
 
-    `work.rest` bounds the downtime one step later. This one has no other starts than that, but its soonest.
+    `work.rest` bounds the downtime one step later. This one adds only the soonest start of each type.
     """
-    row, after = len(model.types), ix(last + 1)
-    rest = work.rest
+    row, after, rest = len(model.types), ix(last + 1), work.rest
     for index in range(row):
-        soonest = last + 1 + model.lengths[len(model.types)] + model.types[ix(index)].shortest
+        soonest = last + 1 + model.lengths[row] + model.types[ix(index)].shortest
         if soonest < model.steps:
             rest = max(rest, work.values[ix(index), ix(soonest)])
     low, high = _stopping_band(model, last)
@@ -41,7 +40,7 @@ def _stopping_band(model: Model, last: int) -> tuple[float, float]:
 def tighten_stop(model: Model, work: Work, last: int, enough: float) -> float:
     """Lower that bound until it is exact or not above `enough`, unless the sweep must go back for it."""
     row, after = len(model.types), ix(last + 1)
-    own, off = work.trajectories[row, after], last + 1 + model.lengths[len(model.types)]
+    own, off = work.trajectories[row, after], last + 1 + model.lengths[row]
     work.rest, work.follows[row, after] = value_downtime(model, work, off, enough - own)
     value: float = own + work.rest
     work.values[row, after] = value
@@ -56,7 +55,8 @@ def value_stop(model: Model, work: Work, last: int) -> None:
         low, high = _stopping_band(model, last)
         staying = piecewise.extremes(work.pieces, work.passes[MAIN].function, low, high)[0]
         enough = max(staying + work.tie, enough)
-    if value > enough and tighten_stop(model, work, last, enough) > enough:
+    may_win = value > enough and tighten_stop(model, work, last, enough) > enough
+    if may_win and work.follows[len(model.types), ix(last + 1)] != BOUND:  # a bound wins by round-off alone
         work.evaluated += 1
     else:
         work.skipped += value > ALLOWED and work.predict
