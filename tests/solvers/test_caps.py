@@ -16,7 +16,7 @@ from tests.solvers.instances import random_problem
 from ucbench import State
 from ucbench.model.caps import SUMS, Cap
 from ucbench.model.reserves import Reserve
-from ucbench.model.unit import Initial, PiecewiseCurve, Start
+from ucbench.model.unit import Initial, PiecewiseCurve, PolynomialCurve, Start
 from ucbench.solvers.caps import findings, tally
 from ucbench.solvers.caps.pieces import Pieces
 from ucbench.solvers.caps.rows import cap_rows, running_cuts
@@ -262,3 +262,13 @@ def test_a_unit_without_caps_loads_nothing_of_them():
     done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, check=True)
     assert "ucbench.solvers.exact" in done.stdout
     assert "ucbench.solvers.caps" not in done.stdout
+
+
+def test_a_cap_on_captured_co2_does_not_pay_for_burning_fuel():
+    problem = make_problem([50, 40], make_unit(curve=PolynomialCurve(0, 1, 0.005)), co2_t_per_mwh=-0.1)
+    assert optimal(capped(problem, co2_t=0, hours=1)).revenue_eur == cents(200 * 50 - 10 * 400)
+
+
+def test_prices_in_a_currency_of_small_units():
+    problem = make_problem(np.tile([5e7, -9e7, 4e7, -9e7], 50), fuel_eur_per_mwh=1e7)
+    assert ucbench.solve(capped(problem, starts=50), gap=0).revenue_eur == pytest.approx(50 * 200 * 3e7)

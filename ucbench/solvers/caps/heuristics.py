@@ -29,7 +29,10 @@ def _solve_at(findings: Findings, problem: Problem, prices: Floats) -> Ints | No
 
 def use_least(findings: Findings) -> None:
     """Solve at prices so high that the unit runs only where it must, which keeps most caps."""
-    _solve_at(findings, findings.problem, findings.high_prices[findings.caps.column])
+    problem, caps = findings.problem, findings.caps
+    # A price on CO2 that is captured would reward running.
+    is_scarce = [each.cap.sum != "co2_t" or problem.co2_t_per_mwh > 0 for each in problem.cap_periods]
+    _solve_at(findings, problem, caps.within_range(findings.high_prices[caps.column], problem.step_h) * is_scarce)
 
 
 def slide_daily_window(findings: Findings, prices: Floats) -> None:

@@ -17,7 +17,6 @@ from ucbench.solvers.caps.rows import Rows
 
 _SHARE_TO_CUTOFF = 0.2
 _FINE_GROWTH = 16
-_HIGHEST_COST = 1e10  # beyond it a cent is lost in the solver's round-off
 _ROUND_OFF = 1e-14
 
 
@@ -41,7 +40,8 @@ class Relaxation:
         self.limits = Limits(findings.problem, branch.decisions)
         self._changes = self.limits.changes() if branch.decisions else {}
         self._income = self.limits.income()
-        self._fines = np.maximum(findings.high_prices[self.rows.column], 2 * self.prices)
+        fines = np.maximum(findings.high_prices[self.rows.column], 2 * self.prices)
+        self._fines = self.rows.within_range(fines, findings.problem.step_h)
         self._master: Master | None = None
         self._stalled = False
         self.mix: Mix | None = None
@@ -108,9 +108,9 @@ class Relaxation:
             if proves_infeasible(findings.solve, problem, findings.pieces.edges, self.rows, prices):
                 self.bound, self.proof = -math.inf, prices
                 return False
-        fines = np.where(mix.exceeded, _FINE_GROWTH * self._fines, self._fines)
-        costs = np.append(fines, 0)[self.rows.row] * np.abs(self.rows.weights).max(axis=2)
-        if costs.max() > _HIGHEST_COST:
+        raised = np.where(mix.exceeded, _FINE_GROWTH * self._fines, self._fines)
+        fines = self.rows.within_range(raised, problem.step_h)
+        if (fines == self._fines).all():
             return False
         self._fines, self._stalled = fines, False
         master.set_fines(fines)

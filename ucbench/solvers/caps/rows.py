@@ -11,6 +11,7 @@ import numpy as np
 
 from ucbench.model.calendar import Ints
 from ucbench.model.problem import Floats, Problem, compact
+from ucbench.model.series import LARGEST
 from ucbench.solvers.caps.pieces import Pieces
 from ucbench.solvers.caps.tally import ENERGY, FUEL, REVENUE, START_BIT, STARTS, STEPS
 
@@ -37,6 +38,13 @@ class Rows:
     def tolerance(self) -> Floats:
         """By how much round-off may exceed a limit. The validator allows ten times as much or more."""
         return 1e-7 + 1e-12 * np.abs(self.limit)
+
+    def within_range(self, prices: Floats, step_h: float) -> Floats:
+        """The prices, lowered where they would make a cost larger than a `Problem` takes."""
+        largest = np.ones(len(self.limit) + 1)
+        np.maximum.at(largest, self.row, np.abs(self.weights).max(axis=2))
+        highest: Floats = LARGEST / 10 * min(step_h, 1) / (self.row.shape[1] * largest[:-1])
+        return np.minimum(prices, highest)
 
     def coefficients(self, pieces: Pieces, numbers: Ints) -> Floats:
         """What each of these pieces adds to the row in each slot of its section."""
