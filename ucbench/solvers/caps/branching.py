@@ -13,10 +13,11 @@ from ucbench.solvers import terms
 from ucbench.solvers.caps.decisions import Decision, Limits
 from ucbench.solvers.caps.pieces import Pieces
 from ucbench.solvers.caps.rows import Rows, not_off_row, starts_row
-from ucbench.solvers.caps.tally import STARTS, STATE_BITS
+from ucbench.solvers.caps.tally import REVENUE, STARTS, STATE_BITS
 
 Split = list[Decision | Rows]  # one for each part; together the parts hold all schedules of the branch
 _FRACTION = 1e-6
+_LEAST_STAKE_EUR = 0.01
 
 
 class MixedPieces:
@@ -32,6 +33,9 @@ class MixedPieces:
         self._firsts = np.searchsorted(self._section, np.arange(pieces.sections))
         self._weights = weights[used] / np.add.reduceat(weights[used], self._firsts)[self._section]
         self._state, self._power = pieces.codes[self.numbers] & STATE_BITS, pieces.power[self.numbers]
+        revenue = pieces.totals[self.numbers, REVENUE, None]
+        # By section, how much the revenues differ. A split where they do so most lowers the bound most.
+        self._stake = self._mean(np.abs(revenue - self._mean(revenue)[self._section])) + _LEAST_STAKE_EUR
 
     def _mean(self, values: NDArray[Any]) -> Floats:
         return np.add.reduceat(values * self._weights[:, None], self._firsts)
@@ -86,7 +90,8 @@ class MixedPieces:
         firsts = np.flatnonzero(self._spread(pieces.tail[self.numbers]) == 0)
         starts = np.add.reduceat(self._mean(pieces.totals[self.numbers, STARTS, None])[:, 0], firsts)
         fraction = np.abs(starts - np.rint(starts))
-        if fraction[index := int(fraction.argmax())] < _FRACTION:
+        index = int(np.add.reduceat(self._stake[:, 0], firsts).argmax())
+        if fraction[index] < _FRACTION:
             return []
         sections, count = slice(firsts[index], [*firsts, None][index + 1]), math.floor(starts[index])
         return [starts_row(pieces, sections, 1, count), starts_row(pieces, sections, -1, count + 1)]
@@ -101,7 +106,7 @@ class MixedPieces:
 
     def _most_divided(self, holds: NDArray[np.bool_]) -> int | None:
         """The middle of the stretch in which the pieces disagree most: a decision there moves most steps."""
-        division = self._pieces.by_step(np.minimum(self._mean(holds), self._mean(~holds)))
+        division = self._pieces.by_step(np.minimum(self._mean(holds), self._mean(~holds)) * self._stake)
         (steps,) = np.nonzero(division)
         if not len(steps):
             return None

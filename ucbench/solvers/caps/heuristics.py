@@ -32,7 +32,9 @@ def use_least(findings: Findings) -> None:
     problem, caps = findings.problem, findings.caps
     # A price on CO2 that is captured would reward running.
     is_scarce = [each.cap.sum != "co2_t" or problem.co2_t_per_mwh > 0 for each in problem.cap_periods]
-    _solve_at(findings, problem, caps.within_range(findings.high_prices[caps.column], problem.step_h) * is_scarce)
+    _solve_at(
+        findings, problem, caps.within_range(findings.high_prices[caps.column], problem.step_h) * is_scarce
+    )
 
 
 def slide_daily_window(findings: Findings, prices: Floats) -> None:
