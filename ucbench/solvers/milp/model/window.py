@@ -10,7 +10,8 @@ from ucbench.solvers.milp.model.caps import is_long
 from ucbench.solvers.milp.model.rounding import FREED_STEPS
 
 _AT_BOUND = 1e-6
-_LEAST_AHEAD = 96  # steps
+# Prices follow the day, and a window that sees less than one loses far more at its edge.
+_LEAST_AHEAD, _LONGEST_DAY = 96, 288  # steps
 _KEPT_SHARE = 2  # of the steps ahead
 
 
@@ -28,7 +29,8 @@ class WindowSize:
         cycle = unit.min_up_steps + unit.min_down_steps + trajectories + int(min(ramp, problem.steps))
         blocks = [int(np.diff(problem.blocks(reserve)).max()) for reserve in problem.reserves]
         periods = [each.end - each.first for each in problem.cap_periods if not is_long(each)]
-        ahead = max(_LEAST_AHEAD, 2 * cycle, cycle + max([0, *blocks, *periods]))
+        day = min(round(24 / problem.step_h), _LONGEST_DAY)
+        ahead = max(_LEAST_AHEAD, day, 2 * cycle, cycle + max([0, *blocks, *periods]))
         return WindowSize(_KEPT_SHARE * ahead, ahead)
 
     def pays_for(self, steps: int) -> bool:
