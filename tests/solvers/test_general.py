@@ -96,6 +96,16 @@ def test_a_dip_that_only_a_unit_without_ramps_would_follow():
     assert found.revenue_eur == pytest.approx(120 * 16_000 - 60 * 20 - 1e5)
 
 
+def test_a_wrong_prediction_is_made_good():
+    """Full load is always best, so no jump is predicted. Under the offer, 100 and 170 MW take turns."""
+    curve = PiecewiseCurve(((100, 200), (150, 400), (200, 400)))
+    unit = make_unit(curve=curve, ramp_up_mw=25, ramp_down_mw=25, starts=(Start(cost_eur=100),))
+    problem = replace(make_problem([30, 27] * 40, unit), reserves=[product("up", 30, 100, 30)])
+    found = solve(problem)
+    assert (found.schedule.power_mw == 100).all()
+    assert found.revenue_eur == pytest.approx(40 * (1000 + 700) + 80 * 3000 - 100)
+
+
 def test_a_long_minimum_up_time_costs_little_more(sheet):
     day, week = (with_unit(sheet, min_up_steps=steps) for steps in (96, 672))
     assert fault(week, whole_mw=False) is None
