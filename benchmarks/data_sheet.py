@@ -90,8 +90,9 @@ def _convex_nowhere(problem: Problem) -> Problem:
 
 def _ten_years(problem: Problem) -> Problem:
     """The same prices again and again. All else is constant."""
-    constants = {name: each[0] for name, each in vars(problem).items() if isinstance(each, np.ndarray)}
-    return replace(problem, **constants | {"price_eur_per_mwh": np.tile(problem.price_eur_per_mwh, 10)})
+    series = {name: each[0] for name, each in vars(problem).items() if isinstance(each, np.ndarray)}
+    series["price_eur_per_mwh"] = np.tile(problem.price_eur_per_mwh, 10)
+    return replace(problem, **series)
 
 
 def _allocated_mb(problem: Problem) -> float:

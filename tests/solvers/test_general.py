@@ -31,15 +31,8 @@ def reserves():
 
 
 def product(direction, max_mw, price, lot_mw=1.0, block_h=4):
-    name = f"{direction} {max_mw} {block_h}"
-    return Reserve(
-        name=name,
-        direction=direction,
-        max_mw=max_mw,
-        lot_mw=lot_mw,
-        block_h=block_h,
-        price_eur_per_mw_h=price,
-    )
+    terms = {"direction": direction, "max_mw": max_mw, "lot_mw": lot_mw, "block_h": block_h}
+    return Reserve(name=f"{direction} {max_mw} {block_h}", price_eur_per_mw_h=price, **terms)
 
 
 def with_unit(problem, **changes):
@@ -100,10 +93,10 @@ def test_a_wrong_prediction_is_made_good():
     """Full load is always best, so no jump is predicted. Under the offer, 100 and 170 MW take turns."""
     curve = PiecewiseCurve(((100, 200), (150, 400), (200, 400)))
     unit = make_unit(curve=curve, ramp_up_mw=25, ramp_down_mw=25, starts=(Start(cost_eur=100),))
-    problem = replace(make_problem([30, 27] * 40, unit), reserves=[product("up", 30, 100, 30)])
-    found = solve(problem)
-    assert (found.schedule.power_mw == 100).all()
-    assert found.revenue_eur == pytest.approx(40 * (1000 + 700) + 80 * 3000 - 100)
+    problem = make_problem([60] * 40 + [30, 24, 24, 30] * 10 + [60] * 40, unit)
+    problem = replace(problem, reserves=[product("up", 30, 100, 30)])
+    assert fault(problem, whole_mw=True) is None
+    assert (solve(problem).schedule.power_mw[44:76] == 100).all()
 
 
 def test_a_long_minimum_up_time_costs_little_more(sheet):

@@ -61,7 +61,9 @@ def _search(model: Model, work: Work, held: Held, count: int, unheld: int, best:
     best, lead = _try_pair(model, work, held, pair, best)
     count = _rule_out(model, work, count, pairs[pair].up, pairs[pair].down, held.paid, lead)
     if held.offer == 0:
-        count = _rule_out(model, work, count, 0.0, 0.0, 0.0, _lead_of_unheld(work, held, unheld, best))
+        for index in range(held.entries):
+            work.entries[ix(index)].trial_value = work.entries[ix(index)].unheld
+        count = _rule_out(model, work, count, 0.0, 0.0, 0.0, _lead(work, held, unheld, best))
     missed, corner = False, (-1.0, -1.0)
     while count and not work.halt[0]:
         # The least headroom of the open pairs bounds them all. Where that is no news, the first is tried.
@@ -83,9 +85,8 @@ def _search(model: Model, work: Work, held: Held, count: int, unheld: int, best:
 @inline
 def _is_hopeless(model: Model, work: Work, held: Held, most_pay: float, best: int) -> bool:
     """Whether all the pay, with the best margins and no ramp in the way, is below every known value."""
-    bound = (
-        held.paid + most_pay + piecewise.extremes(work.pieces, held.source, model.lowest, model.highest)[1]
-    )
+    following = piecewise.extremes(work.pieces, held.source, model.lowest, model.highest)[1]
+    bound = held.paid + most_pay + following
     for step in range(held.first, held.end):
         bound += _best_held(model, work, held, step)
     known = piecewise.extremes(work.pieces, best, model.lowest, model.highest)[0]
@@ -128,17 +129,22 @@ def _least_down(model: Model, work: Work, count: int) -> float:
 
 @routine
 def _find_lead(model: Model, work: Work, held: Held, offer: int, up: float, down: float, best: int) -> float:
-    """Put some more headroom on trial. Returns the most by which it leads `best` or an entry, without pay."""
+    """Put some more headroom on trial, without pay."""
     function, source = TRIAL * work.room, held.source
     up, down = held.up + up, held.down + down
     if held.detailed:
         for step in range(held.end - 1, held.first - 1, -1):
-            step_back(
-                model, work, source, function, step, up, down, offer, held.entries * (step == held.first)
-            )
+            entries = held.entries if step == held.first else 0
+            step_back(model, work, source, function, step, up, down, offer, entries)
             source = function
     else:
         ramp_free.cross(model, work, source, function, held.first, held.end, up, down, offer)
+    return _lead(work, held, function, best)
+
+
+@inline
+def _lead(work: Work, held: Held, function: int, best: int) -> float:
+    """The most by which a function leads `best`, or the path on trial for an entry leads its best one."""
     lead = piecewise.excess(work.pieces, function, best)
     for index in range(held.entries):
         entry = work.entries[ix(index)]
@@ -168,16 +174,6 @@ def _try_pair(model: Model, work: Work, held: Held, pair: int, best: int) -> tup
     out = (OTHER_BEST if best == BEST * work.room else BEST) * work.room
     piecewise.maximum(model, work, best, TRIAL * work.room, paid, out)
     return out, -paid
-
-
-@inline
-def _lead_of_unheld(work: Work, held: Held, unheld: int, best: int) -> float:
-    lead = piecewise.excess(work.pieces, unheld, best)
-    for index in range(held.entries):
-        entry = work.entries[ix(index)]
-        if entry.unheld > ALLOWED:
-            lead = max(lead, entry.unheld - entry.value)
-    return lead
 
 
 @routine
