@@ -72,18 +72,42 @@ def test_pieces_that_meet_in_a_joint_make_a_schedule_that_earns_and_uses_their_s
         assert pieces.totals[path].sum(axis=0) == pytest.approx(expected, abs=1e-4)
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_a_splice_across_any_downtime_keeps_the_rules(seed):
-    free = random_problem(seed, 60, longest=3 + seed % 9, curve="linear")
-    problem, edges = capped(free, hours=35 * free.step_h), np.arange(0, 61, 3)
+def with_downtimes(prices, downtimes):
+    """A running unit whose starts cost 100, 200 and 300, and the pieces of one schedule for each downtime."""
+    starts = tuple(
+        Start(name=str(cost), after_steps=after, cost_eur=cost)
+        for after, cost in [(0, 100), (6, 200), (13, 300)]
+    )
+    free = make_problem(
+        prices, make_unit(min_down_steps=2, starts=starts), Initial(state=State.ON, power_mw=100)
+    )
+    problem, edges = capped(free, hours=99), np.array([0, 12, 24])
     pieces, tallier = Pieces(edges, 0), tally.Tallier(problem, edges)
-    verdicts = []
-    for schedule in schedules(free, 12):
+    for stop, start in downtimes:
+        on = (np.arange(24) < stop) | (np.arange(24) >= start)
+        schedule = ucbench.Schedule((on * State.ON).astype(np.int8), on * 100.0)
         pieces.add(schedule, tallier(schedule))
-        verdicts.append(ucbench.validate(problem, schedule))
-    if kept := [each.accounts.revenue_eur for each in verdicts if each.valid]:
-        spliced = splice(problem, pieces, cap_rows(problem, edges), np.ones(1), np.ones(1), any_downtime=True)
-        assert ucbench.validate(problem, spliced).accounts.revenue_eur >= max(kept) - 1e-6
+    return problem, pieces
+
+
+def test_downtimes_share_a_joint_only_if_each_stop_leaves_each_start_its_type():
+    downtimes = [(stop, start) for stop in range(1, 12) for start in range(12, 24) if start - stop >= 2]
+    problem, pieces = with_downtimes([20] * 24, downtimes)
+    paths = np.argwhere(pieces.head[: len(pieces), None] == pieces.tail[: len(pieces)])
+    assert len(pieces) < 1.5 * len(downtimes)
+    for path in paths:
+        accounts = ucbench.validate(problem, pieces.schedule(path)).accounts
+        assert pieces.totals[path, tally.REVENUE].sum() == accounts.revenue_eur
+
+
+@pytest.mark.parametrize(("early_stop", "stop"), [(9, 9), (8, 11)])
+def test_a_splice_across_any_downtime_keeps_the_type_of_the_start(early_stop, stop):
+    # The earlier stop saves money, but the hot start at step 14 can follow it only from step 9 on.
+    problem, pieces = with_downtimes([19.9] * 12 + [50] * 12, [(early_stop, 23), (11, 14)])
+    spliced = splice(
+        problem, pieces, cap_rows(problem, pieces.edges), np.zeros(1), np.ones(1), any_downtime=True
+    )
+    assert np.flatnonzero(spliced.state == State.OFF).tolist() == list(range(stop, 14))
 
 
 def test_each_schedule_that_keeps_a_cap_keeps_its_cut():
@@ -186,6 +210,15 @@ def test_energy_that_a_cap_withholds_is_sold_as_reserve_in_whole_lots():
     up = Reserve(name="up", direction="up", max_mw=100, lot_mw=40, price_eur_per_mw_h=5)
     solution = optimal(capped(replace(make_problem([50]), reserves=(up,)), energy_mwh=150))
     assert (solution.schedule.reserve_mw.tolist(), solution.revenue_eur) == ([[40]], cents(4500 + 200))
+
+
+def test_a_branch_that_fixes_an_offer_counts_its_income():
+    up = Reserve(
+        name="up", direction="up", max_mw=80, lot_mw=40, block_h=2, price_eur_per_mw_h=[9, 9, 14, 14]
+    )
+    for limit in range(410, 800, 45):
+        problem = capped(replace(make_problem([50, 44, 52, 41]), reserves=(up,)), energy_mwh=limit)
+        assert optimal(problem).revenue_eur == cents(brute_force(problem))
 
 
 def test_daily_hours_are_filled():

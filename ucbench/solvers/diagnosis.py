@@ -34,7 +34,10 @@ class _Reach(NamedTuple):
 
 
 def explain_infeasible(problem: Problem) -> str:
-    """The time and the rule that fails, or an empty string if the problem has a schedule."""
+    """The time and the rule that fails, or an empty string if the problem has a schedule.
+
+    Under caps that can be neither kept nor proven impossible, it says that no schedule was found.
+    """
     rules, reach = _Rules(problem), _history(problem)
     for step in range(problem.steps):
         following = rules.advance(reach, step)
