@@ -88,6 +88,6 @@ def test_blocks_that_do_not_nest_share_the_headroom():
 
 
 def test_too_many_offers_are_refused():
-    products = tuple(product(str(hours), hours, 1, max_mw=100, lot_mw=1) for hours in (2, 3, 8))
+    products = tuple(product(str(hours), hours, 1, max_mw=100, lot_mw=1) for hours in (2, 3))
     with pytest.raises(ucbench.InputError, match="too many offers"):
-        ucbench.solve(replace(make_problem([30] * 24), reserves=products), "cdp")
+        ucbench.solve(replace(make_problem([30] * 24), reserves=products), "cdp", grid_mw=0.05)
