@@ -19,6 +19,7 @@ from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
 from numba.core.pythonapi import NativeValue
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import register_model, unbox
+from numba.mviewbuf import memoryview_get_buffer as _address  # several times as fast as `ctypes.data`
 
 from ucbench.jit.kernels import with_attributes
 
@@ -60,13 +61,12 @@ class Struct:
             if not flags.c_contiguous:
                 raise ValueError(f"{name} is not contiguous")
             # As numba holds an array, without the two owners.
-            words += (0, 0, array.size, array.itemsize, array.ctypes.data, *array.shape, *array.strides)
+            words += (0, 0, array.size, array.itemsize, _address(array, True), *array.shape, *array.strides)
             kinds.append((array.dtype, array.ndim, flags.writeable))
-        packed = struct.pack(f"{self._format}{len(words) - len(numbers)}q", *words)
-        memory = np.frombuffer(packed, np.int64).copy()
-        self._integers, self._floats = memory.data, memory.view(np.float64).data
+        memory = memoryview(bytearray(struct.pack(f"{self._format}{len(words) - len(numbers)}q", *words)))
+        self._integers, self._floats = memory.cast("q"), memory.cast("d")
         cls: Any = type(self)
-        self._address, self._numba_type_ = memory.ctypes.data, _struct_type(cls, tuple(kinds))
+        self._address, self._numba_type_ = _address(memory, True), _struct_type(cls, tuple(kinds))
 
 
 def _number(word: int, kind: type) -> property:

@@ -238,7 +238,7 @@ def _find_peak(work: Work, function: Record) -> None:
     peak = left_of(work, piece)
     if is_quadratic(function) and piece < end and slope_at(work, function, piece, peak) > 0:
         slope, right = slope_at(work, function, piece, peak), left_of(work, piece + 1)
-        peak += (right - peak) * slope / (slope - slope_at(work, function, piece, right))
+        peak = min(peak + (right - peak) * slope / (slope - slope_at(work, function, piece, right)), right)
     function.peak_piece, function.peak = piece, peak
 
 

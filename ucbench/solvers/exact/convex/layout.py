@@ -39,7 +39,7 @@ LINEAR_FUNCTION, QUADRATIC_FUNCTION, PIECEWISE_FUNCTION = (
     )
     for mark in ("linear", "quadratic", "piecewise")
 )
-is_linear, is_quadratic, is_piecewise = has_field("linear"), has_field("quadratic"), has_field("piecewise")
+is_quadratic, is_piecewise = has_field("quadratic"), has_field("piecewise")
 # See `candidates` and `prediction`.
 CANDIDATE = record("value restart score bound", "last slot decision is_done")
 # See `restarts`.

@@ -12,7 +12,7 @@ from ucbench.jit.arrays import Record, ix
 from ucbench.jit.kernels import inline, routine, sealed
 from ucbench.solvers.exact.convex import concave, steady
 from ucbench.solvers.exact.convex.candidates import free_slot, function_of, serves_from
-from ucbench.solvers.exact.convex.layout import BLOCK, NEVER, NONE, Model, Work, is_linear
+from ucbench.solvers.exact.convex.layout import BLOCK, NEVER, NONE, Model, Work, is_piecewise
 from ucbench.solvers.exact.convex.prediction import first_needing, note_staying
 from ucbench.solvers.exact.convex.queries import copy, greatest_excess, maximum
 from ucbench.solvers.exact.convex.starts import offer_runs, value_runs
@@ -25,7 +25,7 @@ def work_back(model: Model, work: Work, function: Record, step: int) -> bool:
         if not concave.make_room(model, work, function):
             return False
         end = max(step, (function.time - 1) & -BLOCK)
-        if is_linear(function) and steady.applies(model):
+        if not is_piecewise(function) and steady.applies(model):
             if function.first < function.end:
                 steady.work_back(model, work, function, end)
                 continue

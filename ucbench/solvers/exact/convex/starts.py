@@ -74,21 +74,15 @@ def value_runs(model: Model, work: Work, function: Record) -> None:
 @sealed
 def offer_runs(model: Model, work: Work, function: Record, decision: int, first: int, last: int) -> None:
     """Let the starts into the steps `first` to `last` take a function's runs, where those are better."""
-    count, place, missed = last + 1 - first, first & (BLOCK - 1), 0
-    runs, row = work.runs, function.runs + place
-    for index in range(len(model.types) if count > 0 else 0):
-        trajectory = section(work.trajectory[ix(index)], first - work.swept_to, count)
-        values = section(work.start_value[ix(index)], first, count)
-        decisions = section(work.start_decision[ix(index)], first, count)
-        if not work.has_offers:
-            for i in range(count):
-                values[ix(i)] = runs[ix(row + i), ix(index)] + (function.offset + trajectory[ix(i)])
-                decisions[ix(i)] = decision
-            continue
-        for i in range(count):
-            value, known = runs[ix(row + i), ix(index)] + (function.offset + trajectory[ix(i)]), values[ix(i)]
-            if value > known:
-                values[ix(i)], decisions[ix(i)] = value, decision
-                if known > NEVER and value > work.waiting:
-                    missed |= 1 << i
-    work.missed, work.has_offers = work.missed | missed << place, True
+    runs, values, decisions, types = work.runs, work.start_value, work.start_decision, len(model.types)
+    is_first, work.has_offers = not work.has_offers, True
+    for step in range(first, last + 1):
+        row, place = ix(function.runs + (step & (BLOCK - 1))), ix(step - work.swept_to)
+        for index in range(types):
+            value = runs[row, ix(index)] + (function.offset + work.trajectory[ix(index), place])
+            if not is_first:
+                known = values[ix(index), ix(step)]
+                if value <= known:
+                    continue
+                work.missed |= ((known > NEVER) & (value > work.waiting)) << (step & (BLOCK - 1))
+            values[ix(index), ix(step)], decisions[ix(index), ix(step)] = value, decision

@@ -1,14 +1,16 @@
 """`sharing.work_back` for the plainest case, in which it takes half the time.
 
-The curve is linear, the band and the costs are constant, a stop's limit is within a step of the band's
+The curve has no kinks, the band and the costs are constant, a stop's limit is within a step of the band's
 floor, and every start may begin at that floor. So no step can fail, the function always begins at the
-floor, the plateau always stays in it, and the margin's sign says which way the peak moves.
+floor, and the plateau always stays in it. The fields of `concave` are local names here, and so registers.
 """
 
 from ucbench.jit.arrays import Record, ix
 from ucbench.jit.kernels import inline
-from ucbench.solvers.exact.convex.layout import BLOCK, Model, Work, in_ring
+from ucbench.solvers.exact.convex.layout import BLOCK, Model, Work, in_ring, is_quadratic
 from ucbench.solvers.terms import SLACK_MW
+
+Common = tuple[float, float]  # the slope and the curvature that all pieces have in common
 
 
 @inline
@@ -18,64 +20,121 @@ def applies(model: Model) -> bool:
 
 @inline
 def work_back(model: Model, work: Work, function: Record, step: int) -> None:
-    """The function's fields are kept in local names, and so in registers; see `concave` for them."""
-    lefts, slopes, low, up, down = work.lefts, work.slopes, model.low[0], model.ramp_up, model.ramp_down
+    lefts, low, up, down = work.lefts, model.low[0], model.ramp_up, model.ramp_down
     first, end, piece, peak = function.first, function.end, function.peak_piece, function.peak
-    shift, slope, bottom, width = function.shift, function.slope, function.bottom, up + down
-    high = lefts[ix(end)] - shift
+    shift, common, bottom = function.shift, (function.slope, function.curvature), function.bottom
+    high, cost = lefts[ix(end)] - shift, model.rate[0] * model.gamma
     for time in range(function.time - 1, step - 1, -1):
-        # Widen, with the plateau at `piece`.
-        if piece == first:
-            shift, first, piece = shift - down, first - 1, piece - 1
-            lefts[ix(piece)] = peak - width
+        split = int(is_quadratic(function) and peak > lefts[ix(piece)])
+        if piece == first and not split:
+            shift, first, piece, peak = shift - down, first - 1, piece - 1, peak - (up + down)
         else:
-            for source in range(end - 1, piece - 1, -1):
-                lefts[ix(source + 1)], slopes[ix(source + 1)] = lefts[ix(source)] + width, slopes[ix(source)]
-            shift, end = shift + up, end + 1
-        slopes[ix(piece)], high = -slope, min(high + down, model.high[0])
-        # Clip.
-        left, right, edge = low + shift, high + shift, lefts[ix(first)]
+            _move_falling_side(work, function, common, piece, end, split, up + down)
+            shift, end, piece = shift + up, end + 1 + split, piece + split
+        lefts[ix(piece)], work.slopes[ix(piece)], high = peak, -common[0], min(high + down, model.high[0])
+        if is_quadratic(function):
+            lefts[ix(piece + 1)], work.curvatures[ix(piece)] = peak + (up + down), -common[1]
+
+        left, right = low + shift, high + shift
         while lefts[ix(end - 1)] >= right - SLACK_MW:
             end -= 1
         lefts[ix(end)] = right
-        while lefts[ix(first + 1)] <= left + SLACK_MW:
-            bottom += (lefts[ix(first + 1)] - edge) * (slopes[ix(first)] + slope)
-            first += 1
-            edge = lefts[ix(first)]
-        # Add the margin, and find the peak.
+        first, bottom = _walk(work, function, common, first, bottom, left + SLACK_MW)
+        bottom += _rise(work, function, common, first, left)
         lefts[ix(first)], gain = left, model.gain[ix(time)]
-        bottom += (left - edge) * (slopes[ix(first)] + slope) + (gain * low - model.fixed[0])
-        slope += gain
-        if gain > 0:
-            piece += 1
-            while piece < end and slopes[ix(piece)] > -slope:
-                piece += 1
-        else:
-            while piece > first and slopes[ix(piece - 1)] <= -slope:
-                piece -= 1
-        peak, value = lefts[ix(piece)], function.level + bottom
+
+        bottom += gain * low - model.fixed[0]
+        if is_quadratic(function):
+            bottom, common = bottom - cost * low * low, (common[0] + 2 * cost * shift, common[1] - 2 * cost)
+        common = common[0] + gain, common[1]
+        piece, peak = _find_peak(work, function, common, first, end, piece)
+
         if time <= function.peaks_to:
             work.power[ix(time)] = peak - shift
         if time <= work.staying_to:
             place = in_ring(work.staying, time)
-            work.staying[place] = max(work.staying[place], value + function.offset)
+            work.staying[place] = max(work.staying[place], function.level + bottom + function.offset)
         if time <= work.valued_to:
-            _value_runs(model, work, function.runs + (time & (BLOCK - 1)), first, value, peak, shift, slope)
+            _value_runs(model, work, function, common, time, first, function.level + bottom, peak, shift)
     function.first, function.end, function.peak_piece, function.time = first, end, piece, step
-    function.shift, function.slope, function.bottom, function.peak = shift, slope, bottom, peak
+    function.shift, function.bottom, function.peak = shift, bottom, peak
+    function.slope, function.curvature = common
+
+
+@inline
+def _slope(work: Work, function: Record, common: Common, piece: int, y: float) -> float:
+    slope: float = work.slopes[ix(piece)] + common[0]
+    if is_quadratic(function):
+        slope += y * (work.curvatures[ix(piece)] + common[1])
+    return slope
+
+
+@inline
+def _rise(work: Work, function: Record, common: Common, piece: int, y: float) -> float:
+    left: float = work.lefts[ix(piece)]
+    return (y - left) * _slope(work, function, common, piece, 0.5 * (left + y))
+
+
+@inline
+def _walk(
+    work: Work, function: Record, common: Common, piece: int, value: float, y: float
+) -> tuple[int, float]:
+    """From a piece and the value at its left end, on to the same for the piece that holds `y`."""
+    while work.lefts[ix(piece + 1)] < y:
+        value += _rise(work, function, common, piece, work.lefts[ix(piece + 1)])
+        piece += 1
+    return piece, value
+
+
+@inline
+def _move_falling_side(
+    work: Work, function: Record, common: Common, piece: int, end: int, split: int, width: float
+) -> None:
+    for source in range(end - 1, piece - 1, -1):
+        slope, target = work.slopes[ix(source)], ix(source + 1 + split)
+        if is_quadratic(function):
+            curvature = work.curvatures[target] = work.curvatures[ix(source)]
+            slope -= width * (curvature + common[1])
+        work.lefts[target], work.slopes[target] = work.lefts[ix(source)] + width, slope
+
+
+@inline
+def _find_peak(
+    work: Work, function: Record, common: Common, first: int, end: int, piece: int
+) -> tuple[int, float]:
+    lefts = work.lefts
+    if _slope(work, function, common, piece, lefts[ix(piece + 1)]) > 0:
+        piece += 1
+        while piece < end and _slope(work, function, common, piece, lefts[ix(piece + 1)]) > 0:
+            piece += 1
+    else:
+        while piece > first and _slope(work, function, common, piece - 1, lefts[ix(piece)]) <= 0:
+            piece -= 1
+    peak: float = lefts[ix(piece)]
+    if is_quadratic(function) and piece < end and _slope(work, function, common, piece, peak) > 0:
+        slope, right = _slope(work, function, common, piece, peak), lefts[ix(piece + 1)]
+        peak += (right - peak) * slope / (slope - _slope(work, function, common, piece, right))
+        peak = min(peak, right)
+    return piece, peak
 
 
 @inline
 def _value_runs(
-    model: Model, work: Work, row: int, first: int, at_floor: float, peak: float, shift: float, slope: float
+    model: Model,
+    work: Work,
+    function: Record,
+    common: Common,
+    step: int,
+    first: int,
+    at_floor: float,
+    peak: float,
+    shift: float,
 ) -> None:
     """A colder start mostly allows a higher power, so the walk along the pieces goes on from type to type."""
-    lefts, slopes, runs, piece, value = work.lefts, work.slopes, work.runs[ix(row)], first, at_floor
+    runs, piece, value = work.runs[ix(function.runs + (step & (BLOCK - 1)))], first, at_floor
     for index in range(len(model.types)):
         y = min(peak, model.first_highs[ix(index)] + shift)
-        if y < lefts[ix(piece)]:
+        if y < work.lefts[ix(piece)]:
             piece, value = first, at_floor
-        while lefts[ix(piece + 1)] < y:
-            value += (lefts[ix(piece + 1)] - lefts[ix(piece)]) * (slopes[ix(piece)] + slope)
-            piece += 1
-        runs[ix(index)] = value + (y - lefts[ix(piece)]) * (slopes[ix(piece)] + slope)
+        piece, value = _walk(work, function, common, piece, value, y)
+        runs[ix(index)] = value + _rise(work, function, common, piece, y)
