@@ -57,16 +57,18 @@ def on_one_core() -> Iterator[None]:
 
 
 @contextmanager
-def timer(tree: Path) -> Iterator[Callable[[Path, Path, int, str], float]]:
+def timer(tree: Path) -> Iterator[Callable[[Path, Path, int, str, bool], float]]:
     """Times `dpsp` in a process that runs the package in `tree`; see `release_timer`."""
     command = [sys.executable, "-P", "-m", "benchmarks.release_timer"]
     pipe = subprocess.PIPE
     with subprocess.Popen(command, env=environment(tree), stdin=pipe, stdout=pipe, text=True) as process:
 
-        def time(config: Path, prices: Path, steps: int, curve: str) -> float:
+        def time(config: Path, prices: Path, steps: int, curve: str, is_fresh: bool) -> float:
             assert process.stdin
             assert process.stdout
-            print(json.dumps([str(config), str(prices), steps, curve]), file=process.stdin, flush=True)
+            print(
+                json.dumps([str(config), str(prices), steps, curve, is_fresh]), file=process.stdin, flush=True
+            )
             return float(process.stdout.readline())
 
         yield time

@@ -20,10 +20,17 @@ def _problem(config: str, prices: str, steps: int, curve: str) -> ucbench.Proble
     return replace(problem, unit=unit)
 
 
-def _seconds(problem: ucbench.Problem) -> float:
-    fresh = replace(problem)
+def _seconds(config: str, prices: str, steps: int, curve: str, is_fresh: bool) -> float:
+    """Unless it is to be fresh, the unit has just been solved at these prices in reverse."""
+    problem = replace(_problem(config, prices, steps, curve))
+    if not is_fresh:
+        backwards = problem.price_eur_per_mwh[::-1].copy()
+        can_share = hasattr(problem, "with_prices")
+        ucbench.solve(
+            problem.with_prices(backwards) if can_share else replace(problem, price_eur_per_mwh=backwards)
+        )
     begun = time.perf_counter()
-    solution = ucbench.solve(fresh)
+    solution = ucbench.solve(problem)
     took = time.perf_counter() - begun
     if solution.status != "optimal":
         raise SystemExit(f"dpsp ended as {solution.status}: {solution.reason}")
@@ -32,4 +39,4 @@ def _seconds(problem: ucbench.Problem) -> float:
 
 if __name__ == "__main__":
     for line in sys.stdin:
-        print(_seconds(_problem(*json.loads(line))), flush=True)
+        print(_seconds(*json.loads(line)), flush=True)

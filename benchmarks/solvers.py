@@ -24,7 +24,7 @@ from ucbench.model.unit import PiecewiseCurve, PolynomialCurve
 from ucbench.solvers.scenarios import solve_many
 
 _STEPS, _DAY = 35_040, 96
-_ROUNDS = 21
+_ROUNDS = 15
 _PLANTS, _SCENARIOS = 80, 300
 
 
@@ -153,20 +153,23 @@ def _measure(year: str, one: Problem) -> Iterator[Row]:
 
 
 def _against_release(year: str, config: Path, prices: Path) -> Iterator[Row]:
-    musts, tree = {"linear": 1.25, "quadratic": 1.0}, release.unpack()
-    took: dict[str, float] = {}
+    cases = {
+        "linear curve": (1.25, "linear", True),
+        "quadratic curve": (1.0, "quadratic", True),
+        "linear curve, a unit solved before": (1.25, "linear", False),
+    }
+    tree, took = release.unpack(), dict[str, float]()
     if tree:
         with release.on_one_core(), release.timer(tree) as old, release.timer(ROOT) as new:
-            sides = {"old": old, "new": new}
-            cases = {
-                f"{side} {curve}": partial(timer, config, prices, _STEPS, curve)
-                for curve in musts
-                for side, timer in sides.items()
+            samplers = {
+                f"{side} {case}": partial(timer, config, prices, _STEPS, curve, is_fresh)
+                for case, (_, curve, is_fresh) in cases.items()
+                for side, timer in (("old", old), ("new", new))
             }
-            took = medians(cases, 3 * _ROUNDS)
-    for curve, must in musts.items():
-        name = f"`dpsp`, {curve} curve, against {release.COMMIT}, {year}"
-        ratio = took[f"old {curve}"] / took[f"new {curve}"] if tree else None
+            took = medians(samplers, 3 * _ROUNDS)
+    for case, (must, _, _) in cases.items():
+        name = f"`dpsp`, {case}, against {release.COMMIT}, {year}"
+        ratio = took[f"old {case}"] / took[f"new {case}"] if tree else None
         yield Row(name, ratio, "times as fast", must, None, True, "" if tree else release.MISSING)
 
 
@@ -174,7 +177,7 @@ def _many(year: str, one: Problem) -> Row:
     """Each scenario is the year begun on another day."""
     prices = np.array([np.roll(one.price_eur_per_mwh, _DAY * day) for day in range(_SCENARIOS)])
     many = partial(seconds, lambda: solve_many(replace(one), prices, jobs=2))
-    took = medians({"pass": _pass(one), "many": many}, 5)
+    took = medians({"pass": _pass(one), "many": many}, 3)
     name, each_s = f"`solve_many`, each of {_SCENARIOS} years on two cores, {year}", took["many"] / _SCENARIOS
     return Row(name, each_s / took["pass"], "passes", 12, 5, note=f"{each_s * 1e3:.2f} ms")
 

@@ -9,17 +9,14 @@ It begins at the last step as the margin plus the value of stopping. A start who
 takes the best of the candidates that lie a minimum up time or more ahead. A stop takes the best start
 that its downtime allows. So one backward sweep values every start and every stop:
 
-    margins      what a step earns on, and on a trajectory
-    concave      the functions, and one step back in time
-    restarts     the best start after a stop
-    candidates   which functions are kept, and how they come to share one
-    prediction   the bounds by which `dpsp` ranks candidates and skips work
-    stops        a stop's value, and whether it becomes a candidate
-    starts       a start's value
-    sweep        the backward pass
-    trace        the forward pass, from the stored decisions to a schedule
-    layout       the arrays that these work in
-    passes       both passes as one compiled call, and the history
-    setup        a `Problem` as those arrays
-    solver       the way in from Python
+    solver        the way in from Python
+    setup         a `Problem` as the structs of `layout`
+    windows       the kernel: both passes, for one window of steps after the other
+    history       the state in which a window is entered and left
+    margins       what a step earns on
+    trajectories  what a start or a stop earns
+    functions/    the functions (`pieces`), a step back (`concave`, `steady`), and their values (`queries`)
+    backward/     the `sweep`, with its `stops`, `starts` and `restarts`, the `candidates` and their
+                  `sharing` of one function, and the `prediction` by which `dpsp` skips work
+    trace         the forward pass, from the stored decisions to a schedule
 """

@@ -7,10 +7,10 @@ the window is `entry`, with a power from `entry_low` to `entry_high`, and `entry
 
 from ucbench.jit.arrays import ix
 from ucbench.jit.kernels import inline, routine
+from ucbench.solvers.exact.convex.backward.restarts import value_first_downtime
+from ucbench.solvers.exact.convex.backward.starts import first_power_limits
+from ucbench.solvers.exact.convex.backward.sweep import value_entry
 from ucbench.solvers.exact.convex.layout import NEVER, NONE, OFF, ON, STARTING, Model, Work, at
-from ucbench.solvers.exact.convex.restarts import value_first_downtime
-from ucbench.solvers.exact.convex.starts import first_power_limits
-from ucbench.solvers.exact.convex.sweep import value_entry
 from ucbench.solvers.exact.convex.trace import trace, trace_run, trace_trajectory
 from ucbench.solvers.exact.convex.trajectories import value_remainder
 from ucbench.solvers.terms import SLACK_MW

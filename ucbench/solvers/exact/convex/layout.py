@@ -30,7 +30,7 @@ TAPS = 4
 START_TYPE = record("waiting", "row length shortest longest waiting_from")
 # A start or the stop. `limit` is NaN for a start's default.
 TRANSITION = record("last_power highest_power limit", "length")
-# See `concave`. Each kind of curve has a type of its own, for which the kernel is compiled.
+# See `pieces`. Each kind of curve has a type of its own, for which the kernel is compiled.
 # Each has a field that the others lack, or numba would take one for a subtype of another.
 LINEAR_FUNCTION, QUADRATIC_FUNCTION, PIECEWISE_FUNCTION = (
     record(
@@ -155,7 +155,7 @@ class Work(Struct):
     maxima: Records
     upper: Floats
     may_stay_off: bool = True
-    # See `candidates`, `sharing` and `concave`.
+    # See `candidates`, `sharing` and `pieces`.
     candidates: Records
     count: int = 0
     sharer: Records  # one candidate
@@ -179,7 +179,7 @@ class Work(Struct):
     swept_to: int = 0
     barred: int = 0  # the next step at which the unit cannot be on
     waiting: float = 0.0
-    stop_or_stay: float = 0.0  # see `stops.offer_stop`
+    stop_or_stay: float = 0.0  # see `stops.offer_stops`
     # See `history`.
     state: int = 0
     state_steps: int = 0

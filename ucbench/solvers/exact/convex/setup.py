@@ -14,7 +14,7 @@ from ucbench.model.schedule import State
 from ucbench.model.unit import Unit
 from ucbench.solvers import terms
 from ucbench.solvers.exact.convex import layout
-from ucbench.solvers.exact.convex.concave import MARGIN
+from ucbench.solvers.exact.convex.functions.pieces import MARGIN
 from ucbench.solvers.exact.convex.layout import BLOCK, CHUNK, TAPS, Model, Series, Work
 
 _ENDLESS = 2**40

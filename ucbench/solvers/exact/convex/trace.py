@@ -5,11 +5,11 @@ import numpy as np
 from ucbench.jit.arrays import fill, ix
 from ucbench.jit.kernels import bulk, inline, routine, sealed
 from ucbench.jit.views import section
-from ucbench.solvers.exact.convex import concave
+from ucbench.solvers.exact.convex.backward.restarts import find_start
+from ucbench.solvers.exact.convex.backward.sharing import work_back
+from ucbench.solvers.exact.convex.backward.starts import first_power_limits
+from ucbench.solvers.exact.convex.functions import pieces
 from ucbench.solvers.exact.convex.layout import NONE, OFF, ON, STARTING, STOPPING, Model, Work, at
-from ucbench.solvers.exact.convex.restarts import find_start
-from ucbench.solvers.exact.convex.sharing import work_back
-from ucbench.solvers.exact.convex.starts import first_power_limits
 from ucbench.solvers.terms import SLACK_MW
 
 
@@ -24,7 +24,7 @@ def trace_run(
     """
     function, decision = work.functions[0], work.decisions[ix(chosen)]
     last = int(np.int64(decision.last))
-    concave.begin(work, function, last, 0.0)
+    pieces.begin(work, function, last, 0.0)
     function.peaks_to = last
     work_back(model, work, function, max(first, decision.joined + 1))
     for step in range(first, last + 1):

@@ -7,7 +7,8 @@ from ucbench.jit.arrays import fill, ix
 from ucbench.jit.kernels import bulk, kernel
 from ucbench.jit.views import section, span
 from ucbench.model.problem import Floats
-from ucbench.solvers.exact.convex import history, sweep
+from ucbench.solvers.exact.convex import history
+from ucbench.solvers.exact.convex.backward import sweep
 from ucbench.solvers.exact.convex.layout import CHUNK, NEVER, TAPS, Model, Series, States, Work
 
 Windows = NDArray[np.int64]  # rows of the first step, the number of steps, and how many of them are kept

@@ -19,10 +19,10 @@ from ucbench.jit.kernels import bulk, inline
 from ucbench.jit.vectors import LANES, count_at_most, load, lower, repeat, store
 from ucbench.jit.views import section, span
 from ucbench.model.problem import Floats
-from ucbench.solvers.exact.convex.concave import left_of
+from ucbench.solvers.exact.convex.functions.pieces import left_of
+from ucbench.solvers.exact.convex.functions.queries import best_within
 from ucbench.solvers.exact.convex.layout import BLOCK, NEVER, Model, Work, at, in_ring
 from ucbench.solvers.exact.convex.margins import extra_heat, find_margins, line_at
-from ucbench.solvers.exact.convex.queries import best_within
 from ucbench.solvers.terms import SLACK_MW
 
 

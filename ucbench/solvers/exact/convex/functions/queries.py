@@ -1,11 +1,11 @@
-"""Reads, copies and compares the functions of `concave`."""
+"""Reads, copies and compares the functions of `pieces`."""
 
 import math
 
 from ucbench.jit.arrays import Record, ix
 from ucbench.jit.kernels import inline, routine
 from ucbench.jit.vectors import LANES, Lanes, higher, load, lower, repeat, store
-from ucbench.solvers.exact.convex.concave import left_of, rise, slope_at
+from ucbench.solvers.exact.convex.functions.pieces import left_of, rise, slope_at
 from ucbench.solvers.exact.convex.layout import NEVER, Work, is_quadratic
 from ucbench.solvers.terms import SLACK_MW
 

@@ -3,10 +3,10 @@
 from ucbench.jit.arrays import fill, ix
 from ucbench.jit.kernels import bulk, sealed
 from ucbench.jit.views import section, span
-from ucbench.solvers.exact.convex import prediction
-from ucbench.solvers.exact.convex.candidates import set_pending
+from ucbench.solvers.exact.convex.backward import prediction
+from ucbench.solvers.exact.convex.backward.candidates import set_pending
+from ucbench.solvers.exact.convex.backward.restarts import prepare_downtimes
 from ucbench.solvers.exact.convex.layout import NEVER, Model, Work, in_ring
-from ucbench.solvers.exact.convex.restarts import prepare_downtimes
 from ucbench.solvers.exact.convex.trajectories import value_transitions
 from ucbench.solvers.terms import SLACK_MW
 

@@ -8,8 +8,8 @@ A candidate joins when the sweep is a minimum up time before it, and serves the 
 
 from ucbench.jit.arrays import Record, ix
 from ucbench.jit.kernels import inline, routine
+from ucbench.solvers.exact.convex.backward.prediction import may_eliminate
 from ucbench.solvers.exact.convex.layout import NEVER, NONE, Model, Work
-from ucbench.solvers.exact.convex.prediction import may_eliminate
 
 
 @inline

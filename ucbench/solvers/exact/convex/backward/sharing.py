@@ -10,19 +10,19 @@ import math
 
 from ucbench.jit.arrays import Record, ix
 from ucbench.jit.kernels import inline, routine, sealed
-from ucbench.solvers.exact.convex import concave, steady
-from ucbench.solvers.exact.convex.candidates import free_slot, function_of, serves_from
+from ucbench.solvers.exact.convex.backward.candidates import free_slot, function_of, serves_from
+from ucbench.solvers.exact.convex.backward.prediction import first_needing, note_staying
+from ucbench.solvers.exact.convex.backward.starts import offer_runs, value_runs
+from ucbench.solvers.exact.convex.functions import concave, pieces, steady
+from ucbench.solvers.exact.convex.functions.queries import copy, greatest_excess, maximum
 from ucbench.solvers.exact.convex.layout import BLOCK, NEVER, NONE, Model, Work, is_piecewise
-from ucbench.solvers.exact.convex.prediction import first_needing, note_staying
-from ucbench.solvers.exact.convex.queries import copy, greatest_excess, maximum
-from ucbench.solvers.exact.convex.starts import offer_runs, value_runs
 
 
 @sealed
 def work_back(model: Model, work: Work, function: Record, step: int) -> bool:
     """Take a function back to `step`, noting what is wanted of it. False if no run leads into it."""
     while function.time > step:
-        if not concave.make_room(model, work, function):
+        if not pieces.make_room(model, work, function):
             return False
         end = max(step, (function.time - 1) & -BLOCK)
         if not is_piecewise(function) and steady.applies(model):
@@ -111,7 +111,7 @@ def _begin(work: Work, candidate: Record) -> None:
     decision, function = work.decisions[ix(work.decided)], function_of(work, candidate)
     decision.restart, decision.last, decision.joined = candidate.restart, candidate.last, NONE
     work.decided += 1
-    concave.begin(work, function, candidate.last, candidate.value)
+    pieces.begin(work, function, candidate.last, candidate.value)
     function.peaks_to, function.runs = NONE, BLOCK
 
 

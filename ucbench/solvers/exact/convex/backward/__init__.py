@@ -1,0 +1,1 @@
+"""The backward pass, which values every start and every stop."""
