@@ -52,8 +52,8 @@ def find_instants(
     seconds, exists = clock.instants(written, notices)
     if written.any() and not times.is_epoch:
         _check_offsets(clock, seconds, written, notices)
-    lengths = [] if stamps.length is None else np.unique(stamps.length)
-    return Instants(seconds, exists, int(lengths[0]) if len(lengths) == 1 and lengths[0] <= HOUR else None)
+    lengths: list[int] = [] if stamps.length is None else np.unique(stamps.length).tolist()
+    return Instants(seconds, exists, lengths[0] if len(lengths) == 1 and lengths[0] <= HOUR else None)
 
 
 def _from_ends(
