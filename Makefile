@@ -31,9 +31,17 @@ paper: $(READY)
 regress: $(READY)
 	$(BIN)/python -m benchmarks.regress --base="$$BASE"
 
+SOAK := $(if $(BOUNDSCHECK),NUMBA_BOUNDSCHECK=1) $(BIN)/python -m
+
 soak: $(READY)
-	$(if $(BOUNDSCHECK),NUMBA_BOUNDSCHECK=1) $(BIN)/python -m tests.solvers.soak $(if $(COUNT),--count="$$COUNT") \
-		$(if $(SEED),--seed="$$SEED") $(if $(GROUP),--group="$$GROUP")
+	$(SOAK) tests.solvers.soak $(if $(COUNT),--count="$$COUNT") $(if $(SEED),--seed="$$SEED") \
+		$(if $(GROUP),--group="$$GROUP")
+ifeq ($(COUNT)$(SEED)$(GROUP),)
+	$(SOAK) tests.solvers.soak_convex
+	$(SOAK) tests.solvers.soak_general
+	$(SOAK) tests.valuation.soak 0 100
+	UCBENCH_EVERY_CASE=1 $(SOAK) pytest -q tests/solvers/test_references.py -k reference_cases
+endif
 
 fuzz: $(READY)
 	$(BIN)/python -m tests.inputs.series.fuzz

@@ -282,3 +282,9 @@ def test_round_off_costs_no_lot():
 def test_a_curve_that_is_given_outranks_the_configs_tangent():
     problem, curve = ucbench.load(ROOT / "configs" / "ccgt.toml", steps=4), PolynomialCurve(0, 2)
     assert replace(problem, unit=replace(problem.unit, curve=curve, p_max_mw=400)).unit.curve == curve
+
+
+def test_caps_are_limited_in_their_periods():
+    days = make_problem([50] * 4001, step_minutes=1440)
+    with pytest.raises(InputError, match="caps have 20,005 periods"):
+        replace(days, caps=[Cap(sum="hours", limit=8, per="day")] * 5)

@@ -33,6 +33,7 @@ def check(seed, family, solver="dpsp", **options):
 
 
 if __name__ == "__main__":
+    failures = 0
     for name in sys.argv[3:] or FAMILIES:
         extended = failed = 0
         for seed in range(*map(int, sys.argv[1:3])):
@@ -42,3 +43,5 @@ if __name__ == "__main__":
                 failed += 1
                 print(f"{name}, seed {seed}: {str(error).strip()[:200]}")
         print(f"{name}: {failed} failed, {extended} windows extended")
+        failures += failed
+    sys.exit(bool(failures))

@@ -10,6 +10,7 @@ from ucbench.model.fields import items, number, of_type, one_of, whole
 
 SUMS = ("starts", "hours", "energy_mwh", "fuel_mwh", "co2_t")
 MAX_CAPS = 100
+MAX_PERIODS = 20_000  # of all caps together; five daily caps for ten years have 18,265
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,7 +43,7 @@ def cap_periods(caps: tuple[Cap, ...], clock: Clock) -> tuple[CapPeriod, ...]:
     return tuple(periods)
 
 
-def checked_caps(given: Any) -> tuple[Cap, ...]:
+def checked_caps(given: Any, clock: Clock) -> tuple[Cap, ...]:
     """Equal caps of plain values. Raises `InputError` with the name of a field that is wrong."""
     caps = tuple(
         Cap(
@@ -55,6 +56,8 @@ def checked_caps(given: Any) -> tuple[Cap, ...]:
     )
     if len(caps) > MAX_CAPS:
         raise InputError(f"caps has {len(caps)} entries, above the limit of {MAX_CAPS}")
+    if (count := sum(len(period_edges(clock, cap.per)) - 1 for cap in caps)) > MAX_PERIODS:
+        raise InputError(f"caps have {count:,} periods in all, above the limit of {MAX_PERIODS:,}")
     return caps
 
 

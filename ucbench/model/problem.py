@@ -115,11 +115,11 @@ class Problem:
             start_cost_eur=self._start_costs(unit, steps),
             stop_cost_eur=number_series("stop_cost_eur", _any_length(self.stop_cost_eur), steps),
             reserves=checked_reserves(self.reserves, steps, step_minutes),
-            caps=checked_caps(self.caps),
             _limits=limits,
             _prepared={},
         )
         self._check_time()
+        vars(self)["caps"] = checked_caps(self.caps, self.clock)
         self._check_heat_price()
 
     def _limit(self, name: str, own: float, steps: int) -> _Limit:

@@ -47,7 +47,7 @@ def build_problem(
         **_costs(series, unit),
         **build_limits(series),
         "reserves": build_reserves(series),
-        "caps": build_caps(source, config["cap"] or []),
+        "caps": build_caps(source, config["cap"] or [], horizon),
     }
     notice_slips(series, parts, files.highest_price(prices) * abs(scale or 1))
     if not prices.synthetic:  # else every result is labelled so already
