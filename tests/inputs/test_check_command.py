@@ -10,7 +10,8 @@ import xlsxwriter
 
 import ucbench
 from tests.helpers import ROOT
-from ucbench.inputs.schedule_file import read_schedule, write_schedule
+from ucbench.cli.output_files import write_schedule
+from ucbench.inputs.schedule_file import read_schedule
 
 STEPS = [("off", 0), ("starting", 50), ("on", 150.5), ("on", 100), ("stopping", 40), ("off", 0)]
 # A quarter of an hour at each of the prices 0 to 5, of which fuel takes 20.

@@ -63,7 +63,7 @@ def name_of(path):
     return "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in path)[1:]
 
 
-@pytest.mark.parametrize("wrong", [math.nan, -math.inf, {"a": 1}, [[1, 2]], 1j, object()], ids=repr)
+@pytest.mark.parametrize("wrong", [math.nan, -math.inf, {"a": 1}, [[1, 2]], 1j, object()])
 def test_every_field_refuses_what_it_cannot_hold(wrong):
     bent = changed(FULL, ("unit", "curve"), PiecewiseCurve(((100, 200), (200, 400))))
     for problem in (FULL, bent):

@@ -7,13 +7,23 @@ import typer
 
 from ucbench.cli.config_options import SetOption, parse_overrides
 from ucbench.cli.output import warn
-from ucbench.cli.output_files import check_outputs
+from ucbench.cli.output_files import check_outputs, write_schedule
 from ucbench.cli.price_options import with_price_options
 from ucbench.cli.rolling_options import EveryOption, LookAheadOption, counting
+from ucbench.cli.solve_options import (
+    BackendOption,
+    ConfigArgument,
+    GapOption,
+    GridOption,
+    JsonOption,
+    ScheduleOption,
+    SolverOption,
+    StepsOption,
+)
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.model.errors import InputError
 from ucbench.model.status import Status
-from ucbench.solvers.registry import BUILT_IN, DEFAULT_SOLVER
+from ucbench.solvers.registry import DEFAULT_SOLVER
 
 if TYPE_CHECKING:
     from ucbench.valuation.backtesting import Backtest
@@ -27,25 +37,25 @@ _FACTS = (
 
 @with_price_options
 def command(
-    config: Annotated[Path, typer.Argument(help="The unit, as a TOML config.")],
+    config: ConfigArgument,
     prices: Annotated[Path | None, typer.Option(help="The true prices, in place of the config's.")] = None,
-    steps: Annotated[int | None, typer.Option(min=1, help="The horizon, in place of the config's.")] = None,
+    steps: StepsOption = None,
     forecast: Annotated[
         str, typer.Option(help="What is expected ahead: last-day, last-week, perfect, or a price file.")
     ] = "last-day",
     forecast_column: Annotated[str | None, typer.Option(help="The column of that file.")] = None,
     every: EveryOption = "1d",
     look_ahead: LookAheadOption = "1d",
-    solver: Annotated[str, typer.Option(help=f"{', '.join(BUILT_IN)} or module:function.")] = DEFAULT_SOLVER,
-    schedule: Annotated[Path | None, typer.Option(help="Write the schedule to this CSV file.")] = None,
+    solver: SolverOption = DEFAULT_SOLVER,
+    schedule: ScheduleOption = None,
     plot: Annotated[
         Path | None, typer.Option(help="Plot where the money was lost: .png, .svg, .pdf.")
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
-    gap: Annotated[float, typer.Option(help="As for solve.")] = 0.02,
-    grid_mw: Annotated[float, typer.Option(help="As for solve.")] = 10.0,
+    as_json: JsonOption = False,
+    gap: GapOption = 0.02,
+    grid_mw: GridOption = 10.0,
     time_limit: Annotated[float | None, typer.Option(help="Seconds for each window.")] = None,
-    milp_backend: Annotated[str | None, typer.Option(help="As for solve.")] = None,
+    milp_backend: BackendOption = None,
     settings: SetOption = None,
     *,
     read_options: ReadOptions,
@@ -138,8 +148,6 @@ def _write(result: "Backtest", schedule: Path | None, plot: Path | None) -> None
             warn(f"{path} was not written, as there is no schedule")
         return
     if schedule:
-        from ucbench.inputs.schedule_file import write_schedule
-
         write_schedule(result.problem, result.schedule, schedule)
     if plot:
         from ucbench.report.plots.style import save_figure

@@ -8,6 +8,11 @@ import typer
 from ucbench.cli.config_options import SetOption, parse_overrides
 from ucbench.cli.output import warn
 from ucbench.cli.price_options import with_price_options
+from ucbench.cli.solve_options import (
+    ConfigArgument,
+    JsonOption,
+    PricesOption,
+)
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.model.errors import InputError
 
@@ -21,13 +26,13 @@ _ROUNDING_MW = 0.1
 
 @with_price_options
 def command(
-    config: Annotated[Path, typer.Argument(help="The unit, as a TOML config.")],
+    config: ConfigArgument,
     schedule: Annotated[Path, typer.Argument(help="A table with the columns time, power_mw and state.")],
-    prices: Annotated[Path | None, typer.Option(help="A price file, in place of the config's.")] = None,
+    prices: PricesOption = None,
     steps: Annotated[int | None, typer.Option(min=1, help="The steps that the schedule must cover.")] = None,
     power_column: Annotated[str | None, typer.Option(help="The schedule's column of power.")] = None,
     tolerance_mw: Annotated[float, typer.Option(help="By how much power may miss a rule.")] = 1e-6,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    as_json: JsonOption = False,
     settings: SetOption = None,
     *,
     read_options: ReadOptions,

@@ -1,4 +1,4 @@
-"""Checks the files that a command is asked to write, before it does any work."""
+"""The schedule and the plot that a command is asked to write."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -7,6 +7,7 @@ from ucbench.model.errors import InputError
 
 if TYPE_CHECKING:
     from ucbench.model.problem import Problem
+    from ucbench.model.schedule import Schedule
 
 _NOT_CSV = (".xlsx", ".xls", ".parquet", ".json", ".toml", ".gz", ".zip", ".png", ".svg", ".pdf")
 
@@ -31,3 +32,10 @@ def check_outputs(problem: "Problem", schedule: Path | None, plot: Path | None) 
 
         if plot.suffix.lower().removeprefix(".") not in FORMATS:
             raise InputError(f"{plot}: a plot's name must end in .png, .svg or .pdf")
+
+
+def write_schedule(problem: "Problem", schedule: "Schedule", path: Path) -> None:
+    from ucbench.inputs.schedule_file import schedule_csv
+    from ucbench.report.files import write_file
+
+    write_file(path, schedule_csv(problem, schedule))

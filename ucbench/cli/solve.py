@@ -7,11 +7,22 @@ import typer
 
 from ucbench.cli.config_options import SetOption, parse_overrides
 from ucbench.cli.output import warn
-from ucbench.cli.output_files import check_outputs
+from ucbench.cli.output_files import check_outputs, write_schedule
 from ucbench.cli.price_options import with_price_options
+from ucbench.cli.solve_options import (
+    BackendOption,
+    ConfigArgument,
+    GapOption,
+    GridOption,
+    JsonOption,
+    PricesOption,
+    ScheduleOption,
+    SolverOption,
+    StepsOption,
+)
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.model.status import Status
-from ucbench.solvers.registry import BUILT_IN, DEFAULT_SOLVER
+from ucbench.solvers.registry import DEFAULT_SOLVER
 
 if TYPE_CHECKING:
     from ucbench.solvers.solution import Solution
@@ -21,21 +32,17 @@ _FINDINGS = (Status.INFEASIBLE, Status.NO_SOLUTION, Status.ERROR)
 
 @with_price_options
 def command(
-    config: Annotated[Path, typer.Argument(help="The unit, as a TOML config.")],
-    prices: Annotated[Path | None, typer.Option(help="A price file, in place of the config's.")] = None,
-    steps: Annotated[int | None, typer.Option(min=1, help="The horizon, in place of the config's.")] = None,
-    solver: Annotated[str, typer.Option(help=f"{', '.join(BUILT_IN)} or module:function.")] = DEFAULT_SOLVER,
-    schedule: Annotated[Path | None, typer.Option(help="Write the schedule to this CSV file.")] = None,
+    config: ConfigArgument,
+    prices: PricesOption = None,
+    steps: StepsOption = None,
+    solver: SolverOption = DEFAULT_SOLVER,
+    schedule: ScheduleOption = None,
     plot: Annotated[Path | None, typer.Option(help="Plot the schedule: a .png, .svg or .pdf file.")] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
-    gap: Annotated[
-        float, typer.Option(help="The relative gap at which a MILP, or a DP under caps, stops.")
-    ] = 0.02,
-    grid_mw: Annotated[float, typer.Option(help="The classic DP's power grid, in MW.")] = 10.0,
+    as_json: JsonOption = False,
+    gap: GapOption = 0.02,
+    grid_mw: GridOption = 10.0,
     time_limit: Annotated[float | None, typer.Option(help="Seconds after which the solver stops.")] = None,
-    milp_backend: Annotated[
-        str | None, typer.Option(help="A PuLP solver for the MILP, in place of CBC.")
-    ] = None,
+    milp_backend: BackendOption = None,
     settings: SetOption = None,
     *,
     read_options: ReadOptions,
@@ -87,8 +94,6 @@ def _write(solution: "Solution", schedule: Path | None, plot: Path | None) -> No
             warn(f"{path} was not written, as there is no schedule")
         return
     if schedule:
-        from ucbench.inputs.schedule_file import write_schedule
-
         write_schedule(problem, solution.schedule, schedule)
     if plot:
         from ucbench.report.plots.schedule_plot import schedule_figure

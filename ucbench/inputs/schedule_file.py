@@ -33,12 +33,10 @@ _STAMPS: tuple[Literal["start"] | None, ...] = (None, "start")
 _DATE_ORDERS: tuple[Literal["dmy", "mdy"] | None, ...] = (None, "dmy", "mdy")
 
 
-def write_schedule(problem: Problem, schedule: Schedule, path: Path) -> None:
+def schedule_csv(problem: Problem, schedule: Schedule) -> str:
     # Nine decimals hide round-off, such as 224.99999999999997, and are far inside the validator's tolerance.
     frame = schedule_frame(problem, schedule).with_columns(pl.col(pl.Float64).round(9))
-    text = frame.write_csv(datetime_format="%Y-%m-%dT%H:%M:%S%:z", float_scientific=False)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(text, encoding="utf-8", newline="\n")
+    return frame.write_csv(datetime_format="%Y-%m-%dT%H:%M:%S%:z", float_scientific=False)
 
 
 def read_schedule(
