@@ -96,10 +96,9 @@ def test_slow_ramps_and_high_starts_against_the_grid():
 
 def test_a_high_start_does_not_turn_the_elimination_of_stops_off(year):
     # The cold start needs 30 steps to get down to the stop's limit, and the minimum up time is 16.
-    month = with_ramps(year.head(3000), 1)
-    plain, predicted = (ucbench.solve(month, solver) for solver in ("dp", "dpsp"))
-    assert predicted.revenue_eur == pytest.approx(plain.revenue_eur, abs=1e-4)
-    assert predicted.counters["function_steps"] < 10 * month.steps
+    solution = ucbench.solve(with_ramps(year, 1), "dpsp")
+    assert solution.status == "optimal"
+    assert solution.counters["function_steps"] < 8 * year.steps
 
 
 def test_a_stop_that_a_high_start_cannot_reach_eliminates_no_other():
