@@ -8,6 +8,8 @@ kernels may assign to its fields.
 import hashlib
 import struct
 from functools import cache
+from itertools import chain, repeat
+from operator import attrgetter
 from typing import Any, dataclass_transform
 
 import numba
@@ -22,8 +24,10 @@ from numba.extending import register_model, unbox
 from numba.mviewbuf import memoryview_get_buffer as _address  # several times as fast as `ctypes.data`
 
 from ucbench.jit.kernels import with_attributes
+from ucbench.jit.views import DATA, ITEMSIZE, SHAPE, SIZE, STRIDES
 
 _NUMBERS = {int: ("q", types.int64), float: ("d", types.float64), bool: ("q", types.boolean)}
+_KIND, _SHAPE = attrgetter("dtype", "ndim", "flags.writeable", "flags.c_contiguous"), attrgetter("shape")
 
 
 @dataclass_transform(kw_only_default=True)
@@ -36,7 +40,6 @@ class Struct:
     _fields: dict[str, Any]
     _defaults: dict[str, Any]
     _order: tuple[list[str], list[str]]  # the numbers, and then the arrays
-    _format: str
 
     def __init_subclass__(cls) -> None:
         cls._fields = dict(cls.__annotations__)
@@ -44,7 +47,6 @@ class Struct:
         numbers = [name for name, kind in cls._fields.items() if kind in _NUMBERS]
         arrays = [name for name in cls._fields if name not in numbers]
         cls._order = numbers, arrays
-        cls._format = "".join(_NUMBERS[cls._fields[name]][0] for name in numbers)
         if not numba.config.DISABLE_JIT:
             for word, name in enumerate(numbers):
                 setattr(cls, name, _number(word, cls._fields[name]))
@@ -54,19 +56,19 @@ class Struct:
         if numba.config.DISABLE_JIT:
             vars(self).update({name: with_attributes(values[name]) for name in self._fields})
             return
-        words, kinds = [values[name] for name in numbers], []
-        for name in names:
-            array = vars(self)[name] = values[name]
-            flags = array.flags
-            if not flags.c_contiguous:
-                raise ValueError(f"{name} is not contiguous")
-            # As numba holds an array, without the two owners.
-            words += (0, 0, array.size, array.itemsize, _address(array, True), *array.shape, *array.strides)
-            kinds.append((array.dtype, array.ndim, flags.writeable))
-        memory = memoryview(bytearray(struct.pack(f"{self._format}{len(words) - len(numbers)}q", *words)))
-        self._integers, self._floats = memory.cast("q"), memory.cast("d")
+        # This is part of each solver's set-up, so the loops are left to `map`.
+        arrays = list(map(values.__getitem__, names))
+        vars(self).update(zip(names, arrays, strict=True))
         cls: Any = type(self)
-        self._address, self._numba_type_ = _address(memory, True), _struct_type(cls, tuple(kinds))
+        self._numba_type_ = kind = _struct_type(cls, tuple(map(_KIND, arrays)))
+        addresses, shapes = map(_address, arrays, repeat(True)), chain.from_iterable(map(_SHAPE, arrays))
+        words = struct.pack(kind.packing, *map(values.__getitem__, numbers), *addresses, *shapes)
+        memory = memoryview(bytearray(words))
+        self._integers, self._floats, self._address = (
+            memory.cast("q"),
+            memory.cast("d"),
+            _address(memory, True),
+        )
 
 
 def _number(word: int, kind: type) -> property:
@@ -76,24 +78,27 @@ def _number(word: int, kind: type) -> property:
 
 
 class _StructType(types.Type):
-    def __init__(self, name: str, fields: dict[str, tuple[int, Any]]) -> None:
-        """`fields` has each one's first word and type."""
-        self.fields = fields
-        layout = hashlib.sha256(repr(fields).encode()).hexdigest()[:16]
-        super().__init__(f"{name}_{layout}")
+    def __init__(self, name: str, fields: dict[str, tuple[Any, list[int]]], packing: str) -> None:
+        """`fields` has each one's type and words: a number's one, or an array's address and its shape."""
+        self.fields, self.packing = fields, packing
+        super().__init__(f"{name}_{hashlib.sha256(repr(fields).encode()).hexdigest()[:16]}")
 
 
 @cache
-def _struct_type(cls: Any, arrays: tuple[tuple[np.dtype[Any], int, bool], ...]) -> _StructType:
+def _struct_type(cls: Any, arrays: tuple[tuple[np.dtype[Any], int, bool, bool], ...]) -> _StructType:
+    """The numbers come first, then the arrays' addresses, and then their shapes."""
     numbers, names = cls._order
-    fields: dict[str, Any] = {
-        name: (word, _NUMBERS[cls._fields[name]][1]) for word, name in enumerate(numbers)
-    }
-    word = len(numbers)
-    for name, (dtype, ndim, writeable) in zip(names, arrays, strict=True):
-        fields[name] = word, types.Array(numba.from_dtype(dtype), ndim, "C", readonly=not writeable)
-        word += 5 + 2 * ndim
-    return _StructType(cls.__name__, fields)
+    codes, kinds = (
+        zip(*(_NUMBERS[cls._fields[name]] for name in numbers), strict=True) if numbers else ((), ())
+    )
+    fields: dict[str, Any] = {name: (kinds[word], [word]) for word, name in enumerate(numbers)}
+    end = len(numbers) + len(names)
+    for name, (dtype, ndim, writeable, contiguous) in zip(names, arrays, strict=True):
+        if not contiguous:
+            raise ValueError(f"{name} is not contiguous")
+        kind = types.Array(numba.from_dtype(dtype), ndim, "C", readonly=not writeable)
+        fields[name], end = (kind, [len(fields), *range(end, end + ndim)]), end + ndim
+    return _StructType(cls.__name__, fields, "".join(codes) + "q" * (end - len(numbers)))
 
 
 @register_model(_StructType)
@@ -107,29 +112,44 @@ class _Fields(AttributeTemplate):  # type: ignore[misc]
     key = _StructType
 
     def generic_resolve(self, kind: _StructType, name: str) -> Any:
-        return kind.fields[name][1] if name in kind.fields else None
+        return kind.fields[name][0] if name in kind.fields else None
 
 
-def _field(context: Any, builder: Any, kind: _StructType, pointer: Any, name: str) -> tuple[Any, Any]:
-    word, field = kind.fields[name]
-    address = cgutils.gep_inbounds(builder, pointer, word)
-    return field, builder.bitcast(address, context.get_data_type(field).as_pointer())
+def _places(context: Any, builder: Any, kind: _StructType, pointer: Any, name: str) -> tuple[Any, list[Any]]:
+    """A field's type, and where its words are. The first is typed as what it holds."""
+    field, words = kind.fields[name]
+    first, *shape = (cgutils.gep_inbounds(builder, pointer, word) for word in words)
+    held = context.get_data_type(field.dtype).as_pointer() if shape else context.get_data_type(field)
+    return field, [builder.bitcast(first, held.as_pointer()), *shape]
 
 
 @lower_getattr_generic(_StructType)  # type: ignore[untyped-decorator]
 def _load(context: Any, builder: Any, kind: _StructType, pointer: Any, name: str) -> Any:
-    field, address = _field(context, builder, kind, pointer, name)
-    return (
-        builder.load(address)
-        if isinstance(field, types.Array)
-        else context.unpack_value(builder, field, address)
-    )
+    field, places = _places(context, builder, kind, pointer, name)
+    if not isinstance(field, types.Array):
+        return context.unpack_value(builder, field, places[0])
+    data, *shape = map(builder.load, places)
+    itemsize = ir.IntType(64)(context.get_abi_sizeof(context.get_data_type(field.dtype)))
+    array, size, stride = context.get_value_type(field)(None), None, itemsize
+    for axis, length in reversed(list(enumerate(shape))):
+        array = builder.insert_value(
+            builder.insert_value(array, length, [SHAPE, axis]), stride, [STRIDES, axis]
+        )
+        size, stride = builder.mul(size, length) if size else length, builder.mul(stride, length)
+    for member, value in (SIZE, size), (ITEMSIZE, itemsize), (DATA, data):
+        array = builder.insert_value(array, value, member)
+    return array
 
 
 @lower_setattr_generic(_StructType)  # type: ignore[untyped-decorator]
 def _store(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
-    field, address = _field(context, builder, signature.args[0], arguments[0], name)
-    context.pack_value(builder, field, context.cast(builder, arguments[1], signature.args[1], field), address)
+    field, places = _places(context, builder, signature.args[0], arguments[0], name)
+    value = context.cast(builder, arguments[1], signature.args[1], field)
+    if not isinstance(field, types.Array):
+        context.pack_value(builder, field, value, places[0])
+        return
+    for member, place in zip([DATA, *([SHAPE, axis] for axis in range(field.ndim))], places, strict=True):
+        builder.store(builder.extract_value(value, member), place)
 
 
 @unbox(_StructType)  # type: ignore[untyped-decorator]

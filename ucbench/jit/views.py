@@ -10,7 +10,7 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 _View = Callable[[NDArray[Any], int, int], NDArray[Any]]
-_SIZE, _DATA, _SHAPE = 2, 4, 5  # the members of numba's array
+SIZE, ITEMSIZE, DATA, SHAPE, STRIDES = range(2, 7)  # the members of numba's array
 
 
 def _view(may_repeat: bool) -> _View:
@@ -22,15 +22,15 @@ def _view(may_repeat: bool) -> _View:
 
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         values, first, count = arguments
-        latest = builder.sub(builder.extract_value(values, _SIZE), count)
+        latest = builder.sub(builder.extract_value(values, SIZE), count)
         if may_repeat:
             first = builder.select(builder.icmp_signed("<", first, latest), first, latest)
         if context.enable_boundscheck:
             signs = builder.or_(builder.or_(first, count), builder.sub(latest, first))
             with cgutils.if_unlikely(builder, cgutils.is_neg_int(builder, signs)):
                 context.call_conv.return_user_exc(builder, IndexError, ("the part lies outside its array",))
-        data = builder.gep(builder.extract_value(values, _DATA), [first], inbounds=True)
-        for member, value in (_DATA, data), (_SIZE, count), ([_SHAPE, 0], count):
+        data = builder.gep(builder.extract_value(values, DATA), [first], inbounds=True)
+        for member, value in (DATA, data), (SIZE, count), ([SHAPE, 0], count):
             values = builder.insert_value(values, value, member)
         return values
 

@@ -122,7 +122,7 @@ def solve_many(
         if found.bound_eur is not None:
             figures[-1, row] = found.bound_eur
 
-    _for_each_row(check, count, 1)  # so that a bad row does not cost the work on all before it
+    _for_each_row(check, count, threads)  # so that a bad row does not cost the work on all before it
     # A solver that prints redirects the output, and threads that each put it back could leave it so.
     with nullcontext() if solver_info(solver).family is Family.DP else redirect_stdout(sys.stderr):
         _for_each_row(solve, count, threads)

@@ -37,18 +37,13 @@ def find_margins(model: Model, first: int, power: Floats, margins: Floats) -> No
     count = len(margins)
     gain, fixed = section(model.gain, first, count), span(model.fixed, first, count)
     rate, gamma = span(model.rate, first, count), model.gamma
-    if not (gamma or len(model.slopes) > 1):
-        for i in range(count):
-            margins[ix(i)] = gain[ix(i)] * power[ix(i)] - fixed[ix(i)]
-        return
-    fill(margins, 0.0)
-    for line in range(1, len(model.slopes)):
-        offset, slope = model.offsets[ix(line)], model.slopes[ix(line)]
-        for i in range(count):
-            margins[ix(i)] = max(margins[ix(i)], offset + slope * power[ix(i)])
     for i in range(count):
-        heat = margins[ix(i)] + gamma * power[ix(i)] * power[ix(i)]
-        margins[ix(i)] = gain[ix(i)] * power[ix(i)] - fixed[ix(i)] - rate[ix(i)] * heat
+        net = gain[ix(i)] - rate[ix(i)] * gamma * power[ix(i)]
+        margins[ix(i)] = net * power[ix(i)] - fixed[ix(i)]
+    for line in range(1, len(model.slopes)):
+        kink, steeper = model.kinks[ix(line)], model.slopes[ix(line)] - model.slopes[ix(line - 1)]
+        for i in range(count):
+            margins[ix(i)] -= rate[ix(i)] * steeper * max(power[ix(i)] - kink, 0.0)
 
 
 @inline

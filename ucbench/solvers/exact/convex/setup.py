@@ -33,7 +33,7 @@ class _Sizes(NamedTuple):
 
     crossing: int  # the steps that the slower ramp needs to cross the band
     pieces: int  # about the most that a function has
-    descent: int  # these three as in `Model`
+    descent: int  # this and the next two as in `Model`
     checkpoint: int
     chunk: int
     slots: int  # functions of candidates at one time
@@ -88,7 +88,7 @@ def set_up(problem: Problem, longest: int, scale: int) -> Setup:
         planned=planned,
         burnt=burnt - (offsets[0] + slopes[0] * planned),
         is_steady=len(fixed) == len(low) == len(high) == 1
-        and _is_brisk(unit, highest_low, lowest_high, sizes),
+        and _suits_steady(unit, highest_low, lowest_high, sizes),
         checkpoint=sizes.checkpoint,
         chunk=sizes.chunk,
         step_effort=1 + sizes.pieces // 64,
@@ -127,7 +127,7 @@ def _power_of_two(most: int) -> int:
     return 1 << (most.bit_length() - 1)
 
 
-def _is_brisk(unit: Unit, low: float, high: float, sizes: _Sizes) -> bool:
+def _suits_steady(unit: Unit, low: float, high: float, sizes: _Sizes) -> bool:
     """What `steady` needs of the ramps. It moves pieces one by one, so it is not for many of them."""
     has_room = min(unit.ramp_up_mw, unit.ramp_down_mw, high - low) > 1000 * terms.SLACK_MW
     return has_room and min(terms.stop_limit(unit), high) <= low + unit.ramp_down_mw and sizes.crossing <= 32

@@ -81,7 +81,7 @@ def work_out(model: Model, work: Work, takes_all: bool) -> None:
     """
     sharer, previous = work.sharer[0], NONE
     if work.sharer_serves:
-        _advance_shared(model, work, serves_from(model, work, sharer, previous + 1))
+        _advance_shared(model, work, serves_from(model, work, sharer, 0))
     for index in range(work.count):
         candidate = work.candidates[ix(index)]
         first, last = serves_from(model, work, candidate, index + 1), _serves_to(model, work, candidate)
@@ -94,7 +94,7 @@ def work_out(model: Model, work: Work, takes_all: bool) -> None:
                 work.overflow = True
                 return
             _begin(work, candidate)
-        if _is_worth_sharing(model, work, candidate):
+        if _has_shared_function(model, work, candidate):
             _advance_own(model, work, candidate, first, last)
         else:
             _become_sharer(work, candidate)
@@ -116,7 +116,7 @@ def _begin(work: Work, candidate: Record) -> None:
 
 
 @inline
-def _is_worth_sharing(model: Model, work: Work, candidate: Record) -> bool:
+def _has_shared_function(model: Model, work: Work, candidate: Record) -> bool:
     """Whether there is a shared function at `valued_from`. One that lags behind the candidate is given up."""
     sharer = work.sharer[0]
     if sharer.slot != NONE and function_of(work, sharer).time > work.valued_from:

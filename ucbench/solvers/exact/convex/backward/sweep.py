@@ -108,7 +108,7 @@ def _value_starts(model: Model, work: Work, begin: int, end: int, may_wait: bool
 def value_entry(model: Model, work: Work) -> tuple[float, int]:
     """After the sweep: the value and the decision of the run that the history has begun."""
     work.valued_from, work.sharer_serves = work.entry, not work.sharer[0].is_done
-    sharing.work_out(model, work, work.entry >= 0)
+    sharing.work_out(model, work, True)
     best, decision = NEVER, NONE
     for index in range(-1, work.count):
         candidate = work.sharer[0] if index < 0 else work.candidates[ix(index)]
