@@ -16,7 +16,8 @@ from ucbench.model.rules import Rule, Violation, violation
 from ucbench.model.schedule import Schedule, State
 from ucbench.model.unit import FuelCurve, PolynomialCurve
 from ucbench.model.validation.caps import check_caps
-from ucbench.model.validation.kernel import STOP, Results, Run, Terms, check_schedule
+from ucbench.model.validation.kernel import check_schedule
+from ucbench.model.validation.layout import STOP, Results, Run, Terms
 from ucbench.model.validation.offers import offer_revenues, offer_violations
 
 TOLERANCE_MW = 1e-6
