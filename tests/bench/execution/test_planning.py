@@ -3,11 +3,13 @@
 from pathlib import Path
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
+from tests.helpers import make_problem
 from tests.report.records import make_cell
 from ucbench import Status
-from ucbench.bench.execution.extra_horizons import extra_steps
+from ucbench.bench.execution.extra_horizons import extra_problem, extra_steps
 from ucbench.bench.isolation.messages import Reply
 from ucbench.bench.records.record import Sample
 from ucbench.bench.records.store import write_record
@@ -77,6 +79,15 @@ def test_extra_horizons_give_every_claim_a_verdict_and_stay_out_of_the_results(r
 
 def test_one_that_alone_outlasts_their_budget_is_the_last(run):
     assert len(run(taking(lambda solver, steps: 7), "milp").record.extra_cells) == 1
+
+
+def test_their_prices_come_from_the_whole_horizon_and_keep_the_hour_of_the_week():
+    whole = make_problem(range(8760), fuel_eur_per_mwh=range(8760))
+    problem = extra_problem(whole, 550)
+    prices = problem.price_eur_per_mwh
+    assert (prices % 168 == np.arange(550) % 168).all() and (problem.fuel_eur_per_mwh == prices).all()
+    assert len(set(prices)) == 550 and prices.mean() == pytest.approx(8760 / 2, rel=0.1)
+    assert (extra_problem(whole, 8760).price_eur_per_mwh == whole.price_eur_per_mwh).all()
 
 
 def test_they_begin_beyond_a_large_fixed_cost(run):

@@ -46,9 +46,10 @@ def test_round_off_and_other_problems_contradict_nothing(other):
     assert against_optimum(other) == []
 
 
-def test_extra_cells_are_checked_too():
+def test_extra_cells_are_checked_among_themselves():
     extra = [make_cell(), make_cell("cdp", status="feasible", revenue=101)]
     assert "above the optimum" in contradictions(make_record([], extra_cells=extra))[0]
+    assert not contradictions(make_record(extra[:1], extra_cells=extra[1:]))
 
 
 def test_one_repeat_can_contradict_another():

@@ -7,11 +7,15 @@ gets a verdict would give wrong verdicts more often than the fit's margin says.
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
+
+import numpy as np
 
 from ucbench.bench.execution.plan import Task
 from ucbench.bench.isolation.messages import Reply
 from ucbench.bench.records.record import LIMITS, Cell, Record
 from ucbench.bench.settings import Settings
+from ucbench.model.problem import Problem, compact
 from ucbench.solvers.registry import BUILT_IN
 
 # A call's fixed cost hides growth at short horizons, so a claim is judged within this factor of the longest.
@@ -21,6 +25,8 @@ FEW_INSTANCES = 3
 _ENOUGH_HORIZONS = 7
 _LEAST_HORIZONS = 3
 _LEAST_TIMED = 4  # even beyond the budget: with fewer, a fit's margin is too wide for a verdict
+_STRETCHES = 12
+_PRICES = ("price_eur_per_mwh", "fuel_eur_per_mwh", "co2_eur_per_t")
 _CHEAP_S, _MORE_REPEATS = 0.025, 3
 _LEAST_STEPS = 96
 _LEAST_STEPS_AFTER_LIMIT = 24  # the paper's MILP may finish nothing longer than a day
@@ -80,6 +86,23 @@ def _quick_span(shortest: Cell, longest: Cell) -> float:
     if shortest.steps * FIT_SPAN > longest.steps:
         return most
     return min(max((longest.net_time_s or 0.0) / (shortest.net_time_s or 1.0) - 1, least), most)
+
+
+def extra_problem(whole: Problem, steps: int) -> Problem:
+    """The first steps, at prices from stretches that are spread over the whole horizon.
+
+    A MILP finds a month in which the unit just runs two or three times as easy as one near its margin.
+    With the first weeks' own prices, a fit would take the seasons for growth.
+    """
+    day = max(round(24 / whole.step_h), 1)
+    stretch = np.arange(steps) // (day * math.ceil(steps / _STRETCHES / day))
+    # Whole weeks are skipped, so that the hours and the weekdays follow on.
+    weeks = (whole.steps - steps) // (7 * day) * stretch // max(stretch[-1], 1)
+    taken = np.arange(steps) + weeks * 7 * day
+    prices: dict[str, Any] = {
+        name: getattr(whole, name)[taken] for name in _PRICES if compact(getattr(whole, name)).size > 1
+    }
+    return replace(whole.head(steps), **prices)
 
 
 def extra_turns(horizons: list[int], settings: Settings, replies: dict[int, list[Reply]]) -> Iterator[int]:

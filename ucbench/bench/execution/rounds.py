@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from ucbench.bench.execution.extra_horizons import extra_turns
+from ucbench.bench.execution.extra_horizons import extra_problem, extra_turns
 from ucbench.bench.execution.plan import Task
 from ucbench.bench.isolation.messages import Purpose, Reply
 from ucbench.bench.isolation.pool import WorkerPool
@@ -66,7 +66,7 @@ def _sample_extra_cells(task: Task, pool: WorkerPool, worker: Worker, failure: R
     """All of a solver's extra horizons take turns in one worker."""
     settings, replies = task.settings, dict[int, list[Reply]]()
     for steps in extra_turns(task.extra_steps[worker.solver], settings, replies):
-        problem = task.whole.head(steps)
+        problem = extra_problem(task.whole, steps)
         reply = failure or worker.solve(Purpose.REPEAT, problem, _options(settings), settings.memory_limit)
         replies.setdefault(steps, []).append(reply)
         if reply.sample.status in STOPPED:

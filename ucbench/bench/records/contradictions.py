@@ -45,17 +45,19 @@ def exceeds(revenue_eur: float, other_eur: float, solvers: Collection[str] = ())
 
 def contradictions(record: Record) -> list[str]:
     """A sentence for each proof that a valid schedule refutes."""
-    groups = defaultdict(list)
-    for cell in record.cells + record.extra_cells:
-        groups[problem_key(cell)].append(cell)
     relaxed = {
         ProblemKey(each.unit, each.prices, each.steps): each.revenue_eur for each in record.upper_bounds
     }
-    return [
-        f"{key}: {sentence}"
-        for key, cells in groups.items()
-        for sentence in _refuted(cells, relaxed.get(key))
-    ]
+    # An extra horizon has other prices than one of the same length that was asked for.
+    return [*_among(record.cells, relaxed), *_among(record.extra_cells, {}, " (an extra horizon)")]
+
+
+def _among(cells: list[Cell], relaxed: dict[ProblemKey, float], remark: str = "") -> Iterator[str]:
+    groups = defaultdict(list)
+    for cell in cells:
+        groups[problem_key(cell)].append(cell)
+    for key, group in groups.items():
+        yield from (f"{key}{remark}: {sentence}" for sentence in _refuted(group, relaxed.get(key)))
 
 
 def _refuted(cells: list[Cell], relaxed_eur: float | None) -> Iterator[str]:
