@@ -24,8 +24,8 @@ FIT_SPAN = 16
 FEW_INSTANCES = 3
 _ENOUGH_HORIZONS = 7
 _LEAST_HORIZONS = 3
-_LEAST_TIMED = 4  # even beyond the budget: with fewer, a fit's margin is too wide for a verdict
-_STRETCHES = 12
+_LEAST_TIMED = 6  # even beyond the budget: with fewer, a fit's margin is too wide for a verdict
+_STRETCHES = 48  # with a dozen, the luck of the draw scatters a MILP's times by a fifth
 _PRICES = ("price_eur_per_mwh", "fuel_eur_per_mwh", "co2_eur_per_t")
 _CHEAP_S, _MORE_REPEATS = 0.025, 3
 _LEAST_STEPS = 96
@@ -81,11 +81,11 @@ def extra_steps(cells: Sequence[Cell], budget_s: float) -> list[int]:
 
 
 def _quick_span(shortest: Cell, longest: Cell) -> float:
-    """Down to where a call's fixed cost, for which a far shorter horizon stands, is half of the time."""
+    """Down to where a call's fixed cost, for which a far shorter horizon stands, is a third of the time."""
     least, most = _QUICK_SPANS
     if shortest.steps * FIT_SPAN > longest.steps:
         return most
-    return min(max((longest.net_time_s or 0.0) / (shortest.net_time_s or 1.0) - 1, least), most)
+    return min(max(((longest.net_time_s or 0.0) / (shortest.net_time_s or 1.0) - 1) / 2, least), most)
 
 
 def extra_problem(whole: Problem, steps: int) -> Problem:
