@@ -46,6 +46,12 @@ def ix(index: int) -> Any:
 
 
 @inline
+def at(series: NDArray[Any], step: int) -> Any:
+    """A series' value in a step. One that is constant has a single element."""
+    return series[min(ix(step), ix(len(series) - 1))]
+
+
+@inline
 def fill(values: NDArray[Any], value: float) -> None:
     for index in range(len(values)):
         values[ix(index)] = value

@@ -5,12 +5,12 @@ power of the step before, in a start too. A unit that is on or starting has begu
 the window is `entry`, with a power from `entry_low` to `entry_high`, and `entry_last` may be its last.
 """
 
-from ucbench.jit.arrays import ix
+from ucbench.jit.arrays import at, ix
 from ucbench.jit.kernels import inline, routine
 from ucbench.solvers.exact.convex.backward.restarts import value_first_downtime
 from ucbench.solvers.exact.convex.backward.starts import first_power_limits
 from ucbench.solvers.exact.convex.backward.sweep import value_entry
-from ucbench.solvers.exact.convex.layout import NEVER, NONE, OFF, ON, STARTING, Model, Work, at
+from ucbench.solvers.exact.convex.layout import NEVER, NONE, OFF, ON, STARTING, Model, Work
 from ucbench.solvers.exact.convex.trace import trace, trace_run, trace_trajectory
 from ucbench.solvers.exact.convex.trajectories import value_remainder
 from ucbench.solvers.terms import SLACK_MW

@@ -201,11 +201,6 @@ class Work(Struct):
 
 
 @inline
-def at(series: NDArray[Any], step: int) -> Any:
-    return series[min(ix(step), ix(len(series) - 1))]
-
-
-@inline
 def in_ring(ring: Floats, step: int) -> Any:
     """A step's index in an array whose length is a power of two."""
     return ix(step & (len(ring) - 1))

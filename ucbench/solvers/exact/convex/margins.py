@@ -1,10 +1,10 @@
 """What an `on` step earns: at some power, and at the best power."""
 
-from ucbench.jit.arrays import fill, ix
+from ucbench.jit.arrays import at, fill, ix
 from ucbench.jit.kernels import bulk, inline
 from ucbench.jit.views import section, span
 from ucbench.model.problem import Floats
-from ucbench.solvers.exact.convex.layout import CHUNK, Model, Work, at
+from ucbench.solvers.exact.convex.layout import CHUNK, Model, Work
 
 
 @inline

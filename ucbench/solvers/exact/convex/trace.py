@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ucbench.jit.arrays import fill, ix
+from ucbench.jit.arrays import at, fill, ix
 from ucbench.jit.kernels import bulk, inline, routine, sealed
 from ucbench.jit.views import section
 from ucbench.solvers.exact.convex.backward.restarts import find_start
 from ucbench.solvers.exact.convex.backward.sharing import work_back
 from ucbench.solvers.exact.convex.backward.starts import first_power_limits
 from ucbench.solvers.exact.convex.functions import pieces
-from ucbench.solvers.exact.convex.layout import NONE, OFF, ON, STARTING, STOPPING, Model, Work, at
+from ucbench.solvers.exact.convex.layout import NONE, OFF, ON, STARTING, STOPPING, Model, Work
 from ucbench.solvers.terms import SLACK_MW
 
 

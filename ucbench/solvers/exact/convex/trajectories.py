@@ -2,11 +2,11 @@
 
 import math
 
-from ucbench.jit.arrays import fill, ix
+from ucbench.jit.arrays import at, fill, ix
 from ucbench.jit.kernels import bulk, inline, routine
 from ucbench.jit.views import section, span
 from ucbench.model.problem import Floats
-from ucbench.solvers.exact.convex.layout import NEVER, TAPS, Model, at
+from ucbench.solvers.exact.convex.layout import NEVER, TAPS, Model
 from ucbench.solvers.exact.convex.margins import extra_heat
 
 

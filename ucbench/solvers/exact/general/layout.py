@@ -1,12 +1,9 @@
 """What the kernels read and work in."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
-from ucbench.jit.arrays import Records, ix, record
-from ucbench.jit.kernels import inline
+from ucbench.jit.arrays import Records, record
 from ucbench.jit.structs import Struct
 from ucbench.model.problem import Floats
 
@@ -174,8 +171,3 @@ class Work(Struct):
     predictions: int = 0
     misses: int = 0
     function_steps: int = 0
-
-
-@inline
-def at(series: NDArray[Any], step: int) -> Any:
-    return series[min(ix(step), ix(len(series) - 1))]

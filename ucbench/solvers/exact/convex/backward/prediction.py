@@ -14,14 +14,14 @@ allowed and worth as much.
 3. No start whose bound is not above the value of waiting (`note_waiting`, `find_needed`).
 """
 
-from ucbench.jit.arrays import Record, fill, ix
+from ucbench.jit.arrays import Record, at, fill, ix
 from ucbench.jit.kernels import bulk, inline
 from ucbench.jit.vectors import LANES, count_at_most, load, lower, repeat, store
 from ucbench.jit.views import section, span
 from ucbench.model.problem import Floats
 from ucbench.solvers.exact.convex.functions.pieces import left_of
 from ucbench.solvers.exact.convex.functions.queries import best_within
-from ucbench.solvers.exact.convex.layout import BLOCK, NEVER, Model, Work, at, in_ring
+from ucbench.solvers.exact.convex.layout import BLOCK, NEVER, Model, Work, in_ring
 from ucbench.solvers.exact.convex.margins import extra_heat, find_margins, line_at
 from ucbench.solvers.terms import SLACK_MW
 

@@ -5,11 +5,11 @@ Time is cut into blocks as long as the range, so a range is the top of one block
 next. The first part's maximum is `running`, down from the block's `top`. The second's stands in `upper`.
 """
 
-from ucbench.jit.arrays import Record, fill, ix
+from ucbench.jit.arrays import Record, at, fill, ix
 from ucbench.jit.kernels import inline, routine, sealed
 from ucbench.jit.views import section
 from ucbench.model.problem import Floats
-from ucbench.solvers.exact.convex.layout import NEVER, NONE, Model, Work, at
+from ucbench.solvers.exact.convex.layout import NEVER, NONE, Model, Work
 
 
 @inline

@@ -2,13 +2,13 @@
 
 import math
 
-from ucbench.jit.arrays import Record, fill, ix
+from ucbench.jit.arrays import Record, at, fill, ix
 from ucbench.jit.kernels import bulk, inline, routine, sealed
 from ucbench.jit.vectors import LANES, higher, load, lower, store
 from ucbench.jit.views import section
 from ucbench.solvers.exact.convex.functions.pieces import left_of
 from ucbench.solvers.exact.convex.functions.queries import best_within, values_at
-from ucbench.solvers.exact.convex.layout import BLOCK, NEVER, Model, Work, at
+from ucbench.solvers.exact.convex.layout import BLOCK, NEVER, Model, Work
 from ucbench.solvers.exact.convex.trajectories import value_transitions
 from ucbench.solvers.terms import SLACK_MW
 

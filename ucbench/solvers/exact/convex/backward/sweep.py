@@ -5,12 +5,12 @@ on the prices alone is prepared for a chunk of steps. A start's value is first n
 earlier, so the rest is done a block of steps at a time: its downtimes, its stops, and then its starts.
 """
 
-from ucbench.jit.arrays import fill, ix
+from ucbench.jit.arrays import at, fill, ix
 from ucbench.jit.kernels import bulk, inline, routine, sealed
 from ucbench.jit.views import section
 from ucbench.solvers.exact.convex.backward import candidates, prediction, restarts, sharing, starts, stops
 from ucbench.solvers.exact.convex.functions.queries import best_within
-from ucbench.solvers.exact.convex.layout import BLOCK, CHUNK, NEVER, NONE, Model, Work, at, in_ring
+from ucbench.solvers.exact.convex.layout import BLOCK, CHUNK, NEVER, NONE, Model, Work, in_ring
 from ucbench.solvers.exact.convex.margins import find_best_margins, is_barred
 
 

@@ -1,10 +1,10 @@
 """One step back in time for a function of `pieces`: widen it by the ramps, clip it, add the margin."""
 
-from ucbench.jit.arrays import Record, ix
+from ucbench.jit.arrays import Record, at, ix
 from ucbench.jit.kernels import inline
 from ucbench.jit.vectors import LANES, count_at_most, load, store
 from ucbench.solvers.exact.convex.functions.pieces import MARGIN, left_of, rise, slope_at
-from ucbench.solvers.exact.convex.layout import Model, Work, at, is_piecewise, is_quadratic
+from ucbench.solvers.exact.convex.layout import Model, Work, is_piecewise, is_quadratic
 from ucbench.solvers.exact.convex.margins import line_at
 from ucbench.solvers.terms import SLACK_MW
 

@@ -2,11 +2,11 @@
 
 import math
 
-from ucbench.jit.arrays import ix
+from ucbench.jit.arrays import at, ix
 from ucbench.jit.kernels import inline, sealed
 from ucbench.solvers.exact.general.functions import paths, piecewise
 from ucbench.solvers.exact.general.functions.sliding import slide
-from ucbench.solvers.exact.general.layout import EARNED, NEVER, Model, Work, at
+from ucbench.solvers.exact.general.layout import EARNED, NEVER, Model, Work
 
 
 @inline

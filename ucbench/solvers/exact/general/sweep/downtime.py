@@ -4,9 +4,9 @@ The windows slide back with the sweep. A queue holds those starts of a window th
 best at its head. A start's value may be only a bound, which is worked out when it comes to matter.
 """
 
-from ucbench.jit.arrays import Record, ix
+from ucbench.jit.arrays import Record, at, ix
 from ucbench.jit.kernels import inline
-from ucbench.solvers.exact.general.layout import ALLOWED, NEVER, NONE, Model, Work, at
+from ucbench.solvers.exact.general.layout import ALLOWED, NEVER, NONE, Model, Work
 
 
 @inline

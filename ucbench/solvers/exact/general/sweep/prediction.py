@@ -5,10 +5,10 @@ functions. Elsewhere it is `ramp_free`. A wrong prediction costs time and nothin
 that is only a bound, the sweep goes back, and does that stretch in detail.
 """
 
-from ucbench.jit.arrays import fill, ix
+from ucbench.jit.arrays import at, fill, ix
 from ucbench.jit.kernels import bulk, inline
 from ucbench.solvers.exact.general.functions.steps import band, best_margin
-from ucbench.solvers.exact.general.layout import NEVER, Model, Work, at
+from ucbench.solvers.exact.general.layout import NEVER, Model, Work
 
 # On or off is in doubt where either leads by less than this share of a start's and a stop's cost.
 _DOUBT = 0.3

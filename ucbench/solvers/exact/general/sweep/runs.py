@@ -5,10 +5,10 @@ A pass's function says, for each power of a step, what all later steps earn if t
 
 import math
 
-from ucbench.jit.arrays import Record, ix
+from ucbench.jit.arrays import Record, at, ix
 from ucbench.jit.kernels import inline
 from ucbench.solvers.exact.general.functions import paths, piecewise, steps
-from ucbench.solvers.exact.general.layout import ALLOWED, BOUND, STOP, STOPPED, Model, Work, at
+from ucbench.solvers.exact.general.layout import ALLOWED, BOUND, STOP, STOPPED, Model, Work
 from ucbench.solvers.exact.general.offers import blocks
 
 

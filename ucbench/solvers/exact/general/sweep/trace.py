@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ucbench.jit.arrays import ix
+from ucbench.jit.arrays import at, ix
 from ucbench.jit.kernels import inline, routine
 from ucbench.model.schedule import State
 from ucbench.solvers.exact.general.functions import paths
-from ucbench.solvers.exact.general.layout import NONE, Model, Work, at
+from ucbench.solvers.exact.general.layout import NONE, Model, Work
 from ucbench.solvers.exact.general.offers import pay
 from ucbench.solvers.exact.general.sweep import forced, runs
 

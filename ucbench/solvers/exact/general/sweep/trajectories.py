@@ -2,10 +2,10 @@
 
 import math
 
-from ucbench.jit.arrays import fill, ix
+from ucbench.jit.arrays import at, fill, ix
 from ucbench.jit.kernels import bulk, inline
 from ucbench.model.problem import Floats
-from ucbench.solvers.exact.general.layout import NEVER, Model, at
+from ucbench.solvers.exact.general.layout import NEVER, Model
 
 
 @bulk
