@@ -1,6 +1,7 @@
 """Seeded plants that are unlike the reference unit. They are synthetic, and share its prices and costs."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -47,7 +48,10 @@ def seeded_plant(reference: Problem, seed: int) -> Problem:
         starts=starts,
         stop=Stop(power_mw=trajectory(steps(0.25, 1.5), 0.7 * p_min)[::-1]),
     )
-    band = {"p_min_mw": constant(p_min, reference.steps), "p_max_mw": constant(p_max, reference.steps)}
+    band: dict[str, Any] = {
+        "p_min_mw": constant(p_min, reference.steps),
+        "p_max_mw": constant(p_max, reference.steps),
+    }
     return replace(reference, unit=unit, om_eur_per_h=constant(p_max, reference.steps), **band)
 
 
