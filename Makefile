@@ -39,6 +39,7 @@ soak: $(READY)
 ifeq ($(COUNT)$(SEED)$(GROUP),)
 	$(SOAK) tests.solvers.soak_convex
 	$(SOAK) tests.solvers.soak_general
+	$(SOAK) tests.solvers.soak_daily_hours
 	$(SOAK) tests.valuation.soak 0 100
 	UCBENCH_EVERY_CASE=1 $(SOAK) pytest -q tests/solvers/test_references.py -k reference_cases
 endif

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from dataclasses import replace
+from datetime import UTC, datetime
 from functools import cache
 from itertools import product
 
@@ -13,6 +14,7 @@ import ucbench
 from tests.helpers import ROOT, make_problem, make_unit
 from tests.solvers.brute_force import brute_force
 from tests.solvers.instances import random_problem
+from tests.solvers.soak_daily_hours import over_runs
 from ucbench import State
 from ucbench.model.caps import SUMS, Cap
 from ucbench.model.reserves import Reserve
@@ -221,11 +223,48 @@ def test_a_branch_that_fixes_an_offer_counts_its_income():
         assert optimal(problem).revenue_eur == cents(brute_force(problem))
 
 
-def test_daily_hours_are_filled():
+def test_daily_energy_is_filled():
     # A run of just the allowed length is what no price yields.
-    solution = ucbench.solve(capped(reference(96 * 7), "day", hours=8), gap=0.1)
+    solution = ucbench.solve(capped(reference(96 * 7), "day", energy_mwh=3000), gap=0.1)
     assert solution.gap <= 0.1
-    assert np.median(solution.accounts.caps_used) == 8
+    assert np.median(solution.accounts.caps_used) > 2900
+
+
+def test_a_year_of_daily_hours_is_proven_without_a_branch():
+    solution = optimal(capped(reference(), "day", hours=8))
+    assert (solution.revenue_eur, solution.counters["branches"]) == (cents(4_559_271.007), 0)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_dp_over_runs_alone_finds_the_brute_forces_optimum(seed):
+    free = random_problem(seed, 9, curve="piecewise", caps=True, longest=2)  # around a change of the clocks
+    hours = Cap(sum="hours", per="day", limit=(6, 12, 18)[seed % 3])
+    problem = replace(free, step_minutes=(180, 360)[seed % 2], caps=(hours,))
+    bound, revenue = over_runs(problem)
+    if (optimum := brute_force(problem)) is None:
+        assert (bound, revenue) == (np.inf, -np.inf)
+    else:
+        assert (bound, revenue) == (cents(optimum), cents(optimum))
+
+
+def test_a_run_goes_through_a_day_that_is_no_longer_than_the_cap():
+    spring = replace(
+        make_problem([50] * 71), timezone="Europe/Vienna", begin=datetime(2024, 3, 29, 23, tzinfo=UTC)
+    )
+    problem = capped(replace(spring, unit=make_unit(starts=(Start(cost_eur=1000),))), "day", hours=23)
+    assert over_runs(problem) == (cents(69 * 6000 - 1000),) * 2
+
+
+def test_the_bound_over_runs_holds_for_a_quadratic_curve():
+    problem = capped(make_problem([24] * 24, make_unit(curve=PolynomialCurve(0, 1, 0.005))), "day", hours=3)
+    bound, revenue = over_runs(problem)
+    assert revenue == cents(3 * 980)  # at 140 MW
+    assert revenue < bound < 1.002 * revenue
+
+
+def test_the_bound_over_runs_refunds_the_price_of_another_cap():
+    problem = capped(capped(make_problem([50] * 48), "day", hours=3), energy_mwh=1000)
+    assert over_runs(problem, prices=10.0)[0] == cents(1200 * 20 + 1000 * 10)
 
 
 def test_cdp_keeps_to_its_grid_and_claims_nothing():
@@ -241,7 +280,7 @@ def test_a_cap_that_only_the_grid_breaks_is_not_called_infeasible():
 
 
 def test_a_search_that_is_cut_short_keeps_a_true_bound(monkeypatch):
-    problem = capped(reference(96 * 2), "day", hours=7, co2_t=900)
+    problem = capped(reference(96 * 2), "day", energy_mwh=2700, co2_t=1000)
     optimum = optimal(problem).revenue_eur
     for work in (50_000, 300_000, 600_000):
         monkeypatch.setattr(findings, "MOST_WORK", work)

@@ -10,6 +10,7 @@ import numpy as np
 from ucbench.model.calendar import Ints
 from ucbench.model.problem import Floats
 from ucbench.solvers.caps.branching import MixedPieces
+from ucbench.solvers.caps.daily_hours import DailyHours
 from ucbench.solvers.caps.decisions import Decision
 from ucbench.solvers.caps.findings import PROVEN_EUR, Findings
 from ucbench.solvers.caps.heuristics import dispatch, dive, slide_daily_window, splice_pieces, use_least
@@ -32,6 +33,7 @@ class Search:
         self._open: list[tuple[float, int, Branch]] = []
         self._order = count(0, -1)  # among equal bounds the latest goes first, and so reaches a schedule
         self._closed_bound, self._bound_in_hand = -math.inf, first_bound
+        self._bound_of_runs = math.inf  # kept apart, since prices are judged by the bound that they give
         self._dispatched: set[bytes] = set()
         self.prices = np.zeros(len(findings.caps.limit))
         self.has_prices = False  # until then `prices` are only those of the bound
@@ -40,6 +42,10 @@ class Search:
 
     @property
     def bound(self) -> float:
+        return max(self._findings.revenue, min(self._bound_of_prices, self._bound_of_runs))
+
+    @property
+    def _bound_of_prices(self) -> float:
         highest_open = -self._open[0][0] if self._open else -math.inf
         return max(self._findings.revenue, self._closed_bound, self._bound_in_hand, highest_open)
 
@@ -60,7 +66,12 @@ class Search:
     def _search(self) -> None:
         findings, caps, first_gap = self._findings, self._findings.caps, min(self._gap, _FIRST_GAP)
         use_least(findings)
+        daily = DailyHours(findings)
+        if daily.is_broken_without_caps():
+            self._bound_of_runs = daily.solve(self.prices)
         numbers = self._find_prices()
+        if daily.binds_with_others(self.prices) and not self.is_within(self._gap):
+            self._bound_of_runs = min(self._bound_of_runs, daily.solve(self.prices))
         if not self.is_within(0):
             splice_pieces(findings, self.prices)
         if not self.is_within(self._gap):
@@ -68,7 +79,7 @@ class Search:
         if not self.is_within(first_gap):
             binding = np.flatnonzero((self.prices > 0) & (caps.column != STARTS) & (caps.limit > 0))
             rows = caps, running_cuts(caps, binding)
-            self._explore(Branch(self.bound, (), rows, self.prices, numbers), first_gap)
+            self._explore(Branch(self._bound_of_prices, (), rows, self.prices, numbers), first_gap)
         while self._open and not self.is_within(self._gap):
             self._explore(heapq.heappop(self._open)[2], self._gap)
 
@@ -86,7 +97,7 @@ class Search:
         extra = np.where(caps.column < ENERGY, 0.1, 1e-3 * full_step)
         looser = (replace(caps, limit=caps.limit + extra),)
         relaxation = Relaxation(
-            findings, Branch(self.bound, (), looser, self.prices, np.arange(len(findings.pieces)))
+            findings, Branch(self._bound_of_prices, (), looser, self.prices, np.arange(len(findings.pieces)))
         )
         try:
             relaxation.converge(-math.inf, _PRICE_PRECISION)
