@@ -10,6 +10,7 @@ import numpy as np
 
 import ucbench
 from tests.solvers.instances import CURVES, random_problem
+from ucbench.model.unit import Initial, PiecewiseCurve
 from ucbench.solvers.terms import has_concave_margin
 
 
@@ -26,8 +27,34 @@ def instance(seed):
     return replace(problem, unit=replace(problem.unit, ramp_up_mw=float(up), ramp_down_mw=float(down)))
 
 
-def fault(seed):
-    problem = instance(seed)
+def decoupling_instance(seed):
+    """The band takes 16 to 30 steps to cross, and the minimum up time several crossings."""
+    rng = np.random.default_rng(seed)
+    kinds = {"whole_mw": seed % 2 == 0, "curve": CURVES[seed % 3], "sheet": seed % 5 == 0}
+    problem = random_problem(seed, int(rng.integers(200, 900)), longest=int(rng.integers(2, 30)), **kinds)
+    unit, crossing = problem.unit, int(rng.integers(16, 31))
+    ramp = 1 if seed % 2 == 0 else rng.uniform(0.5, 2)
+    up, down = rng.permutation([ramp, ramp * rng.choice([1, 1, 2, 3])]).tolist()
+    p_max = unit.p_min_mw + crossing * ramp
+    curve = unit.curve
+    if points := getattr(curve, "points", None):
+        power = np.unique(np.linspace(unit.p_min_mw, np.ceil(p_max), len(points) + 1).round())
+        power[0] = unit.p_min_mw
+        curve = PiecewiseCurve(
+            tuple(zip(power.tolist(), (1.5 * power + 0.01 * power**2).tolist(), strict=True))
+        )
+    min_up = 16 + int(crossing * rng.uniform(2.1, 5))
+    unit = replace(unit, p_max_mw=p_max, ramp_up_mw=up, ramp_down_mw=down, min_up_steps=min_up, curve=curve)
+    unit = replace(unit, stop=replace(unit.stop, limit_mw=rng.choice([None, unit.p_min_mw, p_max])))
+    limits = {}
+    if rng.random() < 0.7:
+        highs = p_max - rng.integers(0, rng.choice([1, 1, 8]), problem.steps)
+        limits = {"p_min_mw": 0, "p_max_mw": highs, "must_run": False}
+    return replace(problem, unit=unit, initial=Initial(), **limits)
+
+
+def fault(seed, draw=instance):
+    problem = draw(seed)
     if not has_concave_margin(problem):
         return None
     solutions = [ucbench.solve(problem, solver) for solver in ("dp", "dpsp")]
@@ -45,7 +72,7 @@ def fault(seed):
 def main(first=0, count=5000):
     failed = 0
     for seed in range(first, first + count):
-        if found := fault(seed):
+        if found := fault(seed, instance if seed % 7 else decoupling_instance):
             failed += 1
             print(f"seed {seed}: {found}", flush=True)
     print(f"{failed} of {count} problems had a disagreement")

@@ -94,6 +94,27 @@ def test_slow_ramps_and_high_starts_against_the_grid():
     assert not any(soak_convex.fault(seed) for seed in range(150) if soak_convex.instance(seed).steps < 400)
 
 
+def test_decoupled_candidates_against_the_grid():
+    assert not any(soak_convex.fault(seed, soak_convex.decoupling_instance) for seed in range(40))
+
+
+def test_decoupling_spares_most_steps_under_slow_ramps_and_a_long_minimum_up_time(year):
+    slow = with_ramps(year, 4)
+    solution = ucbench.solve(replace(slow, unit=replace(slow.unit, min_up_steps=480)), "dpsp")
+    assert solution.status == "optimal"
+    assert solution.counters["function_steps"] < 3 * year.steps
+
+
+def test_more_types_of_start_than_a_vector_has_lanes(year):
+    starts = tuple(
+        Start(name=str(n), after_steps=8 * n, cost_eur=900 * n, limit_mw=180 + 15 * n) for n in range(12)
+    )
+    month = year.head(2688)
+    problem = replace(month, unit=replace(month.unit, starts=starts))
+    on_grid = ucbench.solve(problem, "cdp", grid_mw=15).revenue_eur
+    assert ucbench.solve(problem).revenue_eur == pytest.approx(on_grid, abs=1e-3)
+
+
 def test_a_high_start_does_not_turn_the_elimination_of_stops_off(year):
     # The cold start needs 30 steps to get down to the stop's limit, and the minimum up time is 16.
     solution = ucbench.solve(with_ramps(year, 1), "dpsp")

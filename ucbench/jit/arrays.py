@@ -1,10 +1,12 @@
 """Work space for kernels, which allocate nothing themselves, and how they index it."""
 
-import math
+from collections.abc import Iterable
+from itertools import accumulate
 from typing import Any
 
 import numba
 import numpy as np
+from numba.mviewbuf import memoryview_get_buffer
 from numpy.typing import NDArray
 
 from ucbench.jit.kernels import inline
@@ -12,7 +14,7 @@ from ucbench.jit.kernels import inline
 Record = Any  # one element of a structured array; inside a kernel, a pointer to it
 Records = NDArray[Any]
 
-_HUGE_PAGE = 2**21
+_HUGE_PAGE, _LINE = 2**21, 64
 _Index: Any = int if numba.config.DISABLE_JIT else np.uint64
 
 
@@ -22,21 +24,23 @@ def record(floats: str, integers: str = "") -> np.dtype[Any]:
     return np.dtype(fields, align=True)
 
 
-def allocate(shapes: dict[str, tuple[Any, tuple[int, ...]]]) -> dict[str, Any]:
-    """Uninitialised arrays, by name, type and shape, in one block.
+def allocate(sizes: Iterable[int]) -> tuple[NDArray[np.uint8], list[int]]:
+    """One uninitialised block with room for arrays of so many bytes, and where each begins in it.
 
     Faulting memory in by small pages costs as much as a solve. The C allocator often keeps one large
     block for the next solve, but hands several back. For the other times a large block begins on a huge page,
     which numpy asks Linux for from 4 MiB on. The padding is never touched.
     """
-    sizes = [-(-np.dtype(kind).itemsize * math.prod(shape) // 64) * 64 for kind, shape in shapes.values()]
-    padding = _HUGE_PAGE if sum(sizes) >= _HUGE_PAGE else 0
-    block, arrays = np.empty(sum(sizes) + padding, np.uint8), {}
-    offset = -block.ctypes.data % padding if padding else 0
-    for size, (name, (kind, shape)) in zip(sizes, shapes.items(), strict=True):
-        arrays[name] = np.ndarray(shape, kind, block, offset)
-        offset += size
-    return arrays
+    *offsets, total = accumulate([(size + _LINE - 1) & -_LINE for size in sizes], initial=0)
+    alignment = _HUGE_PAGE if total >= _HUGE_PAGE else _LINE
+    block = np.empty(total + alignment, np.uint8)
+    return block[-address(block) % alignment :], offsets
+
+
+def address(values: Any) -> int:
+    """Of an array's or a buffer's data. It is several times as fast as `ctypes.data`."""
+    first: int = memoryview_get_buffer(values, True)
+    return first
 
 
 @inline

@@ -75,6 +75,9 @@ def _part(function: _Function, *attributes: str, **given: Any) -> _Function:
 
 def plain(values: NDArray[Any], kind: type[np.generic]) -> NDArray[Any]:
     """A kernel's input: contiguous and read-only. Each other kind of array would be compiled for anew."""
+    flags = values.flags
+    if flags.c_contiguous and not flags.writeable and values.dtype == kind:
+        return values
     view = np.ascontiguousarray(values, kind).view()
     view.setflags(write=False)
     return view

@@ -6,11 +6,12 @@ kernels may assign to its fields.
 """
 
 import hashlib
+import math
 import struct
 from functools import cache
-from itertools import chain, repeat
-from operator import attrgetter
-from typing import Any, dataclass_transform
+from itertools import chain, filterfalse
+from operator import attrgetter, mul
+from typing import Any, cast
 
 import numba
 import numpy as np
@@ -21,54 +22,67 @@ from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
 from numba.core.pythonapi import NativeValue
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import register_model, unbox
-from numba.mviewbuf import memoryview_get_buffer as _address  # several times as fast as `ctypes.data`
 
+from ucbench.jit.arrays import address, allocate
 from ucbench.jit.kernels import with_attributes
 from ucbench.jit.views import DATA, ITEMSIZE, SHAPE, SIZE, STRIDES
 
 _NUMBERS = {int: ("q", types.int64), float: ("d", types.float64), bool: ("q", types.boolean)}
+_Kind = tuple[np.dtype[Any], int, bool, bool]
 _KIND, _SHAPE = attrgetter("dtype", "ndim", "flags.writeable", "flags.c_contiguous"), attrgetter("shape")
 
 
-@dataclass_transform(kw_only_default=True)
+Shapes = dict[str, tuple[Any, tuple[int, ...]]]  # arrays' types and shapes, by their names
+
+
 class Struct:
     """Declare the fields as in a dataclass: `int`, `float`, `bool` or a contiguous array.
 
     Python sees what a kernel assigns to a number, but not to an array. It assigns to neither.
     """
 
-    _fields: dict[str, Any]
     _defaults: dict[str, Any]
-    _order: tuple[list[str], list[str]]  # the numbers, and then the arrays
+    _numbers: tuple[str, ...]
+    _arrays: tuple[str, ...]
 
     def __init_subclass__(cls) -> None:
-        cls._fields = dict(cls.__annotations__)
-        cls._defaults = {name: vars(cls)[name] for name in cls._fields if name in vars(cls)}
-        numbers = [name for name, kind in cls._fields.items() if kind in _NUMBERS]
-        arrays = [name for name in cls._fields if name not in numbers]
-        cls._order = numbers, arrays
+        fields = cls.__annotations__
+        cls._defaults = {name: vars(cls)[name] for name in fields if name in vars(cls)}
+        cls._numbers = tuple(name for name, kind in fields.items() if kind in _NUMBERS)
+        cls._arrays = tuple(name for name in fields if name not in cls._numbers)
         if not numba.config.DISABLE_JIT:
-            for word, name in enumerate(numbers):
-                setattr(cls, name, _number(word, cls._fields[name]))
+            for word, name in enumerate(cls._numbers):
+                setattr(cls, name, _number(word, fields[name]))
 
-    def __init__(self, **given: Any) -> None:
-        values, (numbers, names) = self._defaults | given, self._order
+    def __init__(self, scratch: Shapes | None = None, /, **given: Any) -> None:
+        """The arrays in `scratch` are allocated here, uninitialised, and only kernels can see them."""
+        values, scratch = self._defaults | given, scratch or {}
         if numba.config.DISABLE_JIT:
-            vars(self).update({name: with_attributes(values[name]) for name in self._fields})
+            values |= {name: np.empty(shape, kind) for name, (kind, shape) in scratch.items()}
+            vars(self).update({name: with_attributes(values[name]) for name in self._numbers + self._arrays})
             return
         # This is part of each solver's set-up, so the loops are left to `map`.
+        names = tuple(filterfalse(scratch.__contains__, self._arrays))
         arrays = list(map(values.__getitem__, names))
         vars(self).update(zip(names, arrays, strict=True))
-        cls: Any = type(self)
-        self._numba_type_ = kind = _struct_type(cls, tuple(map(_KIND, arrays)))
-        addresses, shapes = map(_address, arrays, repeat(True)), chain.from_iterable(map(_SHAPE, arrays))
-        words = struct.pack(kind.packing, *map(values.__getitem__, numbers), *addresses, *shapes)
-        memory = memoryview(bytearray(words))
-        self._integers, self._floats, self._address = (
-            memory.cast("q"),
-            memory.cast("d"),
-            _address(memory, True),
-        )
+        shapes, kinds = list(map(_SHAPE, arrays)), tuple(map(_KIND, arrays))
+        addresses, cls = list(map(address, arrays)), cast(Any, type(self))
+        if scratch:
+            dtypes, sizes = zip(*scratch.values(), strict=True)
+            itemsizes, scratch_kinds = _scratch_kinds(dtypes, tuple(map(len, sizes)))
+            self._block, offsets = allocate(map(mul, itemsizes, map(math.prod, sizes)))
+            addresses += map(address(self._block).__add__, offsets)
+            names, kinds, shapes = (*names, *scratch), kinds + scratch_kinds, [*shapes, *sizes]
+        self._numba_type_ = kind = _struct_type(cls, names, kinds)
+        numbers = map(values.__getitem__, self._numbers)
+        memory = memoryview(bytearray(struct.pack(kind.packing, *numbers, *addresses, *chain(*shapes))))
+        self._integers, self._floats, self._address = memory.cast("q"), memory.cast("d"), address(memory)
+
+
+@cache
+def _scratch_kinds(dtypes: tuple[Any, ...], ndims: tuple[int, ...]) -> tuple[list[int], tuple[_Kind, ...]]:
+    kinds = tuple((np.dtype(each), ndim, True, True) for each, ndim in zip(dtypes, ndims, strict=True))
+    return [kind[0].itemsize for kind in kinds], kinds
 
 
 def _number(word: int, kind: type) -> property:
@@ -85,11 +99,11 @@ class _StructType(types.Type):
 
 
 @cache
-def _struct_type(cls: Any, arrays: tuple[tuple[np.dtype[Any], int, bool, bool], ...]) -> _StructType:
+def _struct_type(cls: Any, names: tuple[str, ...], arrays: tuple[_Kind, ...]) -> _StructType:
     """The numbers come first, then the arrays' addresses, and then their shapes."""
-    numbers, names = cls._order
+    numbers = cls._numbers
     codes, kinds = (
-        zip(*(_NUMBERS[cls._fields[name]] for name in numbers), strict=True) if numbers else ((), ())
+        zip(*(_NUMBERS[cls.__annotations__[name]] for name in numbers), strict=True) if numbers else ((), ())
     )
     fields: dict[str, Any] = {name: (kinds[word], [word]) for word, name in enumerate(numbers)}
     end = len(numbers) + len(names)

@@ -30,7 +30,7 @@ def number_series(
     """A number, a list, an array or a pandas or polars series, checked. `name` is the field's, for errors."""
     series: Floats = _frozen(_array(name, given, steps, "iuf", "numbers"), np.float64, steps)
     values = compact(series)
-    lowest, highest = (values[0],) * 2 if len(values) == 1 else (values.min(), values.max())
+    lowest, highest = values.item(values.argmin()), values.item(values.argmax())  # the first NaN, if any
     if not (lowest >= least and highest <= most):  # NaN fails both tests
         step = int(np.argmin((values >= least) & (values <= most)))
         rule = (

@@ -21,6 +21,7 @@ from ucbench.model.validation.layout import STOP, Results, Run, Terms
 from ucbench.model.validation.offers import offer_revenues, offer_violations
 
 TOLERANCE_MW = 1e-6
+_FREE = np.zeros(1)
 _prepared = LastBuilt[tuple[Terms, Results]]()
 
 
@@ -73,7 +74,9 @@ def validate(problem: Problem, schedule: Schedule, tolerance_mw: float = TOLERAN
         used, violations = check_caps(problem, schedule, found.heat, found.started, tolerance_mw)
     if violations:
         return Verdict(tuple(sorted(violations, key=lambda each: each.step)))
-    return Verdict((), _accounts(problem, found, offer_revenues(problem, schedule), used))
+    return Verdict(
+        (), _accounts(problem, found, offer_revenues(problem, schedule) if problem.reserves else {}, used)
+    )
 
 
 def describe(problem: Problem, violation: Violation) -> str:
@@ -127,9 +130,9 @@ def _terms(problem: Problem) -> Terms:
     unit = problem.unit
     transitions = (*unit.starts, unit.stop)
     trajectories = np.zeros((len(transitions), max(len(each.power_mw) for each in transitions) + 1, 2))
-    for row, each in zip(trajectories, transitions, strict=True):
-        row[: len(each.power_mw), 0] = each.power_mw
-        row[: len(each.power_mw), 1] = math.nan if each.heat_mw is None else each.heat_mw
+    for row, each in enumerate(transitions):
+        trajectories[row, : len(each.power_mw), 0] = each.power_mw
+        trajectories[row, : len(each.power_mw), 1] = math.nan if each.heat_mw is None else each.heat_mw
     rows = [
         (
             getattr(each, "after_steps", 0),
@@ -175,11 +178,11 @@ def _series(values: NDArray[Any]) -> NDArray[Any]:
 def _transition_costs(problem: Problem) -> NDArray[np.float64]:
     """A row for each start and the stop, with one column if none of them changes with time."""
     unit = problem.unit
-    starts = [compact(each) for each in problem.start_cost_eur] or [np.zeros(1)] * len(unit.starts)
+    starts = [compact(each) for each in problem.start_cost_eur] or [_FREE] * len(unit.starts)
     series = [*starts, compact(problem.stop_cost_eur)]
-    costs = np.empty((len(series), max(map(len, series))))
-    for row, transition, values in zip(costs, (*unit.starts, unit.stop), series, strict=True):
-        np.add(values, transition.cost_eur, out=row)
+    own = [[transition.cost_eur] for transition in (*unit.starts, unit.stop)]
+    is_constant = max(map(len, series)) == 1
+    costs: NDArray[np.float64] = np.add(series if is_constant else np.broadcast_arrays(*series), own)
     return costs
 
 
@@ -205,9 +208,9 @@ def _history(problem: Problem) -> Run:
 def _accounts(
     problem: Problem, found: Results, reserves_eur: dict[str, float], caps_used: tuple[float, ...]
 ) -> Accounts:
-    unit = problem.unit
+    unit, step_h = problem.unit, problem.step_h
     rates = found.sales, found.fuel, found.co2, found.markup, found.om, found.energy, found.burnt, found.steps
-    sales, fuel, co2, markup, om, energy, heat, hours = (total * problem.step_h for total in rates)
+    sales, fuel, co2, markup, om, energy, heat, hours = [total * step_h for total in rates]
     starts: dict[str, int] = {}
     burnt = heat + found.start_heat
     for start, count in zip(unit.starts, found.begun.tolist(), strict=False):

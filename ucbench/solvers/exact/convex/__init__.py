@@ -17,6 +17,7 @@ that its downtime allows. So one backward sweep values every start and every sto
     trajectories  what a start or a stop earns
     functions/    the functions (`pieces`), a step back (`concave`, `steady`), and their values (`queries`)
     backward/     the `sweep`, with its `stops`, `starts` and `restarts`, the `candidates` and their
-                  `sharing` of one function, and the `prediction` by which `dpsp` skips work
+                  `sharing` of one function, the `decoupling` that speeds that up under slow ramps, and
+                  the `prediction` by which `dpsp` skips work
     trace         the forward pass, from the stored decisions to a schedule
 """

@@ -131,6 +131,7 @@ class Work(Struct):
     decisions: Records  # one for each candidate that has been worked out
     decided: int = 0
     # By step.
+    gain: Floats  # the room for `Model.gain`
     states: States
     power: Floats  # the shared function's peaks, and in the end the schedule
     ahead: Floats  # the sum of the best margins from there on
@@ -162,7 +163,7 @@ class Work(Struct):
     sharer_serves: bool = False  # in the block in hand, even if it is done after it
     free_slots: NDArray[np.int64]
     free: int = 0
-    functions: Records  # the ring of checkpoints, and then the slots
+    functions: Records  # the ring of checkpoints, two for `decoupling`, and then the slots
     checkpoints: int
     lefts: Floats  # by piece
     slopes: Floats
@@ -171,8 +172,15 @@ class Work(Struct):
     overflow: bool = False
     checkpoints_from: int = 0
     peaks_from: int = 0
+    shared_last: int = 0  # the step at which the shared function began
+    # See `decoupling`. The stops from `decoupled_from` to `decoupled_to` have an offset at `decoupled_at`.
+    stop_offsets: Floats  # from that checkpoint on; empty for a unit that gains nothing by them
+    decoupled_at: int = 0
+    decoupled_from: int = 0
+    decoupled_to: int = 0
     # The sweep.
     predict: bool = False
+    types: int = 0  # of start
     window: int = 0
     written: int = 0  # steps of the result
     is_begun: bool = False  # that window

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ucbench.jit.arrays import Records, allocate
+from ucbench.jit.arrays import Records
 from ucbench.jit.kernels import plain
+from ucbench.jit.structs import Shapes
 from ucbench.jit.vectors import LANES
 from ucbench.model.problem import Floats, Problem, compact
 from ucbench.model.schedule import State
@@ -17,7 +18,10 @@ from ucbench.solvers.exact.convex import layout
 from ucbench.solvers.exact.convex.functions.pieces import MARGIN
 from ucbench.solvers.exact.convex.layout import BLOCK, CHUNK, TAPS, Model, Series, Work
 
+_StartType = tuple[float, int, int, int, int, int]  # a row of `layout.START_TYPE`
 _ENDLESS = 2**40
+_SLOW_CROSSING = 16
+_NO_STATES, _NO_VALUES = np.empty(0, np.int8), np.empty(0)
 
 
 class Setup(NamedTuple):
@@ -44,30 +48,32 @@ def set_up(problem: Problem, longest: int, scale: int) -> Setup:
     """For windows of up to `longest` steps. `scale` enlarges the buffers whose need is a guess."""
     unit, initial, hours = problem.unit, problem.initial, problem.step_h
     kinks, offsets, slopes, gamma = terms.curve_segments(unit.curve)
+    offset, slope = offsets.item(0), slopes.item(0)
     rate, low, high = terms.heat_price(problem), compact(problem.p_min_mw), compact(problem.p_max_mw)
-    fixed, may_be_off = (rate * offsets[0] + compact(problem.om_eur_per_h)) * hours, terms.may_be_off(problem)
+    fixed, may_be_off = (rate * offset + compact(problem.om_eur_per_h)) * hours, terms.may_be_off(problem)
     by_step = {"fixed": fixed, "rate": rate * hours, "low": low, "high": high, "may_be_off": may_be_off}
     by_step = {name: _spread(values, longest) for name, values in by_step.items()}
-    highest_low, lowest_high = float(low.max()), float(high.min())
+    highest_low, lowest_high = float(low[low.argmax()]), float(high[high.argmin()])
     barred = lowest_high <= 0 or (lowest_high < highest_low and (high < low).any())
     # No ramp need be longer than from nothing to the highest power.
     reach = max(unit.p_max_mw, initial.power_mw, 1.0)
     types, sizes = _start_types(unit), _sizes(unit, len(slopes) + bool(gamma), longest)
-    planned, burnt = _trajectories(unit)
-    work, gain = _allocate_work(unit, len(types), len(slopes), bool(gamma), sizes, longest, scale)
+    planned, burnt = _trajectories(unit, offset, slope)
+    work = _allocate_work(unit, len(types), len(slopes), bool(gamma), sizes, longest, scale)
     model = Model(
+        dict.fromkeys(("first_lows", "first_highs"), (np.float64, (max(len(types), LANES),))),
         **by_step,
         step_h=hours,
-        gain=gain,
+        gain=_NO_VALUES,
         costs_vary=len(fixed) > 1,
         band_varies=max(len(low), len(high)) > 1,
-        restricted=bool(barred or not may_be_off.all()),
+        restricted=bool(barred or not may_be_off[may_be_off.argmin()]),
         clips_starts=len(high) > 1 and lowest_high < _highest_start(unit),
-        offsets=offsets - offsets[0],
-        slopes=slopes - slopes[0],
+        offsets=offsets - offset,
+        slopes=slopes - slope,
         kinks=np.array([-math.inf, *kinks.tolist(), math.inf]),
         gamma=gamma,
-        first_offset=offsets[0],
+        first_offset=offset,
         p_min=unit.p_min_mw,
         p_max=reach,
         highest_low=highest_low,
@@ -80,14 +86,13 @@ def set_up(problem: Problem, longest: int, scale: int) -> Setup:
         unit_min_up=unit.min_up_steps,
         descent=sizes.descent,
         block=_block(unit, types),
-        types=types,
-        first_lows=np.empty(max(len(types), LANES)),
-        first_highs=np.empty(max(len(types), LANES)),
+        types=np.array(types, layout.START_TYPE),
         transitions=_transitions(unit),
         costs=_costs(problem),
         planned=planned,
-        burnt=burnt - (offsets[0] + slopes[0] * planned),
+        burnt=burnt,
         is_steady=len(fixed) == len(low) == len(high) == 1
+        and len(types) <= LANES
         and _suits_steady(unit, highest_low, lowest_high, sizes),
         checkpoint=sizes.checkpoint,
         chunk=sizes.chunk,
@@ -97,16 +102,18 @@ def set_up(problem: Problem, longest: int, scale: int) -> Setup:
         initial_power=initial.power_mw if initial.state == State.ON else unit.p_max_mw,
         initial_start=initial.start,
     )
-    cost = _spread(terms.power_cost(problem) + rate * slopes[0], longest)
+    cost = _spread(terms.power_cost(problem) + rate * slope, longest)
     return Setup(Series(cost=cost, **by_step), model, work)
 
 
 def _spread(series: NDArray[Any], longest: int) -> NDArray[Any]:
     """A constant series is given for a chunk of steps, so that loops over any series can be vectorised."""
-    return plain(series.repeat(min(longest, CHUNK)) if len(series) == 1 else series, series.dtype.type)
+    if len(series) > 1:
+        return plain(series, series.dtype.type)
+    return np.frombuffer(series.tobytes() * min(longest, CHUNK), series.dtype)
 
 
-def _start_types(unit: Unit) -> Records:
+def _start_types(unit: Unit) -> list[_StartType]:
     """The types that some allowed downtime leads to."""
     edges = [0, *(start.after_steps for start in unit.starts[1:]), _ENDLESS]
     rows = []
@@ -114,12 +121,12 @@ def _start_types(unit: Unit) -> Records:
         shortest, longest = max(edges[row], unit.min_down_steps), edges[row + 1] - 1
         if shortest <= longest:
             rows.append((layout.NEVER, row, len(start.power_mw), shortest, longest, 0))
-    return np.array(rows, layout.START_TYPE)
+    return rows
 
 
-def _block(unit: Unit, types: Records) -> int:
+def _block(unit: Unit, types: list[_StartType]) -> int:
     """No longer than from one run's first step to the next's, so that no start in it depends on another."""
-    between_runs = len(unit.stop.power_mw) + int((types["shortest"] + types["length"]).min())
+    between_runs = len(unit.stop.power_mw) + min(length + shortest for _, _, length, shortest, _, _ in types)
     return _power_of_two(min(unit.min_up_steps + between_runs, max(unit.min_up_steps, BLOCK // 2), BLOCK))
 
 
@@ -150,14 +157,17 @@ def _costs(problem: Problem) -> Floats:
     return costs
 
 
-def _trajectories(unit: Unit) -> tuple[Floats, Floats]:
+def _trajectories(unit: Unit, offset: float, slope: float) -> tuple[Floats, Floats]:
+    """Their power, and their heat beyond the curve's first line."""
     rows = (*unit.starts, unit.stop)
-    shape = len(rows), max(len(each.power_mw) for each in rows) + TAPS
-    planned, burnt = np.zeros(shape), np.full(shape, math.nan)
+    shape = len(rows), max([len(each.power_mw) for each in rows]) + TAPS
+    planned, burnt = np.zeros(shape), np.empty(shape)
+    burnt.fill(math.nan)
     for row, each in enumerate(rows):
-        planned[row, : len(each.power_mw)] = each.power_mw
+        steps = row, slice(len(each.power_mw))
+        planned[steps] = each.power_mw
         if each.heat_mw is not None:
-            burnt[row, : len(each.heat_mw)] = each.heat_mw
+            burnt[steps] = each.heat_mw - (offset + slope * planned[steps])
     return planned, burnt
 
 
@@ -187,8 +197,7 @@ def _sizes(unit: Unit, pieces_a_step: int, longest: int) -> _Sizes:
 
 def _allocate_work(
     unit: Unit, types: int, lines: int, quadratic: bool, sizes: _Sizes, steps: int, scale: int
-) -> tuple[Work, Floats]:
-    """The work space, and an array for `Model.gain`."""
+) -> Work:
     up, chunk = min(unit.min_up_steps, steps), min(steps, CHUNK)
     longest_start = max(len(start.power_mw) for start in unit.starts)
     unranked = max(sizes.descent - up, 0)  # candidates that cannot eliminate others yet
@@ -197,33 +206,31 @@ def _allocate_work(
         scale * (sizes.slots + min(unranked, 512)),
     )
     room += BLOCK * lines * (lines > 1)
-    functions, rooms = sizes.checkpoints + slots, 1 + (lines > 1)
+    functions, rooms = sizes.checkpoints + 2 + slots, 1 + (lines > 1)
     kind = layout.PIECEWISE_FUNCTION if lines > 1 else layout.LINEAR_FUNCTION
+    # Two functions need about two crossings of the band to become parallel, and have a minimum up time.
+    decouples = sizes.crossing >= _SLOW_CROSSING and up >= 2 * sizes.crossing + BLOCK
     by_stop = ("stop_value", "restart", "least_margin", "certain_loss", "further_loss")
-    arrays = allocate(
-        {
-            "start_value": (np.float64, (types, steps + longest_start)),
-            "start_decision": (np.int32, (types, steps)),
-            "gain": (np.float64, (steps + TAPS,)),
-            "staying": (np.float64, (1 << (sizes.chunk + up).bit_length(),)),
-            "ahead": (np.float64, (steps + LANES,)),
-            "trajectory": (np.float64, (types, chunk + LANES)),
-            "needed": (np.float64, (BLOCK + LANES,)),
-            "runs": (np.float64, (2 * BLOCK, max(types, LANES))),
-            **dict.fromkeys(by_stop, (np.float64, (chunk,))),
-            "maxima": (layout.SLIDING_MAXIMUM, (types,)),
-            "upper": (np.float64, (types, min(unit.starts[-1].after_steps, steps) + 1)),
-            "candidates": (layout.CANDIDATE, (slots + 64 + 2 * BLOCK + unranked,)),
-            "sharer": (layout.CANDIDATE, (1,)),
-            "free_slots": (np.int64, (slots,)),
-            "functions": (layout.QUADRATIC_FUNCTION if quadratic else kind, (functions,)),
-            **dict.fromkeys(("lefts", "slopes"), (np.float64, (functions * rooms * room,))),
-            "curvatures": (np.float64, (functions * room * quadratic,)),
-            "decisions": (layout.DECISION, (steps,)),  # last, as `dpsp` touches few of them
-        }
-    )
-    own = arrays["functions"]["room_from"] = np.arange(functions) * (rooms * room)
-    arrays["functions"]["spare_from"] = own + room
-    arrays |= {"states": np.empty(0, np.int8), "power": np.empty(0)}  # until the kernel is given them
-    gain = arrays.pop("gain")
-    return Work(**arrays, room=room, checkpoints=sizes.checkpoints), gain
+    scratch: Shapes = {
+        "start_value": (np.float64, (types, steps + longest_start)),
+        "start_decision": (np.int32, (types, steps)),
+        "gain": (np.float64, (steps + TAPS,)),
+        "staying": (np.float64, (1 << (sizes.chunk + up).bit_length(),)),
+        "ahead": (np.float64, (steps + LANES,)),
+        "trajectory": (np.float64, (types, chunk + LANES)),
+        "needed": (np.float64, (BLOCK + LANES,)),
+        "runs": (np.float64, (2 * BLOCK, max(types, LANES))),
+        **dict.fromkeys(by_stop, (np.float64, (chunk,))),
+        "maxima": (layout.SLIDING_MAXIMUM, (types,)),
+        "upper": (np.float64, (types, min(unit.starts[-1].after_steps, steps) + 1)),
+        "candidates": (layout.CANDIDATE, (slots + 64 + 2 * BLOCK + unranked,)),
+        "sharer": (layout.CANDIDATE, (1,)),
+        "stop_offsets": (np.float64, ((up + BLOCK) * decouples,)),
+        "free_slots": (np.int64, (slots,)),
+        "functions": (layout.QUADRATIC_FUNCTION if quadratic else kind, (functions,)),
+        **dict.fromkeys(("lefts", "slopes"), (np.float64, (functions * rooms * room,))),
+        "curvatures": (np.float64, (functions * room * quadratic,)),
+        "decisions": (layout.DECISION, (steps,)),  # last, as `dpsp` touches few of them
+    }
+    # The kernel is given the states and the power.
+    return Work(scratch, states=_NO_STATES, power=_NO_VALUES, room=room, checkpoints=sizes.checkpoints)

@@ -26,7 +26,7 @@ def solve(problem: Problem, options: Options, predict: bool) -> Answer:
     if work is None:
         return Answer(Status.TIME_LIMIT, reason=f"stopped after {limit:g} s")
     # A transition is a stop, or a start of one type, at one step.
-    types, valued = len(work.maxima), work.steps_valued
+    types, valued = work.types, work.steps_valued
     evaluated = work.stops_valued + types * valued
     counters = {
         "transitions_evaluated": evaluated,

@@ -9,6 +9,7 @@ from ucbench.jit.views import section, span
 from ucbench.model.problem import Floats
 from ucbench.solvers.exact.convex import history
 from ucbench.solvers.exact.convex.backward import sweep
+from ucbench.solvers.exact.convex.functions import pieces
 from ucbench.solvers.exact.convex.layout import CHUNK, NEVER, TAPS, Model, Series, States, Work
 
 Windows = NDArray[np.int64]  # rows of the first step, the number of steps, and how many of them are kept
@@ -39,6 +40,8 @@ def advance(
         work.state_power, work.state_start = model.initial_power, model.initial_start
         work.stops_offered = work.stops_valued = work.steps_offered = work.steps_valued = 0
         work.misses = work.function_steps = 0
+        model.gain, work.types = work.gain, len(model.types)
+        pieces.assign_rooms(work)
     effort = 0
     while work.window < len(windows):
         first, steps, kept = windows[work.window, 0], windows[work.window, 1], windows[work.window, 2]

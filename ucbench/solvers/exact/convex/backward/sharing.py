@@ -10,12 +10,15 @@ import math
 
 from ucbench.jit.arrays import Record, ix
 from ucbench.jit.kernels import inline, routine, sealed
+from ucbench.solvers.exact.convex.backward import decoupling
 from ucbench.solvers.exact.convex.backward.candidates import free_slot, function_of, serves_from
 from ucbench.solvers.exact.convex.backward.prediction import first_needing, note_staying
 from ucbench.solvers.exact.convex.backward.starts import offer_runs, value_runs
 from ucbench.solvers.exact.convex.functions import concave, pieces, steady
 from ucbench.solvers.exact.convex.functions.queries import copy, greatest_excess, maximum
 from ucbench.solvers.exact.convex.layout import BLOCK, NEVER, NONE, Model, Work, is_piecewise
+
+_WORTH_DECOUPLING = 3  # candidates; fewer are as quickly worked out one by one
 
 
 @sealed
@@ -95,6 +98,8 @@ def work_out(model: Model, work: Work, takes_all: bool) -> None:
                 return
             _begin(work, candidate)
         if _has_shared_function(model, work, candidate):
+            if len(work.stop_offsets) and work.count - index >= _WORTH_DECOUPLING:
+                _decouple(model, work, candidate)
             _advance_own(model, work, candidate, first, last)
         else:
             _become_sharer(work, candidate)
@@ -127,12 +132,24 @@ def _has_shared_function(model: Model, work: Work, candidate: Record) -> bool:
 
 
 @inline
+def _decouple(model: Model, work: Work, candidate: Record) -> None:
+    """For a candidate that has just been begun, from the first checkpoint after the block."""
+    step = (max(work.valued_from, work.valued_to) >> model.checkpoint) + 1 << model.checkpoint
+    kept, last = _copy_at(model, work, step), candidate.last
+    is_due = function_of(work, candidate).time > last and not decoupling.covers(work, last)
+    if is_due and work.decoupled_at != step and kept.time == step <= work.checkpoints_from:
+        decoupling.decouple(model, work, kept, min(last, work.shared_last, model.steps - 2))
+
+
+@inline
 def _become_sharer(work: Work, candidate: Record) -> None:
     """From here on the copies and the peaks are those of its function. Peaks that starts rely on are kept."""
     function = function_of(work, candidate)
     free_slot(work, work.sharer[0])
     work.sharer[0] = candidate
     candidate.slot, candidate.is_done, work.checkpoints_from = NONE, True, function.time - 1
+    work.shared_last = candidate.last
+    decoupling.forget(work)
     function.peaks_to, function.runs = min(function.time, work.peaks_from) - 1, 0
     work.decisions[ix(candidate.decision)].joined = function.peaks_to
 
@@ -163,6 +180,9 @@ def _advance_own(model: Model, work: Work, candidate: Record, first: int, last: 
     """Work a candidate back to the step `first`, unless the shared function can stand for it sooner."""
     function, sharer = function_of(work, candidate), work.sharer[0]
     shared, offset, is_open = function_of(work, sharer), math.inf, True
+    if decoupling.covers(work, candidate.last):
+        offset, function.time, is_open = decoupling.offset_of(work, candidate), work.decoupled_at, False
+        offset = offset if sharer.is_done or offset > shared.offset else NEVER
     while is_open and function.time > first:
         is_open = _to_checkpoint(model, work, function, first)
         if is_open and _is_checkpoint(model, function.time) and function.time <= work.checkpoints_from:

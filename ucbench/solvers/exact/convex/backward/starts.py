@@ -74,15 +74,24 @@ def value_runs(model: Model, work: Work, function: Record) -> None:
 @sealed
 def offer_runs(model: Model, work: Work, function: Record, decision: int, first: int, last: int) -> None:
     """Let the starts into the steps `first` to `last` take a function's runs, where those are better."""
-    runs, values, decisions, types = work.runs, work.start_value, work.start_decision, len(model.types)
     is_first, work.has_offers = not work.has_offers, True
-    for step in range(first, last + 1):
-        row, place = ix(function.runs + (step & (BLOCK - 1))), ix(step - work.swept_to)
-        for index in range(types):
-            value = runs[row, ix(index)] + (function.offset + work.trajectory[ix(index), place])
-            if not is_first:
-                known = values[ix(index), ix(step)]
-                if value <= known:
-                    continue
-                work.missed |= ((known > NEVER) & (value > work.waiting)) << (step & (BLOCK - 1))
-            values[ix(index), ix(step)], decisions[ix(index), ix(step)] = value, decision
+    runs, row, offset, missed = work.runs, function.runs, function.offset, 0
+    for index in range(len(model.types)):
+        values, decisions = work.start_value[ix(index)], work.start_decision[ix(index)]
+        trajectory, origin, step = work.trajectory[ix(index)], work.swept_to, first
+        if is_first:
+            while step <= last:
+                run = runs[ix(row + (step & (BLOCK - 1))), ix(index)]
+                values[ix(step)], decisions[ix(step)] = (
+                    run + (offset + trajectory[ix(step - origin)]),
+                    decision,
+                )
+                step += 1
+        while step <= last:
+            value = runs[ix(row + (step & (BLOCK - 1))), ix(index)] + (offset + trajectory[ix(step - origin)])
+            known = values[ix(step)]
+            if value > known:
+                missed |= ((known > NEVER) & (value > work.waiting)) << (step & (BLOCK - 1))
+                values[ix(step)], decisions[ix(step)] = value, decision
+            step += 1
+    work.missed |= missed

@@ -33,20 +33,27 @@ def prepare_stops(model: Model, work: Work, last: int, count: int) -> None:
 @sealed
 def offer_stops(model: Model, work: Work, begin: int, end: int) -> None:
     """Make the stop a minimum up time after each step a candidate, unless staying on is as good."""
-    onward, offered, count = work.stop_or_stay, 0, work.count
-    for step in range(end - 1, begin - 1, -1):
-        last, place = step + model.min_up - 1, ix(step - work.swept_to)
-        restart, least = work.restart[place], work.least_margin[place]
-        value = work.stop_value[place] + restart if last < work.barred else NEVER
+    onward, offered, count, barred = work.stop_or_stay, 0, work.count, work.barred
+    restarts, least_margins, stop_values, ring = (
+        work.restart,
+        work.least_margin,
+        work.stop_value,
+        work.staying,
+    )
+    origin, up, step = work.swept_to, model.min_up, end
+    while step > begin:
+        step -= 1
+        last, place = step + up - 1, ix(step - origin)
+        restart, least = restarts[place], least_margins[place]
+        value = stop_values[place] + restart if last < barred else NEVER
         offered += value > NEVER
         # Staying on either follows a candidate that has been worked out, or is the same choice a step later.
-        following = work.staying[in_ring(work.staying, last + 1)]
-        staying = max(least + onward, following) if least > NEVER else NEVER
-        onward = max(staying, value)
+        staying = max(least + onward, ring[in_ring(ring, last + 1)]) if least > NEVER else NEVER
+        onward = staying
         if value > staying:
             bound = value - work.ahead[ix(last + 1)] - work.certain_loss[place]
             set_pending(
                 work.candidates[ix(count)], last, value, restart, bound - work.further_loss[place], bound
             )
-            count += 1
+            count, onward = count + 1, value
     work.stop_or_stay, work.stops_offered, work.count = onward, work.stops_offered + offered, count

@@ -1,9 +1,9 @@
-"""One step back in time for a function of `pieces`: widen it by the ramps, clip it, add the margin."""
+"""One step in time for a function of `pieces`: widen it by the ramps, clip it, add the margin."""
 
 from ucbench.jit.arrays import Record, at, ix
 from ucbench.jit.kernels import inline
 from ucbench.jit.vectors import LANES, count_at_most, load, store
-from ucbench.solvers.exact.convex.functions.pieces import MARGIN, left_of, rise, slope_at
+from ucbench.solvers.exact.convex.functions.pieces import MARGIN, begin, left_of, rise, slope_at
 from ucbench.solvers.exact.convex.layout import Model, Work, is_piecewise, is_quadratic
 from ucbench.solvers.exact.convex.margins import line_at
 from ucbench.solvers.terms import SLACK_MW
@@ -25,6 +25,27 @@ def step_back(model: Model, work: Work, function: Record) -> bool:
         _widen(work, function, model.ramp_up, model.ramp_down)
         if not _clip(work, function, low, high):
             return False
+    function.time = step
+    _add_margin(model, work, function, step)
+    _find_peak(work, function)
+    return True
+
+
+@inline
+def begin_at(work: Work, function: Record, step: int, power: float) -> None:
+    """A function that allows one power alone, to be worked forwards from `step`."""
+    begin(work, function, step, 0.0)
+    _set_plateau(work, function, function.first, power)
+    function.end, function.peak = function.end + 1, power
+    work.lefts[ix(function.end)] = power
+
+
+@inline
+def step_forward(model: Model, work: Work, function: Record, step: int, up: float, down: float) -> bool:
+    """The mirror of `step_back`, for what is earned up to a step. False where that cannot be reached."""
+    _widen(work, function, down, up)
+    if not _clip(work, function, at(model.low, step), at(model.high, step)):
+        return False
     function.time = step
     _add_margin(model, work, function, step)
     _find_peak(work, function)

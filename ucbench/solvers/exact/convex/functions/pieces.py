@@ -43,6 +43,15 @@ def rise(work: Work, function: Record, piece: int, y: float) -> float:
     return (y - left) * slope_at(work, function, piece, 0.5 * (left + y))
 
 
+@routine
+def assign_rooms(work: Work) -> None:
+    """A function of a piecewise curve has a spare room too; see `concave`."""
+    for index in range(len(work.functions)):
+        function = work.functions[ix(index)]
+        function.room_from = index * work.room * (1 + is_piecewise(function))
+        function.spare_from = function.room_from + work.room
+
+
 @inline
 def begin(work: Work, function: Record, last: int, level: float) -> None:
     """A run after whose `last` step all is worth `level`. The step back into that makes the first piece."""

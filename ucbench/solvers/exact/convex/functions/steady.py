@@ -1,12 +1,14 @@
 """`sharing.work_back` for the plainest case, in which it takes half the time.
 
 The curve has no kinks, the band and the costs are constant, a stop's limit is within a step of the band's
-floor, and every start may begin at that floor. So no step can fail, the function always begins at the
-floor, and the plateau always stays in it. The fields of `pieces` are local names here, and so registers.
+floor, and each of at most `LANES` types of start may begin at that floor. So no step can fail, the function
+always begins at the floor, and the plateau always stays in it. The fields of `pieces` are local names here,
+and so registers.
 """
 
 from ucbench.jit.arrays import Record, ix
 from ucbench.jit.kernels import inline
+from ucbench.jit.vectors import higher, load, lower, repeat, store
 from ucbench.solvers.exact.convex.layout import BLOCK, Model, Work, in_ring, is_quadratic
 from ucbench.solvers.terms import SLACK_MW
 
@@ -130,11 +132,16 @@ def _value_runs(
     peak: float,
     shift: float,
 ) -> None:
-    """A colder start mostly allows a higher power, so the walk along the pieces goes on from type to type."""
-    runs, piece, value = work.runs[ix(function.runs + (step & (BLOCK - 1)))], first, at_floor
-    for index in range(len(model.types)):
-        y = min(peak, model.first_highs[ix(index)] + shift)
-        if y < work.lefts[ix(piece)]:
-            piece, value = first, at_floor
-        piece, value = _walk(work, function, common, piece, value, y)
-        runs[ix(index)] = value + _rise(work, function, common, piece, y)
+    """As `queries.values_at`, for all types of start at once."""
+    y, highest = lower(load(model.first_highs, 0) + shift, peak), min(peak, model.highest_first_high + shift)
+    values, piece = repeat(at_floor), first
+    while True:
+        left, right = work.lefts[ix(piece)], work.lefts[ix(piece + 1)]
+        width = higher(lower(y, right) - left, 0.0)
+        values = values + width * _slope(work, function, common, piece, left)
+        if is_quadratic(function):
+            values = values + width * width * (0.5 * (work.curvatures[ix(piece)] + common[1]))
+        if right >= highest:
+            break
+        piece += 1
+    store(work.runs[ix(function.runs + (step & (BLOCK - 1)))], 0, values)

@@ -1,11 +1,12 @@
 """The work space. How many pieces and moves a solve needs cannot be known before, so those are guesses."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ucbench.jit.arrays import Records, allocate
+from ucbench.jit.arrays import Records
+from ucbench.jit.structs import Shapes
 from ucbench.solvers.exact.general import layout
 from ucbench.solvers.exact.general.layout import SHARED_SLOTS, Model, Work
 
@@ -50,7 +51,7 @@ def allocate_work(model: Model, segments: int, sizes: Sizes) -> Work:
         place += 2 * room + 2 * table_room
     cache["function"] = place + np.arange(len(cache)) * (sizes.most_pieces + 1)
     first_saved, moves = place + len(cache) * (sizes.most_pieces + 1), sizes.moves + 8 * room
-    shapes: dict[str, tuple[Any, tuple[int, ...]]] = {
+    shapes: Shapes = {
         **dict.fromkeys(("gain", "margins", "peaks"), (np.float64, (steps,))),
         "trajectories": (np.float64, (kinds + 2, steps + 1)),
         "values": (np.float64, (kinds + 1, steps + 1)),
@@ -74,7 +75,7 @@ def allocate_work(model: Model, segments: int, sizes: Sizes) -> Work:
     if sum(np.dtype(kind).itemsize * math.prod(shape) for kind, shape in shapes.values()) > _MOST_BYTES:
         raise MemoryError
     return Work(
-        **allocate(shapes),
+        shapes,
         curve=model.curve,
         states=np.empty(0, np.int8),
         power=np.empty(0),
