@@ -23,14 +23,14 @@ FIT_SPAN = 16
 # Up to this many pairs of unit and price file, each gets the paper's tables, figures and claims.
 FEW_INSTANCES = 3
 _ENOUGH_HORIZONS = 7
-_LEAST_HORIZONS = 6
+_LEAST_HORIZONS = 8
 _LEAST_TIMED = 8  # even beyond the budget: with fewer, a fit's margin is too wide for a verdict
 _STRETCHES = 48  # with a dozen, the luck of the draw scatters a MILP's times by a fifth
 _PRICES = ("price_eur_per_mwh", "fuel_eur_per_mwh", "co2_eur_per_t")
 _CHEAP_S, _MORE_REPEATS = 0.025, 3
 _LEAST_STEPS = 96
 _LEAST_STEPS_AFTER_LIMIT = 24  # the paper's MILP may finish nothing longer than a day
-_HORIZONS_A_DOUBLING = 6
+_HORIZONS_A_DOUBLING = 12  # so that a slow solver spends its time on many short ones
 # A solver is quick if its longest horizon takes this share of the budget: it can then afford long extra ones.
 _QUICK_SHARE = 1 / 15
 _QUICK_HORIZONS = 30  # a busy machine scatters even medians by a fifth, so a narrow margin needs many
