@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from benchmarks.inputs import REAL
-from benchmarks.timing import Row, best_of, show
+from benchmarks.timing import Row, seconds, show
 from ucbench.bench.isolation.system import usable_cores
 from ucbench.bench.records.record import Record
 from ucbench.bench.records.store import find_runs, read_record
@@ -37,7 +37,7 @@ def rows() -> list[Row]:
         few = sorted(fleet.glob("*.toml"))[:jobs]
         start_up_s = min(_run(few, jobs)[0] for _ in range(_TRIES))
         wall_s, record = min((_run([fleet], jobs) for _ in range(_TRIES)), key=lambda pair: pair[0])
-        report_s = best_of(lambda: write_report(record, Path(scratch, "report")), 1)
+        report_s = seconds(lambda: write_report(record, Path(scratch, "report")))
     solving_s = sum(cell.time_s or 0.0 for cell in record.cells)
     note = (
         f"{len(record.cells)} units on synthetic prices, {jobs} jobs, --no-report: {wall_s:.2f} s in all, "

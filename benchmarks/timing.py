@@ -1,6 +1,5 @@
 """How the benchmarks time a call and print their rows."""
 
-import gc
 import statistics
 import time
 from collections.abc import Callable, Iterable, Mapping
@@ -33,17 +32,6 @@ class Row:
         if self.must is None:
             return ""
         return "met" if self.reaches(self.must) else "MISSED"
-
-
-def best_of(function: Callable[[], object], repeats: int) -> float:
-    """The shortest of several wall times in seconds. Other load on a machine only ever adds time."""
-    gc.collect()
-    times = []
-    for _ in range(repeats):
-        begun = time.perf_counter()
-        function()
-        times.append(time.perf_counter() - begun)
-    return min(times)
 
 
 def seconds(function: Callable[[], object]) -> float:

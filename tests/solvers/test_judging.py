@@ -1,5 +1,7 @@
 """What becomes of a solver's answer once the validator has seen it."""
 
+from dataclasses import fields
+
 import pytest
 
 import ucbench
@@ -22,3 +24,9 @@ def test_an_optimum_that_is_a_cent_off_is_an_error(bound, status):
 
 def test_the_gap_is_a_share_of_the_revenue():
     assert judged(Status.WITHIN_GAP, 2500).gap == 0.25
+
+
+def test_a_solution_and_its_accounts_have_all_their_fields():
+    solution = ucbench.solve(PROBLEM)
+    for each in (solution, solution.accounts):
+        assert set(vars(each)) == {field.name for field in fields(each)}

@@ -88,7 +88,9 @@ def _scratch_kinds(dtypes: tuple[Any, ...], ndims: tuple[int, ...]) -> tuple[lis
 def _number(word: int, kind: type) -> property:
     if kind is float:
         return property(lambda self: self._floats[word])
-    return property(lambda self: kind(self._integers[word]))
+    if kind is int:
+        return property(lambda self: self._integers[word])
+    return property(lambda self: bool(self._integers[word]))
 
 
 class _StructType(types.Type):

@@ -12,6 +12,7 @@ _Scalar = TypeVar("_Scalar", bound=np.generic)
 
 # Far above any price or power, and low enough that no product of three overflows.
 LARGEST = 1e12
+_SHORT = 2048
 
 
 def constant(value: float, steps: int) -> Floats:
@@ -24,13 +25,20 @@ def compact(series: NDArray[_Scalar]) -> NDArray[_Scalar]:
     return series[:1] if series.strides[0] == 0 else series
 
 
+def extremes(values: Floats) -> tuple[float, float]:
+    """The lowest and the highest value; NaN if there is one."""
+    if len(values) <= _SHORT:  # `argmin` begins several times as fast as `min`, but copies a read-only array
+        return values.item(values.argmin()), values.item(values.argmax())
+    return float(values.min()), float(values.max())
+
+
 def number_series(
     name: str, given: Any, steps: int, least: float = -LARGEST, most: float = LARGEST
 ) -> Floats:
     """A number, a list, an array or a pandas or polars series, checked. `name` is the field's, for errors."""
     series: Floats = _frozen(_array(name, given, steps, "iuf", "numbers"), np.float64, steps)
     values = compact(series)
-    lowest, highest = values.item(values.argmin()), values.item(values.argmax())  # the first NaN, if any
+    lowest, highest = extremes(values)
     if not (lowest >= least and highest <= most):  # NaN fails both tests
         step = int(np.argmin((values >= least) & (values <= most)))
         rule = (

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ucbench.jit.kernels import plain
 from ucbench.model.accounts import Accounts
+from ucbench.model.frozen import filled
 from ucbench.model.problem import Problem, compact
 from ucbench.model.reuse import LastBuilt
 from ucbench.model.rules import Rule, Violation, violation
@@ -215,21 +216,22 @@ def _accounts(
     burnt = heat + found.start_heat
     for start, count in zip(unit.starts, found.begun.tolist(), strict=False):
         starts[start.name] = starts.get(start.name, 0) + count
-    return Accounts(
-        sales_eur=sales,
-        fuel_eur=fuel + found.start_fuel,
-        co2_eur=(co2 + found.start_co2) * problem.co2_t_per_mwh,
-        markup_eur=markup,
-        om_eur=om,
-        start_eur=found.start_cost,
-        stop_eur=found.stop_cost,
-        energy_mwh=energy,
-        fuel_mwh=burnt,
-        co2_t=burnt * problem.co2_t_per_mwh,
-        full_load_hours=energy / unit.p_max_mw if unit.p_max_mw else 0.0,
-        starts=starts,
-        hours=hours,
-        reserve_eur=sum(reserves_eur.values(), 0.0),
-        reserves_eur=reserves_eur,
-        caps_used=caps_used,
-    )
+    fields = {
+        "sales_eur": sales,
+        "fuel_eur": fuel + found.start_fuel,
+        "co2_eur": (co2 + found.start_co2) * problem.co2_t_per_mwh,
+        "markup_eur": markup,
+        "om_eur": om,
+        "start_eur": found.start_cost,
+        "stop_eur": found.stop_cost,
+        "energy_mwh": energy,
+        "fuel_mwh": burnt,
+        "co2_t": burnt * problem.co2_t_per_mwh,
+        "full_load_hours": energy / unit.p_max_mw if unit.p_max_mw else 0.0,
+        "starts": starts,
+        "hours": hours,
+        "reserve_eur": sum(reserves_eur.values(), 0.0),
+        "reserves_eur": reserves_eur,
+        "caps_used": caps_used,
+    }
+    return filled(Accounts, fields)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from enum import Enum
 from functools import cache, partial
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 from ucbench.model.errors import InputError
@@ -129,14 +130,19 @@ def solvers_reading(option: str) -> tuple[str, ...]:
     return tuple(entry.name for entry in _ENTRIES if option in entry.options)
 
 
+@cache
+def _imported(target: str) -> tuple[ModuleType, str]:
+    module, function = target.split(":")
+    return import_module(module), function
+
+
 def find(name: str) -> Solver:
     """A built-in solver, one registered as an entry point, or `module:function`.
 
     Raises `InputError` where there is none. A registered solver cannot take a built-in one's name.
     """
     if name in BUILT_IN:
-        module, function = BUILT_IN[name].target.split(":")
-        solver: Solver = getattr(import_module(module), function)
+        solver: Solver = getattr(*_imported(BUILT_IN[name].target))
         return solver
 
     from ucbench.solvers.plugins import import_function, run_function

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from ucbench.model.accounts import Accounts
+from ucbench.model.frozen import filled
 from ucbench.model.problem import Problem
 from ucbench.model.schedule import Schedule
 from ucbench.model.status import Status
@@ -83,18 +84,19 @@ def judge(problem: Problem, solver: str, answer: Answer) -> Solution:
             status, reason = Status.ERROR, f"invalid schedule: {describe(problem, verdict.violations[0])}"
         elif accounts and (fault := _contradiction(answer, accounts)):
             status, reason, accounts = Status.ERROR, fault, None
-    return Solution(
-        problem=problem,
-        solver=solver,
-        status=status,
-        schedule=answer.schedule if accounts else None,
-        accounts=accounts,
-        bound_eur=None if status == Status.ERROR else answer.bound_eur,
-        reason=reason,
-        counters=answer.counters,
-        phases_s=answer.phases_s,
-        cap_prices_eur=answer.cap_prices_eur if accounts else (),
-    )
+    fields = {
+        "problem": problem,
+        "solver": solver,
+        "status": status,
+        "schedule": answer.schedule if accounts else None,
+        "accounts": accounts,
+        "bound_eur": None if status == Status.ERROR else answer.bound_eur,
+        "reason": reason,
+        "counters": answer.counters,
+        "phases_s": answer.phases_s,
+        "cap_prices_eur": answer.cap_prices_eur if accounts else (),
+    }
+    return filled(Solution, fields)
 
 
 def _contradiction(answer: Answer, accounts: Accounts) -> str:

@@ -12,6 +12,7 @@ from ucbench.jit.structs import Shapes
 from ucbench.jit.vectors import LANES
 from ucbench.model.problem import Floats, Problem, compact
 from ucbench.model.schedule import State
+from ucbench.model.series import extremes
 from ucbench.model.unit import Unit
 from ucbench.solvers import terms
 from ucbench.solvers.exact.convex import layout
@@ -53,7 +54,7 @@ def set_up(problem: Problem, longest: int, scale: int) -> Setup:
     fixed, may_be_off = (rate * offset + compact(problem.om_eur_per_h)) * hours, terms.may_be_off(problem)
     by_step = {"fixed": fixed, "rate": rate * hours, "low": low, "high": high, "may_be_off": may_be_off}
     by_step = {name: _spread(values, longest) for name, values in by_step.items()}
-    highest_low, lowest_high = float(low[low.argmax()]), float(high[high.argmin()])
+    highest_low, lowest_high = extremes(low)[1], extremes(high)[0]
     barred = lowest_high <= 0 or (lowest_high < highest_low and (high < low).any())
     # No ramp need be longer than from nothing to the highest power.
     reach = max(unit.p_max_mw, initial.power_mw, 1.0)

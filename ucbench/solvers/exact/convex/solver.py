@@ -2,6 +2,7 @@
 
 import math
 import time
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,7 +23,7 @@ _setups = LastBuilt[Setup]()
 def solve(problem: Problem, options: Options, predict: bool) -> Answer:
     steps, limit = problem.steps, options.time_limit or math.inf
     states, power = np.empty(steps, np.int8), np.empty(steps)
-    work = _run(problem, np.array([(0, steps, steps)], np.int64), steps, predict, states, power, limit)
+    work = _run(problem, _one_window(steps), steps, predict, states, power, limit)
     if work is None:
         return Answer(Status.TIME_LIMIT, reason=f"stopped after {limit:g} s")
     # A transition is a stop, or a start of one type, at one step.
@@ -40,6 +41,11 @@ def solve(problem: Problem, options: Options, predict: bool) -> Answer:
 
         return Answer(Status.INFEASIBLE, reason=explain_infeasible(problem), counters=counters)
     return Answer(Status.OPTIMAL, Schedule(states, power), bound_eur=work.value, counters=counters)
+
+
+@lru_cache(maxsize=1)
+def _one_window(steps: int) -> Windows:
+    return np.array([(0, steps, steps)], np.int64)
 
 
 def solve_windows(
