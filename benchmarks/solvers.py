@@ -24,7 +24,7 @@ from ucbench.model.unit import PiecewiseCurve, PolynomialCurve
 from ucbench.solvers.scenarios import solve_many
 
 _STEPS, _DAY = 35_040, 96
-_ROUNDS = 15
+_ROUNDS = 41
 _PLANTS, _SCENARIOS = 80, 300
 
 
@@ -166,7 +166,7 @@ def _against_release(year: str, config: Path, prices: Path) -> Iterator[Row]:
                 for case, (_, curve, is_fresh) in cases.items()
                 for side, timer in (("old", old), ("new", new))
             }
-            took = medians(samplers, 3 * _ROUNDS)
+            took = medians(samplers, 5 * _ROUNDS)
     for case, (must, _, _) in cases.items():
         name = f"`dpsp`, {case}, against {release.COMMIT}, {year}"
         ratio = took[f"old {case}"] / took[f"new {case}"] if tree else None
@@ -177,7 +177,7 @@ def _many(year: str, one: Problem) -> Row:
     """Each scenario is the year begun on another day."""
     prices = np.array([np.roll(one.price_eur_per_mwh, _DAY * day) for day in range(_SCENARIOS)])
     many = partial(seconds, lambda: solve_many(replace(one), prices, jobs=2))
-    took = medians({"pass": _pass(one), "many": many}, 3)
+    took = medians({"pass": _pass(one), "many": many}, 9)
     name, each_s = f"`solve_many`, each of {_SCENARIOS} years on two cores, {year}", took["many"] / _SCENARIOS
     return Row(name, each_s / took["pass"], "passes", 12, 5, note=f"{each_s * 1e3:.2f} ms")
 
@@ -186,7 +186,7 @@ def _worst_plant(year: str, one: Problem) -> Row:
     ratios = []
     with release.on_one_core():
         for seed in range(_PLANTS):
-            took = medians({"plant": _fresh(seeded_plant(one, seed)), "reference": _fresh(one)}, 3)
+            took = medians({"plant": _fresh(seeded_plant(one, seed)), "reference": _fresh(one)}, 5)
             ratios.append(took["plant"] / took["reference"])
     note = f"seed {np.argmax(ratios)}; the median plant takes {np.median(ratios):.1f} times"
     name = f"The worst of {_PLANTS} seeded plants against the reference, {year}"
