@@ -1,7 +1,7 @@
 """Work space for kernels, which allocate nothing themselves, and how they index it."""
 
 from collections.abc import Iterable
-from itertools import accumulate
+from itertools import accumulate, repeat
 from typing import Any
 
 import numba
@@ -25,22 +25,23 @@ def record(floats: str, integers: str = "") -> np.dtype[Any]:
 
 
 def allocate(sizes: Iterable[int]) -> tuple[NDArray[np.uint8], list[int]]:
-    """One uninitialised block with room for arrays of so many bytes, and where each begins in it.
+    """One uninitialised block with room for arrays of so many bytes, and the address of each.
 
     Faulting memory in by small pages costs as much as a solve. The C allocator often keeps one large
     block for the next solve, but hands several back. For the other times a large block begins on a huge page,
     which numpy asks Linux for from 4 MiB on. The padding is never touched.
     """
-    *offsets, total = accumulate([(size + _LINE - 1) & -_LINE for size in sizes], initial=0)
+    padded = [(size + _LINE - 1) & -_LINE for size in sizes]
+    total = sum(padded)
     alignment = _HUGE_PAGE if total >= _HUGE_PAGE else _LINE
     block = np.empty(total + alignment, np.uint8)
-    return block[-address(block) % alignment :], offsets
+    first = (addresses_of([block])[0] + alignment - 1) & -alignment
+    return block, list(accumulate(padded[:-1], initial=first))
 
 
-def address(values: Any) -> int:
-    """Of an array's or a buffer's data. It is several times as fast as `ctypes.data`."""
-    first: int = memoryview_get_buffer(values, True)
-    return first
+def addresses_of(buffers: Iterable[Any]) -> list[int]:
+    """Where their data lie. This way is several times as fast as `ctypes.data`."""
+    return list(map(memoryview_get_buffer, buffers, repeat(True)))
 
 
 @inline

@@ -8,9 +8,10 @@ kernels may assign to its fields.
 import hashlib
 import math
 import struct
+from collections.abc import Callable
 from functools import cache
-from itertools import chain, filterfalse
-from operator import attrgetter, mul
+from itertools import chain
+from operator import attrgetter, itemgetter, mul
 from typing import Any, cast
 
 import numba
@@ -23,7 +24,7 @@ from numba.core.pythonapi import NativeValue
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import register_model, unbox
 
-from ucbench.jit.arrays import address, allocate
+from ucbench.jit.arrays import addresses_of, allocate
 from ucbench.jit.kernels import with_attributes
 from ucbench.jit.views import DATA, ITEMSIZE, SHAPE, SIZE, STRIDES
 
@@ -62,21 +63,30 @@ class Struct:
             vars(self).update({name: with_attributes(values[name]) for name in self._numbers + self._arrays})
             return
         # This is part of each solver's set-up, so the loops are left to `map`.
-        names = tuple(filterfalse(scratch.__contains__, self._arrays))
+        self.__dict__ = values  # keeps the arrays alive; the numbers' properties come first
+        names, get_numbers = _given_fields(cls := cast(Any, type(self)), tuple(scratch))
         arrays = list(map(values.__getitem__, names))
-        vars(self).update(zip(names, arrays, strict=True))
         shapes, kinds = list(map(_SHAPE, arrays)), tuple(map(_KIND, arrays))
-        addresses, cls = list(map(address, arrays)), cast(Any, type(self))
+        addresses = addresses_of(arrays)
         if scratch:
             dtypes, sizes = zip(*scratch.values(), strict=True)
             itemsizes, scratch_kinds = _scratch_kinds(dtypes, tuple(map(len, sizes)))
-            self._block, offsets = allocate(map(mul, itemsizes, map(math.prod, sizes)))
-            addresses += map(address(self._block).__add__, offsets)
-            names, kinds, shapes = (*names, *scratch), kinds + scratch_kinds, [*shapes, *sizes]
+            self._block, allocated = allocate(map(mul, itemsizes, map(math.prod, sizes)))
+            names, kinds = (*names, *scratch), kinds + scratch_kinds
+            addresses, shapes = addresses + allocated, [*shapes, *sizes]
         self._numba_type_ = kind = _struct_type(cls, names, kinds)
-        numbers = map(values.__getitem__, self._numbers)
-        memory = memoryview(bytearray(struct.pack(kind.packing, *numbers, *addresses, *chain(*shapes))))
-        self._integers, self._floats, self._address = memory.cast("q"), memory.cast("d"), address(memory)
+        words = struct.pack(kind.packing, *get_numbers(values), *addresses, *chain(*shapes))
+        memory = memoryview(bytearray(words))
+        self._integers, self._floats = memory.cast("q"), memory.cast("d")
+        (self._address,) = addresses_of([memory])
+
+
+@cache
+def _given_fields(cls: Any, scratch: tuple[str, ...]) -> tuple[tuple[str, ...], Callable[[Any], Any]]:
+    """The arrays that are no scratch, and a function that picks the numbers."""
+    numbers = cls._numbers
+    pick = itemgetter(*numbers) if len(numbers) > 1 else lambda values: [values[name] for name in numbers]
+    return tuple(name for name in cls._arrays if name not in scratch), pick
 
 
 @cache

@@ -25,9 +25,7 @@ def step_back(model: Model, work: Work, function: Record) -> bool:
         _widen(work, function, model.ramp_up, model.ramp_down)
         if not _clip(work, function, low, high):
             return False
-    function.time = step
-    _add_margin(model, work, function, step)
-    _find_peak(work, function)
+    _enter(model, work, function, step)
     return True
 
 
@@ -46,10 +44,15 @@ def step_forward(model: Model, work: Work, function: Record, step: int, up: floa
     _widen(work, function, down, up)
     if not _clip(work, function, at(model.low, step), at(model.high, step)):
         return False
+    _enter(model, work, function, step)
+    return True
+
+
+@inline
+def _enter(model: Model, work: Work, function: Record, step: int) -> None:
     function.time = step
     _add_margin(model, work, function, step)
     _find_peak(work, function)
-    return True
 
 
 @inline
