@@ -1,6 +1,9 @@
 """What is particular to dp and dpsp. The conformance suite has the rules that every solver must keep."""
 
 import gc
+import os
+import subprocess
+import sys
 import tracemalloc
 from dataclasses import replace
 
@@ -216,3 +219,8 @@ def test_each_window_keeps_the_first_steps_of_its_own_optimum(predict):
 def has_ties(problem):
     """Round money lets different schedules earn the same."""
     return not (problem.price_eur_per_mwh % 10).any()
+
+
+def test_no_index_is_out_of_bounds_where_the_historys_run_fills_the_buffers():
+    command = [sys.executable, "-m", "tests.solvers.soak_convex", "631", "1"]
+    subprocess.run(command, cwd=ROOT, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, check=True)

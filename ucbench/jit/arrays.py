@@ -15,7 +15,14 @@ Record = Any  # one element of a structured array; inside a kernel, a pointer to
 Records = NDArray[Any]
 
 _HUGE_PAGE, _LINE = 2**21, 64
-_Index: Any = int if numba.config.DISABLE_JIT else np.uint64
+
+
+def _interpreted_index(index: int) -> int:
+    """Python would count a negative one from the end, where compiled code reads before the beginning."""
+    return int(index) % 2**63
+
+
+_Index: Any = _interpreted_index if numba.config.DISABLE_JIT else np.uint64
 
 
 def record(floats: str, integers: str = "") -> np.dtype[Any]:

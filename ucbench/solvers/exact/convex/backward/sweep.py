@@ -110,6 +110,8 @@ def value_entry(model: Model, work: Work) -> tuple[float, int]:
     work.valued_from, work.sharer_serves = work.entry, not work.sharer[0].is_done
     sharing.work_out(model, work, True)
     best, decision = NEVER, NONE
+    if work.overflow:  # some candidates have no function
+        return best, decision
     for index in range(-1, work.count):
         candidate = work.sharer[0] if index < 0 else work.candidates[ix(index)]
         if not candidate.is_done:
