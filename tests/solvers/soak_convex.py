@@ -28,7 +28,7 @@ def instance(seed):
 
 
 def decoupling_instance(seed):
-    """The band takes 16 to 30 steps to cross, and the minimum up time several crossings."""
+    """The band takes 16 to 30 steps to cross, and the minimum up time is up to five crossings."""
     rng = np.random.default_rng(seed)
     kinds = {"whole_mw": seed % 2 == 0, "curve": CURVES[seed % 3], "sheet": seed % 5 == 0}
     problem = random_problem(seed, int(rng.integers(200, 900)), longest=int(rng.integers(2, 30)), **kinds)
@@ -43,13 +43,15 @@ def decoupling_instance(seed):
         curve = PiecewiseCurve(
             tuple(zip(power.tolist(), (1.5 * power + 0.01 * power**2).tolist(), strict=True))
         )
-    min_up = 16 + int(crossing * rng.uniform(2.1, 5))
+    min_up = 1 + int(crossing * rng.uniform(0, rng.choice([2.5, 5.5])))
     unit = replace(unit, p_max_mw=p_max, ramp_up_mw=up, ramp_down_mw=down, min_up_steps=min_up, curve=curve)
-    unit = replace(unit, stop=replace(unit.stop, limit_mw=rng.choice([None, unit.p_min_mw, p_max])))
+    stop_limits = [None, unit.p_min_mw, unit.p_min_mw + down, unit.p_min_mw + 4 * down, p_max]
+    unit = replace(unit, stop=replace(unit.stop, limit_mw=rng.choice(stop_limits)))
     limits = {}
     if rng.random() < 0.7:
         highs = p_max - rng.integers(0, rng.choice([1, 1, 8]), problem.steps)
-        limits = {"p_min_mw": 0, "p_max_mw": highs, "must_run": False}
+        lows = unit.p_min_mw + rng.integers(0, rng.choice([1, 1, 2, 4]), problem.steps)
+        limits = {"p_min_mw": lows, "p_max_mw": highs, "must_run": False}
     return replace(problem, unit=unit, initial=Initial(), **limits)
 
 

@@ -40,8 +40,8 @@ LINEAR_FUNCTION, QUADRATIC_FUNCTION, PIECEWISE_FUNCTION = (
     for mark in ("linear", "quadratic", "piecewise")
 )
 is_quadratic, is_piecewise = has_field("quadratic"), has_field("piecewise")
-# See `candidates` and `prediction`.
-CANDIDATE = record("value restart score bound", "last slot decision is_done")
+# See `candidates`, `prediction` and `decoupling`.
+CANDIDATE = record("value restart score bound excess", "last slot decision is_done")
 # See `restarts`.
 SLIDING_MAXIMUM = record("running", "top has_upper valued_from")
 # What `trace` needs of a candidate. Up to the step `joined` it has the shared function's peaks.
@@ -173,10 +173,10 @@ class Work(Struct):
     checkpoints_from: int = 0
     peaks_from: int = 0
     shared_last: int = 0  # the step at which the shared function began
-    # See `decoupling`. The stops from `decoupled_from` to `decoupled_to` have an offset at `decoupled_at`.
-    stop_offsets: Floats  # from that checkpoint on; empty for a unit that gains nothing by them
+    # See `decoupling`. The arrays are for the stops from the checkpoint `decoupled_at` to `decoupled_to`.
+    stop_excess: Floats  # empty for a unit that gains nothing by them
+    is_parallel: Flags
     decoupled_at: int = 0
-    decoupled_from: int = 0
     decoupled_to: int = 0
     # The sweep.
     predict: bool = False

@@ -188,7 +188,7 @@ def _sizes(unit: Unit, pieces_a_step: int, longest: int) -> _Sizes:
     return _Sizes(
         crossing=crossing,
         pieces=pieces,
-        slots=24 + min(crossing // 2, 128),
+        slots=24 + min(crossing, 160),
         descent=steps_for(_highest_start(unit) - terms.stop_limit(unit), unit.ramp_down_mw),
         checkpoint=checkpoint,
         chunk=_power_of_two(min(max(2**27 // (pieces * (crossing + 1)), BLOCK), CHUNK)),
@@ -209,8 +209,8 @@ def _allocate_work(
     room += BLOCK * lines * (lines > 1)
     functions, rooms = sizes.checkpoints + 2 + slots, 1 + (lines > 1)
     kind = layout.PIECEWISE_FUNCTION if lines > 1 else layout.LINEAR_FUNCTION
-    # Two functions need about two crossings of the band to become parallel, and have a minimum up time.
-    decouples = sizes.crossing >= _SLOW_CROSSING and up >= 2 * sizes.crossing + BLOCK
+    # A candidate joins a minimum up time ahead, and may then wait for a few crossings of the band.
+    decoupled = (up + 4 * sizes.crossing + BLOCK) * (sizes.crossing >= _SLOW_CROSSING)
     by_stop = ("stop_value", "restart", "least_margin", "certain_loss", "further_loss")
     scratch: Shapes = {
         "start_value": (np.float64, (types, steps + longest_start)),
@@ -226,7 +226,8 @@ def _allocate_work(
         "upper": (np.float64, (types, min(unit.starts[-1].after_steps, steps) + 1)),
         "candidates": (layout.CANDIDATE, (slots + 64 + 2 * BLOCK + unranked,)),
         "sharer": (layout.CANDIDATE, (1,)),
-        "stop_offsets": (np.float64, ((up + BLOCK) * decouples,)),
+        "stop_excess": (np.float64, (decoupled,)),
+        "is_parallel": (np.bool_, (decoupled,)),
         "free_slots": (np.int64, (slots,)),
         "functions": (layout.QUADRATIC_FUNCTION if quadratic else kind, (functions,)),
         **dict.fromkeys(("lefts", "slopes"), (np.float64, (functions * rooms * room,))),

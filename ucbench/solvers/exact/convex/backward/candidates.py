@@ -6,6 +6,8 @@ A candidate joins when the sweep is a minimum up time before it, and serves the 
 `is_done` serves no start before the block in hand, and is removed after it.
 """
 
+import math
+
 from ucbench.jit.arrays import Record, ix
 from ucbench.jit.kernels import inline, routine
 from ucbench.solvers.exact.convex.backward.prediction import may_eliminate
@@ -29,7 +31,7 @@ def reset(work: Work) -> None:
 def set_pending(
     candidate: Record, last: int, value: float, restart: float, score: float, bound: float
 ) -> None:
-    candidate.last, candidate.slot, candidate.is_done = last, NONE, False
+    candidate.last, candidate.slot, candidate.is_done, candidate.excess = last, NONE, False, math.inf
     candidate.value, candidate.restart, candidate.score, candidate.bound = value, restart, score, bound
 
 

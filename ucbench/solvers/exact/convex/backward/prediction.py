@@ -150,13 +150,19 @@ def forget_waiting(model: Model, work: Work) -> None:
 
 
 @inline
+def waiting_at(work: Work, kind: Record, step: int) -> float:
+    """The least that waiting is worth, in place of a start of this type into `step` or later."""
+    waiting: float = max(work.waiting, kind.waiting if step >= kind.waiting_from else NEVER)
+    return waiting
+
+
+@inline
 def find_needed(model: Model, work: Work, begin: int, end: int) -> None:
     """For a block's steps, what a candidate's bound must exceed for some start to beat waiting."""
     for step in range(begin, end, LANES):
         needed = repeat(-NEVER)
         for index in range(len(model.types)):
-            kind = model.types[ix(index)]
-            waiting = max(work.waiting, kind.waiting if begin >= kind.waiting_from else NEVER)
+            waiting = waiting_at(work, model.types[ix(index)], begin)
             # Where neither waiting nor the start is allowed, their difference is NaN, and is passed over.
             needed = lower(repeat(waiting) - load(work.trajectory[ix(index)], step - work.swept_to), needed)
         store(work.needed, step & (BLOCK - 1), needed - load(work.ahead, step))

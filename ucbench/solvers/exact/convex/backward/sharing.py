@@ -93,13 +93,13 @@ def work_out(model: Model, work: Work, takes_all: bool) -> None:
         if candidate.slot == NONE:
             if not (takes_all or first_needing(work, candidate.bound, first, last) <= last):
                 continue
+            if len(work.stop_excess) and _may_stay_pending(model, work, index, first, last, takes_all):
+                continue
             if not work.free:
                 work.overflow = True
                 return
             _begin(work, candidate)
-        if _has_shared_function(model, work, candidate):
-            if len(work.stop_offsets) and work.count - index >= _WORTH_DECOUPLING:
-                _decouple(model, work, candidate)
+        if _has_shared_function(model, work, function_of(work, candidate).time):
             _advance_own(model, work, candidate, first, last)
         else:
             _become_sharer(work, candidate)
@@ -107,6 +107,8 @@ def work_out(model: Model, work: Work, takes_all: bool) -> None:
         if not candidate.is_done:
             _drop_dominated(work, sharer if previous == NONE else work.candidates[ix(previous)], candidate)
             previous = previous if candidate.is_done else index
+        if candidate.is_done:  # at once, as a block can take more candidates than there are slots
+            free_slot(work, candidate)
 
 
 @inline
@@ -121,24 +123,54 @@ def _begin(work: Work, candidate: Record) -> None:
 
 
 @inline
-def _has_shared_function(model: Model, work: Work, candidate: Record) -> bool:
-    """Whether there is a shared function at `valued_from`. One that lags behind the candidate is given up."""
+def _has_shared_function(model: Model, work: Work, step: int) -> bool:
+    """Whether there is a shared function at `valued_from`. One that lags behind `step` is given up."""
     sharer = work.sharer[0]
     if sharer.slot != NONE and function_of(work, sharer).time > work.valued_from:
-        if function_of(work, sharer).time >= function_of(work, candidate).time:
+        if function_of(work, sharer).time >= step:
             return False
         _advance_shared(model, work, work.valued_to + 1)
     return bool(sharer.slot != NONE)
 
 
+@routine
+def _may_stay_pending(model: Model, work: Work, index: int, first: int, last: int, takes_all: bool) -> bool:
+    """Whether a candidate's excess shows that the starts from `first` to `last` can do without it."""
+    candidate = work.candidates[ix(index)]
+    if not _has_shared_function(model, work, candidate.last + 1):
+        return False
+    while not _is_settled(work, candidate):
+        if not (takes_all or decoupling.may_win(model, work, candidate.excess, first, last)):
+            return True
+        if work.count - index < _WORTH_DECOUPLING or not _decouple(model, work, candidate.last):
+            break
+    return False
+
+
 @inline
-def _decouple(model: Model, work: Work, candidate: Record) -> None:
-    """For a candidate that has just been begun, from the first checkpoint after the block."""
+def _decouple(model: Model, work: Work, last: int) -> bool:
+    """From the first checkpoint after the block. False if that has been done, or cannot reach this stop."""
     step = (max(work.valued_from, work.valued_to) >> model.checkpoint) + 1 << model.checkpoint
-    kept, last = _copy_at(model, work, step), candidate.last
-    is_due = function_of(work, candidate).time > last and not decoupling.covers(work, last)
-    if is_due and work.decoupled_at != step and kept.time == step <= work.checkpoints_from:
-        decoupling.decouple(model, work, kept, min(last, work.shared_last, model.steps - 2))
+    kept, furthest = _copy_at(model, work, step), min(work.shared_last, model.steps - 2)
+    is_within = step <= last <= furthest and last - step < len(work.stop_excess)
+    if not (is_within and work.decoupled_at != step and kept.time == step <= work.checkpoints_from):
+        return False
+    decoupling.decouple(model, work, kept, last)
+    return True
+
+
+@inline
+def _to_beat(work: Work) -> float:
+    """The offset from the shared function that a candidate must exceed to be of any use."""
+    sharer = work.sharer[0]
+    return NEVER if sharer.is_done else float(function_of(work, sharer).offset)
+
+
+@inline
+def _is_settled(work: Work, candidate: Record) -> bool:
+    """Whether its excess shows that a candidate is parallel to the shared function, or nowhere better."""
+    decoupling.note_excess(work, candidate)
+    return bool(candidate.excess <= _to_beat(work) or decoupling.is_parallel(work, candidate))
 
 
 @inline
@@ -180,9 +212,9 @@ def _advance_own(model: Model, work: Work, candidate: Record, first: int, last: 
     """Work a candidate back to the step `first`, unless the shared function can stand for it sooner."""
     function, sharer = function_of(work, candidate), work.sharer[0]
     shared, offset, is_open = function_of(work, sharer), math.inf, True
-    if decoupling.covers(work, candidate.last):
-        offset, function.time, is_open = decoupling.offset_of(work, candidate), work.decoupled_at, False
-        offset = offset if sharer.is_done or offset > shared.offset else NEVER
+    if _is_settled(work, candidate):
+        function.time, is_open = work.decoupled_at, False
+        offset = candidate.excess if candidate.excess > _to_beat(work) else NEVER
     while is_open and function.time > first:
         is_open = _to_checkpoint(model, work, function, first)
         if is_open and _is_checkpoint(model, function.time) and function.time <= work.checkpoints_from:
@@ -198,7 +230,6 @@ def _advance_own(model: Model, work: Work, candidate: Record, first: int, last: 
         _tighten_bound(work, sharer)
     if not is_open:
         candidate.is_done = True
-        free_slot(work, candidate)
     elif not candidate.is_done:
         _tighten_bound(work, candidate)
 
@@ -206,11 +237,11 @@ def _advance_own(model: Model, work: Work, candidate: Record, first: int, last: 
 @inline
 def _offset_from_shared(model: Model, work: Work, function: Record) -> float:
     """The offset if the function is parallel and better, NEVER if it is nowhere better, and else inf."""
-    sharer, kept = work.sharer[0], _copy_at(model, work, function.time)
+    kept = _copy_at(model, work, function.time)
     if kept.time != function.time:
         return math.inf
     levels: float = function.level - kept.level
-    enough = NEVER if sharer.is_done else function_of(work, sharer).offset - levels
+    enough = _to_beat(work) - levels
     most = greatest_excess(work, function, kept, enough)
     return NEVER if most <= enough else levels + most
 

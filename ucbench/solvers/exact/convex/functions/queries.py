@@ -10,7 +10,7 @@ from ucbench.solvers.exact.convex.layout import NEVER, Work, is_quadratic
 from ucbench.solvers.terms import SLACK_MW
 
 # Functions whose difference varies by less than this are parallel; it is round-off in their pieces.
-_PARALLEL_EUR = 2e-8
+PARALLEL_EUR = 2e-8
 
 
 @inline
@@ -59,6 +59,13 @@ def maximum(work: Work, function: Record) -> float:
 
 
 @inline
+def total_rise(work: Work, function: Record) -> float:
+    """From the function's left end to its right end."""
+    total: float = _locate(work, function, left_of(work, function.end))[1] - function.bottom
+    return total
+
+
+@inline
 def copy(work: Work, source: Record, target: Record) -> None:
     move = target.room_from - source.room_from
     for piece in range(source.first, source.end + 1, LANES):
@@ -77,7 +84,7 @@ def _differ_at_top(work: Work, one: Record, other: Record) -> bool:
     right, other_right = left_of(work, one.end), left_of(work, other.end)
     width = min(right - left_of(work, one.end - 1), other_right - left_of(work, other.end - 1))
     slope = slope_at(work, one, one.end - 1, right) - slope_at(work, other, other.end - 1, other_right)
-    return abs(slope) * width > 4 * _PARALLEL_EUR
+    return abs(slope) * width > 4 * PARALLEL_EUR
 
 
 @routine
@@ -98,7 +105,7 @@ def greatest_excess(work: Work, one: Record, other: Record, enough: float) -> fl
     if most > enough and _differ_at_top(work, one, other):
         return math.inf
     while i < one.end and j < other.end:
-        if most > enough and most - least > _PARALLEL_EUR:
+        if most > enough and most - least > PARALLEL_EUR:
             return math.inf
         ends = left_of(work, i + 1) - one.shift, left_of(work, j + 1) - other.shift
         right = min(ends[0], ends[1])
@@ -111,4 +118,4 @@ def greatest_excess(work: Work, one: Record, other: Record, enough: float) -> fl
         least, most, left = min(least, excess), max(most, excess), right
         i += ends[0] <= ends[1]
         j += ends[0] >= ends[1]
-    return math.inf if most > enough and most - least > _PARALLEL_EUR else most
+    return math.inf if most > enough and most - least > PARALLEL_EUR else most
