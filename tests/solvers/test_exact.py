@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 import ucbench
+from benchmarks.plants import seeded_plant
 from tests.helpers import ROOT, make_problem, make_unit
 from tests.solvers import soak_convex
 from tests.solvers.instances import random_problem
@@ -98,7 +99,16 @@ def test_slow_ramps_and_high_starts_against_the_grid():
 
 
 def test_decoupled_candidates_against_the_grid():
-    assert not any(soak_convex.fault(seed, soak_convex.decoupling_instance) for seed in range(40))
+    # In the last two, a start gains less than 5 EUR by a candidate that could have stayed pending.
+    seeds = [*range(50), 238, 328]
+    assert not any(soak_convex.fault(seed, soak_convex.decoupling_instance) for seed in seeds)
+
+
+def test_candidates_that_no_start_needs_are_not_worked_out(year):
+    # The minimum up time is two crossings of the band, so few candidates are parallel when they join.
+    solution = ucbench.solve(seeded_plant(year, 60), "dpsp")
+    assert solution.revenue_eur == pytest.approx(3_734_357.99, abs=0.005)
+    assert solution.counters["function_steps"] < 6 * year.steps
 
 
 def test_decoupling_spares_most_steps_under_slow_ramps_and_a_long_minimum_up_time(year):
