@@ -228,6 +228,7 @@ CONTAINERS = {
     "JSON lines": "".join(json.dumps(record) + "\n" for record in RECORDS),
     "JSON lists": json.dumps({"unix_seconds": EPOCHS, "price": PRICES, "unit": "EUR / MWh"}),
     "JSON pairs": json.dumps({"meta": {"version": 1}, "series": list(zip(EPOCHS, PRICES, strict=True))}),
+    "JSON lists within records": json.dumps({"included": [{"attributes": {"values": RECORDS}}]}),
     "JSON keys": json.dumps({"price": dict(zip(EPOCHS, PRICES, strict=True))}),
 }
 
@@ -235,6 +236,24 @@ CONTAINERS = {
 @pytest.mark.parametrize("name", CONTAINERS)
 def test_containers_are_known_by_content(files, name):
     assert facts(files.read(CONTAINERS[name])) == EXPECTED
+
+
+def test_json_series_within_records_are_picked_by_their_owners_fields(files):
+    def values(factor):
+        return [{"value": factor * p, "time": t.isoformat()} for p, t in zip(PRICES, STAMPS, strict=True)]
+
+    series = [{"title": "Retail", "values": values(2)}, {"title": "Spot", "values": values(1)}]
+    assert '"value, Spot"' in files.refusal(json.dumps(series))
+    assert facts(files.read(json.dumps(series), where=(("title", "Spot"),))) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("notes", "currency"), [(["All prices in GBP/MWh"], "GBP"), (["Power in GBP/MWh", "CO2 in EUR/t"], "EUR")]
+)
+def test_a_cover_sheet_states_the_unit_if_it_names_just_one(files, notes, currency):
+    rows = [line.split(",") for line in PLAIN.splitlines()]
+    series = files.read(xlsx(Info=[[note] for note in notes], Data=rows))
+    assert (series.currency, "assumed" in said(series)) == (currency, currency == "EUR")
 
 
 def test_several_files_in_a_zip_are_offered_by_name(files):

@@ -1,8 +1,10 @@
 """A unit that a file states is honoured, or refused with its words; one that it leaves out is named."""
 
+import json
+
 import pytest
 
-from tests.inputs.series.files import advised, said
+from tests.inputs.series.files import advised, said, times
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.inputs.series.reader import read_step_series
 
@@ -174,3 +176,60 @@ def test_units_above_the_names(files, header, column):
 )
 def test_an_hour_in_the_title_that_is_part_of_the_unit(files, title):
     assert files.read(headed(f"{title}\ntime;price")).values[0] == 20_000
+
+
+def labelled(*labels):
+    rows = [f"{time:%Y-%m-%d %H:%M},{label},5" for time in times("2024-03-13", 24) for label in labels]
+    return "\n".join(["time,series,value", *rows])
+
+
+@pytest.mark.parametrize(
+    ("labels", "options"),
+    [
+        (["Spot (p/kWh)"], {}),
+        (["Spot (p/kWh)", "Retail (EUR/MWh)"], {"column": "Spot"}),
+        (["Retail (EUR/MWh)", "Spot (p/kWh)"], {"where": (("series", "Spot"),)}),
+    ],
+)
+def test_a_unit_in_the_label_of_the_rows(files, labels, options):
+    series = files.read(labelled(*labels), **options)
+    assert (series.currency, series.values[0]) == ("GBP", 50)
+
+
+def test_a_currency_alone_in_the_label_of_a_price(files):
+    assert files.read(labelled("Spot price (GBP)")).currency == "GBP"
+
+
+def test_a_label_that_changes_its_unit_is_refused(files):
+    content = labelled("Spot (ct/kWh)").replace("ct/kWh", "EUR/MWh", 12)
+    assert 'line 14: the unit "Spot (ct/kWh)" differs' in files.refusal(content)
+
+
+def test_a_note_on_some_rows_is_no_unit(files):
+    content = labelled("").replace(",,", ",gas at 3 USD/MMBtu,", 1)
+    assert files.read(content, column="value").values[0] == 5
+
+
+RECORDS = [{"time": time.isoformat(), "value": 5} for time in times("2024-03-13", 3)]
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        {"Unit": "p/kWh", "data": RECORDS},
+        {"uom": "p/kWh", "data": RECORDS},
+        {"meta": {"units": {"value": "p/kWh"}}, "data": RECORDS},
+        {"title": "Spot price in p/kWh", "licence": "one copy per user", "data": RECORDS},
+        {"pence_per_kwh": RECORDS},
+        {"price (p/kWh)": {each["time"]: each["value"] for each in RECORDS}},
+    ],
+)
+def test_a_unit_beside_the_table_of_a_json_file(files, document):
+    series = files.read(json.dumps(document))
+    assert (series.currency, series.values[0]) == ("GBP", 50)
+
+
+def test_a_unit_in_the_corner_of_a_table_of_days(files):
+    hours = ",".join(f"{hour:02d}:00" for hour in range(24))
+    series = files.read(f"p/kWh,{hours}\n2024-07-02{',5' * 24}\n2024-07-03{',6' * 24}\n")
+    assert (series.currency, series.values[0]) == ("GBP", 50)

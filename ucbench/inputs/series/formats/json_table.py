@@ -1,14 +1,17 @@
 """JSON as a sheet: a list of records as aWATTar sends it, lists side by side, or times as keys."""
 
 import json
+import re
+from collections.abc import Iterator
 from typing import Any
 
 from ucbench.inputs.series.formats.sheet import Sheet, cells_of_rows, counting
 from ucbench.inputs.series.limits import check_table_size
 from ucbench.inputs.series.time.dates import looks_like_date
+from ucbench.inputs.series.values.units import spells_unit
 from ucbench.model.errors import InputError
 
-_DEEPEST = 4
+_DEEPEST, _MOST_FIELDS = 4, 100
 
 
 def read_json(text: str) -> Sheet:
@@ -16,13 +19,27 @@ def read_json(text: str) -> Sheet:
     header, *rows = _find_table(document, _DEEPEST) or [[]]
     if not rows:
         raise InputError("the JSON holds no list of prices")
-    remarks = [value for key, value in _flatten(document).items() if "unit" in key or "currency" in key]
     return Sheet(
         cells=cells_of_rows([[_text(cell) for cell in row] for row in (header, *rows)]),
         lines=counting(0, len(rows) + 1),
         noun="record",
-        remarks=" ".join(map(_text, remarks)),
+        remarks=" ".join(map(_text, _stated_units(document, _DEEPEST))),
     )
+
+
+def _stated_units(node: Any, depth: int, is_meant: bool = False) -> Iterator[str]:
+    """Outside the table: the fields that are named for a unit, and any name or text that spells one out."""
+    if not (isinstance(node, dict) and depth) or len(node) > _MOST_FIELDS:
+        return
+    for key, value in node.items():
+        is_named = is_meant or re.search("unit|currency|uom", key.lower()) is not None
+        # The name of a list of numbers is a column's, and says nothing of the others.
+        is_column = isinstance(value, list) and value and not isinstance(value[0], dict | list)
+        if isinstance(value, str) and (is_named or spells_unit(value)):
+            yield value
+        elif isinstance(value, dict | list) and not is_column and spells_unit(key):
+            yield key
+        yield from _stated_units(value, depth - 1, is_named)
 
 
 def _parse(text: str) -> Any:
@@ -52,9 +69,33 @@ def _flatten(record: Any, depth: int = _DEEPEST) -> dict[str, Any]:
     for key, value in record.items() if isinstance(record, dict) else ():
         if isinstance(value, dict) and depth:
             flat |= {f"{key} {inner}": each for inner, each in _flatten(value, depth - 1).items()}
-        elif not isinstance(value, list):
+        else:
             flat[key] = value
     return flat
+
+
+def _scalars(record: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in record.items() if not isinstance(value, list)}
+
+
+def _rows_of(records: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The records or, where they hold a longer list of dated ones, those, each with its owner's fields."""
+    inner: list[list[Any]] = [
+        max(filter(_is_dated_list, record.values()), key=len, default=[]) for record in records
+    ]
+    if max(map(len, inner)) <= len(records):
+        return list(map(_scalars, records))
+    check_table_size(sum(map(len, inner)), max(map(len, records)))
+    rows = []
+    for record, items in zip(map(_scalars, records), inner, strict=True):
+        for row in map(_scalars, map(_flatten, items)):
+            rows.append(row | {key: value for key, value in record.items() if key not in row})
+    return rows
+
+
+def _is_dated_list(value: Any) -> bool:
+    first = _flatten(value[0]) if isinstance(value, list) and value else {}
+    return any(isinstance(each, str) and looks_like_date(each) for each in first.values())
 
 
 def _find_table(node: Any, depth: int) -> list[list[Any]]:
@@ -80,7 +121,7 @@ def _find_table(node: Any, depth: int) -> list[list[Any]]:
 
 def _table_of_list(items: list[Any]) -> list[list[Any]]:
     if items and isinstance(items[0], dict):
-        records = [_flatten(item) for item in items]
+        records = _rows_of([_flatten(item) for item in items])
         keys = list({key: None for record in records[:1000] for key in record})
         check_table_size(len(records), len(keys))
         return [keys, *([record.get(key) for key in keys] for record in records)]

@@ -40,6 +40,7 @@ class Candidate:
     position: int | None = None  # of the column, where the series has just one
     sample: tuple[str, ...] = ()  # of that column's numbers
     keys: tuple[tuple[str, str], ...] = ()  # the columns and values that pick its rows
+    cover_note: str = ""  # on the unit, from a sheet without a table
     further: tuple["Candidate", ...] = ()  # the same series in other sheets
     is_exaa: bool = False
     is_day_per_row: bool = False

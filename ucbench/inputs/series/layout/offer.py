@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from dataclasses import replace
+from itertools import islice
 
 from ucbench.inputs.series.formats.sheet import Sheet
 from ucbench.inputs.series.layout.candidates import Candidate, find_candidates
@@ -11,20 +12,24 @@ from ucbench.inputs.series.layout.table import Table, find_table
 from ucbench.inputs.series.layout.where import rows_where
 from ucbench.inputs.series.messages import quoted
 from ucbench.inputs.series.options import ReadOptions
+from ucbench.inputs.series.values.units import read_remark, spells_unit
 from ucbench.model.errors import InputError
 
 QUARTER_HOURS = r"(?i)15.?m|quarter|viertel|qexa"
+_NOTES_READ = 500
 
 
 def offered_series(sheets: list[Sheet], options: ReadOptions, notices: list[str]) -> list[Candidate]:
     """All sheets' series under names that differ. Sheets without times count only where none has any."""
     tables: list[Table] = []
     failures: list[tuple[str, InputError]] = []
+    covers: list[Sheet] = []
     for sheet in sheets:
         try:
             tables.append(find_table(sheet))
         except InputError as error:
             failures.append((sheet.name, error))
+            covers.append(sheet)
     tables = rows_where(tables, options.where, notices) if tables else []
     # A short sheet may not show which column numbers the periods, and a longer one with its header does.
     periods: dict[tuple[str, ...], str | None] = {}
@@ -44,7 +49,16 @@ def offered_series(sheets: list[Sheet], options: ReadOptions, notices: list[str]
             raise failures[0][1]
         raise InputError(f"no column of numbers was found beside the times:{with_examples(tables[0])}")
     notices += [f"passed over {quoted(name)}: {error}" for name, error in failures]
+    if note := _note_on_unit(covers):
+        offered = [replace(each, cover_note=note) for each in offered]
     return [each for each in offered if each.times] or offered
+
+
+def _note_on_unit(sheets: list[Sheet]) -> str:
+    """Where they name several units, nothing shows which is meant."""
+    cells = (cell for sheet in sheets for row in sheet.cells.iter_rows() for cell in row if cell)
+    notes = {read_remark(cell): cell for cell in islice(cells, _NOTES_READ) if spells_unit(cell)}
+    return notes.popitem()[1] if len(notes) == 1 else ""
 
 
 def _named_apart(found: list[Candidate], with_sheet: bool) -> list[Candidate]:

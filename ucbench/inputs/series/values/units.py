@@ -178,6 +178,12 @@ def read_remark(text: str) -> Unit:
     return read_unit(re.sub(_HOW_OFTEN, " ", text[:2000]))
 
 
+def spells_unit(text: str) -> bool:
+    """Whether a text that may be about anything has both a known currency and a known measure."""
+    unit = read_remark(text)
+    return bool(unit.money and unit.measures)
+
+
 def left_over(text: str) -> list[str]:
     """The words of a text that are no part of a unit."""
     words = re.findall(_WORD, _MEASURE.sub(" ", respelled(text)))
