@@ -7,8 +7,16 @@ import pytest
 
 from tests.helpers import make_problem, make_unit
 from tests.model.test_validator import judge, schedule
-from ucbench.model.schedule import Schedule
+from ucbench.model.schedule import Schedule, State
 from ucbench.model.validator import validate
+
+
+def test_one_step_in_another_state_is_found_anywhere_in_a_run():
+    problem = make_problem([0] * 50, make_unit())
+    for step in range(1, 50):
+        states = np.zeros(50, np.int8)
+        states[step] = State.STOPPING
+        assert validate(problem, Schedule(states, np.zeros(50))).violations[0].step == step
 
 
 @pytest.mark.parametrize("step", [1, 17, 39])

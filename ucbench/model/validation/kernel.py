@@ -10,11 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ucbench.jit.arrays import fill
-from ucbench.jit.kernels import inline, kernel, sealed, summing
+from ucbench.jit.kernels import bulk, inline, kernel, sealed, summing
 from ucbench.model.problem import Floats
 from ucbench.model.rules import Rule
 from ucbench.model.validation.caps import NO_START
 from ucbench.model.validation.layout import OFF, ON, STARTING, STOP, Results, Run, Terms
+
+_STRIDE = 16
 
 
 @kernel
@@ -25,9 +27,7 @@ def check_schedule(
     _reset(found)
     run, step = Run(terms.state, terms.first, terms.transition, terms.power_before), 0
     while True:
-        end = step
-        while end < len(states) and states[np.uint64(end)] == run.state:
-            end += 1
+        end = _end_of_run(states, step, run.state)
         if run.state == OFF:
             _check_off(terms, power, step, end, found)
         elif run.state == ON:
@@ -40,6 +40,21 @@ def check_schedule(
         run, step = _change(terms, run, int(np.int64(states[end])), end, before, power[end], found), end
     if not terms.costs_vary:
         _book_steady_costs(terms, found)
+
+
+@bulk
+def _end_of_run(states: NDArray[np.int8], step: int, state: int) -> int:
+    """The first step from `step` on that has another state. Most runs are long, so it strides first."""
+    while step + _STRIDE <= len(states):
+        same = True
+        for ahead in range(_STRIDE):
+            same &= states[np.uint64(step + ahead)] == np.int8(state)
+        if not same:
+            break
+        step += _STRIDE
+    while step < len(states) and states[np.uint64(step)] == state:
+        step += 1
+    return step
 
 
 @inline
