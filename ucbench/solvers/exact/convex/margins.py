@@ -55,8 +55,13 @@ def find_best_margins(model: Model, work: Work) -> None:
         best, ahead = section(work.least_margin, 0, count), section(work.ahead, end - count, count)
         _find_best_powers(model, end - count, best)
         find_margins(model, end - count, best, ahead)
-        for i in range(count - 1, -1, -1):
-            total = ahead[ix(i)] = total + ahead[ix(i)]
+        while count > 1:  # in pairs, so that only every other sum waits for the one before
+            count -= 2
+            earlier, later = ahead[ix(count)], ahead[ix(count + 1)]
+            ahead[ix(count + 1)] = total + later
+            total = ahead[ix(count)] = total + (earlier + later)
+        if count:
+            total = ahead[0] = total + ahead[0]
 
 
 @bulk

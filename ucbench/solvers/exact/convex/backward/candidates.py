@@ -76,7 +76,9 @@ def rank(model: Model, work: Work, step: int) -> float:
     sharer, score, last = work.sharer[0], NEVER, NONE
     bound: float = NEVER if sharer.is_done else sharer.bound
     work.sharer_serves = not sharer.is_done
-    for index in range(work.count - 1 if work.predict else NONE, -1, -1):
+    index = work.count if work.predict else 0
+    while index > 0:
+        index -= 1
         candidate = work.candidates[ix(index)]
         bound = max(bound, candidate.bound)
         if _outscores(work, score, last, candidate):

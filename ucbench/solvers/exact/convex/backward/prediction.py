@@ -132,11 +132,14 @@ def note_waiting(model: Model, work: Work, step: int) -> None:
     and not too far back, it gets that type or the next.
     """
     worst, colder, reach = -NEVER, -NEVER, model.steps
-    for index in range(len(model.types) - 1, -1, -1):
+    index = len(model.types)
+    while index > 0:
+        index -= 1
         kind = model.types[ix(index)]
         value = work.start_value[ix(index), ix(step + kind.length)]
-        if min(value, colder) >= kind.waiting or step < kind.waiting_from:
-            kind.waiting, kind.waiting_from = min(value, colder), step - reach + kind.length
+        renews = (min(value, colder) >= kind.waiting) | (step < kind.waiting_from)
+        kind.waiting = min(value, colder) if renews else kind.waiting
+        kind.waiting_from = step - reach + kind.length if renews else kind.waiting_from
         worst, colder, reach = min(worst, value), value, kind.longest - kind.shortest + 1
     work.waiting = max(work.waiting, worst)
 

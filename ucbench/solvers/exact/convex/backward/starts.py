@@ -71,9 +71,15 @@ def value_runs(model: Model, work: Work, function: Record) -> None:
             )
 
 
-@sealed
+@inline
 def offer_runs(model: Model, work: Work, function: Record, decision: int, first: int, last: int) -> None:
     """Let the starts into the steps `first` to `last` take a function's runs, where those are better."""
+    if first <= last:  # most candidates share a function before they reach the block
+        _offer_runs(model, work, function, decision, first, last)
+
+
+@sealed
+def _offer_runs(model: Model, work: Work, function: Record, decision: int, first: int, last: int) -> None:
     is_first, work.has_offers = not work.has_offers, True
     runs, row, offset, missed = work.runs, function.runs, function.offset, 0
     for index in range(len(model.types)):

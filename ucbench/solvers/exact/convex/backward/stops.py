@@ -33,7 +33,7 @@ def prepare_stops(model: Model, work: Work, last: int, count: int) -> None:
 @sealed
 def offer_stops(model: Model, work: Work, begin: int, end: int) -> None:
     """Make the stop a minimum up time after each step a candidate, unless staying on is as good."""
-    onward, offered, count, barred = work.stop_or_stay, 0, work.count, work.barred
+    onward, offered, count = work.stop_or_stay, 0, work.count
     restarts, least_margins, stop_values, ring = (
         work.restart,
         work.least_margin,
@@ -41,15 +41,17 @@ def offer_stops(model: Model, work: Work, begin: int, end: int) -> None:
         work.staying,
     )
     origin, up, step = work.swept_to, model.min_up, end
+    for barred in range(max(begin, work.barred - up + 1), end):  # runs that would reach a barred step
+        stop_values[ix(barred - origin)] = NEVER
     while step > begin:
         step -= 1
         last, place = step + up - 1, ix(step - origin)
         restart, least = restarts[place], least_margins[place]
-        value = stop_values[place] + restart if last < barred else NEVER
+        value = stop_values[place] + restart
         offered += value > NEVER
         # Staying on either follows a candidate that has been worked out, or is the same choice a step later.
-        staying = max(least + onward, ring[in_ring(ring, last + 1)]) if least > NEVER else NEVER
-        onward = staying
+        following = ring[in_ring(ring, last + 1)]
+        staying = onward = max(least + onward, following if least > NEVER else NEVER)
         if value > staying:
             bound = value - work.ahead[ix(last + 1)] - work.certain_loss[place]
             set_pending(

@@ -158,30 +158,32 @@ def _add_margin(model: Model, work: Work, function: Record, step: int) -> None:
 def _add_kinks(model: Model, work: Work, function: Record, line: int, rate: float) -> None:
     """Add the slopes of a piecewise curve from `line` on, and split the pieces at its kinks.
 
-    The pieces go to the function's spare room, `LANES` at a time; those too many are written over.
+    The pieces go to the function's spare room, `LANES` at a time; those too many are written over. A piece
+    that reaches into a line from below goes on its own, so that no search waits to learn if there is one.
     """
-    source, target, peak_piece = function.first, function.spare_from + MARGIN, function.peak_piece
-    lefts, slopes = work.lefts, work.slopes
-    left, highest = left_of(work, source), left_of(work, function.end)
+    source, target, peak_piece = function.first + 1, function.spare_from + MARGIN, function.peak_piece
+    lefts, slopes, split = work.lefts, work.slopes, 1
+    left, highest = left_of(work, function.first), left_of(work, function.end)
     function.first, function.room_from, function.spare_from = target, function.spare_from, function.room_from
     while True:
         kink = min(model.kinks[ix(line + 1)] + function.shift, highest)
         count, found, slope = 0, LANES, rate * model.slopes[ix(line)]
+        slopes[ix(target)] = slopes[ix(source - 1)] - slope
         while found == LANES:
             edges = load(lefts, source + count)
-            store(lefts, target + count, edges)
-            store(slopes, target + count, load(slopes, source + count) - slope)
+            store(lefts, target + split + count, edges)
+            store(slopes, target + split + count, load(slopes, source + count) - slope)
             found = count_at_most(edges, kink - SLACK_MW)
             count += LANES
         count += found - LANES
-        work.lefts[ix(target)], count = left, max(count, 1)
-        if source <= peak_piece:
-            function.peak_piece = target + peak_piece - source
-        source, target, line = source + count, target + count, line + 1
+        lefts[ix(target)] = left
+        if source - split <= peak_piece:
+            function.peak_piece = target + split + peak_piece - source
+        source, target, line = source + count, target + split + count, line + 1
         if kink + SLACK_MW >= highest:
-            function.end, work.lefts[ix(target)] = target, highest
+            function.end, lefts[ix(target)] = target, highest
             return
-        source, left = source - (left_of(work, source) > kink + SLACK_MW), kink
+        split, left = int(left_of(work, source) > kink + SLACK_MW), kink
 
 
 @inline

@@ -104,18 +104,35 @@ def greatest_excess(work: Work, one: Record, other: Record, enough: float) -> fl
     least, i = -math.inf if max(spare_left, spare_right) > SLACK_MW else excess, one.first
     if most > enough and _differ_at_top(work, one, other):
         return math.inf
-    while i < one.end and j < other.end:
-        if most > enough and most - least > PARALLEL_EUR:
-            return math.inf
+    # Most pairs have the same pieces. While they do, no index waits for a comparison, which is faster.
+    while i < one.end and j < other.end and most <= max(enough, least + PARALLEL_EUR):
+        right = left_of(work, i + 1) - one.shift
+        if right != left_of(work, j + 1) - other.shift:
+            break
+        excess, turn = _excess_across(work, one, i, other, j, left, right, excess)
+        least, most, left = min(least, min(excess, turn)), max(most, max(excess, turn)), right
+        i, j = i + 1, j + 1
+    while i < one.end and j < other.end and most <= max(enough, least + PARALLEL_EUR):
         ends = left_of(work, i + 1) - one.shift, left_of(work, j + 1) - other.shift
         right = min(ends[0], ends[1])
-        slope = slope_at(work, one, i, left + one.shift) - slope_at(work, other, j, left + other.shift)
-        far = slope_at(work, one, i, right + one.shift) - slope_at(work, other, j, right + other.shift)
-        if is_quadratic(one) and slope * far < 0:
-            turn = excess + 0.5 * slope * (right - left) * slope / (slope - far)
-            least, most = min(least, turn), max(most, turn)
-        excess += 0.5 * (slope + far) * (right - left)
-        least, most, left = min(least, excess), max(most, excess), right
+        excess, turn = _excess_across(work, one, i, other, j, left, right, excess)
+        least, most, left = min(least, min(excess, turn)), max(most, max(excess, turn)), right
         i += ends[0] <= ends[1]
         j += ends[0] >= ends[1]
-    return math.inf if most > enough and most - least > PARALLEL_EUR else most
+    return most if most <= max(enough, least + PARALLEL_EUR) else math.inf
+
+
+@inline
+def _excess_across(
+    work: Work, one: Record, i: int, other: Record, j: int, left: float, right: float, excess: float
+) -> tuple[float, float]:
+    """From the excess of piece `i` over piece `j` at `left`: that at `right`, and that where it turns.
+
+    The two are the same if it does not turn on the way.
+    """
+    slope = slope_at(work, one, i, left + one.shift) - slope_at(work, other, j, left + other.shift)
+    if not is_quadratic(one):
+        return excess + slope * (right - left), excess + slope * (right - left)
+    far = slope_at(work, one, i, right + one.shift) - slope_at(work, other, j, right + other.shift)
+    end = excess + 0.5 * (slope + far) * (right - left)
+    return end, excess + 0.5 * slope * (right - left) * slope / (slope - far) if slope * far < 0 else end

@@ -3,7 +3,7 @@
 The curve has no kinks, the band and the costs are constant, a stop's limit is within a step of the band's
 floor, and each of at most `LANES` types of start may begin at that floor. So no step can fail, the function
 always begins at the floor, and the plateau always stays in it. The fields of `pieces` are local names here,
-and so registers.
+and so registers. Loops count down with `while`, as a falling `range` takes several registers more.
 """
 
 from ucbench.jit.arrays import Record, ix
@@ -26,7 +26,9 @@ def work_back(model: Model, work: Work, function: Record, step: int) -> None:
     first, end, piece, peak = function.first, function.end, function.peak_piece, function.peak
     shift, common, bottom = function.shift, (function.slope, function.curvature), function.bottom
     high, cost = lefts[ix(end)] - shift, model.rate[0] * model.gamma
-    for time in range(function.time - 1, step - 1, -1):
+    time = function.time
+    while time > step:
+        time -= 1
         split = int(is_quadratic(function) and peak > lefts[ix(piece)])
         if piece == first and not split:
             shift, first, piece, peak = shift - down, first - 1, piece - 1, peak - (up + down)
@@ -92,7 +94,9 @@ def _walk(
 def _move_falling_side(
     work: Work, function: Record, common: Common, piece: int, end: int, split: int, width: float
 ) -> None:
-    for source in range(end - 1, piece - 1, -1):
+    source = end
+    while source > piece:
+        source -= 1
         slope, target = work.slopes[ix(source)], ix(source + 1 + split)
         if is_quadratic(function):
             curvature = work.curvatures[target] = work.curvatures[ix(source)]
