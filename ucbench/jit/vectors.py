@@ -109,15 +109,47 @@ def higher(one: Lanes, other: Lanes | float) -> Lanes:
     return np.where(one > other, one, other)
 
 
-def _count_leading(builder: Any, one: Any, other: Any) -> Any:
-    ends = builder.bitcast(builder.fcmp_unordered(">", one, other), ir.IntType(LANES))
-    return builder.zext(builder.cttz(ends, ir.IntType(1)(0)), ir.IntType(64))
+def _accumulate(builder: Any, lanes: Any, direction: int) -> Any:
+    """Running maxima, by doubling the distance over which each lane has looked in that direction."""
+    for doubling in range(LANES.bit_length() - 1):
+        sources = [min(max(lane + (direction << doubling), 0), LANES - 1) for lane in range(LANES)]
+        moved = builder.shuffle_vector(lanes, lanes, _INDICES(sources))
+        lanes = _choose(builder, moved, lanes, moved, lanes)
+    return lanes
 
 
-@_compiled_as(types.int64, _count_leading)
+@_compiled_as(_lanes, lambda builder, lanes: _accumulate(builder, lanes, -1))
+def maxima_up_to(lanes: Lanes) -> Lanes:
+    """In each lane, the maximum of it and those before it. None may be NaN."""
+    return np.maximum.accumulate(lanes)
+
+
+@_compiled_as(_lanes, lambda builder, lanes: _accumulate(builder, lanes, 1))
+def maxima_from(lanes: Lanes) -> Lanes:
+    """In each lane, the maximum of it and those after it. None may be NaN."""
+    return np.maximum.accumulate(lanes[::-1])[::-1]
+
+
+@_compiled_as(types.float64, lambda builder, lanes: builder.extract_element(lanes, _INDICES.element(0)))
+def first_lane(lanes: Lanes) -> float:
+    return float(lanes[0])
+
+
+def _count_until(builder: Any, ends: Any) -> Any:
+    bits = builder.bitcast(ends, ir.IntType(LANES))
+    return builder.zext(builder.cttz(bits, ir.IntType(1)(0)), ir.IntType(64))
+
+
+@_compiled_as(types.int64, lambda builder, *both: _count_until(builder, builder.fcmp_unordered(">", *both)))
 def count_at_most(one: Lanes | float, other: Lanes | float) -> int:
     """In how many lanes in a row, from the first on, `one` is at most `other`."""
     return int(np.cumprod(np.less_equal(one, other)).sum())
+
+
+@_compiled_as(types.int64, lambda builder, *both: _count_until(builder, builder.fcmp_ordered("==", *both)))
+def count_unequal(one: Lanes | float, other: Lanes | float) -> int:
+    """In how many lanes in a row, from the first on, the two differ."""
+    return int(np.cumprod(np.not_equal(one, other)).sum())
 
 
 def _define_operator(function: Callable[..., Any], instruction: str) -> None:

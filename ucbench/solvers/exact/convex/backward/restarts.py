@@ -1,12 +1,23 @@
 """The best start after a stop. Downtime is no state: each start type has a range of first steps.
 
 The ranges slide back with the sweep, and their maxima are found without a branch (van Herk's method).
-Time is cut into blocks as long as the range, so a range is the top of one block and the bottom of the
-next. The first part's maximum is `running`, down from the block's `top`. The second's stands in `upper`.
+Time is cut into blocks no longer than the range, so a range is the top of one block and some steps above
+it. The first part's maximum is `running`, down from the block's `top`. The second's stands in `upper`.
 """
 
 from ucbench.jit.arrays import Record, at, fill, ix
 from ucbench.jit.kernels import inline, routine, sealed
+from ucbench.jit.vectors import (
+    LANES,
+    count_unequal,
+    first_lane,
+    higher,
+    load,
+    maxima_from,
+    maxima_up_to,
+    repeat,
+    store,
+)
 from ucbench.jit.views import section
 from ucbench.model.problem import Floats
 from ucbench.solvers.exact.convex.layout import NEVER, NONE, Model, Work
@@ -43,6 +54,7 @@ def value_downtimes(model: Model, work: Work, off: int, first: int, end: int) ->
             continue
         starts = section(work.start_value[ix(index)], kind.length, model.steps)
         lowest = max(0, end - (model.unit_min_up + model.stop_length + kind.shortest + kind.length))
+        lowest = min(first, (lowest + LANES - 1) & -LANES)  # whole vectors, where the block allows
         while maximum.valued_from > lowest:
             place = maximum.valued_from - 1 if model.restricted else lowest
             if model.restricted and _must_be_on(model, off + place):
@@ -64,25 +76,41 @@ def _slide(kind: Record, maximum: Record, starts: Floats, upper: Floats, off: in
     """Raise each value to the best start of one type."""
     width, soonest = kind.longest - kind.shortest + 1, off + kind.shortest
     running, top = maximum.running, maximum.top
-    start = min(soonest + len(values) - 1, top)
+    start, stride = min(soonest + len(values) - 1, top), LANES if width >= LANES else 1
     while start >= soonest:
-        if start <= top - width:
-            best = upper[0] = NEVER
-            for i in range(1, width):
-                best = upper[ix(i)] = max(best, starts[ix(start + i)])
+        # A block ends early so that a vector fits, but not the first: no range reaches above its top.
+        if start - (stride if maximum.has_upper else 1) < top - width:
+            _accumulate(section(starts, start, width), upper)
             running, top, maximum.has_upper = NEVER, start, True
         lowest = max(soonest, top - width + 1)
-        if maximum.has_upper and upper[ix(start + width - 1 - top)] > running:
-            for step in range(start, lowest - 1, -1):
-                running = max(running, starts[ix(step)])
-                best = max(running, upper[ix(step + width - 1 - top)])
-                values[ix(step - soonest)] = max(values[ix(step - soonest)], best)
-        else:
-            for step in range(start, lowest - 1, -1):
-                running = max(running, starts[ix(step)])
-                values[ix(step - soonest)] = max(values[ix(step - soonest)], running)
-        start = lowest - 1
+        while start - LANES + 1 >= lowest:
+            first = start - LANES + 1
+            within = maxima_from(load(starts, first))
+            best = higher(within, higher(load(values, first - soonest), running))
+            if maximum.has_upper:
+                best = higher(best, load(upper, first + width - 1 - top))
+            store(values, first - soonest, best)
+            running, start = max(running, first_lane(within)), first - 1
+        if lowest > soonest and maximum.has_upper and stride == LANES:
+            continue  # the next block takes what is left of this one
+        while start >= lowest:
+            running = max(running, starts[ix(start)])
+            above = upper[ix(start + width - 1 - top)] if maximum.has_upper else NEVER
+            values[ix(start - soonest)] = max(values[ix(start - soonest)], running, above)
+            start -= 1
     maximum.running, maximum.top = running, top
+
+
+@inline
+def _accumulate(values: Floats, maxima: Floats) -> None:
+    """The maximum of the values up to each."""
+    best, whole = NEVER, len(values) & -LANES
+    for first in range(0, whole, LANES):
+        lanes = load(values, first)
+        store(maxima, first, higher(maxima_up_to(lanes), best))
+        best = max(best, first_lane(maxima_from(lanes)))
+    for index in range(whole, len(values)):
+        best = maxima[ix(index)] = max(best, values[ix(index)])
 
 
 @inline
@@ -94,8 +122,21 @@ def value_first_downtime(model: Model, work: Work, off: int) -> float:
     best = 0.0 if due >= model.steps else NEVER
     for index in range(len(model.types)):
         kind = model.types[ix(index)]
-        for start in range(max(off + kind.shortest, 0), min(off + kind.longest, due, model.steps - 1) + 1):
-            best = max(best, work.start_value[ix(index), ix(start + kind.length)])
+        first, last = max(off + kind.shortest, 0), min(off + kind.longest, due, model.steps - 1)
+        if first <= last:
+            values = section(work.start_value[ix(index)], first + kind.length, last + 1 - first)
+            best = max(best, _highest(values))
+    return best
+
+
+@inline
+def _highest(values: Floats) -> float:
+    lanes, whole = repeat(NEVER), len(values) & -LANES
+    for first in range(0, whole, LANES):
+        lanes = higher(lanes, load(values, first))
+    best = first_lane(maxima_from(lanes))
+    for index in range(whole, len(values)):
+        best = max(best, values[ix(index)])
     return best
 
 
@@ -106,7 +147,11 @@ def find_start(model: Model, work: Work, off: int, value: float) -> tuple[int, i
         return NONE, NONE
     for index in range(len(model.types)):
         kind = model.types[ix(index)]
-        for start in range(max(off + kind.shortest, 0), min(off + kind.longest, model.steps - 1) + 1):
-            if work.start_value[ix(index), ix(start + kind.length)] == value:
+        starts = section(work.start_value[ix(index)], kind.length, model.steps)
+        first, end = max(off + kind.shortest, 0), min(off + kind.longest + 1, model.steps)
+        while first + LANES <= end and count_unequal(load(starts, first), value) == LANES:
+            first += LANES
+        for start in range(first, end):
+            if starts[ix(start)] == value:
                 return index, start
     return NONE, NONE
