@@ -108,7 +108,7 @@ def test_candidates_that_no_start_needs_are_not_worked_out(year):
     # The minimum up time is two crossings of the band, so few candidates are parallel when they join.
     solution = ucbench.solve(seeded_plant(year, 60), "dpsp")
     assert solution.revenue_eur == pytest.approx(3_734_357.99, abs=0.005)
-    assert solution.counters["function_steps"] < 6 * year.steps
+    assert solution.counters["function_steps"] < 3.5 * year.steps
 
 
 def test_decoupling_spares_most_steps_under_slow_ramps_and_a_long_minimum_up_time(year):
@@ -116,6 +116,20 @@ def test_decoupling_spares_most_steps_under_slow_ramps_and_a_long_minimum_up_tim
     solution = ucbench.solve(replace(slow, unit=replace(slow.unit, min_up_steps=480)), "dpsp")
     assert solution.status == "optimal"
     assert solution.counters["function_steps"] < 3 * year.steps
+
+
+@pytest.mark.parametrize("width", [1, 7, 8, 9, 15, 16, 17, 29])
+def test_ranges_of_downtime_around_a_vectors_length(width):
+    """Each type of start is the cheapest in some cases, and must-runs cut the ranges off."""
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        starts = tuple(
+            Start(name=str(n), after_steps=(2 + n * width) * (n > 0), cost_eur=cost)
+            for n, cost in enumerate(rng.permutation([0, 2000, 9000]).tolist())
+        )
+        prices = rng.choice([-40, 0, 300], 400, p=[0.45, 0.45, 0.1]) + rng.normal(0, 10, 400)
+        problem = make_problem(prices, make_unit(starts=starts, min_up_steps=1 + seed, min_down_steps=2))
+        assert_optimal(replace(problem, must_run=rng.random(400) < 0.01 * (seed % 2)))
 
 
 def test_more_types_of_start_than_a_vector_has_lanes(year):

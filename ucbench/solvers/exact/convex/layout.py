@@ -22,8 +22,6 @@ NONE = -1  # in place of a step or an index
 CHUNK = 1024
 # The sweep takes up to this many steps at a time; see `sweep`. It is a power of two.
 BLOCK = 16
-# A trajectory is valued this many positions at a time, so `Model.planned` and `Model.gain` end in zeros.
-TAPS = 4
 
 # A start type that some downtime leads to: `shortest` to `longest` off steps. `row` is its transition's.
 # For the rest see `prediction.note_waiting`.
@@ -113,6 +111,7 @@ class Model(Struct):
     burnt: Floats  # heat beyond the curve's first line; NaN where the curve applies
     is_steady: bool  # see `steady`
     checkpoint: int  # functions are compared at the multiples of 2 ** checkpoint
+    uncompared: int  # but not in so many steps before a stop, where they cannot be parallel yet
     chunk: int  # the most steps between two chances to pause
     step_effort: int  # what a step back of a function costs, against a step of the sweep
     # The problem's `Initial`; see `history`.

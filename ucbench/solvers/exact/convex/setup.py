@@ -17,7 +17,7 @@ from ucbench.model.unit import Unit
 from ucbench.solvers import terms
 from ucbench.solvers.exact.convex import layout
 from ucbench.solvers.exact.convex.functions.pieces import MARGIN
-from ucbench.solvers.exact.convex.layout import BLOCK, CHUNK, TAPS, Model, Series, Work
+from ucbench.solvers.exact.convex.layout import BLOCK, CHUNK, Model, Series, Work
 
 _StartType = tuple[float, int, int, int, int, int]  # a row of `layout.START_TYPE`
 _ENDLESS = 2**40
@@ -38,8 +38,9 @@ class _Sizes(NamedTuple):
 
     crossing: int  # the steps that the slower ramp needs to cross the band
     pieces: int  # about the most that a function has
-    descent: int  # this and the next two as in `Model`
+    descent: int  # this and the next three as in `Model`
     checkpoint: int
+    uncompared: int
     chunk: int
     slots: int  # functions of candidates at one time
     checkpoints: int  # copies of the shared function that a candidate may need
@@ -96,6 +97,7 @@ def set_up(problem: Problem, longest: int, scale: int) -> Setup:
         and len(types) <= LANES
         and _suits_steady(unit, highest_low, lowest_high, sizes),
         checkpoint=sizes.checkpoint,
+        uncompared=sizes.uncompared,
         chunk=sizes.chunk,
         step_effort=1 + sizes.pieces // 64,
         initial_state=int(initial.state),
@@ -161,7 +163,7 @@ def _costs(problem: Problem) -> Floats:
 def _trajectories(unit: Unit, offset: float, slope: float) -> tuple[Floats, Floats]:
     """Their power, and their heat beyond the curve's first line."""
     rows = (*unit.starts, unit.stop)
-    shape = len(rows), max([len(each.power_mw) for each in rows]) + TAPS
+    shape = len(rows), max([len(each.power_mw) for each in rows])
     planned, burnt = np.zeros(shape), np.empty(shape)
     burnt.fill(math.nan)
     for row, each in enumerate(rows):
@@ -182,15 +184,16 @@ def _sizes(unit: Unit, pieces_a_step: int, longest: int) -> _Sizes:
 
     up, ramp = min(unit.min_up_steps, longest), min(unit.ramp_up_mw, unit.ramp_down_mw)
     crossing = steps_for(unit.p_max_mw - unit.p_min_mw, ramp)
-    pieces = (crossing + 4) * pieces_a_step
+    pieces, stop_limit = (crossing + 4) * pieces_a_step, terms.stop_limit(unit)
     # Rare enough that copying and comparing functions costs little, and that the copies stay few.
     checkpoint = max(8, crossing // 8, up // 32).bit_length() - 1
     return _Sizes(
         crossing=crossing,
         pieces=pieces,
         slots=24 + min(crossing, 160),
-        descent=steps_for(_highest_start(unit) - terms.stop_limit(unit), unit.ramp_down_mw),
+        descent=steps_for(_highest_start(unit) - stop_limit, unit.ramp_down_mw),
         checkpoint=checkpoint,
+        uncompared=min(steps_for(unit.p_max_mw - stop_limit, unit.ramp_down_mw), 1 << checkpoint >> 1),
         chunk=_power_of_two(min(max(2**27 // (pieces * (crossing + 1)), BLOCK), CHUNK)),
         checkpoints=1 << (((up + crossing) >> checkpoint) + 7).bit_length(),
     )
@@ -215,7 +218,7 @@ def _allocate_work(
     scratch: Shapes = {
         "start_value": (np.float64, (types, steps + longest_start)),
         "start_decision": (np.int32, (types, steps)),
-        "gain": (np.float64, (steps + TAPS,)),
+        "gain": (np.float64, (steps,)),
         "staying": (np.float64, (1 << (sizes.chunk + up).bit_length(),)),
         "ahead": (np.float64, (steps + LANES,)),
         "trajectory": (np.float64, (types, chunk + LANES)),

@@ -4,10 +4,13 @@ import math
 
 from ucbench.jit.arrays import at, fill, ix
 from ucbench.jit.kernels import bulk, inline, routine
+from ucbench.jit.vectors import LANES, load, repeat, store
 from ucbench.jit.views import section, span
 from ucbench.model.problem import Floats
-from ucbench.solvers.exact.convex.layout import NEVER, TAPS, Model
+from ucbench.solvers.exact.convex.layout import NEVER, Model
 from ucbench.solvers.exact.convex.margins import extra_heat
+
+_STRIDE = 4 * LANES
 
 
 @bulk
@@ -22,10 +25,11 @@ def value_transitions(model: Model, row: int, first: int, values: Floats) -> Non
     values, first = section(values, before, count), first + before
     length, constant = model.transitions[ix(row)].length, model.costs.shape[1] == 1
     cost = model.costs[ix(row), 0] if constant else 0.0
-    if model.costs_vary or first + count + length > model.steps:
-        _sum_by_position(model, row, cost, first, values)
-    else:
-        _sum_gains(model, row, cost, first, values)
+    usual = 0 if model.costs_vary else max(min(count, model.steps - first - length), 0) & -_STRIDE
+    if usual:
+        _sum_gains(model, row, cost, first, section(values, 0, usual))
+    if usual < count:
+        _sum_by_position(model, row, cost, first + usual, section(values, usual, count - usual))
     if not constant:
         for i in range(count):
             values[ix(i)] -= model.costs[ix(row), ix(model.origin + first + i)]
@@ -57,18 +61,20 @@ def _sum_by_position(model: Model, row: int, cost: float, first: int, values: Fl
 
 @inline
 def _sum_gains(model: Model, row: int, cost: float, first: int, values: Floats) -> None:
-    """The usual case, with constant costs and the horizon's end far off: several positions in one loop."""
-    length, count = model.transitions[ix(row)].length, len(values)
+    """The usual case, with constant costs and the horizon's end far off: the sums stay in registers."""
+    length, gain, planned = model.transitions[ix(row)].length, model.gain, model.planned[ix(row)]
     for position in range(length):
         cost += model.fixed[0] + model.rate[0] * _heat(model, row, position)
-    fill(values, -cost)
-    for position in range(0, length, TAPS):
-        gain = section(model.gain, first + position, count + TAPS - 1)
-        power = section(model.planned[ix(row)], position, TAPS)
-        a, b, c, d = power[0], power[1], power[2], power[3]
-        for i in range(count):
-            near, far = gain[ix(i)] * a + gain[ix(i + 1)] * b, gain[ix(i + 2)] * c + gain[ix(i + 3)] * d
-            values[ix(i)] += near + far
+    for i in range(0, len(values), _STRIDE):
+        a = b = c = d = repeat(-cost)
+        for position in range(length):
+            step, power = first + i + position, planned[ix(position)]
+            a, b = a + load(gain, step) * power, b + load(gain, step + LANES) * power
+            c, d = c + load(gain, step + 2 * LANES) * power, d + load(gain, step + 3 * LANES) * power
+        store(values, i, a)
+        store(values, i + LANES, b)
+        store(values, i + 2 * LANES, c)
+        store(values, i + 3 * LANES, d)
 
 
 @inline

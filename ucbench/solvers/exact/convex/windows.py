@@ -3,14 +3,14 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ucbench.jit.arrays import fill, ix
+from ucbench.jit.arrays import ix
 from ucbench.jit.kernels import bulk, kernel
 from ucbench.jit.views import section, span
 from ucbench.model.problem import Floats
 from ucbench.solvers.exact.convex import history
 from ucbench.solvers.exact.convex.backward import sweep
 from ucbench.solvers.exact.convex.functions import pieces
-from ucbench.solvers.exact.convex.layout import CHUNK, NEVER, TAPS, Model, Series, States, Work
+from ucbench.solvers.exact.convex.layout import CHUNK, NEVER, Model, Series, States, Work
 
 Windows = NDArray[np.int64]  # rows of the first step, the number of steps, and how many of them are kept
 # A call returns after about this much work, in steps of the sweep, so that Python can look at the clock.
@@ -85,4 +85,3 @@ def _select(series: Series, model: Model, prices: Floats, first: int, steps: int
         cost = span(series.cost, first + done, count)
         for i in range(count):
             gain[ix(i)] = (price[ix(i)] - cost[ix(i)]) * hours
-    fill(section(model.gain, steps, TAPS), 0.0)

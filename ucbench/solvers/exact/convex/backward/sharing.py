@@ -46,9 +46,9 @@ def work_back(model: Model, work: Work, function: Record, step: int) -> bool:
 
 
 @inline
-def _to_checkpoint(model: Model, work: Work, function: Record, step: int) -> bool:
-    """Work a function back to the next checkpoint, or to `step` if that comes first."""
-    target = max(step, (function.time - 1) >> model.checkpoint << model.checkpoint)
+def _to_checkpoint(model: Model, work: Work, function: Record, before: int, step: int) -> bool:
+    """Work a function back to the last checkpoint `before` a step, or to `step` if that comes first."""
+    target = max(step, (before - 1) >> model.checkpoint << model.checkpoint)
     work.function_steps += function.time - target
     return work_back(model, work, function, target)
 
@@ -102,7 +102,7 @@ def work_out(model: Model, work: Work, takes_all: bool) -> None:
         if _has_shared_function(model, work, function_of(work, candidate).time):
             _advance_own(model, work, candidate, first, last)
         else:
-            _become_sharer(work, candidate)
+            _become_sharer(model, work, candidate)
             _advance_shared(model, work, first)
         if not candidate.is_done:
             _drop_dominated(work, sharer if previous == NONE else work.candidates[ix(previous)], candidate)
@@ -174,12 +174,16 @@ def _is_settled(work: Work, candidate: Record) -> bool:
 
 
 @inline
-def _become_sharer(work: Work, candidate: Record) -> None:
+def _become_sharer(model: Model, work: Work, candidate: Record) -> None:
     """From here on the copies and the peaks are those of its function. Peaks that starts rely on are kept."""
     function = function_of(work, candidate)
     free_slot(work, work.sharer[0])
     work.sharer[0] = candidate
     candidate.slot, candidate.is_done, work.checkpoints_from = NONE, True, function.time - 1
+    # Without a copy of where it stands, the candidates of this block could not be decoupled.
+    if function.time <= candidate.last and _is_checkpoint(model, function.time):
+        copy(work, function, _copy_at(model, work, function.time))
+        work.checkpoints_from = function.time
     work.shared_last = candidate.last
     decoupling.forget(work)
     function.peaks_to, function.runs = min(function.time, work.peaks_from) - 1, 0
@@ -192,7 +196,7 @@ def _advance_shared(model: Model, work: Work, first: int) -> None:
     sharer, reached = work.sharer[0], True
     function = function_of(work, sharer)
     while reached and function.time > work.valued_from:
-        reached = _to_checkpoint(model, work, function, work.valued_from)
+        reached = _to_checkpoint(model, work, function, function.time, work.valued_from)
         if reached and _is_checkpoint(model, function.time):
             copy(work, function, _copy_at(model, work, function.time))
     if function.time <= function.peaks_to:
@@ -215,8 +219,9 @@ def _advance_own(model: Model, work: Work, candidate: Record, first: int, last: 
     if _is_settled(work, candidate):
         function.time, is_open = work.decoupled_at, False
         offset = candidate.excess if candidate.excess > _to_beat(work) else NEVER
+    compared_from = candidate.last + 1 - model.uncompared
     while is_open and function.time > first:
-        is_open = _to_checkpoint(model, work, function, first)
+        is_open = _to_checkpoint(model, work, function, min(function.time, compared_from), first)
         if is_open and _is_checkpoint(model, function.time) and function.time <= work.checkpoints_from:
             offset = _offset_from_shared(model, work, function)
             is_open = offset == math.inf
