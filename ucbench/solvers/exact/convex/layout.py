@@ -111,7 +111,7 @@ class Model(Struct):
     burnt: Floats  # heat beyond the curve's first line; NaN where the curve applies
     is_steady: bool  # see `steady`
     checkpoint: int  # functions are compared at the multiples of 2 ** checkpoint
-    uncompared: int  # but not in so many steps before a stop, where they cannot be parallel yet
+    uncompared: int  # `dpsp` spares that in so many steps before a stop, where they cannot be parallel yet
     chunk: int  # the most steps between two chances to pause
     step_effort: int  # what a step back of a function costs, against a step of the sweep
     # The problem's `Initial`; see `history`.

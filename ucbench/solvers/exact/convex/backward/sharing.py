@@ -219,7 +219,8 @@ def _advance_own(model: Model, work: Work, candidate: Record, first: int, last: 
     if _is_settled(work, candidate):
         function.time, is_open = work.decoupled_at, False
         offset = candidate.excess if candidate.excess > _to_beat(work) else NEVER
-    compared_from = candidate.last + 1 - model.uncompared
+    # Without prediction most candidates are dominated at once, so the first comparison pays.
+    compared_from = candidate.last + 1 - (model.uncompared if work.predict else 0)
     while is_open and function.time > first:
         is_open = _to_checkpoint(model, work, function, min(function.time, compared_from), first)
         if is_open and _is_checkpoint(model, function.time) and function.time <= work.checkpoints_from:
