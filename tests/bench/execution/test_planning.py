@@ -71,7 +71,8 @@ def test_extra_horizons_give_every_claim_a_verdict_and_stay_out_of_the_results(r
     for name in ("results.csv", "tables/comparison.csv"):
         assert len(Path("results/r", name).read_text(encoding="utf-8").splitlines()) == 1 + 12
     slow, quick = ([c for c in done.record.extra_cells if c.solver == name] for name in ("milp", "dpsp"))
-    assert [len(cell.samples) for cell in slow] == [1] * 8
+    assert [len(cell.samples) for cell in slow] == [1] * 9
+    assert slow[-2].steps < STEPS / 10 and slow[-1].steps == STEPS / 2
     assert [len(cell.samples) for cell in quick] == [7] * 29 + [28]
     assert [steps for name, steps in done.solved if name == "dpsp"][-231:-21] == [c.steps for c in quick] * 7
     assert done.solved[-42:] == [("dp", STEPS), ("dpsp", STEPS)] * 21

@@ -24,7 +24,7 @@ FIT_SPAN = 16
 FEW_INSTANCES = 3
 _ENOUGH_HORIZONS = 7
 _LEAST_HORIZONS = 8
-_LEAST_TIMED = 8  # even beyond the budget: with fewer, a fit's margin is too wide for a verdict
+_LEAST_TIMED = 9  # even beyond the budget: with fewer, a fit's margin is too wide for a verdict
 _STRETCHES = 48  # with a dozen, the luck of the draw scatters a MILP's times by a fifth
 _PRICES = ("price_eur_per_mwh", "fuel_eur_per_mwh", "co2_eur_per_t")
 _CHEAP_S, _MORE_REPEATS = 0.025, 3
@@ -56,7 +56,7 @@ def plan_extra_horizons(tasks: Sequence[Task], record: Record) -> list[Task]:
 
 
 def extra_steps(cells: Sequence[Cell], budget_s: float) -> list[int]:
-    """Rising horizons for one solver, of which it will take as many as fit its budget.
+    """Horizons for one solver, mostly rising, of which it will take as many as fit its budget.
 
     They end at the longest that it has finished, which is so timed in turn with them, or else just
     below the first at which it hit a limit.
@@ -66,7 +66,8 @@ def extra_steps(cells: Sequence[Cell], budget_s: float) -> list[int]:
         return []
     longest = timed[-1]
     end = min((c.steps for c in cells if c.status in LIMITS and c.steps > longest.steps), default=None)
-    if end is None and (longest.time_s or 0.0) < _QUICK_SHARE * budget_s:
+    is_quick = (longest.time_s or 0.0) < _QUICK_SHARE * budget_s
+    if end is None and is_quick:
         span = _quick_span(timed[0], longest)
         shares = [span ** (number / (_QUICK_HORIZONS - 1) - 1) for number in range(_QUICK_HORIZONS)]
     else:
@@ -77,6 +78,11 @@ def extra_steps(cells: Sequence[Cell], budget_s: float) -> list[int]:
     steps = sorted({math.ceil(longest.steps * share) for share in shares})
     least = _LEAST_STEPS_AFTER_LIMIT if end else _LEAST_STEPS
     chosen = [each for each in steps if least <= each < (end or math.inf)]
+    # A slow solver gets through the first few alone, and the slope would then hang on its longest horizon.
+    half = math.ceil(longest.steps / 2)
+    if end is None and not is_quick and half in chosen[_LEAST_TIMED:]:
+        chosen.remove(half)
+        chosen.insert(_LEAST_TIMED - 1, half)
     return chosen if len(chosen) >= _LEAST_HORIZONS else []
 
 

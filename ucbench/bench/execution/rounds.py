@@ -73,7 +73,8 @@ def _sample_extra_cells(task: Task, pool: WorkerPool, worker: Worker, failure: R
             break
         yield None
     pool.discard(worker)
-    yield Entry(extra_cells=[_cell(replace(task, steps=n), worker.solver, own) for n, own in replies.items()])
+    cells = [_cell(replace(task, steps=steps), worker.solver, replies[steps]) for steps in sorted(replies)]
+    yield Entry(extra_cells=cells)
 
 
 def _options(settings: Settings, spent_s: float = 0.0) -> Options:
