@@ -20,4 +20,6 @@ that its downtime allows. So one backward sweep values every start and every sto
                   `sharing` of one function, the `decoupling` that speeds that up under slow ramps, and
                   the `prediction` by which `dpsp` skips work
     trace         the forward pass, from the stored decisions to a schedule
+
+The innermost loops count down with `while`, as numba spends several more registers on a falling `range`.
 """

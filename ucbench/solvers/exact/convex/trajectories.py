@@ -61,7 +61,10 @@ def _sum_by_position(model: Model, row: int, cost: float, first: int, values: Fl
 
 @inline
 def _sum_gains(model: Model, row: int, cost: float, first: int, values: Floats) -> None:
-    """The usual case, with constant costs and the horizon's end far off: the sums stay in registers."""
+    """The usual case, with constant costs and the horizon's end far off.
+
+    The values' number must be a multiple of `_STRIDE`, as that many sums at a time stay in registers.
+    """
     length, gain, planned = model.transitions[ix(row)].length, model.gain, model.planned[ix(row)]
     for position in range(length):
         cost += model.fixed[0] + model.rate[0] * _heat(model, row, position)

@@ -63,6 +63,15 @@ def _is_checkpoint(model: Model, step: int) -> bool:
     return step & ((1 << model.checkpoint) - 1) == 0
 
 
+@inline
+def _copy_if_due(model: Model, work: Work, shared: Record) -> bool:
+    """Keep a copy of the shared function if it stands at a checkpoint."""
+    is_due = _is_checkpoint(model, shared.time)
+    if is_due:
+        copy(work, shared, _copy_at(model, work, shared.time))
+    return is_due
+
+
 @routine
 def _tighten_bound(work: Work, candidate: Record) -> None:
     function = function_of(work, candidate)
@@ -181,8 +190,7 @@ def _become_sharer(model: Model, work: Work, candidate: Record) -> None:
     work.sharer[0] = candidate
     candidate.slot, candidate.is_done, work.checkpoints_from = NONE, True, function.time - 1
     # Without a copy of where it stands, the candidates of this block could not be decoupled.
-    if function.time <= candidate.last and _is_checkpoint(model, function.time):
-        copy(work, function, _copy_at(model, work, function.time))
+    if function.time <= candidate.last and _copy_if_due(model, work, function):
         work.checkpoints_from = function.time
     work.shared_last = candidate.last
     decoupling.forget(work)
@@ -197,8 +205,8 @@ def _advance_shared(model: Model, work: Work, first: int) -> None:
     function = function_of(work, sharer)
     while reached and function.time > work.valued_from:
         reached = _to_checkpoint(model, work, function, function.time, work.valued_from)
-        if reached and _is_checkpoint(model, function.time):
-            copy(work, function, _copy_at(model, work, function.time))
+        if reached:
+            _copy_if_due(model, work, function)
     if function.time <= function.peaks_to:
         work.peaks_from = function.time
     offer_runs(

@@ -132,7 +132,8 @@ def _excess_across(
     """
     slope = slope_at(work, one, i, left + one.shift) - slope_at(work, other, j, left + other.shift)
     if not is_quadratic(one):
-        return excess + slope * (right - left), excess + slope * (right - left)
+        end = excess + slope * (right - left)
+        return end, end
     far = slope_at(work, one, i, right + one.shift) - slope_at(work, other, j, right + other.shift)
     end = excess + 0.5 * (slope + far) * (right - left)
     return end, excess + 0.5 * slope * (right - left) * slope / (slope - far) if slope * far < 0 else end

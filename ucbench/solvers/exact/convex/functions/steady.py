@@ -3,7 +3,7 @@
 The curve has no kinks, the band and the costs are constant, a stop's limit is within a step of the band's
 floor, and each of at most `LANES` types of start may begin at that floor. So no step can fail, the function
 always begins at the floor, and the plateau always stays in it. The fields of `pieces` are local names here,
-and so registers. Loops count down with `while`, as a falling `range` takes several registers more.
+and so registers.
 """
 
 from ucbench.jit.arrays import Record, ix
