@@ -15,7 +15,8 @@ ROOT = Path(__file__).resolve().parent.parent
 REAL = Path(os.environ.get("UCBENCH_REAL_DATA") or ROOT / "no real data")
 
 needs_real_data = pytest.mark.skipif(
-    not REAL.is_dir(), reason="UCBENCH_REAL_DATA names no folder of published data; see docs/testing.md"
+    not REAL.is_dir(),
+    reason="UCBENCH_REAL_DATA names no published data; see docs/internals/testing.md",
 )
 
 

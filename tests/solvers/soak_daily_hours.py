@@ -13,14 +13,14 @@ from tests.solvers.instances import CURVES, random_problem
 from tests.solvers.soak import is_quadratic
 from ucbench.model.caps import Cap
 from ucbench.solvers.answer import Options
-from ucbench.solvers.caps.daily_hours import DailyHours
-from ucbench.solvers.caps.findings import Findings
-from ucbench.solvers.caps.pieces import section_edges
-from ucbench.solvers.caps.pricing import UncappedSolver
-from ucbench.solvers.caps.rows import cap_rows
-from ucbench.solvers.caps.tally import Tallier
-from ucbench.solvers.exact.solver import solve_dpsp
 from ucbench.solvers.terms import has_concave_margin
+from ucbench.solvers.unit.caps.daily_hours import DailyHours
+from ucbench.solvers.unit.caps.findings import Findings
+from ucbench.solvers.unit.caps.pieces import section_edges
+from ucbench.solvers.unit.caps.pricing import UncappedSolver
+from ucbench.solvers.unit.caps.rows import cap_rows
+from ucbench.solvers.unit.caps.tally import Tallier
+from ucbench.solvers.unit.choose import solve_dpsp
 
 
 def over_runs(problem, prices=0.0):

@@ -12,9 +12,9 @@ import ucbench
 from tests.solvers.instances import random_problem
 from ucbench.model.unit import PiecewiseCurve
 from ucbench.solvers.answer import Options
-from ucbench.solvers.exact.general import solver
 from ucbench.solvers.solution import judge
 from ucbench.solvers.terms import has_concave_margin
+from ucbench.solvers.unit.general import solver
 
 
 def instance(seed, most_steps=1500):

@@ -19,11 +19,11 @@ from ucbench import State
 from ucbench.model.caps import SUMS, Cap
 from ucbench.model.reserves import Reserve
 from ucbench.model.unit import Initial, PiecewiseCurve, PolynomialCurve, Start
-from ucbench.solvers.caps import findings, tally
-from ucbench.solvers.caps.pieces import Pieces
-from ucbench.solvers.caps.rows import cap_rows, running_cuts
-from ucbench.solvers.caps.splicing import splice
 from ucbench.solvers.diagnosis import explain_infeasible
+from ucbench.solvers.unit.caps import findings, tally
+from ucbench.solvers.unit.caps.pieces import Pieces
+from ucbench.solvers.unit.caps.rows import cap_rows, running_cuts
+from ucbench.solvers.unit.caps.splicing import splice
 
 EVERYTHING = {"sheet": True, "reserves": True}
 
@@ -332,8 +332,8 @@ def test_a_unit_without_caps_loads_nothing_of_them():
         "import sys, ucbench; ucbench.solve(ucbench.load('configs/ccgt.toml', steps=96)); print(*sys.modules)"
     )
     done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, check=True)
-    assert "ucbench.solvers.exact" in done.stdout
-    assert "ucbench.solvers.caps" not in done.stdout
+    assert "ucbench.solvers.unit.convex" in done.stdout
+    assert "ucbench.solvers.unit.caps" not in done.stdout
 
 
 def test_a_cap_on_captured_co2_does_not_pay_for_burning_fuel():

@@ -10,7 +10,7 @@ from tests.solvers.instances import random_problem
 from ucbench import State
 from ucbench.model.reserves import Reserve
 from ucbench.model.unit import Initial
-from ucbench.solvers.cdp import solver
+from ucbench.solvers.unit.cdp import solver
 
 
 def powers(problem, grid_mw):

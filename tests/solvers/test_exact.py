@@ -18,9 +18,9 @@ from tests.solvers.instances import random_problem
 from ucbench.model.schedule import State
 from ucbench.model.unit import Initial, Start, Stop
 from ucbench.solvers.answer import Answer
-from ucbench.solvers.exact.convex import solver as convex
-from ucbench.solvers.exact.convex.layout import CHUNK
 from ucbench.solvers.solution import judge
+from ucbench.solvers.unit.convex import solver as convex
+from ucbench.solvers.unit.convex.layout import CHUNK
 
 
 @pytest.fixture(scope="module")

@@ -16,8 +16,8 @@ from tests.solvers.instances import random_problem
 from tests.solvers.soak_general import fault, instance, solve
 from ucbench.model.reserves import Reserve
 from ucbench.model.unit import PiecewiseCurve, PolynomialCurve, Start
-from ucbench.solvers.exact.general import solver
-from ucbench.solvers.exact.general.setup.work import Sizes
+from ucbench.solvers.unit.general import solver
+from ucbench.solvers.unit.general.setup.work import Sizes
 
 
 @pytest.fixture(scope="module")

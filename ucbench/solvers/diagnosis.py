@@ -52,7 +52,7 @@ def explain_infeasible(problem: Problem) -> str:
 
 def _explain_caps(problem: Problem) -> str:
     """Sums cannot be followed like states, so this is left to the search that keeps caps."""
-    from ucbench.solvers.exact.solver import solve_dpsp
+    from ucbench.solvers.unit.choose import solve_dpsp
 
     answer = solve_dpsp(problem, Options(gap=_ANY_GAP))
     return "" if answer.schedule else answer.reason

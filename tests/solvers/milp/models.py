@@ -9,9 +9,9 @@ from tests.helpers import make_problem, make_unit
 from tests.solvers.instances import random_problem
 from ucbench.solvers.milp.backends.highs import Highs
 from ucbench.solvers.milp.deadline import Deadline
-from ucbench.solvers.milp.model.formulation import Formulation
 from ucbench.solvers.milp.program import Program
-from ucbench.solvers.milp.step_data import StepData
+from ucbench.solvers.unit.milp.model.formulation import Formulation
+from ucbench.solvers.unit.milp.step_data import StepData
 
 both = pytest.mark.parametrize("solver", ["milp", "milp-highs"])
 SIMPLE = make_problem([50, 10, 50], make_unit(ramp_up_mw=30))

@@ -12,7 +12,7 @@ from ucbench.model.caps import Cap
 from ucbench.model.reserves import Reserve
 from ucbench.model.unit import PiecewiseCurve
 from ucbench.solvers.milp.backends.highs import Highs
-from ucbench.solvers.milp.paper.formulation import PaperFormulation
+from ucbench.solvers.unit.milp.paper.formulation import PaperFormulation
 
 
 def curved(middle_heat, **series):

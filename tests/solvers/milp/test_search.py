@@ -13,10 +13,10 @@ from tests.solvers.milp.models import SIMPLE, both, loose_problems, matrix_of, o
 from ucbench.model.caps import Cap
 from ucbench.model.unit import PiecewiseCurve, PolynomialCurve
 from ucbench.solvers.milp.backends.highs import Highs
-from ucbench.solvers.milp.fallback import least_running
 from ucbench.solvers.milp.matrix import Outcome
-from ucbench.solvers.milp.plan import carry_out
-from ucbench.solvers.milp.step_data import StepData
+from ucbench.solvers.unit.milp.fallback import least_running
+from ucbench.solvers.unit.milp.plan import carry_out
+from ucbench.solvers.unit.milp.step_data import StepData
 
 
 @both

@@ -16,11 +16,11 @@ from ucbench.model.unit import Start
 from ucbench.solvers.milp import program
 from ucbench.solvers.milp.backends.highs import Highs
 from ucbench.solvers.milp.matrix import Outcome
-from ucbench.solvers.milp.model import caps
-from ucbench.solvers.milp.model.formulation import Formulation
-from ucbench.solvers.milp.model.stages import StagedSearch
-from ucbench.solvers.milp.model.window import WindowSize
-from ucbench.solvers.milp.paper.formulation import PaperFormulation
+from ucbench.solvers.unit.milp.model import caps
+from ucbench.solvers.unit.milp.model.formulation import Formulation
+from ucbench.solvers.unit.milp.model.stages import StagedSearch
+from ucbench.solvers.unit.milp.model.window import WindowSize
+from ucbench.solvers.unit.milp.paper.formulation import PaperFormulation
 
 STARTS = (Start(name="hot", cost_eur=100), Start(name="cold", after_steps=6, cost_eur=900, power_mw=(50,)))
 WAVES = make_problem(

@@ -1,1 +1,1 @@
-"""One PuLP model, and the solvers that it is handed to."""
+"""What all MILPs share: a model as arrays, and the solvers that it is handed to."""

@@ -21,7 +21,7 @@ def decide_windows(
     problem: Problem, windows: Windows, forecast: Forecast, predict: bool, decided: Schedule
 ) -> int:
     """Write the windows' periods into `decided`. Returns how many had a schedule before one had none."""
-    from ucbench.solvers.exact.convex.solver import solve_windows
+    from ucbench.solvers.unit.convex.solver import solve_windows
 
     first, initial = seams.entry(problem, decided, int(windows.first[0]))
     windows.first[0] = first

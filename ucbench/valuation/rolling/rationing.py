@@ -80,7 +80,7 @@ def thriftiest(problem: Problem) -> Problem:
     if not problem.caps:
         return replace(problem, reserves=()).with_prices(-1.0)
 
-    from ucbench.solvers.caps.pricing import without_money
+    from ucbench.solvers.unit.caps.pricing import without_money
 
     prices = {"hours": 1.0} | {cap.sum: 1e4 / max(cap.limit, 1.0) for cap in problem.caps}
     if problem.co2_t_per_mwh < 0:

@@ -106,7 +106,7 @@ def use_by_step(problem: Problem, schedule: Schedule, names: Iterable[str]) -> d
     if not names:
         return {}
 
-    from ucbench.solvers.caps import tally
+    from ucbench.solvers.unit.caps import tally
 
     totals = tally.Tallier(problem, np.arange(problem.steps + 1))(schedule).totals
     uses = {

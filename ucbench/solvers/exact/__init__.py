@@ -1,1 +1,0 @@
-"""`dp` and `dpsp`: exact dynamic programming over continuous power."""

@@ -1,0 +1,1 @@
+"""The methods that schedule one plant against prices."""

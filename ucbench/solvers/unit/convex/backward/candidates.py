@@ -1,0 +1,102 @@
+"""The candidates for a run's last `on` step, and how one eliminates another by its score.
+
+A candidate joins when the sweep is a minimum up time before it, and serves the starts from then on. It is
+*pending* until a start needs its function. Then it gets a `slot` for that, and a `decision` for the trace.
+`candidates` has the latest first. One more, the `sharer`, stands apart; see `sharing`. A candidate that
+`is_done` serves no start before the block in hand, and is removed after it.
+"""
+
+import math
+
+from ucbench.jit.arrays import Record, ix
+from ucbench.jit.kernels import inline, routine
+from ucbench.solvers.unit.convex.backward.prediction import may_eliminate
+from ucbench.solvers.unit.convex.layout import NEVER, NONE, Model, Work
+
+
+@inline
+def function_of(work: Work, candidate: Record) -> Record:
+    return work.functions[ix(candidate.slot)]
+
+
+@routine
+def reset(work: Work) -> None:
+    """No run leads through this step."""
+    work.count, work.free, work.sharer[0].slot, work.sharer[0].is_done = 0, len(work.free_slots), NONE, True
+    for index in range(work.free):
+        work.free_slots[ix(index)] = len(work.functions) - 1 - index
+
+
+@inline
+def set_pending(
+    candidate: Record, last: int, value: float, restart: float, score: float, bound: float
+) -> None:
+    candidate.last, candidate.slot, candidate.is_done, candidate.excess = last, NONE, False, math.inf
+    candidate.value, candidate.restart, candidate.score, candidate.bound = value, restart, score, bound
+
+
+@inline
+def free_slot(work: Work, candidate: Record) -> None:
+    if candidate.slot != NONE:
+        work.free_slots[ix(work.free)], candidate.slot = candidate.slot, NONE
+        work.free += 1
+
+
+@inline
+def remove_done(work: Work) -> None:
+    kept = 0
+    for index in range(work.count):
+        candidate = work.candidates[ix(index)]
+        if candidate.is_done:
+            free_slot(work, candidate)
+        else:
+            work.candidates[ix(kept)] = candidate
+            kept += 1
+    work.count = kept
+
+
+@inline
+def _reachable_from(model: Model, candidate: Record) -> int:
+    """The latest first `on` step from which every start can get down to this stop's limit."""
+    step: int = candidate.last + 1 - max(model.min_up, model.descent)
+    return step
+
+
+@inline
+def _outscores(work: Work, score: float, last: int, rival: Record) -> bool:
+    """Up to where its function has been worked back, a rival's bound is exact, and so is sharper."""
+    if rival.score <= score:
+        return True
+    return bool(rival.bound <= score and rival.slot != NONE and last < function_of(work, rival).time)
+
+
+@inline
+def rank(model: Model, work: Work, step: int) -> float:
+    """Mark the candidates that are eliminated for the starts up to `step`. Returns the best bound."""
+    sharer, score, last = work.sharer[0], NEVER, NONE
+    bound: float = NEVER if sharer.is_done else sharer.bound
+    work.sharer_serves = not sharer.is_done
+    index = work.count if work.predict else 0
+    while index > 0:
+        index -= 1
+        candidate = work.candidates[ix(index)]
+        bound = max(bound, candidate.bound)
+        if _outscores(work, score, last, candidate):
+            candidate.is_done = True
+        elif step <= _reachable_from(model, candidate) and may_eliminate(model, work, candidate.last):
+            score, last = candidate.score, candidate.last
+            if not sharer.is_done and last < sharer.last and _outscores(work, score, last, sharer):
+                sharer.is_done = True
+    return bound
+
+
+@routine
+def serves_from(model: Model, work: Work, candidate: Record, index: int) -> int:
+    """The first of the block's steps whose starts need a candidate. Earlier ones stand from `index` on."""
+    if candidate.is_done:
+        for other in range(index, work.count):
+            rival = work.candidates[ix(other)]
+            beats = rival.last < candidate.last and _outscores(work, rival.score, rival.last, candidate)
+            if beats and may_eliminate(model, work, rival.last):
+                return max(work.valued_from, _reachable_from(model, rival) + 1)
+    return work.valued_from

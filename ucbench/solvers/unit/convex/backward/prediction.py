@@ -1,0 +1,182 @@
+"""The bounds by which `dpsp` ranks transitions and proves that it may skip them.
+
+They use what is known ahead, the prices and the ramps. With ahead[t] the sum of each step's best margin
+from t on, a candidate has two numbers:
+
+    bound   a run from any step t to this stop is worth at most bound + ahead[t]
+    score   the same, less all that the ramp down to the stop's limit can cost
+
+Three rules follow, which docs/internals/convex-dp.md proves. Each gives up a transition only for
+another that is
+allowed and worth as much.
+
+1. No stop where staying on is worth as much (`find_least_margins`, `note_staying`).
+2. No stop where an earlier one, which every start still to come can reach, scores as high (`may_eliminate`).
+3. No start whose bound is not above the value of waiting (`note_waiting`, `find_needed`).
+"""
+
+from ucbench.jit.arrays import Record, at, fill, ix
+from ucbench.jit.kernels import bulk, inline
+from ucbench.jit.vectors import LANES, count_at_most, load, lower, repeat, store
+from ucbench.jit.views import section, span
+from ucbench.model.problem import Floats
+from ucbench.solvers.terms import SLACK_MW
+from ucbench.solvers.unit.convex.functions.pieces import left_of
+from ucbench.solvers.unit.convex.functions.queries import best_within
+from ucbench.solvers.unit.convex.layout import BLOCK, NEVER, Model, Work, in_ring
+from ucbench.solvers.unit.convex.margins import extra_heat, find_margins, line_at
+
+
+@inline
+def lowered_limit(model: Model, low: float, high: float) -> float:
+    """The power that a unit at the stop's limit can get down to in one step, within that step's band."""
+    return max(low, min(model.stop_limit - model.ramp_down, high))
+
+
+@bulk
+def find_least_margins(model: Model, work: Work, last: int, count: int) -> None:
+    """The least that one more `on` step earns, from any power that may stop after `last`, `last + 1`, ...
+
+    The unit goes down to `lowered_limit` or below, from where it may stop again. A concave margin is
+    lowest at an end of that range.
+    """
+    least, low = section(work.least_margin, 0, count), span(model.low, last + 1, count)
+    find_margins(model, last + 1, low, least)
+    if not model.band_varies and model.stop_limit - model.ramp_down <= low[0]:  # the range is one power
+        return
+    lowered, other = section(work.certain_loss, 0, count), section(work.further_loss, 0, count)
+    low_before, high_before = span(model.low, last, count), span(model.high, last, count)
+    high, limit, up, down = (
+        span(model.high, last + 1, count),
+        model.stop_limit,
+        model.ramp_up,
+        model.ramp_down,
+    )
+    for i in range(count):
+        lowered[ix(i)] = lowered_limit(model, low[ix(i)], high[ix(i)])
+    find_margins(model, last + 1, lowered, other)
+    for i in range(count):
+        highest = max(low_before[ix(i)], min(limit, high_before[ix(i)]))
+        keeps_ramps = (low[ix(i)] - low_before[ix(i)] <= up) & (highest - lowered[ix(i)] <= down)
+        allowed = keeps_ramps & (high[ix(i)] > 0) & (high[ix(i)] >= low[ix(i)])
+        least[ix(i)] = min(least[ix(i)], other[ix(i)]) if allowed else NEVER
+
+
+@inline
+def note_staying(model: Model, work: Work, function: Record) -> None:
+    """Keep the least that a worked-out candidate is worth from the band's floor up to `lowered_limit`."""
+    step = function.time
+    low, least = at(model.low, step), function.level + function.bottom
+    if left_of(work, function.first) > low + function.shift + SLACK_MW:
+        return
+    if model.stop_limit - model.ramp_down > low:
+        lowered = lowered_limit(model, low, at(model.high, step))
+        least = min(least, best_within(work, function, lowered, lowered))
+    place = in_ring(work.staying, step)
+    work.staying[place] = max(work.staying[place], least + function.offset)
+
+
+@inline
+def find_losses(model: Model, work: Work, last: int, count: int) -> None:
+    """What the ramp down to a stop after `last`, `last + 1`, ... takes off the best margins.
+
+    The certain loss is that in the steps which every run includes, and the further loss that before them.
+    """
+    fill(section(work.certain_loss, 0, count), 0.0)
+    fill(section(work.further_loss, 0, count), 0.0)
+    back, ceiling = 0, model.stop_limit
+    while ceiling < model.p_max and back < last + count:
+        skipped, loss = max(0, back - last), work.certain_loss if back < model.min_up else work.further_loss
+        _add_loss(model, work, ceiling, last - back + skipped, section(loss, skipped, count - skipped))
+        back, ceiling = back + 1, ceiling + model.ramp_down
+
+
+@bulk
+def _add_loss(model: Model, work: Work, ceiling: float, first: int, loss: Floats) -> None:
+    """What the best margin exceeds that at a ceiling by, in the steps whose best power lies above it."""
+    count, heat = len(loss), extra_heat(model, ceiling)
+    slope = model.slopes[ix(line_at(model, ceiling))] + 2 * model.gamma * ceiling
+    gain, ahead = section(model.gain, first, count), section(work.ahead, first, count + 1)
+    fixed, rate = span(model.fixed, first, count), span(model.rate, first, count)
+    high = span(model.high, first, count)
+    if not (model.gamma or len(model.slopes) > 1):
+        for i in range(count):
+            loss[ix(i)] += max(gain[ix(i)], 0.0) * max(high[ix(i)] - ceiling, 0.0)
+        return
+    for i in range(count):
+        capped = gain[ix(i)] * ceiling - (fixed[ix(i)] + rate[ix(i)] * heat)
+        binds = (gain[ix(i)] > rate[ix(i)] * slope) & (high[ix(i)] > ceiling)
+        loss[ix(i)] += max(ahead[ix(i)] - ahead[ix(i + 1)] - capped, 0.0) * binds
+
+
+@inline
+def may_eliminate(model: Model, work: Work, last: int) -> bool:
+    """Whether this candidate's score may eliminate later candidates, once all starts can reach it.
+
+    Cut a later candidate's run down to this one's ramp towards the stop. The cut run loses no more than the
+    difference of their scores. It is allowed if that ramp stays above the band's floor, and above what the
+    history forces on the first step, as it does from `ranked_from` on.
+    """
+    ceiling, step = model.stop_limit, last
+    while ceiling < model.highest_low and step >= 0:
+        if ceiling < at(model.low, step):
+            return False
+        ceiling, step = ceiling + model.ramp_down, step - 1
+    return last >= work.ranked_from
+
+
+@inline
+def note_waiting(model: Model, work: Work, step: int) -> None:
+    """Raise the least that waiting is worth: a unit that is off earlier may stay off, and start at this step.
+
+    From any downtime, it then gets the worst of all types or better. From one that is due for some type,
+    and not too far back, it gets that type or the next.
+    """
+    worst, colder, reach = -NEVER, -NEVER, model.steps
+    index = len(model.types)
+    while index > 0:
+        index -= 1
+        kind = model.types[ix(index)]
+        value = work.start_value[ix(index), ix(step + kind.length)]
+        renews = (min(value, colder) >= kind.waiting) | (step < kind.waiting_from)
+        kind.waiting = min(value, colder) if renews else kind.waiting
+        kind.waiting_from = step - reach + kind.length if renews else kind.waiting_from
+        worst, colder, reach = min(worst, value), value, kind.longest - kind.shortest + 1
+    work.waiting = max(work.waiting, worst)
+
+
+@inline
+def forget_waiting(model: Model, work: Work) -> None:
+    """At a step in which the unit must be on: one that is off before it cannot wait any longer."""
+    work.waiting = NEVER
+    for index in range(len(model.types)):
+        model.types[ix(index)].waiting = NEVER
+
+
+@inline
+def waiting_at(work: Work, kind: Record, step: int) -> float:
+    """The least that waiting is worth, in place of a start of this type into `step` or later."""
+    waiting: float = max(work.waiting, kind.waiting if step >= kind.waiting_from else NEVER)
+    return waiting
+
+
+@inline
+def find_needed(model: Model, work: Work, begin: int, end: int) -> None:
+    """For a block's steps, what a candidate's bound must exceed for some start to beat waiting."""
+    for step in range(begin, end, LANES):
+        needed = repeat(-NEVER)
+        for index in range(len(model.types)):
+            waiting = waiting_at(work, model.types[ix(index)], begin)
+            # Where neither waiting nor the start is allowed, their difference is NaN, and is passed over.
+            needed = lower(repeat(waiting) - load(work.trajectory[ix(index)], step - work.swept_to), needed)
+        store(work.needed, step & (BLOCK - 1), needed - load(work.ahead, step))
+
+
+@inline
+def first_needing(work: Work, bound: float, first: int, last: int) -> int:
+    """The first of these steps at which a start may beat waiting with this bound; else `last + 1`."""
+    count = LANES
+    while count == LANES and first <= last:
+        count = count_at_most(bound, load(work.needed, first & (BLOCK - 1)))
+        first += count
+    return min(first, last + 1)

@@ -1,0 +1,139 @@
+"""Reads, copies and compares the functions of `pieces`."""
+
+import math
+
+from ucbench.jit.arrays import Record, ix
+from ucbench.jit.kernels import inline, routine
+from ucbench.jit.vectors import LANES, Lanes, higher, load, lower, repeat, store
+from ucbench.solvers.terms import SLACK_MW
+from ucbench.solvers.unit.convex.functions.pieces import left_of, rise, slope_at
+from ucbench.solvers.unit.convex.layout import NEVER, Work, is_quadratic
+
+# Functions whose difference varies by less than this are parallel; it is round-off in their pieces.
+PARALLEL_EUR = 2e-8
+
+
+@inline
+def _locate(work: Work, function: Record, y: float) -> tuple[int, float]:
+    """The piece that holds `y`, which must not lie beyond the right end, and the value there less `level`."""
+    piece, value = function.first, function.bottom
+    while left_of(work, piece + 1) < y:
+        value += rise(work, function, piece, left_of(work, piece + 1))
+        piece += 1
+    return piece, value + rise(work, function, piece, y)
+
+
+@routine
+def best_within(work: Work, function: Record, low: float, high: float) -> float:
+    """The maximum over the powers from `low` to `high`. A `high` of -inf stands for none."""
+    y, right = (
+        min(max(function.peak, low + function.shift), high + function.shift),
+        left_of(work, function.end),
+    )
+    if not left_of(work, function.first) - SLACK_MW <= y <= right + SLACK_MW:
+        return NEVER
+    best: float = function.level + _locate(work, function, min(y, right))[1]
+    return best
+
+
+@inline
+def values_at(work: Work, function: Record, y: Lanes, highest: float) -> Lanes:
+    """The values at several places, of which `highest` is the last. The function must cover them."""
+    piece, level = function.first, float(function.level)
+    values = repeat(function.bottom)
+    while True:
+        left, right = left_of(work, piece), left_of(work, piece + 1)
+        width = higher(lower(y, right) - left, 0.0)
+        values = values + width * slope_at(work, function, piece, left)
+        if is_quadratic(function):
+            values = values + width * width * (0.5 * (work.curvatures[ix(piece)] + function.curvature))
+        if right >= highest:
+            return values + level
+        piece += 1
+
+
+@inline
+def maximum(work: Work, function: Record) -> float:
+    best: float = function.level + _locate(work, function, function.peak)[1]
+    return best
+
+
+@inline
+def total_rise(work: Work, function: Record) -> float:
+    """From the function's left end to its right end."""
+    total: float = _locate(work, function, left_of(work, function.end))[1] - function.bottom
+    return total
+
+
+@inline
+def copy(work: Work, source: Record, target: Record) -> None:
+    move = target.room_from - source.room_from
+    for piece in range(source.first, source.end + 1, LANES):
+        store(work.lefts, piece + move, load(work.lefts, piece))
+        store(work.slopes, piece + move, load(work.slopes, piece))
+        if is_quadratic(source):
+            store(work.curvatures, piece + move, load(work.curvatures, piece))
+    target.level, target.bottom, target.time = source.level, source.bottom, source.time
+    target.shift, target.slope, target.curvature = source.shift, source.slope, source.curvature
+    target.first, target.end = source.first + move, source.end + move
+
+
+@inline
+def _differ_at_top(work: Work, one: Record, other: Record) -> bool:
+    """Whether the last pieces show that two functions with one right end are not parallel."""
+    right, other_right = left_of(work, one.end), left_of(work, other.end)
+    width = min(right - left_of(work, one.end - 1), other_right - left_of(work, other.end - 1))
+    slope = slope_at(work, one, one.end - 1, right) - slope_at(work, other, other.end - 1, other_right)
+    return abs(slope) * width > 4 * PARALLEL_EUR
+
+
+@routine
+def greatest_excess(work: Work, one: Record, other: Record, enough: float) -> float:
+    """The most by which `one` lies above `other`, leaving out their levels.
+
+    Only two answers are of use: that this is `enough` or less, or that the two are parallel. Once neither
+    can be so, the answer is inf.
+    """
+    left, right = left_of(work, one.first) - one.shift, left_of(work, one.end) - one.shift
+    spare_left = left - (left_of(work, other.first) - other.shift)
+    spare_right = (left_of(work, other.end) - other.shift) - right
+    if min(spare_left, spare_right) < -SLACK_MW:
+        return math.inf
+    j, below = _locate(work, other, min(left + other.shift, left_of(work, other.end)))
+    excess = most = one.bottom - below
+    least, i = -math.inf if max(spare_left, spare_right) > SLACK_MW else excess, one.first
+    if most > enough and _differ_at_top(work, one, other):
+        return math.inf
+    # Most pairs have the same pieces. While they do, no index waits for a comparison, which is faster.
+    while i < one.end and j < other.end and most <= max(enough, least + PARALLEL_EUR):
+        right = left_of(work, i + 1) - one.shift
+        if right != left_of(work, j + 1) - other.shift:
+            break
+        excess, turn = _excess_across(work, one, i, other, j, left, right, excess)
+        least, most, left = min(least, min(excess, turn)), max(most, max(excess, turn)), right
+        i, j = i + 1, j + 1
+    while i < one.end and j < other.end and most <= max(enough, least + PARALLEL_EUR):
+        ends = left_of(work, i + 1) - one.shift, left_of(work, j + 1) - other.shift
+        right = min(ends[0], ends[1])
+        excess, turn = _excess_across(work, one, i, other, j, left, right, excess)
+        least, most, left = min(least, min(excess, turn)), max(most, max(excess, turn)), right
+        i += ends[0] <= ends[1]
+        j += ends[0] >= ends[1]
+    return most if most <= max(enough, least + PARALLEL_EUR) else math.inf
+
+
+@inline
+def _excess_across(
+    work: Work, one: Record, i: int, other: Record, j: int, left: float, right: float, excess: float
+) -> tuple[float, float]:
+    """From the excess of piece `i` over piece `j` at `left`: that at `right`, and that where it turns.
+
+    The two are the same if it does not turn on the way.
+    """
+    slope = slope_at(work, one, i, left + one.shift) - slope_at(work, other, j, left + other.shift)
+    if not is_quadratic(one):
+        end = excess + slope * (right - left)
+        return end, end
+    far = slope_at(work, one, i, right + one.shift) - slope_at(work, other, j, right + other.shift)
+    end = excess + 0.5 * (slope + far) * (right - left)
+    return end, excess + 0.5 * slope * (right - left) * slope / (slope - far) if slope * far < 0 else end

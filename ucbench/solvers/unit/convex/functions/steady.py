@@ -1,0 +1,151 @@
+"""`sharing.work_back` for the plainest case, in which it takes half the time.
+
+The curve has no kinks, the band and the costs are constant, a stop's limit is within a step of the band's
+floor, and each of at most `LANES` types of start may begin at that floor. So no step can fail, the function
+always begins at the floor, and the plateau always stays in it. The fields of `pieces` are local names here,
+and so registers.
+"""
+
+from ucbench.jit.arrays import Record, ix
+from ucbench.jit.kernels import inline
+from ucbench.jit.vectors import higher, load, lower, repeat, store
+from ucbench.solvers.terms import SLACK_MW
+from ucbench.solvers.unit.convex.layout import BLOCK, Model, Work, in_ring, is_quadratic
+
+Common = tuple[float, float]  # the slope and the curvature that all pieces have in common
+
+
+@inline
+def applies(model: Model) -> bool:
+    return bool(model.is_steady and model.highest_first_low <= model.low[0] <= model.lowest_first_high)
+
+
+@inline
+def work_back(model: Model, work: Work, function: Record, step: int) -> None:
+    lefts, low, up, down = work.lefts, model.low[0], model.ramp_up, model.ramp_down
+    first, end, piece, peak = function.first, function.end, function.peak_piece, function.peak
+    shift, common, bottom = function.shift, (function.slope, function.curvature), function.bottom
+    high, cost = lefts[ix(end)] - shift, model.rate[0] * model.gamma
+    time = function.time
+    while time > step:
+        time -= 1
+        split = int(is_quadratic(function) and peak > lefts[ix(piece)])
+        if piece == first and not split:
+            shift, first, piece, peak = shift - down, first - 1, piece - 1, peak - (up + down)
+        else:
+            _move_falling_side(work, function, common, piece, end, split, up + down)
+            shift, end, piece = shift + up, end + 1 + split, piece + split
+        lefts[ix(piece)], work.slopes[ix(piece)], high = peak, -common[0], min(high + down, model.high[0])
+        if is_quadratic(function):
+            lefts[ix(piece + 1)], work.curvatures[ix(piece)] = peak + (up + down), -common[1]
+
+        left, right = low + shift, high + shift
+        while lefts[ix(end - 1)] >= right - SLACK_MW:
+            end -= 1
+        lefts[ix(end)] = right
+        first, bottom = _walk(work, function, common, first, bottom, left + SLACK_MW)
+        bottom += _rise(work, function, common, first, left)
+        lefts[ix(first)], gain = left, model.gain[ix(time)]
+
+        bottom += gain * low - model.fixed[0]
+        if is_quadratic(function):
+            bottom, common = bottom - cost * low * low, (common[0] + 2 * cost * shift, common[1] - 2 * cost)
+        common = common[0] + gain, common[1]
+        piece, peak = _find_peak(work, function, common, first, end, piece)
+
+        if time <= function.peaks_to:
+            work.power[ix(time)] = peak - shift
+        if time <= work.staying_to:
+            place = in_ring(work.staying, time)
+            work.staying[place] = max(work.staying[place], function.level + bottom + function.offset)
+        if time <= work.valued_to:
+            _value_runs(model, work, function, common, time, first, function.level + bottom, peak, shift)
+    function.first, function.end, function.peak_piece, function.time = first, end, piece, step
+    function.shift, function.bottom, function.peak = shift, bottom, peak
+    function.slope, function.curvature = common
+
+
+@inline
+def _slope(work: Work, function: Record, common: Common, piece: int, y: float) -> float:
+    slope: float = work.slopes[ix(piece)] + common[0]
+    if is_quadratic(function):
+        slope += y * (work.curvatures[ix(piece)] + common[1])
+    return slope
+
+
+@inline
+def _rise(work: Work, function: Record, common: Common, piece: int, y: float) -> float:
+    left: float = work.lefts[ix(piece)]
+    return (y - left) * _slope(work, function, common, piece, 0.5 * (left + y))
+
+
+@inline
+def _walk(
+    work: Work, function: Record, common: Common, piece: int, value: float, y: float
+) -> tuple[int, float]:
+    """From a piece and the value at its left end, on to the same for the piece that holds `y`."""
+    while work.lefts[ix(piece + 1)] < y:
+        value += _rise(work, function, common, piece, work.lefts[ix(piece + 1)])
+        piece += 1
+    return piece, value
+
+
+@inline
+def _move_falling_side(
+    work: Work, function: Record, common: Common, piece: int, end: int, split: int, width: float
+) -> None:
+    source = end
+    while source > piece:
+        source -= 1
+        slope, target = work.slopes[ix(source)], ix(source + 1 + split)
+        if is_quadratic(function):
+            curvature = work.curvatures[target] = work.curvatures[ix(source)]
+            slope -= width * (curvature + common[1])
+        work.lefts[target], work.slopes[target] = work.lefts[ix(source)] + width, slope
+
+
+@inline
+def _find_peak(
+    work: Work, function: Record, common: Common, first: int, end: int, piece: int
+) -> tuple[int, float]:
+    lefts = work.lefts
+    if _slope(work, function, common, piece, lefts[ix(piece + 1)]) > 0:
+        piece += 1
+        while piece < end and _slope(work, function, common, piece, lefts[ix(piece + 1)]) > 0:
+            piece += 1
+    else:
+        while piece > first and _slope(work, function, common, piece - 1, lefts[ix(piece)]) <= 0:
+            piece -= 1
+    peak: float = lefts[ix(piece)]
+    if is_quadratic(function) and piece < end and _slope(work, function, common, piece, peak) > 0:
+        slope, right = _slope(work, function, common, piece, peak), lefts[ix(piece + 1)]
+        peak += (right - peak) * slope / (slope - _slope(work, function, common, piece, right))
+        peak = min(peak, right)
+    return piece, peak
+
+
+@inline
+def _value_runs(
+    model: Model,
+    work: Work,
+    function: Record,
+    common: Common,
+    step: int,
+    first: int,
+    at_floor: float,
+    peak: float,
+    shift: float,
+) -> None:
+    """As `queries.values_at`, for all types of start at once."""
+    y, highest = lower(load(model.first_highs, 0) + shift, peak), min(peak, model.highest_first_high + shift)
+    values, piece = repeat(at_floor), first
+    while True:
+        left, right = work.lefts[ix(piece)], work.lefts[ix(piece + 1)]
+        width = higher(lower(y, right) - left, 0.0)
+        values = values + width * _slope(work, function, common, piece, left)
+        if is_quadratic(function):
+            values = values + width * width * (0.5 * (work.curvatures[ix(piece)] + common[1]))
+        if right >= highest:
+            break
+        piece += 1
+    store(work.runs[ix(function.runs + (step & (BLOCK - 1)))], 0, values)

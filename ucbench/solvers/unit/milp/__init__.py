@@ -1,0 +1,1 @@
+"""The MILPs of one plant: our tight formulation and the paper's."""
