@@ -11,18 +11,24 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ucbench.inputs.load import load
+    from ucbench.inputs.system.load import load_system
     from ucbench.model.errors import InputError
     from ucbench.model.problem import Problem
     from ucbench.model.schedule import Schedule, State
     from ucbench.model.status import Status
+    from ucbench.model.system.problem import System, SystemSchedule
+    from ucbench.model.system.validator import validate_system
     from ucbench.model.validator import validate
+    from ucbench.solvers.answer import Answer
     from ucbench.solvers.scenarios import Solutions, solve_many
     from ucbench.solvers.solution import Solution, solve
+    from ucbench.solvers.system.solution import SystemSolution
     from ucbench.valuation.backtesting import Backtest, backtest
     from ucbench.valuation.valuing import Valuation, value
 
 __version__ = "0.1.0"
 __all__ = [
+    "Answer",
     "Backtest",
     "InputError",
     "Problem",
@@ -31,16 +37,22 @@ __all__ = [
     "Solutions",
     "State",
     "Status",
+    "System",
+    "SystemSchedule",
+    "SystemSolution",
     "Valuation",
     "backtest",
     "load",
+    "load_system",
     "solve",
     "solve_many",
     "validate",
+    "validate_system",
     "value",
 ]
 
 _MODULES = {
+    "Answer": "solvers.answer",
     "Backtest": "valuation.backtesting",
     "InputError": "model.errors",
     "Problem": "model.problem",
@@ -49,12 +61,17 @@ _MODULES = {
     "Solutions": "solvers.scenarios",
     "State": "model.schedule",
     "Status": "model.status",
+    "System": "model.system.problem",
+    "SystemSchedule": "model.system.problem",
+    "SystemSolution": "solvers.system.solution",
     "Valuation": "valuation.valuing",
     "backtest": "valuation.backtesting",
     "load": "inputs.load",
+    "load_system": "inputs.system.load",
     "solve": "solvers.solution",
     "solve_many": "solvers.scenarios",
     "validate": "model.validator",
+    "validate_system": "model.system.validator",
     "value": "valuation.valuing",
 }
 

@@ -3,21 +3,24 @@
 The runner, the gate and the reports know a solver only by its entry here, so a new one is one entry.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cache, partial
 from importlib import import_module
 from types import ModuleType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, cast
 
 from ucbench.model.errors import InputError
 
 if TYPE_CHECKING:
     from ucbench.model.problem import Problem
+    from ucbench.model.system.problem import System
     from ucbench.solvers.answer import Answer, Options
+    from ucbench.solvers.system.solution import SystemAnswer
 
 Solver = Callable[["Problem", "Options"], "Answer"]
+SystemSolver = Callable[["System", "Options"], "SystemAnswer"]
 
 ENTRY_POINTS = "ucbench.solvers"
 
@@ -111,6 +114,21 @@ _ENTRIES = (
 BUILT_IN = {entry.name: entry for entry in _ENTRIES}
 DEFAULT_SOLVERS = tuple(entry.name for entry in _ENTRIES if entry.by_default)
 
+DEFAULT_SYSTEM_SOLVER, DEFAULT_SYSTEM_GAP = "lagrange", 0.001
+_SYSTEM_ENTRIES = (
+    SolverInfo(
+        name="lagrange",
+        label="the decomposition on the exact DP",
+        family=Family.DP,
+        target="ucbench.solvers.system.lagrange.solver:solve_lagrange",
+        exact=True,
+        options=("gap",),
+    ),
+    replace(BUILT_IN["milp-highs"], target="ucbench.solvers.system.milp.solver:solve_highs", counterpart=""),
+    replace(BUILT_IN["milp"], target="ucbench.solvers.system.milp.solver:solve_cbc", counterpart=""),
+)
+SYSTEM_SOLVERS = {entry.name: entry for entry in _SYSTEM_ENTRIES}
+
 # The solvers that the paper's claims are about.
 WITH_PREDICTION, WITHOUT_PREDICTION, CLASSIC_DP, PAPER_MILP = "dpsp", "dp", "cdp", "milp-paper"
 DEFAULT_SOLVER = WITH_PREDICTION  # where one solver is wanted, and none is named
@@ -118,7 +136,8 @@ DEFAULT_SOLVER = WITH_PREDICTION  # where one solver is wanted, and none is name
 
 def solver_info(name: str) -> SolverInfo:
     """A built-in solver's entry. Any other name is taken for a user's own solver, which proves nothing."""
-    return BUILT_IN.get(name) or SolverInfo(name=name, label="a user's own solver", family=Family.OWN)
+    known = BUILT_IN.get(name) or SYSTEM_SOLVERS.get(name)
+    return known or SolverInfo(name=name, label="a user's own solver", family=Family.OWN)
 
 
 def solvers_of(family: Family) -> tuple[str, ...]:
@@ -144,14 +163,36 @@ def find(name: str) -> Solver:
     if name in BUILT_IN:
         solver: Solver = getattr(*_imported(BUILT_IN[name].target))
         return solver
+    if name in SYSTEM_SOLVERS:
+        raise InputError(f"{name} solves systems; for one plant choose from {', '.join(BUILT_IN)}")
 
-    from ucbench.solvers.plugins import import_function, run_function
+    from ucbench.solvers.plugins import run_function
 
-    return partial(run_function, import_function(name, name if ":" in name else _registered(name)))
+    return partial(run_function, _own(name, BUILT_IN))
+
+
+def find_for_system(name: str) -> SystemSolver:
+    """As `find`, among the solvers of systems."""
+    if name in SYSTEM_SOLVERS:
+        solver: SystemSolver = getattr(*_imported(SYSTEM_SOLVERS[name].target))
+        return solver
+    if name in BUILT_IN:
+        raise InputError(f"{name} solves one plant; for a system choose from {', '.join(SYSTEM_SOLVERS)}")
+
+    from ucbench.solvers.plugins import run_function
+
+    own: Any = partial(run_function, _own(name, SYSTEM_SOLVERS))
+    return cast(SystemSolver, own)
+
+
+def _own(name: str, built_in: Iterable[str]) -> Callable[..., object]:
+    from ucbench.solvers.plugins import import_function
+
+    return import_function(name, name if ":" in name else _registered(name, *built_in))
 
 
 @cache  # reading every installed package's metadata takes longer than many a solve
-def _registered(name: str) -> str:
+def _registered(name: str, *built_in: str) -> str:
     from difflib import get_close_matches
     from importlib.metadata import entry_points
 
@@ -160,7 +201,7 @@ def _registered(name: str) -> str:
     if len(targets) > 1:
         raise InputError(f"solver {name!r} is registered twice; name one of {' and '.join(targets)}")
     if not targets:
-        names = list(dict.fromkeys([*BUILT_IN, *sorted(entries.names)]))
+        names = list(dict.fromkeys([*built_in, *sorted(entries.names)]))
         nearest = "".join(f" (did you mean {each!r}?)" for each in get_close_matches(name.lower(), names, 1))
         raise InputError(
             f"unknown solver {name!r}{nearest}; choose from {', '.join(names)}, or give module:function"

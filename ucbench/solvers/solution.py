@@ -1,7 +1,7 @@
 """Runs a solver and has the validator judge its answer."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 from ucbench.model.accounts import Accounts
 from ucbench.model.frozen import filled
@@ -10,10 +10,13 @@ from ucbench.model.schedule import Schedule
 from ucbench.model.status import Status
 from ucbench.model.validator import describe, validate
 from ucbench.solvers.answer import Answer, Options
-from ucbench.solvers.registry import find
+from ucbench.solvers.registry import DEFAULT_SOLVER, find
 
 if TYPE_CHECKING:
     import polars as pl
+
+    from ucbench.model.system.problem import System
+    from ucbench.solvers.system.solution import SystemSolution
 
 _DEFAULTS = Options()
 
@@ -53,13 +56,21 @@ class Solution:
         return schedule_frame(self.problem, self.schedule)
 
 
-def solve(problem: Problem, solver: str = "dpsp", **options: Any) -> Solution:
+@overload
+def solve(problem: Problem, solver: str | None = None, **options: Any) -> Solution: ...
+@overload
+def solve(problem: "System", solver: str | None = None, **options: Any) -> "SystemSolution": ...
+def solve(
+    problem: "Problem | System", solver: str | None = None, **options: Any
+) -> "Solution | SystemSolution":
     """Find the best schedule, and have the validator check and price it.
 
     Args:
-        problem: What `load` returns, or a changed copy of it.
-        solver: A built-in solver's name, a registered one's, or `module:function`.
+        problem: What `load` or `load_system` returns, or a changed copy of it.
+        solver: A built-in solver's name, a registered one's, or `module:function`. The default is `dpsp`,
+            and for a system `lagrange`.
         **options: `gap`, `time_limit` in seconds, `grid_mw` and `milp_backend`. Each solver reads its own.
+            A system also takes `every` and `look_ahead`, for rolling windows.
 
     Returns:
         The solution. A problem without a schedule, or a limit that is hit, is a `status` and no error.
@@ -71,6 +82,11 @@ def solve(problem: Problem, solver: str = "dpsp", **options: Any) -> Solution:
     >>> ucbench.solve(ucbench.load("configs/ccgt.toml", steps=96)).status.value
     'optimal'
     """
+    if not isinstance(problem, Problem):
+        from ucbench.solvers.system.solving import solve_system
+
+        return solve_system(problem, solver, **options)
+    solver = solver or DEFAULT_SOLVER
     return judge(problem, solver, find(solver)(problem, Options(**options) if options else _DEFAULTS))
 
 

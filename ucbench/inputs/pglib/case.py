@@ -1,17 +1,22 @@
-"""The thermal generators of a pglib-uc case, under the format's own names. Its periods are hours."""
+"""A pglib-uc case, under the format's own names. Its periods are hours."""
 
+import gzip
+import hashlib
+import io
 import json
+import zlib
 from collections import Counter
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from ucbench.inputs.config.document.source import label, shorten
-from ucbench.inputs.text import naming, read_text
+from ucbench.inputs.text import Text, decode, naming, read_bytes
 from ucbench.model.errors import InputError
 
 MAX_CASE_BYTES = 64 * 2**20
+_GZIP = b"\x1f\x8b"
 Amount = Annotated[float, Field(ge=0, strict=True)]
 Cost = Annotated[float, Field(strict=True)]
 
@@ -48,22 +53,52 @@ class Generator(_Entry):
     piecewise_production: list[Production] = Field(min_length=1)
 
 
-def read_generators(path: Path) -> tuple[dict[str, Generator], list[str]]:
-    """The generators by name, and notices."""
-    file = read_text(path, limit_bytes=MAX_CASE_BYTES)
+class RenewableGenerator(_Entry):
+    power_output_minimum: list[Amount]
+    power_output_maximum: list[Amount]
+
+
+class Fleet(_Entry):
+    thermal_generators: dict[str, Generator]
+
+
+class Case(Fleet):
+    time_periods: Annotated[int, Field(ge=1)]
+    demand: list[Cost]
+    reserves: list[Amount] | None = None
+    renewable_generators: dict[str, RenewableGenerator] = {}
+
+
+_Part = TypeVar("_Part", bound=Fleet)
+
+
+def read_case(path: Path, part: type[_Part]) -> tuple[_Part, Text]:
+    """The case, or its fleet alone, and the file's text with its hash and notices."""
+    content = read_bytes(path, limit_bytes=MAX_CASE_BYTES)
     with naming(path):
-        case = _parse(file.text)
+        text, notices = decode(_unpacked(content) if content.startswith(_GZIP) else content)
+        case = _parse(text)
         entries = case.get("thermal_generators") if isinstance(case, dict) else None
         if not isinstance(entries, dict) or not entries:
             raise InputError('this is no pglib-uc case: it has no "thermal_generators" with units by name')
         try:
-            generators = TypeAdapter(dict[str, Generator]).validate_python(entries)
+            checked = part.model_validate(case)
         except ValidationError as error:
             first = error.errors()[0]
             given = "" if isinstance(first["input"], dict) else f", not {shorten(json.dumps(first['input']))}"
             cause = first["msg"].replace("Field required", "missing").replace("Input should", "must")
-            raise InputError(f"{label(('thermal_generators', *first['loc']))}: {cause}{given}") from None
-    return generators, [f"{path}: {notice}" for notice in file.notices]
+            raise InputError(f"{label(first['loc'])}: {cause}{given}") from None
+    return checked, Text(text, hashlib.sha256(content).hexdigest(), tuple(f"{path}: {x}" for x in notices))
+
+
+def _unpacked(content: bytes) -> bytes:
+    try:
+        plain = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_CASE_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"the gzip file is damaged: {error}") from None
+    if len(plain) > MAX_CASE_BYTES:
+        raise InputError(f"unpacked, the file is larger than the limit of {MAX_CASE_BYTES / 2**20:g} MB")
+    return plain
 
 
 def _parse(text: str) -> Any:

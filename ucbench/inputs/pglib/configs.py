@@ -1,4 +1,4 @@
-"""A pglib-uc generator as a config that means the same on hourly prices. docs/fleets.md has the mapping."""
+"""A pglib-uc generator as a config that means the same on hourly prices. docs/systems.md has the mapping."""
 
 import json
 import re
@@ -11,7 +11,8 @@ from ucbench.inputs.config.document.schema import Table
 from ucbench.inputs.config.document.source import Source, shorten
 from ucbench.inputs.config.slips.imported import IMPORTED
 from ucbench.inputs.config.unit import build_initial, build_unit
-from ucbench.inputs.pglib.case import Generator, read_generators
+from ucbench.inputs.pglib.case import Fleet, Generator, read_case
+from ucbench.model.unit import Initial, Unit
 
 _HEADING = f"""\
 # Converted from {{case}}, {IMPORTED} - Unit Commitment
@@ -24,17 +25,28 @@ _DEVICES = re.compile(r"(?i)con|prn|aux|nul|com\d|lpt\d")  # no file on Windows 
 
 def convert_case(path: Path, eur_per_usd: float) -> tuple[dict[str, bytes], list[str]]:
     """The configs by file name, and notices. A unit that would not load is refused now."""
-    generators, notices = read_generators(path)
+    fleet, file = read_case(path, Fleet)
+    generators = fleet.thermal_generators
     heading = _HEADING.format(case=re.sub(r"[^\w .-]", "_", path.name, flags=re.ASCII))
     configs = {}
     for file_name, (name, generator) in zip(_file_names(list(generators)), generators.items(), strict=True):
-        # Half a surrogate pair is valid in JSON, and in no file.
-        config = _config(name.encode(errors="replace").decode(), generator, eur_per_usd)
-        source = Source(f'{path}: unit "{shorten(name)}" as a config', "", "")
-        checked = check_keys(source, config)
-        build_initial(source, checked["initial"], build_unit(source, checked, 3600), 3600)
+        config = unit_config(name, generator, eur_per_usd)
+        hourly_unit(path, config)
         configs[file_name] = (heading + _toml(config)).encode()
-    return configs, notices
+    return configs, list(file.notices)
+
+
+def hourly_unit(path: Path, config: Table) -> tuple[Unit, Initial]:
+    """The unit and its history, with all the checks of a config."""
+    source = Source(f'{path}: unit "{shorten(config["name"])}" as a config', "", "")
+    checked = check_keys(source, config)
+    unit = build_unit(source, checked, 3600)
+    return unit, build_initial(source, checked["initial"], unit, 3600)
+
+
+def writable(name: str) -> str:
+    """Half a surrogate pair is valid in JSON, and in no file."""
+    return name.encode(errors="replace").decode()
 
 
 def _file_names(names: list[str]) -> list[str]:
@@ -48,7 +60,7 @@ def _file_names(names: list[str]) -> list[str]:
     return list(taken.values())
 
 
-def _config(name: str, generator: Generator, eur_per_usd: float) -> Table:
+def unit_config(name: str, generator: Generator, eur_per_usd: float) -> Table:
     low, high = generator.power_output_minimum, generator.power_output_maximum
     # The format's ramps act on the power above the minimum, so they bind in the first and last hour too.
     first_mw = min(generator.ramp_startup_limit, low + generator.ramp_up_limit, high)
@@ -59,7 +71,7 @@ def _config(name: str, generator: Generator, eur_per_usd: float) -> Table:
     if generator.unit_on_t0:
         initial = {"state": "on", "for_h": generator.time_up_t0, "power_mw": generator.power_output_t0}
     return {
-        "name": name,
+        "name": writable(name),
         "unit": {
             "p_min_mw": low,
             "p_max_mw": high,

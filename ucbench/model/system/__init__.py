@@ -1,0 +1,1 @@
+"""Many units against a demand: the problem, its schedules and their validator."""

@@ -1,0 +1,1 @@
+"""The methods that schedule many units against a demand."""

@@ -1,0 +1,15 @@
+"""The way in for systems."""
+
+from typing import Any
+
+from ucbench.model.fields import of_type
+from ucbench.model.system.problem import System
+from ucbench.solvers.answer import Options
+from ucbench.solvers.registry import DEFAULT_SYSTEM_GAP, DEFAULT_SYSTEM_SOLVER, find_for_system
+from ucbench.solvers.system.solution import SystemSolution, judge_system
+
+
+def solve_system(system: System, solver: str | None = None, **options: Any) -> SystemSolution:
+    solver = solver or DEFAULT_SYSTEM_SOLVER
+    settings = Options(**{"gap": DEFAULT_SYSTEM_GAP} | options)
+    return judge_system(system, solver, find_for_system(solver)(of_type("problem", system, System), settings))
