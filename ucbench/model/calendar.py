@@ -32,11 +32,12 @@ def block_edges(clock: Clock, block_h: float | None) -> Ints:
 
 
 @lru_cache(maxsize=32)
-def period_edges(clock: Clock, per: str) -> Ints:
+def period_edges(clock: Clock, per: str, day_begins_h: float = 0.0) -> Ints:
     """Each period's first step, and then the horizon's end. `per` is one of `PERIODS`."""
     if per == "horizon":
         return _edges(np.zeros(clock.steps, np.int64))
-    days = local_seconds(clock) // _DAY_S
+    # A day that has begun does not end again where the clocks go back.
+    days = np.maximum.accumulate((local_seconds(clock) - round(day_begins_h * 3600)) // _DAY_S)
     if per in ("day", "week"):
         return _edges(days if per == "day" else (days + 3) // 7)  # 1970 began on a Thursday
     return _edges(days.astype("M8[D]").astype("M8[Y]" if per == "year" else "M8[M]").view(np.int64))

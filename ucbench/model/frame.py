@@ -5,9 +5,8 @@ import polars as pl
 
 from ucbench.model.problem import Problem
 from ucbench.model.reserves import Reserve
-from ucbench.model.schedule import Schedule, State
-
-STATE_NAMES = [state.name.lower() for state in State]
+from ucbench.model.schedule import STATE_NAMES as STATE_NAMES
+from ucbench.model.schedule import Schedule
 
 
 def offer_column(reserve: Reserve) -> str:

@@ -11,18 +11,34 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ucbench.model.calendar import Clock, Ints, block_edges
-from ucbench.model.caps import Cap, CapPeriod, cap_periods, checked_caps
+from ucbench.model.caps import (
+    Cap,
+    CapPeriod,
+    Minimum,
+    MinimumPeriod,
+    cap_periods,
+    checked_caps,
+    checked_minimums,
+    from_step,
+    minimum_periods,
+)
+from ucbench.model.chp import Chp, checked_chp
 from ucbench.model.errors import InputError
 from ucbench.model.fields import items, number, of_type, whole
+from ucbench.model.limits import Limits, checked_mode_limits, tightened
+from ucbench.model.optional_rules import used_rules
 from ucbench.model.reserves import Reserve, checked_reserves
-from ucbench.model.series import Floats, compact, constant, flag_series, number_series
+from ucbench.model.series import Floats, any_length, compact, constant, flag_series, number_series
 from ucbench.model.unit import Initial, PolynomialCurve, Unit
 from ucbench.model.unit_checks import checked_initial, checked_unit
 
 __all__ = ["Floats", "Origin", "Problem", "compact", "constant"]
 
 _Kept = TypeVar("_Kept")
+_Pick = Callable[[str, NDArray[Any]], NDArray[Any]]
 _COSTS = ("fuel_eur_per_mwh", "co2_eur_per_t", "markup_eur_per_mwh", "om_eur_per_h")
+# The fields that hold series, and are none themselves.
+_NESTED_SERIES = ("start_cost_eur", "more_stop_cost_eur", "switch_cost_eur", "reserves", "chp", "mode_limits")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,6 +105,13 @@ class Problem:
     stop_cost_eur: Floats = field(default_factory=lambda: constant(0.0, 1))
     reserves: tuple[Reserve, ...] = ()
     caps: tuple[Cap, ...] = ()
+    minimums: tuple[Minimum, ...] = ()
+    chp: Chp | None = None
+    ramp_eur_per_mw: float = 0.0
+    # Each is empty, or has one entry for each of `unit.modes`, `unit.more_stops` and `unit.switches`.
+    mode_limits: tuple[Limits, ...] = ()
+    more_stop_cost_eur: tuple[Floats, ...] = ()
+    switch_cost_eur: tuple[Floats, ...] = ()
     # A field, so that `replace` hands it on.
     _limits: dict[str, _Limit] = field(default_factory=dict, repr=False)
     _prepared: dict[Hashable, Any] = field(default_factory=dict, repr=False)  # see `prepared`
@@ -110,16 +133,24 @@ class Problem:
             co2_t_per_mwh=number("co2_t_per_mwh", self.co2_t_per_mwh),
             must_run=flag_series("must_run", self.must_run, steps),
             origin=of_type("origin", self.origin, Origin),
-            heat_factor=number_series("heat_factor", _any_length(self.heat_factor), steps, 0),
-            vom_eur_per_mwh=number_series("vom_eur_per_mwh", _any_length(self.vom_eur_per_mwh), steps),
-            start_cost_eur=self._start_costs(unit, steps),
-            stop_cost_eur=number_series("stop_cost_eur", _any_length(self.stop_cost_eur), steps),
+            heat_factor=number_series("heat_factor", any_length(self.heat_factor), steps, 0),
+            vom_eur_per_mwh=number_series("vom_eur_per_mwh", any_length(self.vom_eur_per_mwh), steps),
+            start_cost_eur=self._costs("start_cost_eur", unit, "starts", steps),
+            more_stop_cost_eur=self._costs("more_stop_cost_eur", unit, "more_stops", steps),
+            switch_cost_eur=self._costs("switch_cost_eur", unit, "switches", steps),
+            stop_cost_eur=number_series("stop_cost_eur", any_length(self.stop_cost_eur), steps),
             reserves=checked_reserves(self.reserves, steps, step_minutes),
+            chp=checked_chp(self.chp, steps),
+            ramp_eur_per_mw=number("ramp_eur_per_mw", self.ramp_eur_per_mw, 0),
+            mode_limits=checked_mode_limits(self.mode_limits, len(unit.modes), steps),
             _limits=limits,
             _prepared={},
         )
         self._check_time()
-        vars(self)["caps"] = checked_caps(self.caps, self.clock)
+        clock = self.clock
+        vars(self).update(
+            caps=checked_caps(self.caps, clock), minimums=checked_minimums(self.minimums, clock)
+        )
         self._check_heat_price()
 
     def _limit(self, name: str, own: float, steps: int) -> _Limit:
@@ -132,15 +163,12 @@ class Problem:
             if is_ceiling
             else number_series(name, given, steps, 0)
         )
-        values = (np.minimum if is_ceiling else np.maximum)(compact(limit), own)
-        values.setflags(write=False)
-        is_constant = len(values) == 1 or values.min() == values.max()
-        return _Limit(limit, constant(values[0], steps) if is_constant else values)
+        return _Limit(limit, tightened(np.minimum if is_ceiling else np.maximum, limit, own))
 
-    def _start_costs(self, unit: Unit, steps: int) -> tuple[Floats, ...]:
-        costs = tuple(number_series(*each, steps) for each in items("start_cost_eur", self.start_cost_eur))
-        if costs and len(costs) != len(unit.starts):
-            raise InputError(f"start_cost_eur has {len(costs)} series, for {len(unit.starts)} unit.starts")
+    def _costs(self, name: str, unit: Unit, transitions: str, steps: int) -> tuple[Floats, ...]:
+        costs = tuple(number_series(*each, steps) for each in items(name, getattr(self, name)))
+        if costs and len(costs) != (due := len(getattr(unit, transitions))):
+            raise InputError(f"{name} has {len(costs)} series, for {due} unit.{transitions}")
         return costs
 
     def _check_time(self) -> None:
@@ -158,7 +186,8 @@ class Problem:
             raise InputError("begin and step_minutes lead to a time outside the years 1 to 9999") from None
 
     def _check_heat_price(self) -> None:
-        if not (isinstance(self.unit.curve, PolynomialCurve) and self.unit.curve.gamma_per_mw):
+        curves = (mode.curve for mode in self.unit.all_modes)
+        if not any(isinstance(curve, PolynomialCurve) and curve.gamma_per_mw for curve in curves):
             return
         price = compact(self.fuel_eur_per_mwh) + compact(self.co2_eur_per_t) * self.co2_t_per_mwh
         if price.min() < 0:
@@ -183,6 +212,31 @@ class Problem:
     def cap_periods(self) -> tuple[CapPeriod, ...]:
         """Each cap in each of its periods: by cap, and then by time."""
         return self.prepared(cap_periods, lambda: cap_periods(self.caps, self.clock)) if self.caps else ()
+
+    @property
+    def minimum_periods(self) -> tuple[MinimumPeriod, ...]:
+        """Each minimum in each of its periods: by minimum, and then by time."""
+        return self.prepared(minimum_periods, lambda: minimum_periods(self.minimums, self.clock))
+
+    @property
+    def rules(self) -> frozenset[str]:
+        """The names of the `OPTIONAL_RULES` that the problem uses. A plain unit has none."""
+        return self.prepared(used_rules, lambda: used_rules(self))
+
+    @property
+    def limits(self) -> Limits:
+        """The plant's limits and windows as they were given, without the unit's own band."""
+        return Limits(p_min_mw=self._limits["p_min_mw"].given, p_max_mw=self._limits["p_max_mw"].given)
+
+    def band(self, mode: int) -> tuple[Floats, Floats]:
+        """The lowest and the highest load of an `on` step in a mode, after all limits and windows."""
+        if not self.unit.modes:
+            return self.p_min_mw, self.p_max_mw
+        own, limits = self.unit.modes[mode], self.mode_limits[mode] if self.mode_limits else Limits()
+        return (
+            tightened(np.maximum, self.p_min_mw, np.maximum(compact(limits.p_min_mw), own.p_min_mw)),
+            tightened(np.minimum, self.p_max_mw, np.minimum(compact(limits.p_max_mw), own.p_max_mw)),
+        )
 
     def blocks(self, reserve: Reserve) -> Ints:
         """The first step of each of a product's blocks, and then the horizon's end."""
@@ -238,35 +292,36 @@ class Problem:
         return self.cut(0, int(steps), self.initial)
 
     def cut(self, first: int, end: int, initial: Initial) -> "Problem":
-        """The steps from `first` up to `end`, entered in the state `initial`. Caps keep their limits."""
+        """The steps from `first` up to `end`, entered in the state `initial`.
 
-        def shifted(cap: Cap) -> Cap:
-            if cap.during is None:
-                return cap
-            return replace(cap, during=(max(cap.during[0] - first, 0), max(cap.during[1] - first, 0)))
-
-        series: dict[str, Any] = {name: values[first:end] for name, values in self._given_series().items()}
-        return replace(
-            self,
+        Caps and minimums keep their limits, and take no account of the steps that are cut off.
+        """
+        return self.map_series(
+            lambda _, series: series[first:end],
             begin=self.time_at(first),
             initial=initial,
-            start_cost_eur=tuple(cost[first:end] for cost in self.start_cost_eur),
-            reserves=tuple(
-                replace(each, price_eur_per_mw_h=each.price_eur_per_mw_h[first:end]) for each in self.reserves
-            ),
-            caps=tuple(map(shifted, self.caps)),
-            **series,
+            caps=tuple(from_step(cap, first, self.clock) for cap in self.caps),
+            minimums=tuple(from_step(each, first, self.clock) for each in self.minimums),
         )
+
+    def map_series(self, pick: _Pick, **changes: Any) -> "Problem":
+        """A copy with `pick(name, series)` in place of every series, nested ones too, and with `changes`."""
+        given = {
+            name: value for name in _NESTED_SERIES if (value := getattr(self, name))
+        } | self._given_series()
+        return replace(self, **{name: _mapped(name, value, pick) for name, value in given.items()} | changes)
 
     def with_price_factor(self, factor: float) -> "Problem":
         return replace(self, price_eur_per_mwh=self.price_eur_per_mwh * factor)
 
     def without_ramps(self) -> "Problem":
         """The relaxation without ramp and `limit_mw` rules, whose optimum is the paper's upper bound."""
+        free: dict[str, Any] = {"ramp_up_mw": math.inf, "ramp_down_mw": math.inf}
         unit = replace(
             self.unit,
-            ramp_up_mw=math.inf,
-            ramp_down_mw=math.inf,
+            **free,
+            modes=tuple(replace(mode, **free) for mode in self.unit.modes),
+            more_stops=tuple(replace(stop, limit_mw=math.inf) for stop in self.unit.more_stops),
             starts=tuple(replace(start, limit_mw=math.inf) for start in self.unit.starts),
             stop=replace(self.unit.stop, limit_mw=math.inf),
         )
@@ -302,7 +357,11 @@ def _count_steps(prices: Any) -> int:
     return steps
 
 
-def _any_length(series: Any) -> Any:
-    """A field that has a default fits any horizon while it is constant, so a caller need not know of it."""
-    is_constant = isinstance(series, np.ndarray) and series.strides == (0,) and len(series)
-    return series[0] if is_constant else series
+def _mapped(name: str, value: Any, pick: _Pick) -> Any:
+    """`value` is a series, a dataclass that holds some, or a tuple of either."""
+    if isinstance(value, np.ndarray):
+        return pick(name, value)
+    if isinstance(value, tuple):
+        return tuple(_mapped(name, each, pick) for each in value)
+    series = {key: pick(key, each) for key, each in vars(value).items() if isinstance(each, np.ndarray)}
+    return replace(value, **series)

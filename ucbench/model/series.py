@@ -25,6 +25,12 @@ def compact(series: NDArray[_Scalar]) -> NDArray[_Scalar]:
     return series[:1] if series.strides[0] == 0 else series
 
 
+def any_length(series: Any) -> Any:
+    """A field that has a default fits any horizon while it is constant, so a caller need not know of it."""
+    is_constant = isinstance(series, np.ndarray) and series.strides == (0,) and len(series)
+    return series[0] if is_constant else series
+
+
 def extremes(values: Floats) -> tuple[float, float]:
     """The lowest and the highest value; NaN if there is one."""
     if len(values) <= _SHORT:  # `argmin` begins several times as fast as `min`, but copies a read-only array

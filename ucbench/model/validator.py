@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ucbench.jit.kernels import plain
 from ucbench.model.accounts import Accounts
 from ucbench.model.frozen import filled
+from ucbench.model.optional_rules import refuse_uncovered
 from ucbench.model.problem import Problem, compact
 from ucbench.model.reuse import LastBuilt
 from ucbench.model.rules import Rule, Violation, violation
@@ -54,6 +55,7 @@ def validate(problem: Problem, schedule: Schedule, tolerance_mw: float = TOLERAN
     >>> ucbench.validate(problem, ucbench.solve(problem).schedule).valid
     True
     """
+    refuse_uncovered(problem, "the validator", {"reserves", "caps"})
     if fault := _malformed(problem, schedule):
         return Verdict((fault,))
     terms, found = _prepared.get(problem, lambda: (_terms(problem), _results(problem)))
@@ -234,4 +236,4 @@ def _accounts(
         "reserves_eur": reserves_eur,
         "caps_used": caps_used,
     }
-    return filled(Accounts, fields)
+    return filled(Accounts, fields | {"switches": {}, "mode_hours": {}, "mode_starts": {}})

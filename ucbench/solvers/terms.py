@@ -36,9 +36,21 @@ def start_cost(problem: Problem, index: int) -> Floats:
     return cost + start.fuel_mwh * fuel_price(problem) if start.fuel_mwh else cost
 
 
-def stop_cost(problem: Problem) -> Floats:
-    """What a stop costs by the step after its last `on` step; a single value where it is constant."""
-    return problem.unit.stop.cost_eur + compact(problem.stop_cost_eur)
+def stop_cost(problem: Problem, index: int = 0) -> Floats:
+    """What `unit.stops[index]` costs by the step after the last `on` step; one value if constant."""
+    series = (problem.stop_cost_eur, *problem.more_stop_cost_eur)
+    return problem.unit.stops[index].cost_eur + (
+        compact(series[index]) if index < len(series) else np.zeros(1)
+    )
+
+
+def switch_cost(problem: Problem, index: int) -> Floats:
+    """What `unit.switches[index]` costs by the step after the last `on` step, fuel included, likewise."""
+    switch = problem.unit.switches[index]
+    cost = switch.cost_eur + (
+        compact(problem.switch_cost_eur[index]) if problem.switch_cost_eur else np.zeros(1)
+    )
+    return cost + switch.fuel_mwh * fuel_price(problem) if switch.fuel_mwh else cost
 
 
 def curve_segments(curve: FuelCurve) -> tuple[Floats, Floats, Floats, float]:
@@ -99,7 +111,9 @@ def may_be_on(problem: Problem) -> NDArray[np.bool_]:
 
 
 def may_be_off(problem: Problem) -> NDArray[np.bool_]:
-    """For each step; a single value where it is constant."""
+    """For each step; a single value where it is constant. A duty to supply heat binds like `must_run`."""
+    if problem.chp and problem.chp.must_supply:
+        return ~(compact(problem.must_run) | (compact(problem.chp.demand_mw) > 0))
     return ~compact(problem.must_run)
 
 
