@@ -39,7 +39,7 @@ def load(
         column: The column of prices, where there are several.
         **read_options: How to read the prices, as the options of `ucbench prices` say it: `where`,
             `time_column`, `period_column`, `stamps`, `unit`, `timezone`, `date_order`, `decimal`, `encoding`,
-            `trust_clock`, `fill_gaps`, `start` and `step_minutes`.
+            `trust_clock`, `fill_gaps`, `day_begins`, `start` and `step_minutes`.
 
     Raises:
         InputError: The config, an override or some data is wrong. The message names the place and the cause.
