@@ -1,1 +1,3 @@
-"""The exact DP for curves that are not convex, and for reserve offers: docs/internals/general-dp.md."""
+"""The exact DP for any fuel curve and for reserve offers."""
+
+COVERS = frozenset({"reserves"})  # of `Problem.rules`
