@@ -13,12 +13,12 @@ from ucbench.model.problem import Floats, Problem
 from ucbench.model.schedule import Schedule
 from ucbench.model.series import number_series
 from ucbench.model.validator import validate
+from ucbench.model.windows import GivenSpan
 from ucbench.solvers.answer import Answer, Options
 from ucbench.solvers.registry import DEFAULT_SOLVER, find
 from ucbench.solvers.solution import Solution, judge, solve
 from ucbench.valuation.rolling.forecasts import LAST_DAY, RULES, Forecast, given_forecast
 from ucbench.valuation.rolling.loop import Dispatcher, Progress, Rolled, roll
-from ucbench.valuation.rolling.windows import GivenSpan
 
 if TYPE_CHECKING:
     import polars as pl

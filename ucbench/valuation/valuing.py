@@ -16,12 +16,12 @@ from ucbench.model.errors import InputError
 from ucbench.model.fields import whole
 from ucbench.model.problem import Floats, Problem
 from ucbench.model.status import Status
+from ucbench.model.windows import GivenSpan
 from ucbench.solvers.solution import Solution, solve
 from ucbench.valuation.backtesting import share_of
 from ucbench.valuation.execution import COLUMNS, Batch, Workers, on_cluster, on_threads
 from ucbench.valuation.rolling import compiled
 from ucbench.valuation.rolling.loop import Dispatcher, Progress
-from ucbench.valuation.rolling.windows import GivenSpan
 from ucbench.valuation.scenarios import sets
 from ucbench.valuation.scenarios.learning import learn_forecast
 from ucbench.valuation.scenarios.sets import Scenarios

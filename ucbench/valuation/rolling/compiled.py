@@ -4,10 +4,10 @@ import numpy as np
 
 from ucbench.model.problem import Problem
 from ucbench.model.schedule import Schedule
+from ucbench.model.windows import Windows
 from ucbench.solvers.terms import has_concave_margin
 from ucbench.valuation.rolling import seams
 from ucbench.valuation.rolling.forecasts import Forecast, Outlook, as_seen
-from ucbench.valuation.rolling.windows import Windows
 
 # The steps of one call, which bound the memory. After a dead end the next may be near, so calls begin small.
 MOST_STEPS, FEWEST_STEPS = 2**19, 2**11

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from ucbench.model.calendar import Ints
 from ucbench.model.problem import Floats, Problem
 from ucbench.model.unit import Initial
-from ucbench.valuation.rolling.windows import DAY_S, Windows, rising_clock
+from ucbench.model.windows import DAY_S, Windows, rising_clock
 
 LAST_DAY, LAST_WEEK, PERFECT = RULES = ("last-day", "last-week", "perfect")
 # Any other series of a problem is a price.

@@ -20,13 +20,13 @@ from ucbench.model.fields import of_type
 from ucbench.model.problem import Problem
 from ucbench.model.schedule import Schedule
 from ucbench.model.status import Status
+from ucbench.model.windows import GivenSpan, Span, Windows, parse_span, plan_windows
 from ucbench.solvers.answer import Answer, Options
 from ucbench.solvers.registry import DEFAULT_SOLVER, WITH_PREDICTION, WITHOUT_PREDICTION, find
 from ucbench.solvers.solution import Solution, judge, solve
 from ucbench.valuation.rolling import compiled, seams
 from ucbench.valuation.rolling.forecasts import LAST_DAY, Forecast, Outlook, as_seen
 from ucbench.valuation.rolling.rationing import Rationing, thriftiest
-from ucbench.valuation.rolling.windows import GivenSpan, Span, Windows, parse_span, plan_windows
 
 Progress = Callable[[int, int], None]  # is told how many are done, and of how many
 
@@ -60,7 +60,8 @@ class Dispatcher:
 
     def windows(self, problem: Problem) -> Windows:
         key = Windows, self.every, self.look_ahead
-        return problem.prepared(key, lambda: plan_windows(problem, self.every, self.look_ahead))
+        blocks = map(problem.blocks, problem.reserves)
+        return problem.prepared(key, lambda: plan_windows(problem.clock, self.every, self.look_ahead, blocks))
 
 
 class Rolled(NamedTuple):

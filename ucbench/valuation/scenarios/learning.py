@@ -22,8 +22,8 @@ from itertools import islice
 import numpy as np
 
 from ucbench.model.problem import Floats, Problem
+from ucbench.model.windows import Windows
 from ucbench.valuation.rolling.forecasts import LAST_DAY, Forecast, Outlook
-from ucbench.valuation.rolling.windows import Windows
 
 _MEMORIES_H = np.array([1, 24, 168])
 _TERMS = len(_MEMORIES_H) + 2

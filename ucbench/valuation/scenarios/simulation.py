@@ -19,7 +19,7 @@ import numpy as np
 from ucbench.model.calendar import Ints, local_seconds, period_edges
 from ucbench.model.errors import InputError
 from ucbench.model.problem import Floats, Problem
-from ucbench.valuation.rolling.windows import DAY_S
+from ucbench.model.windows import DAY_S
 
 _SIMILAR_WITHIN_DAYS = 21
 # From Monday. A horizon too short to have two days of a kind tells fewer kinds apart.

@@ -1,6 +1,7 @@
 """Where the periods that are decided, and the windows that are solved for them, lie among the steps."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import timedelta
 from numbers import Integral
@@ -10,7 +11,6 @@ import numpy as np
 
 from ucbench.model.calendar import Clock, Ints, local_seconds
 from ucbench.model.errors import InputError
-from ucbench.model.problem import Problem
 
 DAY_S = 86_400
 _SECONDS = {"min": 60, "h": 3600, "d": DAY_S, "w": 7 * DAY_S}
@@ -68,13 +68,16 @@ def parse_span(name: str, given: GivenSpan, step_minutes: float, least: int) -> 
     return span
 
 
-def plan_windows(problem: Problem, every: Span, look_ahead: Span) -> Windows:
-    """Periods are counted on the local clock from the first day's midnight, so the first may be short."""
-    steps, clock = problem.steps, rising_clock(problem.clock)
+def plan_windows(horizon: Clock, every: Span, look_ahead: Span, blocks: Iterable[Ints] = ()) -> Windows:
+    """Periods are counted on the local clock from the first day's midnight, so the first may be short.
+
+    `blocks` has the edges of each reserve product's blocks.
+    """
+    steps, clock = horizon.steps, rising_clock(horizon)
     if not every.unit:
         labels = np.arange(steps) // every.count
     elif every.seconds <= _SECONDS["h"]:  # the hour that the clocks repeat has its own periods
-        labels = (clock[0] + np.rint(np.arange(steps) * problem.clock.step_s)) // every.seconds
+        labels = (clock[0] + np.rint(np.arange(steps) * horizon.step_s)) // every.seconds
     else:
         labels = clock // every.seconds
     known = np.append(np.flatnonzero(labels[1:] != labels[:-1]) + 1, steps)
@@ -83,11 +86,10 @@ def plan_windows(problem: Problem, every: Span, look_ahead: Span) -> Windows:
     elif look_ahead.is_whole_days:
         seen = np.searchsorted(clock, clock[np.minimum(known, steps - 1)] + look_ahead.seconds)
     else:
-        seen = known + round(look_ahead.seconds / (60 * problem.step_minutes))
+        seen = known + round(look_ahead.seconds / horizon.step_s)
     end = seen = np.clip(seen, known, steps)
     # An offer binds the unit for its whole block, so the window that makes it must hold all of that.
-    for reserve in problem.reserves:
-        edges = problem.blocks(reserve)
+    for edges in blocks:
         end = np.maximum(end, edges[np.searchsorted(edges, known)])
     return Windows(np.append(0, known[:-1]), known, seen, end)
 
