@@ -10,6 +10,7 @@ from ucbench.model.reserves import Reserve
 from ucbench.solvers import registry
 
 PROBLEM = make_problem([50, 10])
+BEST = {"state": ["on", "off"], "power_mw": [200, 0]}
 
 
 @pytest.fixture
@@ -25,10 +26,10 @@ def folder(tmp_path, monkeypatch):
 
 @pytest.fixture
 def solve_with(folder):
-    def solve(body, name="mine:solve", problem=PROBLEM):
-        source = "import numpy as np, ucbench\ndef solve(problem):\n" + textwrap.indent(body, "    ")
+    def solve(body, name="mine:solve", problem=PROBLEM, parameters="problem", **options):
+        source = f"import numpy as np, ucbench\ndef solve({parameters}):\n" + textwrap.indent(body, "    ")
         (folder / "mine.py").write_text(source, encoding="utf-8")
-        return ucbench.solve(problem, name)
+        return ucbench.solve(problem, name, **options)
 
     return solve
 
@@ -54,7 +55,9 @@ def test_a_schedule_in_any_form_is_priced_and_never_optimal(solve_with, body):
         ("return 1 / 0", "ZeroDivisionError: division by zero (mine.py, line 3)"),
         ("raise SystemExit(0)", "SystemExit"),
         ("return [200, 0]", "it is a list"),
-        ("return ucbench.solve(problem, 'dp')", "it is a Solution"),
+        ("return ucbench.Answer(None, bound_eur='high')", "bound_eur is 'high'"),
+        ("return ucbench.Answer(None, counters={'nodes': 'many'})", "counters must"),
+        (f"return ucbench.Answer({BEST}, bound_eur=5999)", "its own schedule beats that with 6000.00"),
         ("return {'state': ['on', 'idle'], 'power_mw': [200, 0]}", "step 1 has the state 'idle'"),
         ("return {'state': [True, False], 'power_mw': [200, 0]}", "step 0 has the state True"),
         ("return {'state': [258, 0], 'power_mw': [200, 0]}", "step 0 has the state 258"),
@@ -70,6 +73,39 @@ def test_a_failure_is_a_status_with_a_reason(solve_with, body, reason):
     solution = solve_with(body)
     assert (solution.status, solution.revenue_eur) == ("error", None)
     assert reason in solution.reason
+
+
+@pytest.mark.parametrize(
+    ("returned", "status", "bound"),
+    [
+        (f"ucbench.Answer({BEST}, bound_eur=6000)", "optimal", 6000),
+        (f"ucbench.Answer({BEST}, bound_eur=6100)", "within_gap", 6100),
+        (f"ucbench.Answer({BEST}, bound_eur=6200)", "feasible", 6200),
+        (f"ucbench.Answer({BEST}, bound_eur=np.inf)", "feasible", None),
+        ("ucbench.Answer(None, bound_eur=7000)", "no_solution", 7000),
+        ("ucbench.solve(problem, 'dp')", "optimal", 6000),
+        ("ucbench.solve(problem.with_prices([30, 0]), 'dp')", "feasible", None),
+    ],
+)
+def test_a_bound_gives_a_status_that_is_marked_as_a_claim(solve_with, returned, status, bound):
+    solution = solve_with(f"return {returned}")
+    assert (solution.status, solution.bound_eur) == (status, bound)
+    assert ("own claim" in solution.reason) == (status in ("optimal", "within_gap"))
+
+
+@pytest.mark.parametrize(
+    ("parameters", "printed", "expected"),
+    [
+        ("problem, given", "given.gap, given.time_limit", "0.1 7"),
+        ("problem, given, /", "given.gap", "0.1"),
+        ("problem, level=3, *, options=None", "level, options.gap", "3 0.1"),
+        ("problem, level=3", "level", "3"),
+        ("problem, *more, **named", "more, named", "() {}"),
+    ],
+)
+def test_it_gets_the_options_if_it_asks_for_them(solve_with, capsys, parameters, printed, expected):
+    solve_with(f"print({printed})", parameters=parameters, gap=0.1, time_limit=7)
+    assert capsys.readouterr().err == f"{expected}\n"
 
 
 def test_none_means_that_nothing_was_found(solve_with):

@@ -77,6 +77,8 @@ def _describe_constant(value: Any) -> Any:
         return value.__module__, value.__qualname__, getattr(value, "_fields", None)
     if isinstance(value, int | float | str | bytes | enum.Enum | np.generic | np.dtype | numba.types.Type):
         return repr(value)
+    if isinstance(value, slice | range | complex):  # newer Pythons keep `a[1:3]`'s slice as a constant
+        return repr(value)
     if isinstance(value, frozenset):
         return sorted(map(repr, value))
     return getattr(value, "__name__", type(value).__name__)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ucbench.bench.records.record import Record
+from ucbench.files import write_file
 from ucbench.report.compose import compose, pictures
-from ucbench.report.files import write_file
 from ucbench.report.rendering.document import Document, Picture
 from ucbench.report.results import results_table
 from ucbench.report.run_page import run_page

@@ -1,26 +1,53 @@
-"""Users' own solvers: a plain function from a `Problem` to a schedule."""
+"""Users' own solvers: a plain function from a problem to a schedule, and perhaps a bound."""
 
 import copy
+import inspect
+import math
 import sys
 import traceback
-from collections.abc import Callable
-from contextlib import redirect_stdout
+from collections.abc import Callable, Mapping
+from contextlib import redirect_stdout, suppress
+from dataclasses import KW_ONLY, dataclass, field, replace
 from importlib import import_module, invalidate_caches
+from numbers import Real
 from pathlib import Path, PureWindowsPath
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import Any, TypeVar
 
 from ucbench.model.errors import InputError
 from ucbench.model.problem import Problem
-from ucbench.model.schedule import Schedule, State
 from ucbench.model.status import Status
-from ucbench.solvers.answer import Answer, Options
+from ucbench.model.system.problem import System
+from ucbench.solvers import answer
+from ucbench.solvers.own_schedules import as_schedule
+from ucbench.solvers.solution import Solution
+from ucbench.solvers.system.solution import SystemAnswer, SystemSolution
 
-Function = Callable[[Problem], object]
+Function = Callable[..., object]
 
-_STATES: dict[object, int] = {key: int(state) for state in State for key in (state.name.lower(), int(state))}
+OWN_CLAIM = "the solver's own claim"
+_ROUND_OFF_EUR = 0.005
+_ROUND_OFF_SHARE = 1e-7  # a MILP solver may write its bound to eight digits
+_Solution = TypeVar("_Solution", Solution, SystemSolution)
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """What your own solver returns where it has more to tell than a schedule.
+
+    Args:
+        schedule: In any form that a solver may return it, or None.
+        bound_eur: What no schedule can beat: the most revenue of a plant, or the least cost of a system.
+        counters: Counts of the work done, by name. A run records them, and the gate watches them.
+
+    >>> import ucbench
+    >>> ucbench.Answer({"state": ["off"], "power_mw": [0]}, bound_eur=120.0).bound_eur
+    120.0
+    """
+
+    schedule: Any
+    bound_eur: float | None = None
+    _: KW_ONLY
+    counters: Mapping[str, int] = field(default_factory=dict)
 
 
 def import_function(name: str, target: str) -> Function:
@@ -61,68 +88,98 @@ def _import_also_from_here(module_name: str) -> object:
             sys.path.append(here)
 
 
-def run_function(function: Function, problem: Problem, options: Options) -> Answer:
-    """It works on a copy and returns only a schedule, so it has no say in how that is judged."""
+def run_function(
+    function: Function, problem: Problem | System, options: answer.Options, *, is_copy: bool = False
+) -> Any:
+    """It works on a copy, so it has no say in how its schedule is judged. `settled` weighs its bound."""
+    make = answer.Answer if isinstance(problem, Problem) else SystemAnswer
+    given = problem if is_copy else copy.deepcopy(problem)
     try:
         # Standard output is for results, which a script may be reading.
         with redirect_stdout(sys.stderr):
-            returned = function(copy.deepcopy(problem))
+            returned = _call(function, given, options)
     except MemoryError:
-        return Answer(Status.MEMORY_LIMIT, reason="the solver ran out of memory")
+        return make(Status.MEMORY_LIMIT, reason="the solver ran out of memory")
     except (Exception, SystemExit) as error:
-        return Answer(Status.ERROR, reason=f"the solver raised {_describe(error)}")
+        return make(Status.ERROR, reason=f"the solver raised {_describe(error)}")
+    try:
+        return make(**_facts(given, returned))
+    except (ValueError, InputError) as error:
+        return make(Status.ERROR, reason=f"the solver's answer is not a schedule: {error}")
+
+
+def _call(function: Function, problem: Problem | System, options: answer.Options) -> object:
+    """A second parameter with a default is the function's own setting, unless it is named `options`."""
+    others: list[inspect.Parameter] = []
+    with suppress(ValueError, TypeError):  # a compiled function may have no signature
+        others = list(inspect.signature(function).parameters.values())[1:]
+    for number, each in enumerate(others):
+        is_needed = number == 0 and each.default is each.empty
+        if (is_needed or each.name == "options") and each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD):
+            by_place = each.kind is each.POSITIONAL_ONLY
+            return function(problem, options) if by_place else function(problem, **{each.name: options})
+    return function(problem)
+
+
+def _facts(problem: Problem | System, returned: Any) -> dict[str, Any]:
+    """The fields of the answer that the validator is given."""
+    facts: dict[str, Any] = {}
+    if isinstance(returned, Solution | SystemSolution):
+        facts = _passed_on(problem, returned)
+        returned = returned.schedule
+    elif isinstance(returned, Answer):
+        facts = {"bound_eur": _bound(returned.bound_eur), "counters": _counters(returned.counters)}
+        returned = returned.schedule
     if returned is None:
-        return Answer(Status.NO_SOLUTION, reason="the solver returned None")
-    try:
-        return Answer(Status.FEASIBLE, _as_schedule(problem, returned))
-    except ValueError as error:
-        return Answer(Status.ERROR, reason=f"the solver's answer is not a schedule: {error}")
+        return {"status": Status.NO_SOLUTION, "reason": "the solver returned None"} | facts
+    return {"status": Status.FEASIBLE, "schedule": as_schedule(problem, returned)} | facts
 
 
-def _as_schedule(problem: Problem, returned: Any) -> Schedule:
-    try:
-        plain = isinstance(returned, Schedule)
-        state, power = (getattr(returned, key) if plain else returned[key] for key in ("state", "power_mw"))
-    except Exception as error:  # each kind of table has its own error for a missing column
-        kind = type(returned).__name__
-        raise ValueError(f"it is a {kind}; return a Schedule, or a table with state and power_mw") from error
-    try:
-        return Schedule(_as_states(state), np.array(power, dtype=float), _as_offers(problem, returned))
-    except TypeError as error:
-        raise ValueError(
-            f"state, power_mw and any offers must each hold one value a step ({error})"
-        ) from error
+def _passed_on(problem: Problem | System, solution: Solution | SystemSolution) -> dict[str, Any]:
+    """What was proven of a changed problem, as of one at forecast prices, says nothing of this one."""
+    facts: dict[str, Any] = {"counters": _counters(solution.counters), "phases_s": solution.phases_s}
+    is_same = problem is (solution.problem if isinstance(solution, Solution) else solution.system)
+    if is_same:
+        facts["bound_eur"] = _bound(solution.bound_eur)
+        if isinstance(solution, SystemSolution):
+            facts |= {"prices": solution.prices, "trace": solution.trace}
+    is_unproven = solution.status not in (Status.OPTIMAL, Status.WITHIN_GAP, Status.INFEASIBLE)
+    if is_unproven or (is_same and solution.status == Status.INFEASIBLE):
+        facts |= {"status": Status(solution.status), "reason": solution.reason}
+    return facts
 
 
-def _as_offers(problem: Problem, returned: Any) -> NDArray[np.float64] | None:
-    """A table offers what its columns `reserve_NAME_mw` say, and none of a product that has no column."""
-    if isinstance(returned, Schedule):
-        return None if returned.reserve_mw is None else np.array(returned.reserve_mw, dtype=float)
-    if not problem.reserves:
+def _bound(given: object) -> float | None:
+    if given is None:
         return None
-    from ucbench.model.frame import offer_column
-
-    offers = np.zeros((len(problem.reserves), problem.steps))
-    columns = getattr(getattr(returned, "dtype", None), "names", None) or returned
-    for row, reserve in zip(offers, problem.reserves, strict=True):
-        if (name := offer_column(reserve)) in columns:
-            amounts = np.array(returned[name], dtype=float)
-            if amounts.shape != row.shape:
-                raise ValueError(f"{name} has {amounts.size} values for {problem.steps} steps")
-            row[:] = amounts
-    return offers
+    if not isinstance(given, Real) or math.isnan(given):
+        raise ValueError(f"bound_eur is {given!r}, and must be a number or None")
+    return float(given) if math.isfinite(given) else None
 
 
-def _as_states(given: Any) -> NDArray[np.int8]:
-    values = np.asarray(given)
-    if values.dtype.kind in "iu" and ((values >= 0) & (values < len(State))).all():
-        return values.astype(np.int8)
-    states = values.tolist()
-    for step, state in enumerate(states):
-        # True would pass for 1, which is `starting`.
-        if isinstance(state, bool) or state not in _STATES:
-            raise ValueError(f"step {step} has the state {state!r}, and not off, starting, on or stopping")
-    return np.array([_STATES[state] for state in states], np.int8)
+def _counters(given: Any) -> dict[str, int]:
+    try:
+        return {str(name): int(count) for name, count in given.items()}
+    except (AttributeError, TypeError, ValueError, OverflowError):
+        raise ValueError("counters must be a dict of whole numbers") from None
+
+
+def settled(solution: _Solution, gap: float) -> _Solution:
+    """A user's solver's judged solution, with the status that its bound claims for it."""
+    own = solution.revenue_eur if isinstance(solution, Solution) else solution.cost_eur
+    if own is None or (bound := solution.bound_eur) is None:
+        return solution
+    room = bound - own if isinstance(solution, Solution) else own - bound
+    if room < -_ROUND_OFF_EUR - _ROUND_OFF_SHARE * abs(own):
+        reason = f"the bound is given as {bound:.2f}, and its own schedule beats that with {own:.2f}"
+        return replace(
+            solution, status=Status.ERROR, reason=reason, schedule=None, accounts=None, bound_eur=None
+        )
+    if room <= _ROUND_OFF_EUR:
+        return replace(solution, status=Status.OPTIMAL, reason=OWN_CLAIM, bound_eur=own)
+    if room <= gap * max(abs(own), 1.0):
+        return replace(solution, status=Status.WITHIN_GAP, reason=OWN_CLAIM)
+    return solution
 
 
 def _describe(error: BaseException) -> str:

@@ -7,14 +7,17 @@ import io
 import re
 import warnings
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ucbench.files import write_file
 from ucbench.model.errors import InputError
-from ucbench.report.files import write_file
 from ucbench.solvers.registry import BUILT_IN
 
 # Okabe and Ito's palette.
@@ -27,6 +30,8 @@ _SOLVERS = dict(zip(BUILT_IN, _LOOKS, strict=False))
 _OTHER_COLOURS = (BLACK, SKY, "#882255", "#999933", "#332288")
 _OTHER_MARKERS = ("p", "h", "*", "<", ">", "d", "8")
 FORMATS = ("png", "svg", "pdf")
+# Many journals refuse the Type 3 fonts that a PDF would have by default.
+_SETTINGS: dict[Any, Any] = {"svg.hashsalt": "ucbench", "pdf.fonttype": 42}
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -49,6 +54,14 @@ def plain(text: str) -> str:
     """Text that matplotlib shows as it is: `$` starts no formula, and a leading `_` hides no legend entry."""
     text = _CONTROL.sub(" ", text).replace("$", r"\$")
     return f" {text}" if text.startswith("_") else text
+
+
+@contextmanager
+def own_style() -> Iterator[None]:
+    """Keeps the user's matplotlib settings out. It decorates each function that builds a figure."""
+    defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
+    with matplotlib.rc_context(defaults | _SETTINGS):
+        yield
 
 
 def new_figure(
@@ -75,7 +88,7 @@ def render_figure(figure: Figure, form: str) -> bytes:
     """The file's content in one of `FORMATS`. The same figure gives the same bytes."""
     metadata = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(form)
     buffer = io.BytesIO()
-    with matplotlib.rc_context({"svg.hashsalt": "ucbench"}), warnings.catch_warnings():
+    with own_style(), warnings.catch_warnings():
         # A name in a script that the font lacks is drawn as boxes; the tables still have it.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure.savefig(buffer, format=form, dpi=300, facecolor="white", metadata=metadata)
