@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from ucbench.model.system.problem import System, SystemSchedule
     from ucbench.model.system.validator import validate_system
     from ucbench.model.validator import validate
-    from ucbench.solvers.answer import Answer
+    from ucbench.solvers.plugins import Answer
     from ucbench.solvers.scenarios import Solutions, solve_many
     from ucbench.solvers.solution import Solution, solve
     from ucbench.solvers.system.solution import SystemSolution
@@ -52,7 +52,7 @@ __all__ = [
 ]
 
 _MODULES = {
-    "Answer": "solvers.answer",
+    "Answer": "solvers.plugins",
     "Backtest": "valuation.backtesting",
     "InputError": "model.errors",
     "Problem": "model.problem",

@@ -10,7 +10,7 @@ from ucbench.model.schedule import Schedule
 from ucbench.model.status import Status
 from ucbench.model.validator import describe, validate
 from ucbench.solvers.answer import Answer, Options
-from ucbench.solvers.registry import DEFAULT_SOLVER, find
+from ucbench.solvers.registry import BUILT_IN, DEFAULT_SOLVER, find
 
 if TYPE_CHECKING:
     import polars as pl
@@ -87,7 +87,13 @@ def solve(
 
         return solve_system(problem, solver, **options)
     solver = solver or DEFAULT_SOLVER
-    return judge(problem, solver, find(solver)(problem, Options(**options) if options else _DEFAULTS))
+    settings = Options(**options) if options else _DEFAULTS
+    solution = judge(problem, solver, find(solver)(problem, settings))
+    if solver in BUILT_IN:
+        return solution
+    from ucbench.solvers.plugins import settled
+
+    return settled(solution, settings.gap)
 
 
 def judge(problem: Problem, solver: str, answer: Answer) -> Solution:
