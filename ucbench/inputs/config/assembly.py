@@ -29,7 +29,7 @@ _COSTS = [str(name) for section, name in SERIES if section == "costs"]
 
 
 def build_problem(
-    document: Document, files: DataFiles, other_prices: Any, steps: int | None, flags: dict[str, Any]
+    document: Document, files: DataFiles, other_prices: Any, steps: int | str | None, flags: dict[str, Any]
 ) -> Problem:
     """`other_prices` and `steps` outrank the config's own, and `flags` are options for reading the prices."""
     source, config, zone = document.source, document.config, _zone(document, flags)

@@ -128,6 +128,7 @@ CONFIG = table(
     price_column=(TEXT, None),
     timezone=(TEXT, None),
     begin=(TIME, None),
+    end=(TIME, None),
     steps=(core.int_schema(strict=True, ge=1, le=MAX_STEPS), None),
     step_minutes=(MINUTES, None),
     stop=(table({}, **_TRANSITION), {}),
@@ -146,9 +147,9 @@ def takes_series(key: Key) -> bool:
     return key == ("prices",) or (len(key) > 1 and (key[0], key[-1]) in SERIES)
 
 
-def keys_in(key: Key) -> list[str]:
+def keys_in(key: Key, schema: CoreSchema = CONFIG) -> list[str]:
     """The keys that the table at `key` may have."""
-    fields = _fields_of(CONFIG)
+    fields = _fields_of(schema)
     for part in key:
         if isinstance(part, str) and not part.isdigit():
             fields = _fields_of(fields.get(part))
