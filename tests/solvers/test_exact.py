@@ -19,8 +19,10 @@ from ucbench.model.schedule import State
 from ucbench.model.unit import Initial, Start, Stop
 from ucbench.solvers.answer import Answer
 from ucbench.solvers.solution import judge
+from ucbench.solvers.unit.convex import setup
 from ucbench.solvers.unit.convex import solver as convex
 from ucbench.solvers.unit.convex.layout import CHUNK
+from ucbench.solvers.unit.convex.work_space import Sizes
 
 
 @pytest.fixture(scope="module")
@@ -158,8 +160,8 @@ def test_a_stop_that_a_high_start_cannot_reach_eliminates_no_other():
 
 
 def test_buffers_grow_when_they_fill_up(monkeypatch):
-    scales, set_up = [], convex.set_up
-    monkeypatch.setattr(convex, "set_up", lambda *given: scales.append(given[2]) or set_up(*given))
+    scales, scaled = [], Sizes.scaled
+    monkeypatch.setattr(Sizes, "scaled", lambda sizes, scale: scales.append(scale) or scaled(sizes, scale))
     prices = 20 + np.where(np.arange(1200) < 600, 0.5, -0.4)
     assert_optimal(make_problem(prices, make_unit(p_max_mw=500.0, ramp_up_mw=1.0, ramp_down_mw=1.0)))
     assert max(scales) > 1
@@ -175,8 +177,8 @@ def test_the_time_limit_stops_a_solve_and_spoils_no_later_one(year, solver):
 
 
 def test_a_set_up_serves_new_prices_and_never_a_changed_unit(year, monkeypatch):
-    set_ups, set_up = [], convex.set_up
-    monkeypatch.setattr(convex, "set_up", lambda *given: set_ups.append(1) or set_up(*given))
+    set_ups, set_up = [], setup._set_up
+    monkeypatch.setattr(setup, "_set_up", lambda *given: set_ups.append(1) or set_up(*given))
     week = year.head(672)
     first = ucbench.solve(week)
     power = first.schedule.power_mw.copy()

@@ -55,11 +55,6 @@ def inline(function: _Function) -> _Function:
     return _part(function, "alwaysinline")
 
 
-def macro(function: _Function) -> _Function:
-    """As `inline`, but slower to compile. A part that returns a view of an array needs it."""
-    return _part(function, inline="always")
-
-
 def _part(function: _Function, *attributes: str, **given: Any) -> _Function:
     options = given | {"pipeline_class": pipeline(Part, *attributes), "no_cpython_wrapper": True}
     part = numba.njit(**options, **_OPTIONS)(function)

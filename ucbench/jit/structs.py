@@ -12,7 +12,8 @@ from collections.abc import Callable
 from functools import cache
 from itertools import chain
 from operator import attrgetter, itemgetter, mul
-from typing import Any, cast
+from typing import Any, Self, cast
+from weakref import WeakValueDictionary
 
 import numba
 import numpy as np
@@ -22,7 +23,7 @@ from numba.core.datamodel import models
 from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
 from numba.core.pythonapi import NativeValue
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
-from numba.extending import register_model, unbox
+from numba.extending import intrinsic, register_model, unbox
 
 from ucbench.jit.arrays import addresses_of, allocate
 from ucbench.jit.kernels import with_attributes
@@ -45,6 +46,7 @@ class Struct:
     _defaults: dict[str, Any]
     _numbers: tuple[str, ...]
     _arrays: tuple[str, ...]
+    address: int
 
     def __init_subclass__(cls) -> None:
         fields = cls.__annotations__
@@ -61,6 +63,8 @@ class Struct:
         if numba.config.DISABLE_JIT:
             values |= {name: np.empty(shape, kind) for name, (kind, shape) in scratch.items()}
             vars(self).update({name: with_attributes(values[name]) for name in self._numbers + self._arrays})
+            self.address = id(self)
+            _interpreted[self.address] = self
             return
         # This is part of each solver's set-up, so the loops are left to `map`.
         self.__dict__ = values  # keeps the arrays alive; the numbers' properties come first
@@ -76,9 +80,40 @@ class Struct:
             addresses, shapes = addresses + allocated, [*shapes, *sizes]
         self._numba_type_ = kind = _struct_type(cls, names, kinds)
         words = struct.pack(kind.packing, *get_numbers(values), *addresses, *chain(*shapes))
+        self._hold(words)
+
+    def _hold(self, words: bytes) -> None:
         memory = memoryview(bytearray(words))
         self._integers, self._floats = memory.cast("q"), memory.cast("d")
-        (self._address,) = addresses_of([memory])
+        (self.address,) = addresses_of([memory])
+
+    def blank(self) -> Self:
+        """A struct of the same type that holds nothing yet, for a kernel to `overwrite`."""
+        other = object.__new__(type(self))
+        if not numba.config.DISABLE_JIT:
+            other._numba_type_ = self._numba_type_
+            other._hold(bytes(self._integers.nbytes))
+        return other
+
+
+_interpreted = WeakValueDictionary[int, Struct]()
+
+
+def overwrite(target: Struct, address: int) -> None:
+    """In a kernel, copy the struct at this address, which must be alive and of the target's type."""
+    vars(target).update(vars(_interpreted[address]))
+
+
+def _overwrite(context: Any, target: Any, address: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        source = builder.inttoptr(arguments[1], arguments[0].type)
+        cgutils.raw_memcpy(builder, arguments[0], source, ir.IntType(64)(len(target.packing)), 8)
+
+    return types.void(target, types.int64), generate
+
+
+if not numba.config.DISABLE_JIT:
+    overwrite = intrinsic(_overwrite)
 
 
 @cache
@@ -180,7 +215,7 @@ def _store(context: Any, builder: Any, signature: Any, arguments: Any, name: str
 
 @unbox(_StructType)  # type: ignore[untyped-decorator]
 def _unbox(kind: _StructType, given: Any, c: Any) -> Any:
-    address = c.pyapi.object_getattr_string(given, "_address")
+    address = c.pyapi.object_getattr_string(given, "address")
     pointer = c.builder.bitcast(c.pyapi.long_as_voidptr(address), c.context.get_value_type(kind))
     c.pyapi.decref(address)
     return NativeValue(pointer)

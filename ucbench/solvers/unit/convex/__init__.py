@@ -23,3 +23,5 @@ that its downtime allows. So one backward sweep values every start and every sto
 
 The innermost loops count down with `while`, as numba spends several more registers on a falling `range`.
 """
+
+COVERS = frozenset({"ramping", "chp"})  # of `Problem.rules`

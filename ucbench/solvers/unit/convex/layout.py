@@ -13,6 +13,9 @@ from ucbench.model.problem import Floats
 from ucbench.model.schedule import State
 
 Flags = NDArray[np.bool_]
+Allowed = NDArray[np.uint8]  # for each step, the sum of those of the next three that hold
+MAY_BE_OFF, MAY_BE_ON, MAY_FOLLOW_TRAJECTORY = 1, 2, 4
+FREE = MAY_BE_OFF | MAY_BE_ON | MAY_FOLLOW_TRAJECTORY
 States = NDArray[np.int8]
 OFF, STARTING, ON, STOPPING = (int(state) for state in State)
 
@@ -23,21 +26,20 @@ CHUNK = 1024
 # The sweep takes up to this many steps at a time; see `sweep`. It is a power of two.
 BLOCK = 16
 
-# A start type that some downtime leads to: `shortest` to `longest` off steps. `row` is its transition's.
-# For the rest see `prediction.note_waiting`.
-START_TYPE = record("waiting", "row length shortest longest waiting_from")
-# A start or the stop. `limit` is NaN for a start's default.
-TRANSITION = record("last_power highest_power limit", "length")
+# A start or the stop. `shortest` to `longest` off steps lead to a start; its `limit` is NaN for the default.
+EDGE = record("last_power highest_power limit", "length shortest longest")
+# See `prediction.note_waiting`.
+WAIT = record("value", "first")
 # See `pieces`. Each kind of curve has a type of its own, for which the kernel is compiled.
 # Each has a field that the others lack, or numba would take one for a subtype of another.
 LINEAR_FUNCTION, QUADRATIC_FUNCTION, PIECEWISE_FUNCTION = (
     record(
-        "level offset bottom peak shift slope curvature",
+        "level offset bottom peak shift slope curvature ceiling",
         f"time first end peak_piece room_from spare_from peaks_to runs {mark}",
     )
     for mark in ("linear", "quadratic", "piecewise")
 )
-is_quadratic, is_piecewise = has_field("quadratic"), has_field("piecewise")
+is_linear, is_quadratic, is_piecewise = has_field("linear"), has_field("quadratic"), has_field("piecewise")
 # See `candidates`, `prediction` and `decoupling`.
 CANDIDATE = record("value restart score bound excess", "last slot decision is_done")
 # See `restarts`.
@@ -46,15 +48,9 @@ SLIDING_MAXIMUM = record("running", "top has_upper valued_from")
 DECISION = np.dtype([("restart", "f8"), ("last", "i4"), ("joined", "i4")], align=True)
 
 
-class Series(Struct):
-    """Over the whole problem, as `Model` has them for the window in hand. A constant one may be shorter."""
-
-    cost: Floats  # of a MWh, along the fuel curve's first line
-    fixed: Floats
-    rate: Floats
-    low: Floats
-    high: Floats
-    may_be_off: Flags
+# One solve: `steps` steps of the `Model` at the address `model`, from its step `first` on. The first `kept`
+# of them go into the results from the step `written` on. The rest is the history; see `history`.
+JOB = record("power", "edge arrival was_on model first steps kept written is_followed")
 
 
 class Model(Struct):
@@ -69,12 +65,34 @@ class Model(Struct):
     origin: int = 0  # the problem's step at which the window begins
     steps: int = 0
     step_h: float
+    cost: Floats  # of a MWh, along the fuel curve's first line
     gain: Floats
     fixed: Floats
+    on_gain: Floats  # as `gain` and `fixed`, with the pay for reserve or heat, which needs an `on` step
+    on_fixed: Floats
+    reserve_pay: Floats  # for a MW of spinning reserve
+    holds_reserve: bool = False
+    ramp_cost: float
+    descent_cost: float
+    has_chp: bool
+    chp_most: Floats
+    chp_knee: Floats
+    chp_price: Floats
+    chp_slope: Floats
+    power_loss: float
+    load_per_chp: float
+    must_supply: bool
+    slack: float
+    parallel: float
+    room: int
+    slots: int
+    most_candidates: int
+    checkpoints: int
+    decoupled: int
     rate: Floats
     low: Floats
     high: Floats
-    may_be_off: Flags
+    allowed: Allowed
     costs_vary: bool
     band_varies: bool
     restricted: bool  # whether there is a step at which the unit must be on, or cannot be
@@ -97,15 +115,11 @@ class Model(Struct):
     min_up: int = 0  # at most the window's length
     descent: int  # the steps that the highest start needs to get down to the stop's limit
     block: int  # a power of two, up to `BLOCK`
-    types: Records
-    # What each type allows in the first `on` step. The last is repeated to fill the vectors' lanes.
-    first_lows: Floats
-    first_highs: Floats
-    highest_first_low: float = 0.0
-    lowest_first_high: float = 0.0
-    highest_first_high: float = 0.0
+    types: int
+    stop: int
+    first_slope: float
     # These four have a row for each of the unit's starts, and then the stop.
-    transitions: Records
+    edges: Records
     costs: Floats  # by the problem's step, or in one column for all
     planned: Floats
     burnt: Floats  # heat beyond the curve's first line; NaN where the curve applies
@@ -114,11 +128,6 @@ class Model(Struct):
     uncompared: int  # `dpsp` spares that in so many steps before a stop, where they cannot be parallel yet
     chunk: int  # the most steps between two chances to pause
     step_effort: int  # what a step back of a function costs, against a step of the sweep
-    # The problem's `Initial`; see `history`.
-    initial_state: int
-    initial_steps: int
-    initial_power: float
-    initial_start: int
 
 
 class Work(Struct):
@@ -130,7 +139,25 @@ class Work(Struct):
     decisions: Records  # one for each candidate that has been worked out
     decided: int = 0
     # By step.
-    gain: Floats  # the room for `Model.gain`
+    gain: Floats
+    on_gain: Floats
+    on_fixed: Floats
+    reserve_pay: Floats
+    chp_pay: Floats
+    chp_knee: Floats
+    chp_slope: Floats
+    constants: Floats
+    allowed: Allowed
+    up_to: Floats
+    down_to: Floats
+    reserve: Floats
+    waits: Records
+    # What each type allows in the first `on` step. The last is repeated to fill the vectors' lanes.
+    first_lows: Floats
+    first_highs: Floats
+    highest_first_low: float = 0.0
+    lowest_first_high: float = 0.0
+    highest_first_high: float = 0.0
     states: States
     power: Floats  # the shared function's peaks, and in the end the schedule
     ahead: Floats  # the sum of the best margins from there on
@@ -163,11 +190,12 @@ class Work(Struct):
     free_slots: NDArray[np.int64]
     free: int = 0
     functions: Records  # the ring of checkpoints, two for `decoupling`, and then the slots
-    checkpoints: int
     lefts: Floats  # by piece
     slopes: Floats
     curvatures: Floats
-    room: int  # pieces for each function
+    room: int = 0  # pieces for each function
+    slack: float = 0.0
+    parallel: float = 0.0
     overflow: bool = False
     checkpoints_from: int = 0
     peaks_from: int = 0
@@ -179,26 +207,22 @@ class Work(Struct):
     decoupled_to: int = 0
     # The sweep.
     predict: bool = False
-    types: int = 0  # of start
-    window: int = 0
-    written: int = 0  # steps of the result
-    is_begun: bool = False  # that window
+    done: int = 0  # jobs
     swept_to: int = 0
     barred: int = 0  # the next step at which the unit cannot be on
     waiting: float = 0.0
     stop_or_stay: float = 0.0  # see `stops.offer_stops`
     # See `history`.
-    state: int = 0
-    state_steps: int = 0
-    state_power: float = 0.0
-    state_start: int = 0
+    edge: int = 0
+    arrival: int = 0
+    was_on: bool = False
+    power_before: float = 0.0
     entry: int = 0
     entry_last: int = 0
     entry_low: float = 0.0
     entry_high: float = 0.0
     ranked_from: int = 0
     # The results.
-    value: float = 0.0
     stops_offered: int = 0
     stops_valued: int = 0
     steps_offered: int = 0

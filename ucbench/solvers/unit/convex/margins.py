@@ -25,17 +25,16 @@ def extra_heat(model: Model, power: float) -> float:
 
 
 @inline
-def is_barred(model: Model, step: int) -> bool:
-    """Whether the unit cannot be `on`."""
-    high: float = at(model.high, step)
-    return high <= 0 or high < at(model.low, step)
+def allows(model: Model, step: int, state: int) -> bool:
+    """`state` is one of `MAY_BE_OFF`, `MAY_BE_ON` and `MAY_FOLLOW_TRAJECTORY`."""
+    return bool(at(model.allowed, step) & state)
 
 
 @bulk
 def find_margins(model: Model, first: int, power: Floats, margins: Floats) -> None:
     """The margins at the given powers, from step `first` on."""
     count = len(margins)
-    gain, fixed = section(model.gain, first, count), span(model.fixed, first, count)
+    gain, fixed = section(model.on_gain, first, count), span(model.on_fixed, first, count)
     rate, gamma = span(model.rate, first, count), model.gamma
     for i in range(count):
         net = gain[ix(i)] - rate[ix(i)] * gamma * power[ix(i)]
@@ -44,6 +43,10 @@ def find_margins(model: Model, first: int, power: Floats, margins: Floats) -> No
         kink, steeper = model.kinks[ix(line)], model.slopes[ix(line)] - model.slopes[ix(line - 1)]
         for i in range(count):
             margins[ix(i)] -= rate[ix(i)] * steeper * max(power[ix(i)] - kink, 0.0)
+    if model.has_chp:
+        knee, slopes = span(model.chp_knee, first, count), section(model.chp_slope, first, count)
+        for i in range(count):
+            margins[ix(i)] -= slopes[ix(i)] * max(knee[ix(i)] - power[ix(i)], 0.0)
 
 
 @inline
@@ -53,7 +56,9 @@ def find_best_margins(model: Model, work: Work) -> None:
     for end in range(model.steps, 0, -CHUNK):
         count = min(end, CHUNK)
         best, ahead = section(work.least_margin, 0, count), section(work.ahead, end - count, count)
-        _find_best_powers(model, end - count, best)
+        _find_best_powers(model, end - count, section(model.on_gain, end - count, count), best)
+        if model.has_chp:
+            _raise_for_heat(model, end - count, ahead, section(work.certain_loss, 0, count), best)
         find_margins(model, end - count, best, ahead)
         while count > 1:  # in pairs, so that only every other sum waits for the one before
             count -= 2
@@ -65,9 +70,20 @@ def find_best_margins(model: Model, work: Work) -> None:
 
 
 @bulk
-def _find_best_powers(model: Model, first: int, best: Floats) -> None:
-    count, gamma = len(best), model.gamma
-    gain, rate = section(model.gain, first, count), span(model.rate, first, count)
+def _raise_for_heat(model: Model, first: int, gain: Floats, higher: Floats, best: Floats) -> None:
+    """Up to the knee a MW earns more, so the best power may be higher. `gain` and `higher` are scratch."""
+    count = len(best)
+    knee, slopes = span(model.chp_knee, first, count), section(model.chp_slope, first, count)
+    for i in range(count):
+        gain[ix(i)] = model.on_gain[ix(first + i)] + slopes[ix(i)]
+    _find_best_powers(model, first, gain, higher)
+    for i in range(count):
+        best[ix(i)] = max(best[ix(i)], min(knee[ix(i)], higher[ix(i)]))
+
+
+@bulk
+def _find_best_powers(model: Model, first: int, gain: Floats, best: Floats) -> None:
+    count, gamma, rate = len(best), model.gamma, span(model.rate, first, len(best))
     low, high = span(model.low, first, count), span(model.high, first, count)
     if gamma:
         for i in range(count):

@@ -1,33 +1,50 @@
 """`dp` and `dpsp`: the same sweep without and with state prediction."""
 
 import math
-import time
-from functools import lru_cache
+import threading
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ucbench.jit.arrays import Records
 from ucbench.jit.kernels import plain
 from ucbench.model.problem import Floats, Problem
 from ucbench.model.reuse import LastBuilt
 from ucbench.model.schedule import Schedule
 from ucbench.model.status import Status
+from ucbench.model.unit import Initial
 from ucbench.solvers.answer import Answer, Options
-from ucbench.solvers.unit.convex.layout import States, Work
+from ucbench.solvers.unit.convex.layout import JOB, NEVER, States, Work
 from ucbench.solvers.unit.convex.setup import Setup, set_up
-from ucbench.solvers.unit.convex.windows import Windows, advance
+from ucbench.solvers.unit.convex.work_space import WorkSpace
+from ucbench.solvers.unit.plant import read_history
 
-_setups = LastBuilt[Setup]()
+NO_PRICES, NO_LIMITS = plain(np.empty((1, 0)), np.float64), plain(np.empty((1, 0)), np.uint8)
+NO_RESULTS = np.empty((1, 0))
+_FIRST_ROW = plain(np.zeros(1), np.int64)
+_SHORT = 4096  # steps
+
+
+class _ThreadsSpace(threading.local):
+    """`solve` has no caller to own a work space. A small one stays; a large one goes with its problem."""
+
+    def __init__(self) -> None:
+        self.small, self.large = WorkSpace(), LastBuilt[WorkSpace]()
+
+
+_spaces = _ThreadsSpace()
 
 
 def solve(problem: Problem, options: Options, predict: bool) -> Answer:
     steps, limit = problem.steps, options.time_limit or math.inf
-    states, power = np.empty(steps, np.int8), np.empty(steps)
-    work = _run(problem, _one_window(steps), steps, predict, states, power, limit)
+    setup = set_up(problem, steps)
+    space = _spaces.small if steps <= _SHORT else _spaces.large.get(problem, WorkSpace)
+    values = np.empty(1)
+    work, schedule = _run(setup, space, setup.jobs, problem.price_eur_per_mwh, values, steps, predict, limit)
     if work is None:
         return Answer(Status.TIME_LIMIT, reason=f"stopped after {limit:g} s")
     # A transition is a stop, or a start of one type, at one step.
-    types, valued = work.types, work.steps_valued
+    types, valued = setup.sizes.types, work.steps_valued
     evaluated = work.stops_valued + types * valued
     counters = {
         "transitions_evaluated": evaluated,
@@ -36,56 +53,90 @@ def solve(problem: Problem, options: Options, predict: bool) -> Answer:
         "predictions_right": valued - work.misses if predict else 0,
         "function_steps": work.function_steps - work.stops_valued,  # a function's first step is none back
     }
-    if not work.window:
+    if (value := values.item(0)) == NEVER:
         from ucbench.solvers.diagnosis import explain_infeasible
 
         return Answer(Status.INFEASIBLE, reason=explain_infeasible(problem), counters=counters)
-    return Answer(Status.OPTIMAL, Schedule(states, power), bound_eur=work.value, counters=counters)
+    return Answer(Status.OPTIMAL, schedule, bound_eur=value, counters=counters)
 
 
-@lru_cache(maxsize=1)
-def _one_window(steps: int) -> Windows:
-    return np.array([(0, steps, steps)], np.int64)
+class WindowSolver:
+    """Solves windows of up to `longest` steps of one problem, each with a free end. It serves one thread.
+
+    `prices` always has a value for each of the problem's steps.
+    """
+
+    has_chain = True
+
+    def __init__(self, problem: Problem, longest: int, predict: bool) -> None:
+        self._problem, self._predict = problem, predict
+        self._setup, self._space = set_up(problem, longest), WorkSpace()
+
+    def solve(self, prices: Floats, first: int, end: int, initial: Initial) -> Schedule | None:
+        """The best schedule of the steps from `first` up to `end`, or None if there is none."""
+        self._check(prices, first, end, end - first, end - first)
+        job = self._setup.job(first, end - first, read_history(self._problem, initial, first))
+        values, jobs = np.empty(1), np.array([job], JOB)
+        _, schedule = _run(self._setup, self._space, jobs, prices, values, end - first, self._predict)
+        return schedule if values[0] > NEVER else None
+
+    def solve_chain(
+        self, prices: Floats, edges: NDArray[np.int64], kept: NDArray[np.int64], initial: Initial
+    ) -> tuple[Schedule, int]:
+        """Solve the windows between `edges`, and keep the first `kept` steps of each.
+
+        The first is entered in `initial`, and each other as the kept steps before it leave the unit. Returns
+        the kept steps, and how many windows were solved: all, or those before the first without a schedule.
+        """
+        lengths, total = np.diff(edges), int(kept.sum())
+        longest = int(lengths.max(initial=1))
+        self._check(prices, edges[0], edges[-1], lengths.min(initial=1), longest)
+        if not ((kept >= 1) & (kept <= lengths)).all():
+            raise ValueError("each window must keep from one to all of its steps")
+        jobs, values = np.empty(len(kept), JOB), np.full(len(kept), NEVER)
+        jobs[:] = self._setup.job(0, 0, read_history(self._problem, initial, int(edges[0])))
+        jobs["first"], jobs["steps"], jobs["kept"] = edges[:-1], lengths, kept
+        jobs["written"], jobs["is_followed"][:-1] = np.cumsum(kept) - kept, True
+        _, found = _run(self._setup, self._space, jobs, prices, values, total + longest, self._predict)
+        chp = None if found.chp_mw is None else found.chp_mw[:total]
+        return Schedule(found.state[:total], found.power_mw[:total], chp_mw=chp), int((values > NEVER).sum())
+
+    def _check(self, prices: Floats, first: int, end: int, shortest: int, longest: int) -> None:
+        """The kernel checks no index."""
+        steps = self._problem.steps
+        if not (
+            first >= 0
+            and end <= steps == len(prices)
+            and shortest >= 1
+            and longest <= self._setup.sizes.steps
+        ):
+            raise ValueError("each window must lie within the problem, and be no longer than was set up")
 
 
 def solve_windows(
     problem: Problem, edges: NDArray[np.int64], kept: NDArray[np.int64], predict: bool
 ) -> tuple[States, Floats, int]:
-    """Solve the windows between `edges`, each with a free end, and keep the first `kept` steps of each.
-
-    The first is entered in `problem.initial`, and each other in the state in which the kept steps before it
-    leave the unit. Returns the kept steps' states and powers, and how many windows were solved: all, or
-    those before the first that has no schedule. The margins must be concave; reserves and caps are ignored.
-    """
-    lengths = np.diff(edges)
-    if not (edges[0] >= 0 and edges[-1] <= problem.steps and ((kept >= 1) & (kept <= lengths)).all()):
-        raise ValueError("each window must lie within the problem, and keep from one to all of its steps")
-    total, longest = int(kept.sum()), int(lengths.max(initial=1))
-    states, power = np.zeros(total + longest, np.int8), np.zeros(total + longest)
-    windows = np.stack((edges[:-1], lengths, kept), axis=1, dtype=np.int64)
-    work = _run(problem, windows, longest, predict, states, power, math.inf)
-    assert work is not None
-    return states[:total], power[:total], work.window
+    solver = WindowSolver(problem, int(np.diff(edges).max(initial=1)), predict)
+    schedule, solved = solver.solve_chain(problem.price_eur_per_mwh, edges, kept, problem.initial)
+    return schedule.state, schedule.power_mw, solved
 
 
 def _run(
-    problem: Problem,
-    windows: Windows,
-    longest: int,
+    setup: Setup,
+    space: WorkSpace,
+    jobs: Records,
+    prices: Floats,
+    values: Floats,
+    steps: int,
     predict: bool,
-    states: States,
-    power: Floats,
-    limit: float,
-) -> Work | None:
-    """The finished work, or None once `limit` seconds have passed. Ctrl-C takes effect in the pauses too."""
-    deadline, prices = time.monotonic() + limit, plain(problem.price_eur_per_mwh, np.float64)
-    setup, scale, resume = _setups.get(problem, lambda: set_up(problem, longest, 1), longest), 1, False
-    while True:
-        resume = not advance(*setup, prices, windows, states, power, predict, resume)
-        if not (resume or setup.work.overflow):
-            return setup.work
-        if time.monotonic() > deadline:
-            return None
-        if not resume:
-            scale *= 2
-            setup = set_up(problem, longest, scale)
+    limit_s: float = math.inf,
+) -> tuple[Work | None, Schedule]:
+    """Jobs of one problem that all write to one schedule of so many steps."""
+    model, rows = setup.model, _FIRST_ROW if len(jobs) == 1 else plain(np.arange(len(jobs)), np.int64)
+    states, power = np.empty((1, steps), np.int8), np.empty((1, steps))
+    chp = np.empty((1, steps)) if model.has_chp else NO_RESULTS
+    inputs = jobs, rows, plain(prices, np.float64)[None], NO_PRICES, NO_LIMITS
+    work = space.run(
+        model, setup.kind, setup.sizes, (*inputs, values, states, power, NO_RESULTS, chp, predict), limit_s
+    )
+    return work, Schedule(states[0], power[0], chp_mw=None if chp is NO_RESULTS else chp[0])

@@ -1,26 +1,28 @@
 """The forward pass: follow the stored decisions, and rebuild the power of the chosen runs alone."""
 
+import math
+
 import numpy as np
 
 from ucbench.jit.arrays import at, fill, ix
 from ucbench.jit.kernels import bulk, inline, routine, sealed
 from ucbench.jit.views import section
-from ucbench.solvers.terms import SLACK_MW
 from ucbench.solvers.unit.convex.backward.restarts import find_start
 from ucbench.solvers.unit.convex.backward.sharing import work_back
 from ucbench.solvers.unit.convex.backward.starts import first_power_limits
 from ucbench.solvers.unit.convex.functions import pieces
-from ucbench.solvers.unit.convex.layout import NONE, OFF, ON, STARTING, STOPPING, Model, Work
+from ucbench.solvers.unit.convex.layout import NONE, OFF, ON, STARTING, STOPPING, Model, Work, is_linear
 
 
 @sealed
 def trace_run(
-    model: Model, work: Work, first: int, low: float, high: float, chosen: int
+    model: Model, work: Work, first: int, before: float, low: float, high: float, chosen: int, kept: int
 ) -> tuple[int, float]:
     """A run and its stop. Returns the first step and the value of the downtime that follows.
 
-    Each step gets as near to its function's peak as the ramps allow. Up to where the candidate joined the
-    shared function, the sweep has left the peaks. The rest is worked out again.
+    The first step allows the powers from `low` to `high`. `before` is that of an `on` step before it, or
+    NaN. Each step gets as near to its function's peak as the ramps allow. Up to where the candidate joined
+    the shared function, the sweep has left the peaks. The rest is worked out again.
     """
     function, decision = work.functions[0], work.decisions[ix(chosen)]
     last = int(np.int64(decision.last))
@@ -28,10 +30,16 @@ def trace_run(
     function.peaks_to = last
     work_back(model, work, function, max(first, decision.joined + 1))
     for step in range(first, last + 1):
-        power = min(max(work.power[ix(step)], low), high)
-        low, high = power - model.ramp_down, power + model.ramp_up
-        work.states[ix(step)], work.power[ix(step)] = ON, _snap(model, step, power)
-    trace_trajectory(model, work, len(model.transitions) - 1, 0, last + 1)
+        wanted = work.power[ix(step)]
+        if not is_linear(function) and model.ramp_cost and not math.isnan(before):
+            wanted = min(max(before, work.up_to[ix(step)]), work.down_to[ix(step)])
+        before = min(max(wanted, low), high)
+        work.states[ix(step)], work.power[ix(step)] = ON, _snap(model, step, before)
+        if not is_linear(function) and len(work.reserve):
+            high = min(high, model.stop_limit) if step == last < model.steps - 1 else high
+            work.reserve[ix(step)] = max(min(high, at(model.high, step)) - work.power[ix(step)], 0.0)
+        low, high = before - model.ramp_down, before + model.ramp_up
+    take_edge(model, work, model.stop, last + 1, kept)
     return last + 1 + model.stop_length, decision.restart
 
 
@@ -40,17 +48,18 @@ def _snap(model: Model, step: int, power: float) -> float:
     """Round-off must not leave a power a hair off the band's edge."""
     low: float = at(model.low, step)
     high: float = at(model.high, step)
-    power = low if power < low + SLACK_MW else power
-    return high if power > high - SLACK_MW else power
+    power = low if power < low + model.slack else power
+    return high if power > high - model.slack else power
 
 
 @routine
-def trace_trajectory(model: Model, work: Work, row: int, done: int, first: int) -> None:
-    """A start or a stop that has taken `done` steps before the step `first`."""
-    state = STOPPING if row == len(model.transitions) - 1 else STARTING
-    for step in range(first, min(first + model.transitions[ix(row)].length - done, model.steps)):
-        planned = model.planned[ix(row), ix(done + step - first)]
-        work.states[ix(step)], work.power[ix(step)] = state, min(planned, at(model.high, step))
+def take_edge(model: Model, work: Work, edge: int, begin: int, kept: int) -> None:
+    """Fill in a start's or a stop's trajectory, unless it begins after the kept steps."""
+    if begin < kept:
+        work.edge, work.arrival = edge, begin + model.edges[ix(edge)].length
+        for step in range(max(begin, 0), min(work.arrival, model.steps)):
+            work.states[ix(step)] = STOPPING if edge == model.stop else STARTING
+            work.power[ix(step)] = min(model.planned[ix(edge), ix(step - begin)], at(model.high, step))
 
 
 @bulk
@@ -68,11 +77,10 @@ def trace(model: Model, work: Work, off: int, value: float, kept: int) -> None:
         _stay_off(work, max(off, 0), first)
         if first == kept:
             return
-        kind = model.types[ix(index)]
-        work.state_start, step = kind.row, first + kind.length
-        trace_trajectory(model, work, kind.row, 0, first)
+        take_edge(model, work, index, first, kept)
+        step = work.arrival
         if step >= kept:
             return
-        low, high = first_power_limits(model, kind.row, at(model.high, max(step - 1, 0)))
+        low, high = first_power_limits(model, index, at(model.high, max(step - 1, 0)))
         chosen = int(np.int64(work.start_decision[ix(index), ix(step)]))
-        off, value = trace_run(model, work, step, low, high, chosen)
+        off, value = trace_run(model, work, step, math.nan, low, high, chosen, kept)

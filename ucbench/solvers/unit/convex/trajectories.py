@@ -1,4 +1,4 @@
-"""What a start or a stop earns, by the step in which it begins. A `row` is one of `Model.transitions`."""
+"""What a start or a stop earns, by the step in which it begins. A `row` is one of `Model.edges`."""
 
 import math
 
@@ -7,8 +7,8 @@ from ucbench.jit.kernels import bulk, inline, routine
 from ucbench.jit.vectors import LANES, load, repeat, store
 from ucbench.jit.views import section, span
 from ucbench.model.problem import Floats
-from ucbench.solvers.unit.convex.layout import NEVER, Model
-from ucbench.solvers.unit.convex.margins import extra_heat
+from ucbench.solvers.unit.convex.layout import MAY_FOLLOW_TRAJECTORY, NEVER, Model
+from ucbench.solvers.unit.convex.margins import allows, extra_heat
 
 _STRIDE = 4 * LANES
 
@@ -23,7 +23,7 @@ def value_transitions(model: Model, row: int, first: int, values: Floats) -> Non
     if not count:
         return
     values, first = section(values, before, count), first + before
-    length, constant = model.transitions[ix(row)].length, model.costs.shape[1] == 1
+    length, constant = model.edges[ix(row)].length, model.costs.shape[1] == 1
     cost = model.costs[ix(row), 0] if constant else 0.0
     usual = 0 if model.costs_vary else max(min(count, model.steps - first - length), 0) & -_STRIDE
     if usual:
@@ -33,20 +33,26 @@ def value_transitions(model: Model, row: int, first: int, values: Floats) -> Non
     if not constant:
         for i in range(count):
             values[ix(i)] -= model.costs[ix(row), ix(model.origin + first + i)]
-    if model.restricted or model.lowest_high < model.transitions[ix(row)].highest_power:
+    if model.restricted or model.lowest_high < model.edges[ix(row)].highest_power:
         _apply_limits(model, row, first, values)
+
+
+@inline
+def _curve_heat(model: Model, power: float) -> float:
+    """Beyond the first line, as all heat here. The curve is extended below the band, but never below 0."""
+    return max(extra_heat(model, power), -(model.first_offset + model.first_slope * power))
 
 
 @inline
 def _heat(model: Model, row: int, position: int) -> float:
     given: float = model.burnt[ix(row), ix(position)]
-    return extra_heat(model, model.planned[ix(row), ix(position)]) if math.isnan(given) else given
+    return _curve_heat(model, model.planned[ix(row), ix(position)]) if math.isnan(given) else given
 
 
 @inline
 def _sum_by_position(model: Model, row: int, cost: float, first: int, values: Floats) -> None:
     fill(values, -cost)
-    for position in range(min(model.transitions[ix(row)].length, model.steps - first)):
+    for position in range(min(model.edges[ix(row)].length, model.steps - first)):
         power, heat, step = (
             model.planned[ix(row), ix(position)],
             _heat(model, row, position),
@@ -65,7 +71,7 @@ def _sum_gains(model: Model, row: int, cost: float, first: int, values: Floats) 
 
     The values' number must be a multiple of `_STRIDE`, as that many sums at a time stay in registers.
     """
-    length, gain, planned = model.transitions[ix(row)].length, model.gain, model.planned[ix(row)]
+    length, gain, planned = model.edges[ix(row)].length, model.gain, model.planned[ix(row)]
     for position in range(length):
         cost += model.fixed[0] + model.rate[0] * _heat(model, row, position)
     for i in range(0, len(values), _STRIDE):
@@ -80,20 +86,15 @@ def _sum_gains(model: Model, row: int, cost: float, first: int, values: Floats) 
         store(values, i + 3 * LANES, d)
 
 
-@inline
-def _is_forbidden(model: Model, step: int) -> bool:
-    return bool(at(model.high, step) <= 0 or not at(model.may_be_off, step))
-
-
 @routine
 def _correction(model: Model, row: int, position: int, step: int) -> float:
     """What the step's limits change in the value of a trajectory's position."""
     planned, high = model.planned[ix(row), ix(position)], at(model.high, step)
-    if _is_forbidden(model, step):
+    if not allows(model, step, MAY_FOLLOW_TRAJECTORY):
         return NEVER
     if high >= planned:
         return 0.0
-    saved, given = extra_heat(model, planned) - extra_heat(model, high), model.burnt[ix(row), ix(position)]
+    saved, given = _curve_heat(model, planned) - _curve_heat(model, high), model.burnt[ix(row), ix(position)]
     if not math.isnan(given):
         # Given heat scales with the power, and so does the part of it that `fixed` holds.
         saved = (given + model.first_offset) * (1 - high / planned)
@@ -103,9 +104,10 @@ def _correction(model: Model, row: int, position: int, step: int) -> float:
 
 @routine
 def _apply_limits(model: Model, row: int, first: int, values: Floats) -> None:
-    transition = model.transitions[ix(row)]
+    transition = model.edges[ix(row)]
     for i in range(min(model.steps - first, len(values) + transition.length)):
-        if _is_forbidden(model, first + i) or at(model.high, first + i) < transition.highest_power:
+        is_allowed = allows(model, first + i, MAY_FOLLOW_TRAJECTORY)
+        if not is_allowed or at(model.high, first + i) < transition.highest_power:
             for position in range(max(0, i - len(values) + 1), min(transition.length, i + 1)):
                 values[ix(i - position)] += _correction(model, row, position, first + i)
 
@@ -114,7 +116,7 @@ def _apply_limits(model: Model, row: int, first: int, values: Floats) -> None:
 def value_remainder(model: Model, row: int, done: int) -> float:
     """What is left at step 0 of a trajectory that has taken `done` steps."""
     value = 0.0
-    for step in range(min(model.transitions[ix(row)].length - done, model.steps)):
+    for step in range(min(model.edges[ix(row)].length - done, model.steps)):
         sales = model.gain[ix(step)] * model.planned[ix(row), ix(done + step)]
         costs = at(model.fixed, step) + at(model.rate, step) * _heat(model, row, done + step)
         value += sales - costs + _correction(model, row, done + step, step)

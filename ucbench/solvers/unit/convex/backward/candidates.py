@@ -20,11 +20,11 @@ def function_of(work: Work, candidate: Record) -> Record:
 
 
 @routine
-def reset(work: Work) -> None:
+def reset(model: Model, work: Work) -> None:
     """No run leads through this step."""
-    work.count, work.free, work.sharer[0].slot, work.sharer[0].is_done = 0, len(work.free_slots), NONE, True
+    work.count, work.free, work.sharer[0].slot, work.sharer[0].is_done = 0, model.slots, NONE, True
     for index in range(work.free):
-        work.free_slots[ix(index)] = len(work.functions) - 1 - index
+        work.free_slots[ix(index)] = model.checkpoints + 1 + model.slots - index
 
 
 @inline
@@ -63,11 +63,12 @@ def _reachable_from(model: Model, candidate: Record) -> int:
 
 
 @inline
-def _outscores(work: Work, score: float, last: int, rival: Record) -> bool:
+def _outscores(model: Model, work: Work, score: float, last: int, rival: Record) -> bool:
     """Up to where its function has been worked back, a rival's bound is exact, and so is sharper."""
     if rival.score <= score:
         return True
-    return bool(rival.bound <= score and rival.slot != NONE and last < function_of(work, rival).time)
+    is_known = rival.slot != NONE and last < function_of(work, rival).time
+    return bool(is_known and rival.bound + model.descent_cost <= score)
 
 
 @inline
@@ -81,11 +82,11 @@ def rank(model: Model, work: Work, step: int) -> float:
         index -= 1
         candidate = work.candidates[ix(index)]
         bound = max(bound, candidate.bound)
-        if _outscores(work, score, last, candidate):
+        if _outscores(model, work, score, last, candidate):
             candidate.is_done = True
         elif step <= _reachable_from(model, candidate) and may_eliminate(model, work, candidate.last):
             score, last = candidate.score, candidate.last
-            if not sharer.is_done and last < sharer.last and _outscores(work, score, last, sharer):
+            if not sharer.is_done and last < sharer.last and _outscores(model, work, score, last, sharer):
                 sharer.is_done = True
     return bound
 
@@ -96,7 +97,9 @@ def serves_from(model: Model, work: Work, candidate: Record, index: int) -> int:
     if candidate.is_done:
         for other in range(index, work.count):
             rival = work.candidates[ix(other)]
-            beats = rival.last < candidate.last and _outscores(work, rival.score, rival.last, candidate)
+            beats = rival.last < candidate.last and _outscores(
+                model, work, rival.score, rival.last, candidate
+            )
             if beats and may_eliminate(model, work, rival.last):
                 return max(work.valued_from, _reachable_from(model, rival) + 1)
     return work.valued_from

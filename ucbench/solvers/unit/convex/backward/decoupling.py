@@ -11,11 +11,9 @@ import math
 
 from ucbench.jit.arrays import Record, at, ix
 from ucbench.jit.kernels import inline, routine, sealed
-from ucbench.solvers.terms import SLACK_MW
 from ucbench.solvers.unit.convex.backward.prediction import waiting_at
 from ucbench.solvers.unit.convex.functions import concave, pieces
 from ucbench.solvers.unit.convex.functions.queries import (
-    PARALLEL_EUR,
     best_within,
     greatest_excess,
     total_rise,
@@ -55,8 +53,8 @@ def may_win(model: Model, work: Work, excess: float, first: int, last: int) -> b
     """Whether runs that beat the shared function's by `excess` could be of use to one of these starts."""
     if excess == math.inf:
         return True
-    for index in range(len(model.types)):
-        waiting = waiting_at(work, model.types[ix(index)], first)
+    for index in range(model.types):
+        waiting = waiting_at(work, index, first)
         trajectory, known = work.trajectory[ix(index)], work.start_value[ix(index)]
         for step in range(first, last + 1):
             run = work.runs[ix(step & (BLOCK - 1)), ix(index)] + excess
@@ -70,9 +68,9 @@ def decouple(model: Model, work: Work, shared: Record, last: int) -> None:
     """Compare as many stops up to `last` as can be with a checkpoint's copy."""
     begin, low, high = shared.time, at(model.low, shared.time), at(model.high, shared.time)
     work.decoupled_at, work.decoupled_to = begin, NONE
-    if pieces.left_of(work, shared.first) > low + shared.shift + SLACK_MW:
+    if pieces.left_of(work, shared.first) > low + shared.shift + model.slack:
         return
-    floor, top = work.functions[ix(work.checkpoints)], work.functions[ix(work.checkpoints + 1)]
+    floor, top = work.functions[ix(model.checkpoints)], work.functions[ix(model.checkpoints + 1)]
     concave.begin_at(work, floor, begin, low)
     concave.begin_at(work, top, begin, high)
     at_floor, rise = shared.level + shared.bottom, total_rise(work, shared)
@@ -90,7 +88,9 @@ def decouple(model: Model, work: Work, shared: Record, last: int) -> None:
         if all_parallel or model.stop_limit - model.ramp_down <= at(model.low, step + 1):
             from_floor = best_within(work, floor, NEVER, model.stop_limit)
             if has_top:
-                parallel = from_floor + rise - best_within(work, top, NEVER, model.stop_limit) <= PARALLEL_EUR
+                parallel = (
+                    from_floor + rise - best_within(work, top, NEVER, model.stop_limit) <= model.parallel
+                )
         place, work.decoupled_to = ix(step - begin), step
         work.stop_excess[place], work.is_parallel[place] = from_floor - at_floor, parallel
 

@@ -20,10 +20,10 @@ from ucbench.jit.kernels import bulk, inline
 from ucbench.jit.vectors import LANES, count_at_most, load, lower, repeat, store
 from ucbench.jit.views import section, span
 from ucbench.model.problem import Floats
-from ucbench.solvers.terms import SLACK_MW
+from ucbench.solvers.unit.convex.functions.concave import lost_reserve
 from ucbench.solvers.unit.convex.functions.pieces import left_of
 from ucbench.solvers.unit.convex.functions.queries import best_within
-from ucbench.solvers.unit.convex.layout import BLOCK, NEVER, Model, Work, in_ring
+from ucbench.solvers.unit.convex.layout import BLOCK, MAY_BE_ON, NEVER, Model, Work, in_ring, is_linear
 from ucbench.solvers.unit.convex.margins import extra_heat, find_margins, line_at
 
 
@@ -42,24 +42,33 @@ def find_least_margins(model: Model, work: Work, last: int, count: int) -> None:
     """
     least, low = section(work.least_margin, 0, count), span(model.low, last + 1, count)
     find_margins(model, last + 1, low, least)
-    if not model.band_varies and model.stop_limit - model.ramp_down <= low[0]:  # the range is one power
-        return
+    if model.band_varies or model.ramp_cost or model.stop_limit - model.ramp_down > low[0]:
+        _lower_least_margins(model, work, last, least)
+    if model.holds_reserve:
+        for i in range(count):
+            step = last + 1 + i
+            reach = min(model.stop_limit, at(model.low, step - 1) + model.ramp_up)
+            least[ix(i)] -= model.reserve_pay[ix(step)] * max(at(model.high, step) - reach, 0.0)
+    if model.restricted:
+        allowed = span(model.allowed, last + 1, count)
+        for i in range(count):
+            least[ix(i)] = least[ix(i)] if allowed[ix(i)] & MAY_BE_ON else NEVER
+
+
+@inline
+def _lower_least_margins(model: Model, work: Work, last: int, least: Floats) -> None:
+    count, limit, up, down = len(least), model.stop_limit, model.ramp_up, model.ramp_down
     lowered, other = section(work.certain_loss, 0, count), section(work.further_loss, 0, count)
     low_before, high_before = span(model.low, last, count), span(model.high, last, count)
-    high, limit, up, down = (
-        span(model.high, last + 1, count),
-        model.stop_limit,
-        model.ramp_up,
-        model.ramp_down,
-    )
+    low, high, cost = span(model.low, last + 1, count), span(model.high, last + 1, count), model.ramp_cost
     for i in range(count):
         lowered[ix(i)] = lowered_limit(model, low[ix(i)], high[ix(i)])
     find_margins(model, last + 1, lowered, other)
     for i in range(count):
-        highest = max(low_before[ix(i)], min(limit, high_before[ix(i)]))
-        keeps_ramps = (low[ix(i)] - low_before[ix(i)] <= up) & (highest - lowered[ix(i)] <= down)
-        allowed = keeps_ramps & (high[ix(i)] > 0) & (high[ix(i)] >= low[ix(i)])
-        least[ix(i)] = min(least[ix(i)], other[ix(i)]) if allowed else NEVER
+        rise = low[ix(i)] - low_before[ix(i)]
+        fall = max(low_before[ix(i)], min(limit, high_before[ix(i)])) - lowered[ix(i)]
+        margin = min(least[ix(i)], other[ix(i)]) - cost * max(rise, fall)
+        least[ix(i)] = margin if (rise <= up) & (fall <= down) else NEVER
 
 
 @inline
@@ -67,11 +76,15 @@ def note_staying(model: Model, work: Work, function: Record) -> None:
     """Keep the least that a worked-out candidate is worth from the band's floor up to `lowered_limit`."""
     step = function.time
     low, least = at(model.low, step), function.level + function.bottom
-    if left_of(work, function.first) > low + function.shift + SLACK_MW:
+    if left_of(work, function.first) > low + function.shift + model.slack:
         return
-    if model.stop_limit - model.ramp_down > low:
-        lowered = lowered_limit(model, low, at(model.high, step))
+    lowered = lowered_limit(model, low, at(model.high, step))
+    if lowered > low:
         least = min(least, best_within(work, function, lowered, lowered))
+    if not is_linear(function) and (model.ramp_cost or function.ceiling):
+        before = at(model.low, max(step - 1, 0))
+        change = max(low - before, max(before, model.stop_limit) - lowered)
+        least -= model.ramp_cost * change + lost_reserve(model, function, before + model.ramp_up)
     place = in_ring(work.staying, step)
     work.staying[place] = max(work.staying[place], least + function.offset)
 
@@ -96,12 +109,22 @@ def _add_loss(model: Model, work: Work, ceiling: float, first: int, loss: Floats
     """What the best margin exceeds that at a ceiling by, in the steps whose best power lies above it."""
     count, heat = len(loss), extra_heat(model, ceiling)
     slope = model.slopes[ix(line_at(model, ceiling))] + 2 * model.gamma * ceiling
-    gain, ahead = section(model.gain, first, count), section(work.ahead, first, count + 1)
-    fixed, rate = span(model.fixed, first, count), span(model.rate, first, count)
+    gain, ahead = section(model.on_gain, first, count), section(work.ahead, first, count + 1)
+    fixed, rate = span(model.on_fixed, first, count), span(model.rate, first, count)
     high = span(model.high, first, count)
-    if not (model.gamma or len(model.slopes) > 1):
+    if not (model.gamma or len(model.slopes) > 1 or model.has_chp):
         for i in range(count):
             loss[ix(i)] += max(gain[ix(i)], 0.0) * max(high[ix(i)] - ceiling, 0.0)
+        return
+    if model.has_chp:
+        knee, slopes = span(model.chp_knee, first, count), section(model.chp_slope, first, count)
+        for i in range(count):
+            steeper = slopes[ix(i)] * (knee[ix(i)] > ceiling)
+            capped = gain[ix(i)] * ceiling - (
+                fixed[ix(i)] + rate[ix(i)] * heat + steeper * (knee[ix(i)] - ceiling)
+            )
+            binds = (gain[ix(i)] + steeper > rate[ix(i)] * slope) & (high[ix(i)] > ceiling)
+            loss[ix(i)] += max(ahead[ix(i)] - ahead[ix(i + 1)] - capped, 0.0) * binds
         return
     for i in range(count):
         capped = gain[ix(i)] * ceiling - (fixed[ix(i)] + rate[ix(i)] * heat)
@@ -133,14 +156,14 @@ def note_waiting(model: Model, work: Work, step: int) -> None:
     and not too far back, it gets that type or the next.
     """
     worst, colder, reach = -NEVER, -NEVER, model.steps
-    index = len(model.types)
+    index = model.types
     while index > 0:
         index -= 1
-        kind = model.types[ix(index)]
+        kind, wait = model.edges[ix(index)], work.waits[ix(index)]
         value = work.start_value[ix(index), ix(step + kind.length)]
-        renews = (min(value, colder) >= kind.waiting) | (step < kind.waiting_from)
-        kind.waiting = min(value, colder) if renews else kind.waiting
-        kind.waiting_from = step - reach + kind.length if renews else kind.waiting_from
+        renews = (min(value, colder) >= wait.value) | (step < wait.first)
+        wait.value = min(value, colder) if renews else wait.value
+        wait.first = step - reach + kind.length if renews else wait.first
         worst, colder, reach = min(worst, value), value, kind.longest - kind.shortest + 1
     work.waiting = max(work.waiting, worst)
 
@@ -149,14 +172,15 @@ def note_waiting(model: Model, work: Work, step: int) -> None:
 def forget_waiting(model: Model, work: Work) -> None:
     """At a step in which the unit must be on: one that is off before it cannot wait any longer."""
     work.waiting = NEVER
-    for index in range(len(model.types)):
-        model.types[ix(index)].waiting = NEVER
+    for index in range(model.types):
+        work.waits[ix(index)].value, work.waits[ix(index)].first = NEVER, 0
 
 
 @inline
-def waiting_at(work: Work, kind: Record, step: int) -> float:
+def waiting_at(work: Work, index: int, step: int) -> float:
     """The least that waiting is worth, in place of a start of this type into `step` or later."""
-    waiting: float = max(work.waiting, kind.waiting if step >= kind.waiting_from else NEVER)
+    wait = work.waits[ix(index)]
+    waiting: float = max(work.waiting, wait.value if step >= wait.first else NEVER)
     return waiting
 
 
@@ -165,8 +189,8 @@ def find_needed(model: Model, work: Work, begin: int, end: int) -> None:
     """For a block's steps, what a candidate's bound must exceed for some start to beat waiting."""
     for step in range(begin, end, LANES):
         needed = repeat(-NEVER)
-        for index in range(len(model.types)):
-            waiting = waiting_at(work, model.types[ix(index)], begin)
+        for index in range(model.types):
+            waiting = waiting_at(work, index, begin)
             # Where neither waiting nor the start is allowed, their difference is NaN, and is passed over.
             needed = lower(repeat(waiting) - load(work.trajectory[ix(index)], step - work.swept_to), needed)
         store(work.needed, step & (BLOCK - 1), needed - load(work.ahead, step))

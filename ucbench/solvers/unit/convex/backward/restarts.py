@@ -5,7 +5,7 @@ Time is cut into blocks no longer than the range, so a range is the top of one b
 it. The first part's maximum is `running`, down from the block's `top`. The second's stands in `upper`.
 """
 
-from ucbench.jit.arrays import Record, at, fill, ix
+from ucbench.jit.arrays import Record, fill, ix
 from ucbench.jit.kernels import inline, routine, sealed
 from ucbench.jit.vectors import (
     LANES,
@@ -20,7 +20,8 @@ from ucbench.jit.vectors import (
 )
 from ucbench.jit.views import section
 from ucbench.model.problem import Floats
-from ucbench.solvers.unit.convex.layout import NEVER, NONE, Model, Work
+from ucbench.solvers.unit.convex.layout import MAY_BE_OFF, NEVER, NONE, Model, Work
+from ucbench.solvers.unit.convex.margins import allows
 
 
 @inline
@@ -35,9 +36,9 @@ def prepare_downtimes(model: Model, work: Work, off: int, count: int) -> None:
     values = section(work.restart, 0, count)
     fill(values, 0.0)
     for place in range(count - 1 if model.restricted else NONE, -1, -1):
-        work.may_stay_off &= not _must_be_on(model, off + place)
+        work.may_stay_off &= not _may_not_be_off(model, off + place)
         values[ix(place)] = 0.0 if work.may_stay_off else NEVER
-    for index in range(len(work.maxima)):
+    for index in range(model.types):
         work.maxima[ix(index)].valued_from = count
 
 
@@ -48,8 +49,8 @@ def value_downtimes(model: Model, work: Work, off: int, first: int, end: int) ->
     A colder start lies further ahead, where the sweep has been already. Its downtimes are valued as far back
     as that allows, in fewer and longer loops.
     """
-    for index in range(len(model.types)):
-        kind, maximum = model.types[ix(index)], work.maxima[ix(index)]
+    for index in range(model.types):
+        kind, maximum = model.edges[ix(index)], work.maxima[ix(index)]
         if maximum.valued_from <= first:
             continue
         starts = section(work.start_value[ix(index)], kind.length, model.steps)
@@ -57,9 +58,9 @@ def value_downtimes(model: Model, work: Work, off: int, first: int, end: int) ->
         lowest = min(first, (lowest + LANES - 1) & -LANES)  # whole vectors, where the block allows
         while maximum.valued_from > lowest:
             place = maximum.valued_from - 1 if model.restricted else lowest
-            if model.restricted and _must_be_on(model, off + place):
+            if model.restricted and _may_not_be_off(model, off + place):
                 end_downtimes(maximum, off + place)
-            while place > lowest and not _must_be_on(model, off + place - 1):
+            while place > lowest and not _may_not_be_off(model, off + place - 1):
                 place -= 1
             values = section(work.restart, place, maximum.valued_from - place)
             _slide(kind, maximum, starts, work.upper[ix(index)], off + place, values)
@@ -67,8 +68,8 @@ def value_downtimes(model: Model, work: Work, off: int, first: int, end: int) ->
 
 
 @inline
-def _must_be_on(model: Model, step: int) -> bool:
-    return step < model.steps and not at(model.may_be_off, step)
+def _may_not_be_off(model: Model, step: int) -> bool:
+    return step < model.steps and not allows(model, step, MAY_BE_OFF)
 
 
 @inline
@@ -117,11 +118,11 @@ def _accumulate(values: Floats, maxima: Floats) -> None:
 def value_first_downtime(model: Model, work: Work, off: int) -> float:
     """The value of the downtime that the history leads to. It may have begun before step 0."""
     due = max(off, 0) if model.restricted else model.steps
-    while due < model.steps and at(model.may_be_off, due):
+    while due < model.steps and allows(model, due, MAY_BE_OFF):
         due += 1
     best = 0.0 if due >= model.steps else NEVER
-    for index in range(len(model.types)):
-        kind = model.types[ix(index)]
+    for index in range(model.types):
+        kind = model.edges[ix(index)]
         first, last = max(off + kind.shortest, 0), min(off + kind.longest, due, model.steps - 1)
         if first <= last:
             values = section(work.start_value[ix(index)], first + kind.length, last + 1 - first)
@@ -145,8 +146,8 @@ def find_start(model: Model, work: Work, off: int, value: float) -> tuple[int, i
     """The type and first step of the start that gave a downtime its value; NONE where staying off did."""
     if value == 0 and not model.restricted:
         return NONE, NONE
-    for index in range(len(model.types)):
-        kind = model.types[ix(index)]
+    for index in range(model.types):
+        kind = model.edges[ix(index)]
         starts = section(work.start_value[ix(index)], kind.length, model.steps)
         first, end = max(off + kind.shortest, 0), min(off + kind.longest + 1, model.steps)
         while first + LANES <= end and count_unequal(load(starts, first), value) == LANES:

@@ -16,7 +16,7 @@ from ucbench.solvers.unit.convex.backward.prediction import first_needing, note_
 from ucbench.solvers.unit.convex.backward.starts import offer_runs, value_runs
 from ucbench.solvers.unit.convex.functions import concave, pieces, steady
 from ucbench.solvers.unit.convex.functions.queries import copy, greatest_excess, maximum
-from ucbench.solvers.unit.convex.layout import BLOCK, NEVER, NONE, Model, Work, is_piecewise
+from ucbench.solvers.unit.convex.layout import BLOCK, NEVER, NONE, Model, Work, is_linear, is_piecewise
 
 _WORTH_DECOUPLING = 3  # candidates; fewer are as quickly worked out one by one
 
@@ -28,7 +28,7 @@ def work_back(model: Model, work: Work, function: Record, step: int) -> bool:
         if not pieces.make_room(model, work, function):
             return False
         end = max(step, (function.time - 1) & -BLOCK)
-        if not is_piecewise(function) and steady.applies(model):
+        if not is_piecewise(function) and steady.applies(model, work):
             if function.first < function.end:
                 steady.work_back(model, work, function, end)
                 continue
@@ -38,6 +38,10 @@ def work_back(model: Model, work: Work, function: Record, step: int) -> bool:
                 return False
             if time <= function.peaks_to:
                 work.power[ix(time)] = function.peak - function.shift
+                if not is_linear(function) and model.ramp_cost:
+                    work.up_to[ix(time)], work.down_to[ix(time)] = concave.worth_ramping(
+                        model, work, function
+                    )
             if time <= work.staying_to:
                 note_staying(model, work, function)
             if time <= work.valued_to:
@@ -55,7 +59,7 @@ def _to_checkpoint(model: Model, work: Work, function: Record, before: int, step
 
 @inline
 def _copy_at(model: Model, work: Work, step: int) -> Record:
-    return work.functions[ix((step >> model.checkpoint) & (work.checkpoints - 1))]
+    return work.functions[ix((step >> model.checkpoint) & (model.checkpoints - 1))]
 
 
 @inline
@@ -102,7 +106,7 @@ def work_out(model: Model, work: Work, takes_all: bool) -> None:
         if candidate.slot == NONE:
             if not (takes_all or first_needing(work, candidate.bound, first, last) <= last):
                 continue
-            if len(work.stop_excess) and _may_stay_pending(model, work, index, first, last, takes_all):
+            if model.decoupled and _may_stay_pending(model, work, index, first, last, takes_all):
                 continue
             if not work.free:
                 work.overflow = True
@@ -161,7 +165,7 @@ def _decouple(model: Model, work: Work, last: int) -> bool:
     """From the first checkpoint after the block. False if that has been done, or cannot reach this stop."""
     step = (max(work.valued_from, work.valued_to) >> model.checkpoint) + 1 << model.checkpoint
     kept, furthest = _copy_at(model, work, step), min(work.shared_last, model.steps - 2)
-    is_within = step <= last <= furthest and last - step < len(work.stop_excess)
+    is_within = step <= last <= furthest and last - step < model.decoupled
     if not (is_within and work.decoupled_at != step and kept.time == step <= work.checkpoints_from):
         return False
     decoupling.decouple(model, work, kept, last)

@@ -6,69 +6,72 @@ from ucbench.jit.arrays import Record, at, fill, ix
 from ucbench.jit.kernels import bulk, inline, routine, sealed
 from ucbench.jit.vectors import LANES, higher, load, lower, store
 from ucbench.jit.views import section
-from ucbench.solvers.terms import SLACK_MW
+from ucbench.solvers.unit.convex.functions.concave import lost_reserve
 from ucbench.solvers.unit.convex.functions.pieces import left_of
 from ucbench.solvers.unit.convex.functions.queries import best_within, values_at
-from ucbench.solvers.unit.convex.layout import BLOCK, NEVER, Model, Work
+from ucbench.solvers.unit.convex.layout import BLOCK, NEVER, Model, Work, is_linear
 from ucbench.solvers.unit.convex.trajectories import value_transitions
 
 
 @bulk
 def prepare_starts(model: Model, work: Work, first: int, count: int) -> None:
     """Value the trajectories that lead into a chunk of steps. Past the horizon they are the whole start."""
-    for index in range(len(model.types)):
-        kind, found = model.types[ix(index)], section(work.start_value[ix(index)], first, count)
+    for index in range(model.types):
+        kind, found = model.edges[ix(index)], section(work.start_value[ix(index)], first, count)
         values = section(work.trajectory[ix(index)], 0, count) if first < model.steps else found
         fill(found, NEVER)
-        value_transitions(model, kind.row, first - kind.length, values)
+        value_transitions(model, index, first - kind.length, values)
 
 
 @inline
 def first_power_limits(model: Model, row: int, ceiling: float) -> tuple[float, float]:
     """What a start allows in the first `on` step, if `ceiling` clips its last."""
-    start = model.transitions[ix(row)]
+    start = model.edges[ix(row)]
     delivered = min(start.last_power, ceiling)
     high = max(model.p_min, delivered + model.ramp_up) if math.isnan(start.limit) else start.limit
     low = delivered - model.ramp_down
-    return low, high if low <= high + SLACK_MW else NEVER
+    return low, high if low <= high + model.slack else NEVER
 
 
 @routine
-def limit_first_step(model: Model, step: int) -> None:
+def limit_first_step(model: Model, work: Work, step: int) -> None:
     """Set what each type of start allows if this is its first `on` step."""
     ceiling = at(model.high, max(step - 1, 0))
-    model.highest_first_low, model.lowest_first_high, model.highest_first_high = NEVER, -NEVER, NEVER
-    for index in range(len(model.first_lows)):
-        low, high = first_power_limits(model, model.types[ix(min(index, len(model.types) - 1))].row, ceiling)
-        model.first_lows[ix(index)], model.first_highs[ix(index)] = low, high
-        model.highest_first_low = max(model.highest_first_low, low)
-        model.lowest_first_high = min(model.lowest_first_high, high)
-        model.highest_first_high = max(model.highest_first_high, high)
+    work.highest_first_low, work.lowest_first_high, work.highest_first_high = NEVER, -NEVER, NEVER
+    for index in range(max(model.types, LANES)):
+        low, high = first_power_limits(model, min(index, model.types - 1), ceiling)
+        work.first_lows[ix(index)], work.first_highs[ix(index)] = low, high
+        work.highest_first_low = max(work.highest_first_low, low)
+        work.lowest_first_high = min(work.lowest_first_high, high)
+        work.highest_first_high = max(work.highest_first_high, high)
 
 
 @inline
 def value_runs(model: Model, work: Work, function: Record) -> None:
     """For each type of start, what a run along this function is worth if it begins at the function's step."""
     if model.clips_starts:
-        limit_first_step(model, function.time)
+        limit_first_step(model, work, function.time)
     runs, shift, peak = (
         work.runs[ix(function.runs + (function.time & (BLOCK - 1)))],
         function.shift,
         function.peak,
     )
-    lowest, highest = model.lowest_first_high + shift, max(peak, model.highest_first_low + shift)
+    lowest, highest = work.lowest_first_high + shift, max(peak, work.highest_first_low + shift)
     if (
-        len(runs) == LANES
+        model.types <= LANES
         and left_of(work, function.first) <= lowest
         and highest <= left_of(work, function.end)
     ):
-        y = lower(higher(load(model.first_lows, 0) + shift, peak), load(model.first_highs, 0) + shift)
-        store(runs, 0, values_at(work, function, y, min(highest, model.highest_first_high + shift)))
+        y = lower(higher(load(work.first_lows, 0) + shift, peak), load(work.first_highs, 0) + shift)
+        store(runs, 0, values_at(work, function, y, min(highest, work.highest_first_high + shift)))
     else:  # some start cannot lead into this function
-        for index in range(len(model.types)):
+        for index in range(model.types):
             runs[ix(index)] = best_within(
-                work, function, model.first_lows[ix(index)], model.first_highs[ix(index)]
+                work, function, work.first_lows[ix(index)], work.first_highs[ix(index)]
             )
+    if not is_linear(function) and function.ceiling:
+        for index in range(model.types):
+            runs[ix(index)] -= lost_reserve(model, function, work.first_highs[ix(index)])
 
 
 @inline
@@ -82,7 +85,7 @@ def offer_runs(model: Model, work: Work, function: Record, decision: int, first:
 def _offer_runs(model: Model, work: Work, function: Record, decision: int, first: int, last: int) -> None:
     is_first, work.has_offers = not work.has_offers, True
     runs, row, offset, missed = work.runs, function.runs, function.offset, 0
-    for index in range(len(model.types)):
+    for index in range(model.types):
         values, decisions = work.start_value[ix(index)], work.start_decision[ix(index)]
         trajectory, origin, step = work.trajectory[ix(index)], work.swept_to, first
         if is_first:

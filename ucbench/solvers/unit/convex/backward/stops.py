@@ -3,7 +3,6 @@
 from ucbench.jit.arrays import fill, ix
 from ucbench.jit.kernels import bulk, sealed
 from ucbench.jit.views import section, span
-from ucbench.solvers.terms import SLACK_MW
 from ucbench.solvers.unit.convex.backward import prediction
 from ucbench.solvers.unit.convex.backward.candidates import set_pending
 from ucbench.solvers.unit.convex.backward.restarts import prepare_downtimes
@@ -15,10 +14,10 @@ from ucbench.solvers.unit.convex.trajectories import value_transitions
 def prepare_stops(model: Model, work: Work, last: int, count: int) -> None:
     """All that the prices alone say about the stops after a chunk of last steps."""
     values, low = section(work.stop_value, 0, count), span(model.low, last, count)
-    value_transitions(model, len(model.transitions) - 1, last + 1, values)
+    value_transitions(model, model.stop, last + 1, values)
     if model.highest_low > model.stop_limit:
         for i in range(count):
-            if low[ix(i)] > model.stop_limit + SLACK_MW:
+            if low[ix(i)] > model.stop_limit + model.slack:
                 values[ix(i)] = NEVER
     prepare_downtimes(model, work, last + 1 + model.stop_length, count)
     if work.predict:

@@ -5,13 +5,24 @@ on the prices alone is prepared for a chunk of steps. A start's value is first n
 earlier, so the rest is done a block of steps at a time: its downtimes, its stops, and then its starts.
 """
 
-from ucbench.jit.arrays import at, fill, ix
+from ucbench.jit.arrays import Record, fill, ix
 from ucbench.jit.kernels import bulk, inline, routine, sealed
 from ucbench.jit.views import section
 from ucbench.solvers.unit.convex.backward import candidates, prediction, restarts, sharing, starts, stops
+from ucbench.solvers.unit.convex.functions.concave import lost_reserve, worth_ramping
 from ucbench.solvers.unit.convex.functions.queries import best_within
-from ucbench.solvers.unit.convex.layout import BLOCK, CHUNK, NEVER, NONE, Model, Work, in_ring
-from ucbench.solvers.unit.convex.margins import find_best_margins, is_barred
+from ucbench.solvers.unit.convex.layout import (
+    BLOCK,
+    CHUNK,
+    MAY_BE_OFF,
+    MAY_BE_ON,
+    NEVER,
+    NONE,
+    Model,
+    Work,
+    in_ring,
+)
+from ucbench.solvers.unit.convex.margins import allows, find_best_margins
 
 
 @routine
@@ -22,12 +33,12 @@ def begin_sweep(model: Model, work: Work) -> None:
     if work.predict:
         work.waiting = 0.0  # staying off for good
     find_best_margins(model, work)
-    starts.limit_first_step(model, model.steps)
-    for index in range(len(work.maxima)):
+    starts.limit_first_step(model, work, model.steps)
+    for index in range(model.types):
         restarts.end_downtimes(work.maxima[ix(index)], model.steps - 1)
-    candidates.reset(work)
+    candidates.reset(model, work)
     # The run that the horizon's end cuts off has no stop and no minimum time.
-    candidates.set_pending(work.candidates[0], model.steps - 1, 0.0, 0.0, 0.0, 0.0)
+    candidates.set_pending(work.candidates[0], model.steps - 1, 0.0, 0.0, model.descent_cost, 0.0)
     work.count, work.stops_offered = 1, work.stops_offered + 1
     work.steps_offered += model.steps - work.entry
     for first in range(0, model.longest_start, CHUNK):
@@ -66,13 +77,14 @@ def sweep_chunk(model: Model, work: Work) -> None:
 @routine
 def _apply_restrictions(model: Model, work: Work, begin: int, end: int) -> tuple[int, bool]:
     """Shorten a block until the unit can be on in all of its steps or in none. Also, whether it may wait."""
-    barred, first, may_wait = is_barred(model, end - 1), end, work.predict
-    while first > begin and is_barred(model, first - 1) == barred:
+    may_be_on, first, may_wait = allows(model, end - 1, MAY_BE_ON), end, work.predict
+    while first > begin and allows(model, first - 1, MAY_BE_ON) == may_be_on:
         first -= 1
-        may_wait &= at(model.may_be_off, first)
-    if barred:
+    for step in range(max(first - model.longest_start, 0), end):  # waiting replaces a trajectory too
+        may_wait &= allows(model, step, MAY_BE_OFF)
+    if not may_be_on:
         work.barred = first
-        candidates.reset(work)
+        candidates.reset(model, work)
     if not may_wait:
         prediction.forget_waiting(model, work)
     return first, may_wait
@@ -83,7 +95,7 @@ def _value_starts(model: Model, work: Work, begin: int, end: int, may_wait: bool
     """The starts into a block's steps, from the first to the last at which some may beat waiting."""
     best_bound, first, last = candidates.rank(model, work, begin), begin, end - 1
     # Candidates that are not worked out pile up, and only their functions can show that they are dominated.
-    takes_all = not work.predict or work.count + 2 * BLOCK > len(work.candidates)
+    takes_all = not work.predict or work.count + 2 * BLOCK > model.most_candidates
     if not takes_all:
         prediction.find_needed(model, work, begin, end)
         first = prediction.first_needing(work, best_bound, first, last)
@@ -101,7 +113,7 @@ def _value_starts(model: Model, work: Work, begin: int, end: int, may_wait: bool
         for step in range(last & -4, begin - 1 if may_wait else last, -4):
             prediction.note_waiting(model, work, step)
     candidates.remove_done(work)
-    work.overflow |= work.count + BLOCK > len(work.candidates)
+    work.overflow |= work.count + BLOCK > model.most_candidates
 
 
 @inline
@@ -116,7 +128,17 @@ def value_entry(model: Model, work: Work) -> tuple[float, int]:
         candidate = work.sharer[0] if index < 0 else work.candidates[ix(index)]
         if not candidate.is_done:
             function = candidates.function_of(work, candidate)
-            value = best_within(work, function, work.entry_low, work.entry_high) + function.offset
+            value = _value_first_step(model, work, function) + function.offset
             if value > best:
                 best, decision = value, candidate.decision
     return best, decision
+
+
+@inline
+def _value_first_step(model: Model, work: Work, function: Record) -> float:
+    low, high, lost = work.entry_low, work.entry_high, lost_reserve(model, function, work.entry_high)
+    if model.ramp_cost and work.was_on:
+        up_to, down_to = worth_ramping(model, work, function)
+        low = high = min(max(min(max(work.power_before, up_to), down_to), low), high)
+        lost += model.ramp_cost * abs(low - work.power_before)
+    return best_within(work, function, low, high) - lost

@@ -18,8 +18,9 @@ from ucbench.solvers.unit.convex.layout import BLOCK, Model, Work, is_piecewise,
 
 # The axis and the common terms are folded into the pieces this often, before round-off can build up.
 _NORMALISE_EVERY = 64
-# The space that a `BLOCK` of steps may need left of the pieces. A step adds a plateau, and may split one.
-MARGIN = 2 * BLOCK + LANES
+# The space that a `BLOCK` of steps may need left of the pieces. A step adds up to two plateaus, each
+# of which may split a piece, and so may its hinge.
+MARGIN = 5 * BLOCK + LANES
 
 
 @inline
@@ -44,9 +45,9 @@ def rise(work: Work, function: Record, piece: int, y: float) -> float:
 
 
 @routine
-def assign_rooms(work: Work) -> None:
+def assign_rooms(model: Model, work: Work) -> None:
     """A function of a piecewise curve has a spare room too; see `concave`."""
-    for index in range(len(work.functions)):
+    for index in range(model.checkpoints + 2 + model.slots):
         function = work.functions[ix(index)]
         function.room_from = index * work.room * (1 + is_piecewise(function))
         function.spare_from = function.room_from + work.room
@@ -58,7 +59,7 @@ def begin(work: Work, function: Record, last: int, level: float) -> None:
     first = function.room_from + work.room // 2
     function.first, function.end, function.peak_piece, function.time = first, first, first, last + 1
     function.level, function.offset, function.bottom = level, 0.0, 0.0
-    function.shift, function.slope, function.curvature = 0.0, 0.0, 0.0
+    function.shift, function.slope, function.curvature, function.ceiling = 0.0, 0.0, 0.0, 0.0
 
 
 @inline

@@ -5,12 +5,8 @@ import math
 from ucbench.jit.arrays import Record, ix
 from ucbench.jit.kernels import inline, routine
 from ucbench.jit.vectors import LANES, Lanes, higher, load, lower, repeat, store
-from ucbench.solvers.terms import SLACK_MW
 from ucbench.solvers.unit.convex.functions.pieces import left_of, rise, slope_at
 from ucbench.solvers.unit.convex.layout import NEVER, Work, is_quadratic
-
-# Functions whose difference varies by less than this are parallel; it is round-off in their pieces.
-PARALLEL_EUR = 2e-8
 
 
 @inline
@@ -30,7 +26,7 @@ def best_within(work: Work, function: Record, low: float, high: float) -> float:
         min(max(function.peak, low + function.shift), high + function.shift),
         left_of(work, function.end),
     )
-    if not left_of(work, function.first) - SLACK_MW <= y <= right + SLACK_MW:
+    if not left_of(work, function.first) - work.slack <= y <= right + work.slack:
         return NEVER
     best: float = function.level + _locate(work, function, min(y, right))[1]
     return best
@@ -75,7 +71,7 @@ def copy(work: Work, source: Record, target: Record) -> None:
             store(work.curvatures, piece + move, load(work.curvatures, piece))
     target.level, target.bottom, target.time = source.level, source.bottom, source.time
     target.shift, target.slope, target.curvature = source.shift, source.slope, source.curvature
-    target.first, target.end = source.first + move, source.end + move
+    target.first, target.end, target.ceiling = source.first + move, source.end + move, source.ceiling
 
 
 @inline
@@ -84,7 +80,7 @@ def _differ_at_top(work: Work, one: Record, other: Record) -> bool:
     right, other_right = left_of(work, one.end), left_of(work, other.end)
     width = min(right - left_of(work, one.end - 1), other_right - left_of(work, other.end - 1))
     slope = slope_at(work, one, one.end - 1, right) - slope_at(work, other, other.end - 1, other_right)
-    return abs(slope) * width > 4 * PARALLEL_EUR
+    return abs(slope) * width > 4 * work.parallel
 
 
 @routine
@@ -97,29 +93,29 @@ def greatest_excess(work: Work, one: Record, other: Record, enough: float) -> fl
     left, right = left_of(work, one.first) - one.shift, left_of(work, one.end) - one.shift
     spare_left = left - (left_of(work, other.first) - other.shift)
     spare_right = (left_of(work, other.end) - other.shift) - right
-    if min(spare_left, spare_right) < -SLACK_MW:
+    if min(spare_left, spare_right) < -work.slack or one.ceiling != other.ceiling:
         return math.inf
     j, below = _locate(work, other, min(left + other.shift, left_of(work, other.end)))
     excess = most = one.bottom - below
-    least, i = -math.inf if max(spare_left, spare_right) > SLACK_MW else excess, one.first
+    least, i = -math.inf if max(spare_left, spare_right) > work.slack else excess, one.first
     if most > enough and _differ_at_top(work, one, other):
         return math.inf
     # Most pairs have the same pieces. While they do, no index waits for a comparison, which is faster.
-    while i < one.end and j < other.end and most <= max(enough, least + PARALLEL_EUR):
+    while i < one.end and j < other.end and most <= max(enough, least + work.parallel):
         right = left_of(work, i + 1) - one.shift
         if right != left_of(work, j + 1) - other.shift:
             break
         excess, turn = _excess_across(work, one, i, other, j, left, right, excess)
         least, most, left = min(least, min(excess, turn)), max(most, max(excess, turn)), right
         i, j = i + 1, j + 1
-    while i < one.end and j < other.end and most <= max(enough, least + PARALLEL_EUR):
+    while i < one.end and j < other.end and most <= max(enough, least + work.parallel):
         ends = left_of(work, i + 1) - one.shift, left_of(work, j + 1) - other.shift
         right = min(ends[0], ends[1])
         excess, turn = _excess_across(work, one, i, other, j, left, right, excess)
         least, most, left = min(least, min(excess, turn)), max(most, max(excess, turn)), right
         i += ends[0] <= ends[1]
         j += ends[0] >= ends[1]
-    return most if most <= max(enough, least + PARALLEL_EUR) else math.inf
+    return most if most <= max(enough, least + work.parallel) else math.inf
 
 
 @inline

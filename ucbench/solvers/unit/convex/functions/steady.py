@@ -9,15 +9,14 @@ and so registers.
 from ucbench.jit.arrays import Record, ix
 from ucbench.jit.kernels import inline
 from ucbench.jit.vectors import higher, load, lower, repeat, store
-from ucbench.solvers.terms import SLACK_MW
 from ucbench.solvers.unit.convex.layout import BLOCK, Model, Work, in_ring, is_quadratic
 
 Common = tuple[float, float]  # the slope and the curvature that all pieces have in common
 
 
 @inline
-def applies(model: Model) -> bool:
-    return bool(model.is_steady and model.highest_first_low <= model.low[0] <= model.lowest_first_high)
+def applies(model: Model, work: Work) -> bool:
+    return bool(model.is_steady and work.highest_first_low <= model.low[0] <= work.lowest_first_high)
 
 
 @inline
@@ -26,7 +25,7 @@ def work_back(model: Model, work: Work, function: Record, step: int) -> None:
     first, end, piece, peak = function.first, function.end, function.peak_piece, function.peak
     shift, common, bottom = function.shift, (function.slope, function.curvature), function.bottom
     high, cost = lefts[ix(end)] - shift, model.rate[0] * model.gamma
-    time = function.time
+    time, slack = function.time, work.slack
     while time > step:
         time -= 1
         split = int(is_quadratic(function) and peak > lefts[ix(piece)])
@@ -40,10 +39,10 @@ def work_back(model: Model, work: Work, function: Record, step: int) -> None:
             lefts[ix(piece + 1)], work.curvatures[ix(piece)] = peak + (up + down), -common[1]
 
         left, right = low + shift, high + shift
-        while lefts[ix(end - 1)] >= right - SLACK_MW:
+        while lefts[ix(end - 1)] >= right - slack:
             end -= 1
         lefts[ix(end)] = right
-        first, bottom = _walk(work, function, common, first, bottom, left + SLACK_MW)
+        first, bottom = _walk(work, function, common, first, bottom, left + slack)
         bottom += _rise(work, function, common, first, left)
         lefts[ix(first)], gain = left, model.gain[ix(time)]
 
@@ -59,7 +58,7 @@ def work_back(model: Model, work: Work, function: Record, step: int) -> None:
             place = in_ring(work.staying, time)
             work.staying[place] = max(work.staying[place], function.level + bottom + function.offset)
         if time <= work.valued_to:
-            _value_runs(model, work, function, common, time, first, function.level + bottom, peak, shift)
+            _value_runs(work, function, common, time, first, function.level + bottom, peak, shift)
     function.first, function.end, function.peak_piece, function.time = first, end, piece, step
     function.shift, function.bottom, function.peak = shift, bottom, peak
     function.slope, function.curvature = common
@@ -126,7 +125,6 @@ def _find_peak(
 
 @inline
 def _value_runs(
-    model: Model,
     work: Work,
     function: Record,
     common: Common,
@@ -137,7 +135,7 @@ def _value_runs(
     shift: float,
 ) -> None:
     """As `queries.values_at`, for all types of start at once."""
-    y, highest = lower(load(model.first_highs, 0) + shift, peak), min(peak, model.highest_first_high + shift)
+    y, highest = lower(load(work.first_highs, 0) + shift, peak), min(peak, work.highest_first_high + shift)
     values, piece = repeat(at_floor), first
     while True:
         left, right = work.lefts[ix(piece)], work.lefts[ix(piece + 1)]

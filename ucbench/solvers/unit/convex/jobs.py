@@ -1,0 +1,84 @@
+"""The kernel: does one job after the other. A job is a unit, a scenario or a window; see `layout.JOB`."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ucbench.jit.arrays import Records, at, ix
+from ucbench.jit.kernels import kernel
+from ucbench.jit.structs import overwrite
+from ucbench.jit.views import section
+from ucbench.model.problem import Floats
+from ucbench.solvers.unit.convex import history, window
+from ucbench.solvers.unit.convex.backward import sweep
+from ucbench.solvers.unit.convex.layout import NEVER, Allowed, Model, States, Work
+
+# A call returns after about this much work, in steps of the sweep, so that Python can look at the clock.
+_PAUSE_AFTER = 2**16
+
+
+@kernel
+def advance(
+    model: Model,
+    work: Work,
+    jobs: Records,
+    rows: NDArray[np.int64],
+    prices: Floats,
+    reserve_prices: Floats,
+    allowed: Allowed,
+    values: Floats,
+    states: States,
+    power: Floats,
+    reserve: Floats,
+    chp: Floats,
+    predict: bool,
+    first: int,
+    scale: int,
+    resume: bool,
+) -> bool:
+    """Do the jobs of `rows[first:]`. False is a pause, after which the same call with `resume` goes on.
+
+    It also ends, with `work.done` at that row, if a buffer overflows or a job that others follow has no
+    schedule. `scale` enlarges the buffers for the first job. `model` is scratch.
+
+    `jobs` and each matrix have a row for each of `values`, or one for all. A matrix that is not wanted has
+    no columns. The inputs' columns are the problem's steps.
+    """
+    if not resume:
+        work.predict, work.overflow, work.done = predict, False, first
+        work.stops_offered = work.stops_valued = work.steps_offered = work.steps_valued = 0
+        work.misses = work.function_steps = 0
+    effort = 0
+    while work.done < len(rows):
+        row = rows[ix(work.done)]
+        job = at(jobs, row)
+        if not resume:
+            overwrite(model, job.model)
+            last = len(states) - 1
+            work.states = section(states[ix(min(row, last))], job.written, job.steps)
+            work.power = section(power[ix(min(row, last))], job.written, job.steps)
+            work.reserve = section(reserve[ix(min(row, len(reserve) - 1))], 0, reserve.shape[1])
+            window.enter(model, work, job, scale if work.done == first else 1)
+            window.set_prices(model, work, prices[ix(min(row, len(prices) - 1))])
+            if reserve_prices.shape[1]:
+                window.pay_for_reserve(model, work, reserve_prices[ix(min(row, len(reserve_prices) - 1))])
+            if allowed.shape[1]:
+                window.restrict(model, work, allowed[ix(min(row, len(allowed) - 1))])
+            history.find_entry(model, work, job)
+            sweep.begin_sweep(model, work)
+        resume = False
+        while not (sweep.is_swept(model, work) or work.overflow):
+            if effort > _PAUSE_AFTER:
+                return False
+            effort += work.swept_to - work.function_steps * model.step_effort
+            sweep.sweep_chunk(model, work)
+            effort -= work.swept_to - work.function_steps * model.step_effort
+        value = values[ix(row)] = NEVER if work.overflow else history.follow_best(model, work, job.kept)
+        work.stops_valued += work.decided
+        if work.overflow or (job.is_followed and value == NEVER):
+            break
+        if job.is_followed:
+            history.carry(work, job.kept, jobs[ix(row + 1)])
+        if model.has_chp and value > NEVER:
+            window.deliver_heat(model, work, section(chp[ix(min(row, len(chp) - 1))], job.written, job.kept))
+        work.done += 1
+    return True
