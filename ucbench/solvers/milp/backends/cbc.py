@@ -17,7 +17,9 @@ import numpy as np
 import pulp
 
 from ucbench.model.problem import Floats
+from ucbench.solvers.milp.backends import Watch
 from ucbench.solvers.milp.backends.mps import basis_text, mps_parts
+from ucbench.solvers.milp.backends.termination import termination_deferred
 from ucbench.solvers.milp.deadline import Deadline
 from ucbench.solvers.milp.matrix import BackendError, Matrix, Outcome
 
@@ -25,8 +27,9 @@ from ucbench.solvers.milp.matrix import BackendError, Matrix, Outcome
 class Cbc:
     gives_duals = True
 
-    def __init__(self, tuned: bool = True) -> None:
-        self._tuned = tuned
+    def __init__(self, tuned: bool = True, *, watch: Watch | None = None) -> None:
+        """`watch` hears of the search only once it has ended, since CBC holds its log back until then."""
+        self._tuned, self._watch = tuned, watch
 
     def relax(self, matrix: Matrix, seconds: float) -> Outcome:
         run = _run(matrix, Deadline(seconds), "-presolve off -basisIn first.bas -dualSimplex")
@@ -47,6 +50,8 @@ class Cbc:
             return Outcome(stopped=True)
         if run.infeasible:
             return Outcome(infeasible=True)
+        if self._watch:
+            _replay(run.log, self._watch)
         least_cost = -math.inf
         if printed := re.search(r"^Lower bound:\s*(-?\d+\.\d{3})", run.log, re.MULTILINE):
             least_cost = float(printed[1]) - 0.0005  # it may have been rounded up
@@ -55,6 +60,14 @@ class Cbc:
             least_cost = cost - gap * abs(cost)
         values = run.values if matrix.solved_by(run.values) else None
         return Outcome(values=values, least_cost=least_cost, stopped=run.stopped)
+
+
+def _replay(log: str, watch: Watch) -> None:
+    for line in log.splitlines():
+        if found := re.match(r"Cbc\d+I Integer solution of (\S+) found.*\(([\d.]+) seconds", line):
+            watch(float(found[2]), float(found[1]), -math.inf)
+        elif found := re.match(r"Cbc0010I .*best possible (\S+) \(([\d.]+) seconds", line):
+            watch(float(found[2]), math.inf, float(found[1]))
 
 
 @dataclass(frozen=True)
@@ -68,7 +81,7 @@ class _Run:
 
 def _run(matrix: Matrix, deadline: Deadline, commands: str) -> _Run | None:
     """None where the time ran out before CBC began, or it overran its own limit and was killed."""
-    with tempfile.TemporaryDirectory(prefix="ucbench-cbc-") as name:
+    with termination_deferred(), tempfile.TemporaryDirectory(prefix="ucbench-cbc-") as name:
         folder = Path(name)
         with (folder / "model.mps").open("w", encoding="ascii") as file:
             for part in mps_parts(matrix):
@@ -117,7 +130,7 @@ def _call(arguments: list[str], folder: Path, seconds: float) -> str | None:
 
 
 def _call_program(program: str, arguments: list[str], folder: Path, seconds: float) -> str | None:
-    """`subprocess.run` kills the child on a time-out and on Ctrl-C."""
+    """`subprocess.run` kills the child on a time-out, and on any exception such as Ctrl-C."""
     try:
         done = subprocess.run(
             [program, *arguments],

@@ -2,21 +2,30 @@
 
 import math
 import threading
-from concurrent.futures import ThreadPoolExecutor
+import time
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
 from typing import Any
 
 import highspy
 import numpy as np
 
 from ucbench.model.problem import Floats
+from ucbench.solvers.milp.backends import Watch
+from ucbench.solvers.milp.deadline import Deadline
 from ucbench.solvers.milp.matrix import BackendError, Matrix, Outcome
 
 _DEVEX = 1
+_SECONDS_BETWEEN_LOOKS = 0.1
 _OWN_SHARE = 0.97  # of the time for branching, so that HiGHS mostly stops by itself and gives its bound
 
 
 class Highs:
     gives_duals = True
+
+    def __init__(self, *, watch: Watch | None = None, start: Floats | None = None) -> None:
+        """`start` is a solution to branch from. It has NaN for the variables that follow from the others."""
+        self._watch, self._start = watch, start
 
     def relax(self, matrix: Matrix, seconds: float) -> Outcome:
         # Presolve finds little in this model, and costs more than it saves.
@@ -33,22 +42,71 @@ class Highs:
         )
 
     def branch(self, matrix: Matrix, seconds: float, gap: float) -> Outcome:
-        highs = _load(matrix, _OWN_SHARE * seconds, mip_rel_gap=gap, mip_feasibility_tolerance=1e-7)
+        deadline, start = Deadline(seconds), self._completed_start(matrix, seconds)
+        highs = _load(matrix, _OWN_SHARE * deadline.left(), mip_rel_gap=gap, mip_feasibility_tolerance=1e-7)
         binaries = np.flatnonzero(matrix.integer)
         highs.changeColsIntegrality(len(binaries), binaries, np.ones(len(binaries), np.uint8))
-        found: list[Floats | None] = [None]
-        highs.cbMipImprovingSolution.subscribe(lambda event: _keep_solution(event, found))
-        status = _run_in_thread(highs, seconds)
+        if start is not None:
+            highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+        search = _Search(highs, self._watch)
+        status = search.run(deadline.left())
         if status is None:
-            return Outcome(values=found[0], stopped=True)
+            return Outcome(values=search.values, least_cost=search.bound, stopped=True)
         if status == "kInfeasible":
             return Outcome(infeasible=True)
-        solution = highs.getSolution()
+        solution, info = highs.getSolution(), highs.getInfo()
+        optimum = info.objective_function_value if status == "kOptimal" else -math.inf
         return Outcome(
             values=np.array(solution.col_value) if solution.value_valid else None,
-            least_cost=highs.getInfo().mip_dual_bound if len(binaries) else -math.inf,
+            least_cost=info.mip_dual_bound if len(binaries) else optimum,
             stopped=status == "kTimeLimit",
         )
+
+    def _completed_start(self, matrix: Matrix, seconds: float) -> Floats | None:
+        """HiGHS could complete it, but would meanwhile report bounds that hold for the start alone."""
+        if self._start is None or np.isnan(self._start).all():
+            return None
+        held = replace(
+            matrix, lower=np.fmax(matrix.lower, self._start), upper=np.fmin(matrix.upper, self._start)
+        )
+        return Highs().branch(held, seconds, 0.0).values
+
+
+class _Search:
+    """Branching may take hours, and only a main thread that waits in Python can pass Ctrl-C on."""
+
+    def __init__(self, highs: highspy.Highs, watch: Watch | None) -> None:
+        self._highs, self._watch = highs, watch
+        self.values: Floats | None = None
+        self.cost, self.bound = math.inf, -math.inf
+        self._cancelled = threading.Event()
+
+    def run(self, seconds: float) -> str | None:
+        """None where HiGHS overran its limit. It is then left to end at its next look at the clock."""
+        self._highs.cbMipImprovingSolution.subscribe(self._keep_solution)
+        self._highs.cbMipInterrupt.subscribe(self._keep_bound)
+        pool, began, deadline = ThreadPoolExecutor(1), time.monotonic(), Deadline(seconds)
+        try:
+            status = pool.submit(_run, self._highs)
+            while not wait([status], min(deadline.left(), _SECONDS_BETWEEN_LOOKS)).done:
+                if not deadline.left():
+                    return None
+                if self._watch:
+                    self._watch(time.monotonic() - began, self.cost, self.bound)
+            return status.result()
+        finally:
+            self._cancelled.set()
+            pool.shutdown(wait=False)
+
+    def _keep_solution(self, event: Any) -> None:
+        self.values, self.cost = (
+            np.array(event.data_out.mip_solution),
+            event.data_out.objective_function_value,
+        )
+
+    def _keep_bound(self, event: Any) -> None:
+        self.bound = event.data_out.mip_dual_bound
+        event.interrupt(self._cancelled.is_set())
 
 
 def _load(matrix: Matrix, seconds: float, **options: float | str) -> highspy.Highs:
@@ -73,27 +131,6 @@ def _first_basis(matrix: Matrix) -> highspy.HighsBasis:
     ].tolist()
     basis.valid, basis.alien = True, False
     return basis
-
-
-def _keep_solution(event: Any, found: list[Floats | None]) -> None:
-    found[0] = np.array(event.data_out.mip_solution)
-
-
-def _run_in_thread(highs: highspy.Highs, seconds: float) -> str | None:
-    """None where HiGHS overran its limit. It is then left to end at its next look at the clock.
-
-    Branching may take hours, and only a main thread that waits in Python can pass Ctrl-C on.
-    """
-    cancelled = threading.Event()
-    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(cancelled.is_set()))
-    pool = ThreadPoolExecutor(1)
-    try:
-        return pool.submit(_run, highs).result(seconds if seconds < 1e6 else None)
-    except TimeoutError:
-        return None
-    finally:
-        cancelled.set()
-        pool.shutdown(wait=False)
 
 
 def _run(highs: highspy.Highs) -> str:
