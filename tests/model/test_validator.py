@@ -165,4 +165,7 @@ def test_the_parts_of_the_revenue():
         "reserve_eur": 0,
         "reserves_eur": {},
         "caps_used": (),
+        "minimums_used": (),
+        **dict.fromkeys(("shortfall_eur", "ramp_eur", "chp_mwh", "chp_eur", "switch_eur"), 0),
+        **{name: {} for name in ("switches", "mode_hours", "mode_starts")},
     }

@@ -29,6 +29,7 @@ from ucbench.model.limits import Limits, checked_mode_limits, tightened
 from ucbench.model.optional_rules import used_rules
 from ucbench.model.reserves import Reserve, checked_reserves
 from ucbench.model.series import Floats, any_length, compact, constant, flag_series, number_series
+from ucbench.model.uncertainty import Uncertainty
 from ucbench.model.unit import Initial, PolynomialCurve, Unit
 from ucbench.model.unit_checks import checked_initial, checked_unit
 
@@ -55,6 +56,7 @@ class Origin:
     notices: tuple[str, ...] = ()
     overrides: dict[str, Any] = field(default_factory=dict)  # by dotted key, as given; plain JSON
     heat_is_money: bool = False  # the curve gives costs, as in an imported fleet, so it has no efficiency
+    uncertainty: Uncertainty | None = None
 
 
 class _Limit(NamedTuple):

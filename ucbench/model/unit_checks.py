@@ -135,13 +135,19 @@ def checked_initial(initial: Any, unit: Unit) -> Initial:
                 f"{name}.p_max_mw, {low:g} to {high:g} MW"
             )
     elif state != State.OFF:
-        if (transition := under_way(checked, unit)) is None:
+        transition = under_way(checked, unit)
+        if transition is None or (state == State.SWITCHING and not transition.power_mw):
             raise InputError(
                 f"initial.state is {state.name}, and the unit has no such way to or from its mode"
             )
         if checked.steps > (length := len(transition.power_mw)):
             raise InputError(
                 f"initial.steps is {checked.steps}, and the trajectory under way has {length} steps"
+            )
+        rest = checked.steps_down(checked.mode) + length - checked.steps
+        if state != State.STOPPING and rest < (due := unit.all_modes[checked.mode].min_down_steps):
+            raise InputError(
+                f"initial.down_steps lets the mode entered rest for {rest} steps, and {due} are needed"
             )
     return checked
 

@@ -1,8 +1,6 @@
 """The judge of every schedule, a solver's or a user's: is it allowed, and what does it earn?"""
 
-import math
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,19 +9,23 @@ from numpy.typing import NDArray
 from ucbench.jit.kernels import plain
 from ucbench.model.accounts import Accounts
 from ucbench.model.frozen import filled
-from ucbench.model.optional_rules import refuse_uncovered
-from ucbench.model.problem import Problem, compact
+from ucbench.model.problem import Floats, Problem
 from ucbench.model.reuse import LastBuilt
 from ucbench.model.rules import Rule, Violation, violation
 from ucbench.model.schedule import Schedule, State
-from ucbench.model.unit import FuelCurve, PolynomialCurve
-from ucbench.model.validation.caps import check_caps
+from ucbench.model.validation.caps import Amounts, check_caps, check_minimums, shortfall_costs
+from ucbench.model.validation.chp import Delivery, check_heat
 from ucbench.model.validation.kernel import check_schedule
-from ucbench.model.validation.layout import STOP, Results, Run, Terms
+from ucbench.model.validation.layout import Results, Terms
 from ucbench.model.validation.offers import offer_revenues, offer_violations
+from ucbench.model.validation.reading import kernel_arguments
 
 TOLERANCE_MW = 1e-6
-_FREE = np.zeros(1)
+_ONE_MODE = plain(np.zeros(0, np.int8), np.int8)
+_NOTHING_MORE: dict[str, Any] = {
+    **dict.fromkeys(("reserve_eur", "shortfall_eur", "chp_mwh", "chp_eur", "switch_eur"), 0.0),
+    **dict.fromkeys(("caps_used", "minimums_used"), ()),
+}
 _prepared = LastBuilt[tuple[Terms, Results]]()
 
 
@@ -44,7 +46,7 @@ def validate(problem: Problem, schedule: Schedule, tolerance_mw: float = TOLERAN
 
     Args:
         problem: The unit, its prices and its limits.
-        schedule: A state and a power for each step, and any reserve offers.
+        schedule: A state and a power for each step, and any modes, district heat and reserve offers.
         tolerance_mw: By how much a power or an offer may miss a limit.
 
     Returns:
@@ -55,31 +57,61 @@ def validate(problem: Problem, schedule: Schedule, tolerance_mw: float = TOLERAN
     >>> ucbench.validate(problem, ucbench.solve(problem).schedule).valid
     True
     """
-    refuse_uncovered(problem, "the validator", {"reserves", "caps"})
     if fault := _malformed(problem, schedule):
         return Verdict((fault,))
-    terms, found = _prepared.get(problem, lambda: (_terms(problem), _results(problem)))
-    states, power = plain(schedule.state, np.int8), plain(schedule.power_mw, np.float64)
-    check_schedule(
-        terms, found, plain(problem.price_eur_per_mwh, np.float64), states, power, float(tolerance_mw)
+    has_sums, slack = bool(problem.caps or problem.minimums), float(tolerance_mw)
+    terms, found = _prepared.get(problem, lambda: kernel_arguments(problem, by_step=has_sums))
+    load, delivery, violations = schedule.power_mw, None, list[Violation]()
+    if problem.chp:
+        load, delivery, violations = check_heat(problem, problem.chp, schedule, _modes(schedule), slack)
+    go_through(problem, schedule, load, terms, found, slack)
+    # A value that is no state, no mode or no power breaks some rule, unless it has lost its higher bits.
+    is_wide = schedule.state.dtype != np.int8 or (
+        schedule.mode is not None and schedule.mode.dtype != np.int8
     )
-    violations: list[Violation] = []
-    # A value that is no state, or no power, breaks some rule, unless it has lost its higher bits.
-    if not found.is_valid or schedule.state.dtype != np.int8:
-        if fault := _impossible_value(schedule):
+    if not found.is_valid or is_wide:
+        if fault := _impossible_value(problem, schedule):
             return Verdict((fault,))
-        rows = enumerate(found.breaches.tolist())
-        violations += [violation(Rule(rule), *row) for rule, row in rows if row[0] >= 0]
+        names, rows = [mode.name for mode in problem.unit.all_modes], enumerate(found.breaches.tolist())
+        violations += [violation(Rule(rule), names, *row) for rule, row in rows if row[0] >= 0]
     if schedule.reserve_mw is not None:
-        violations += offer_violations(problem, schedule, tolerance_mw)
-    used: tuple[float, ...] = ()
-    if problem.caps and not violations:
-        used, violations = check_caps(problem, schedule, found.heat, found.started, tolerance_mw)
+        violations += offer_violations(problem, schedule, load, slack)
+    fields = _totals(problem, found)
+    if has_sums and not violations:
+        amounts = Amounts(problem, schedule, found)
+        fields["caps_used"], violations = check_caps(problem, amounts, slack)
+        fields["minimums_used"], missed = check_minimums(problem, amounts, slack)
+        fields["shortfall_eur"] = sum(shortfall_costs(problem, fields["minimums_used"]), 0.0)
+        violations += missed
     if violations:
         return Verdict(tuple(sorted(violations, key=lambda each: each.step)))
-    return Verdict(
-        (), _accounts(problem, found, offer_revenues(problem, schedule) if problem.reserves else {}, used)
-    )
+    if problem.reserves:
+        fields["reserves_eur"] = offer_revenues(problem, schedule)
+        fields["reserve_eur"] = sum(fields["reserves_eur"].values(), 0.0)
+    if problem.unit.modes:
+        _add_modes(problem, found, fields)
+    if delivery:
+        _add_heat(problem, delivery, fields)
+    return Verdict((), filled(Accounts, fields))
+
+
+def load_of(problem: Problem, schedule: Schedule) -> Floats:
+    """The power sold, plus what is lost for district heat."""
+    if problem.chp is None or schedule.chp_mw is None:
+        return schedule.power_mw
+    return schedule.power_mw + problem.chp.power_loss * schedule.chp_mw
+
+
+def go_through(
+    problem: Problem, schedule: Schedule, load: Floats, terms: Terms, found: Results, slack: float
+) -> None:
+    """Run the kernel, which fills in `found`."""
+    price, states = plain(problem.price_eur_per_mwh, np.float64), plain(schedule.state, np.int8)
+    check_schedule(terms, found, price, states, _modes(schedule), plain(load, np.float64), slack)
+
+
+def _modes(schedule: Schedule) -> NDArray[np.int8]:
+    return _ONE_MODE if schedule.mode is None else plain(schedule.mode, np.int8)
 
 
 def describe(problem: Problem, violation: Violation) -> str:
@@ -88,129 +120,52 @@ def describe(problem: Problem, violation: Violation) -> str:
 
 
 def _malformed(problem: Problem, schedule: Schedule) -> Violation | None:
-    state, power = schedule.state, schedule.power_mw
-    offers = schedule.reserve_mw
-    for name, values in (
-        ("state", state),
-        ("power_mw", power),
-        ("reserve_mw", power if offers is None else offers),
-    ):
+    state, power, steps = schedule.state, schedule.power_mw, problem.steps
+    for name, values in vars(schedule).items():
+        if values is None and name not in ("state", "power_mw"):
+            continue
         if not isinstance(values, np.ndarray) or values.dtype.kind not in "biuf":
             return Violation(0, "type", f"{name} must be a numpy array of numbers")
-    if offers is not None and offers.shape != (due := (len(problem.reserves), problem.steps)):
-        return Violation(0, "length", f"reserve_mw has the shape {offers.shape}, and must have {due}")
-    if not state.shape == power.shape == (problem.steps,):
-        return Violation(
-            0, "length", f"{state.size} states and {power.size} powers for {problem.steps} steps"
-        )
+    if not state.shape == power.shape == (steps,):
+        return Violation(0, "length", f"{state.size} states and {power.size} powers for {steps} steps")
+    for name, values, due in (
+        ("reserve_mw", schedule.reserve_mw, (len(problem.reserves), steps)),
+        ("mode", schedule.mode, state.shape),
+        ("chp_mw", schedule.chp_mw, state.shape),
+    ):
+        if values is not None and values.shape != due:
+            return Violation(0, "length", f"{name} has the shape {values.shape}, and must have {due}")
     if state.dtype.kind not in "iu":
         return Violation(0, "state", f"states are {state.dtype}, and must be whole numbers")
+    if schedule.mode is None:
+        if len(problem.unit.modes) > 1 and state.any():
+            return Violation(0, "mode", "the plant has several modes, and the schedule names none")
+    elif schedule.mode.dtype.kind not in "iu":
+        return Violation(0, "mode", f"modes are {schedule.mode.dtype}, and must be whole numbers")
+    if schedule.chp_mw is not None and not problem.chp and schedule.chp_mw.any():
+        return Violation(int((schedule.chp_mw != 0).argmax()), "heat amount", "the plant has no [chp]")
     return None
 
 
-def _impossible_value(schedule: Schedule) -> Violation | None:
-    state, power = schedule.state, schedule.power_mw
-    if (unknown := (state < State.OFF) | (state > State.STOPPING)).any():
-        step = int(unknown.argmax())
-        return Violation(step, "state", f"{state[step]} is not a state")
-    if not (finite := np.isfinite(power)).all():
-        step = int(finite.argmin())
-        return Violation(step, "power", f"{float(power[step])} is not a power")
-    return None
-
-
-def _results(problem: Problem) -> Results:
-    by_step = problem.steps if problem.caps else 0
-    return Results(
-        breaches=np.empty((len(Rule), 4)),
-        begun=np.empty(len(problem.unit.starts) + 1, np.int64),
-        heat=np.empty(by_step),
-        started=np.empty(by_step, np.int64),
-    )
-
-
-def _terms(problem: Problem) -> Terms:
-    unit = problem.unit
-    transitions = (*unit.starts, unit.stop)
-    trajectories = np.zeros((len(transitions), max(len(each.power_mw) for each in transitions) + 1, 2))
-    for row, each in enumerate(transitions):
-        trajectories[row, : len(each.power_mw), 0] = each.power_mw
-        trajectories[row, : len(each.power_mw), 1] = math.nan if each.heat_mw is None else each.heat_mw
-    rows = [
-        (
-            getattr(each, "after_steps", 0),
-            len(each.power_mw),
-            math.nan if each.limit_mw is None else each.limit_mw,
-            getattr(each, "fuel_mwh", 0.0),
+def _impossible_value(problem: Problem, schedule: Schedule) -> Violation | None:
+    state, power, mode, heat = schedule.state, schedule.power_mw, schedule.mode, schedule.chp_mw
+    last = State.SWITCHING if problem.unit.modes else State.STOPPING
+    checks = [("state", state, (state >= State.OFF) & (state <= last)), ("power", power, np.isfinite(power))]
+    if mode is not None:
+        checks.append(
+            ("mode", mode, (state == State.OFF) | ((mode >= 0) & (mode < len(problem.unit.all_modes))))
         )
-        for each in transitions
-    ]
-    costs = problem.fuel_eur_per_mwh, problem.co2_eur_per_t, problem.markup_eur_per_mwh, problem.om_eur_per_h
-    series = [_series(each) for each in (*costs, problem.vom_eur_per_mwh, problem.heat_factor)]
-    fuel, co2, markup, om, vom, factor = series
-    return Terms(
-        price=fuel,  # until the kernel is given them
-        fuel=fuel,
-        co2=co2,
-        markup=markup,
-        om=om,
-        vom=vom,
-        factor=factor,
-        costs_vary=max(map(len, series)) > 1 or bool(problem.caps),
-        low=_series(problem.p_min_mw),
-        high=_series(problem.p_max_mw),
-        must_run=plain(compact(problem.must_run), np.bool_),
-        lines=np.array(_lines(unit.curve), float),
-        gamma=float(unit.curve.gamma_per_mw) if isinstance(unit.curve, PolynomialCurve) else 0.0,
-        p_min=float(unit.p_min_mw),
-        ramp_up=float(unit.ramp_up_mw),
-        ramp_down=float(unit.ramp_down_mw),
-        min_up=int(unit.min_up_steps),
-        min_down=int(unit.min_down_steps),
-        transitions=np.array(rows, float),
-        transition_costs=_transition_costs(problem),
-        trajectories=trajectories,
-        **_history(problem)._asdict(),
-    )
+    if heat is not None:
+        checks.append(("heat", heat, np.isfinite(heat)))
+    for name, values, is_possible in checks:
+        if not is_possible.all():
+            step = int(is_possible.argmin())
+            return Violation(step, name, f"{values[step].item()} is not a {name}")
+    return None
 
 
-def _series(values: NDArray[Any]) -> NDArray[Any]:
-    return plain(compact(values), np.float64)
-
-
-def _transition_costs(problem: Problem) -> NDArray[np.float64]:
-    """A row for each start and the stop, with one column if none of them changes with time."""
-    unit = problem.unit
-    starts = [compact(each) for each in problem.start_cost_eur] or [_FREE] * len(unit.starts)
-    series = [*starts, compact(problem.stop_cost_eur)]
-    own = [[transition.cost_eur] for transition in (*unit.starts, unit.stop)]
-    is_constant = max(map(len, series)) == 1
-    costs: NDArray[np.float64] = np.add(series if is_constant else np.broadcast_arrays(*series), own)
-    return costs
-
-
-def _lines(curve: FuelCurve) -> list[tuple[float, float, float]]:
-    """Each segment's offset, slope and first power. The outer ones also hold beyond the points."""
-    if isinstance(curve, PolynomialCurve):
-        return [(curve.alpha_mw, curve.beta, 0.0)]
-    lines = []
-    for (power, heat), (next_power, next_heat) in pairwise(curve.points):
-        slope = (next_heat - heat) / (next_power - power)
-        lines.append((heat - slope * power, slope, power))
-    return lines or [(curve.points[0][1], 0.0, 0.0)]
-
-
-def _history(problem: Problem) -> Run:
-    unit, initial = problem.unit, problem.initial
-    if initial.state != State.STARTING:
-        return Run(int(initial.state), -int(initial.steps), STOP, float(initial.power_mw))
-    delivered = min((0.0, *unit.starts[initial.start].power_mw)[-1], unit.p_max_mw)
-    return Run(int(initial.state), -int(initial.steps), int(initial.start), float(delivered))
-
-
-def _accounts(
-    problem: Problem, found: Results, reserves_eur: dict[str, float], caps_used: tuple[float, ...]
-) -> Accounts:
+def _totals(problem: Problem, found: Results) -> dict[str, Any]:
+    """The fields of `Accounts`, as far as a plain unit has them."""
     unit, step_h = problem.unit, problem.step_h
     rates = found.sales, found.fuel, found.co2, found.markup, found.om, found.energy, found.burnt, found.steps
     sales, fuel, co2, markup, om, energy, heat, hours = [total * step_h for total in rates]
@@ -218,7 +173,7 @@ def _accounts(
     burnt = heat + found.start_heat
     for start, count in zip(unit.starts, found.begun.tolist(), strict=False):
         starts[start.name] = starts.get(start.name, 0) + count
-    fields = {
+    return {
         "sales_eur": sales,
         "fuel_eur": fuel + found.start_fuel,
         "co2_eur": (co2 + found.start_co2) * problem.co2_t_per_mwh,
@@ -226,14 +181,42 @@ def _accounts(
         "om_eur": om,
         "start_eur": found.start_cost,
         "stop_eur": found.stop_cost,
+        "ramp_eur": found.ramped * problem.ramp_eur_per_mw,
         "energy_mwh": energy,
         "fuel_mwh": burnt,
         "co2_t": burnt * problem.co2_t_per_mwh,
         "full_load_hours": energy / unit.p_max_mw if unit.p_max_mw else 0.0,
         "starts": starts,
         "hours": hours,
-        "reserve_eur": sum(reserves_eur.values(), 0.0),
-        "reserves_eur": reserves_eur,
-        "caps_used": caps_used,
+        **_NOTHING_MORE,
+        "reserves_eur": {},
+        "switches": {},
+        "mode_hours": {},
+        "mode_starts": {},
     }
-    return filled(Accounts, fields | {"switches": {}, "mode_hours": {}, "mode_starts": {}})
+
+
+def _add_modes(problem: Problem, found: Results, fields: dict[str, Any]) -> None:
+    unit, begun = problem.unit, found.begun.tolist()
+    fields["switch_eur"] = found.switch_cost
+    for mode, steps in zip(unit.modes, found.mode_steps.tolist(), strict=True):
+        fields["mode_hours"][mode.name], fields["mode_starts"][mode.name] = steps * problem.step_h, 0
+        fields["om_eur"] += steps * problem.step_h * mode.om_eur_per_h
+    for start, count in zip(unit.starts, begun, strict=False):
+        fields["mode_starts"][unit.modes[start.mode].name] += count
+    for switch, count in zip(unit.switches, begun[len(begun) - len(unit.switches) :], strict=True):
+        fields["switches"][f"{unit.modes[switch.from_mode].name} to {unit.modes[switch.to_mode].name}"] = (
+            count
+        )
+
+
+def _add_heat(problem: Problem, delivery: Delivery, fields: dict[str, Any]) -> None:
+    """The kernel has booked the whole load as sold."""
+    lost = problem.step_h * (problem.chp.power_loss if problem.chp else 0.0)
+    fields["chp_mwh"], fields["chp_eur"] = delivery.heat * problem.step_h, delivery.earned * problem.step_h
+    fields["sales_eur"] -= lost * delivery.sales
+    fields["markup_eur"] -= lost * delivery.markup
+    fields["om_eur"] -= lost * delivery.vom
+    fields["energy_mwh"] -= lost * delivery.heat
+    if problem.unit.p_max_mw:
+        fields["full_load_hours"] = fields["energy_mwh"] / problem.unit.p_max_mw

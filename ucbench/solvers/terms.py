@@ -153,7 +153,7 @@ def trajectory_values(problem: Problem, transition: Transition, done: int = 0) -
         planned = transition.power_mw[position]
         power = np.minimum(planned, ceiling)
         if transition.heat_mw is None:
-            heat = curve_heat(problem.unit.curve, power)
+            heat = np.maximum(curve_heat(problem.unit.curve, power), 0.0)
         else:
             heat = transition.heat_mw[position] * (power / planned if planned > 0 else np.ones(1))
         values[: steps - delay] += (net_price * power - (rate * heat + fixed))[delay:]

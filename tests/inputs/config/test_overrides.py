@@ -110,7 +110,7 @@ def test_any_value_gives_a_problem_or_a_message_that_names_the_config(rounds=600
             loaded += loader.load(config, overrides=overrides).steps > 0
         except ucbench.InputError as error:
             assert str(error).startswith(str(config)), overrides
-    assert loaded > rounds / 20
+    assert loaded > rounds / 30
 
 
 def test_a_dict_is_the_same_config_and_stays_as_it_was(study, monkeypatch):

@@ -1,10 +1,10 @@
-"""`[fuel]` as a fuel curve."""
+"""`[fuel]`, or the same keys of a `[[mode]]`, as a fuel curve."""
 
 from bisect import bisect
 from itertools import pairwise
 
 from ucbench.inputs.config.document.schema import DATA_SHEET_KEYS, Table
-from ucbench.inputs.config.document.source import Source
+from ucbench.inputs.config.document.source import Key, Source
 from ucbench.model.series import LARGEST
 from ucbench.model.unit import FuelCurve, Linearisation, PiecewiseCurve, PolynomialCurve
 
@@ -28,23 +28,25 @@ def curve_form(fuel: Table) -> str:
 
 
 def build_curve(
-    source: Source, fuel: Table, p_min: float, p_max: float
+    source: Source, key: Key, fuel: Table, p_min: float, p_max: float
 ) -> tuple[FuelCurve, Linearisation | None]:
     """Fills in `curve` and `taylor_at_mw`, so that a record shows what was used."""
     form = curve_form(fuel)
-    _check_form(source, fuel, form)
+    _check_form(source, key, fuel, form)
     if form in DATA_SHEET_KEYS:
         fuel["curve"] = "piecewise"
-        return _piecewise(source, form, _heat_points(source, form, fuel[form], p_max), p_min, p_max), None
+        return _piecewise(
+            source, (*key, form), _heat_points(source, key, form, fuel[form], p_max), p_min, p_max
+        ), None
     fuel["curve"] = form
     if form == "piecewise":
         return _piecewise(
-            source, "points", [(power, heat) for power, heat in fuel["points"]], p_min, p_max
+            source, (*key, "points"), [(power, heat) for power, heat in fuel["points"]], p_min, p_max
         ), None
     quadratic = PolynomialCurve(fuel["alpha_mw"], fuel["beta"], fuel["gamma_per_mw"])
     if quadratic.gamma_per_mw < 0:
         raise source.error(
-            ("fuel", "gamma_per_mw"),
+            (*key, "gamma_per_mw"),
             f"{quadratic.gamma_per_mw:g} makes the curve non-convex; it must be 0 or more. Give such a curve "
             'as points, with curve = "piecewise"',
         )
@@ -56,50 +58,49 @@ def build_curve(
     linearisation = Linearisation(quadratic, fuel["taylor_at_mw"])
     tangent = linearisation.tangent()
     if max(abs(tangent.alpha_mw), abs(tangent.beta)) > LARGEST:
-        raise source.error(("fuel",), f"the terms of its tangent are above the limit of {LARGEST:g} in size")
+        raise source.error(key, f"the terms of its tangent are above the limit of {LARGEST:g} in size")
     return tangent, linearisation if is_default else None
 
 
-def _check_form(source: Source, fuel: Table, form: str) -> None:
+def _check_form(source: Source, key: Key, fuel: Table, form: str) -> None:
     if others := [name for name in DATA_SHEET_KEYS if name != form and fuel[name] is not None]:
-        raise source.error(("fuel", others[0]), f"{form} gives the curve already; keep one of the two")
+        raise source.error((*key, others[0]), f"{form} gives the curve already; keep one of the two")
     if form in ("linear", "quadratic") and fuel["beta"] is None:
         if fuel["points"]:
             raise source.error(
-                ("fuel", "points"), f'the curve is {form}; to use points write curve = "piecewise"'
+                (*key, "points"), f'the curve is {form}; to use points write curve = "piecewise"'
             )
         if fuel["alpha_mw"] is None and fuel["curve"] is None:
-            raise source.error(
-                ("fuel",), "it gives no curve; add efficiency = 0.55, say, or alpha_mw and beta"
-            )
+            raise source.error(key, "it gives no curve; add efficiency = 0.55, say, or alpha_mw and beta")
     for name in _KEYS[form]:
         if name != "taylor_at_mw" and fuel[name] is None:
-            raise source.error(("fuel", name), f"missing; a {form} curve needs it")
+            raise source.error((*key, name), f"missing; a {form} curve needs it")
     unused = [name for name in _CURVE_KEYS if name not in _KEYS[form] and fuel[name]]
     if form in DATA_SHEET_KEYS and fuel["curve"] not in (None, "piecewise"):
         unused.insert(0, "curve")
     if unused:
         reason = f"{form} gives the curve" if form in DATA_SHEET_KEYS else f"the curve is {form}"
         advice = f"remove it with {', '.join(unused[1:])}" if unused[1:] else "remove it"
-        source.notice(("fuel", unused[0]), f"not used, since {reason}; {advice}")
+        source.notice((*key, unused[0]), f"not used, since {reason}; {advice}")
 
 
-def _heat_points(source: Source, form: str, given: float | list[list[float]], p_max: float) -> list[Point]:
+def _heat_points(
+    source: Source, key: Key, form: str, given: float | list[list[float]], p_max: float
+) -> list[Point]:
     """One number gives a straight line through the origin."""
     points = []
     for power, value in given if isinstance(given, list) else [[0.0, given], [p_max, given]]:
         if value <= 0:
-            raise source.error(("fuel", form), f"{value:g} must be above 0")
+            raise source.error((*key, form), f"{value:g} must be above 0")
         per_kwh = BTU_PER_KWH if form == "heat_rate_btu_per_kwh" else KJ_PER_KWH
         heat = power / value if form == "efficiency" else power * value / per_kwh
         if abs(heat) > LARGEST:
-            raise source.error(("fuel", form), f"{value:g} gives a heat above the limit of {LARGEST:g} MW")
+            raise source.error((*key, form), f"{value:g} gives a heat above the limit of {LARGEST:g} MW")
         points.append((power, heat))
     return points
 
 
-def _piecewise(source: Source, name: str, points: list[Point], p_min: float, p_max: float) -> PiecewiseCurve:
-    key = ("fuel", name)
+def _piecewise(source: Source, key: Key, points: list[Point], p_min: float, p_max: float) -> PiecewiseCurve:
     for (before, _), (after, _) in pairwise(points):
         if after - before <= NOISE * p_max:
             raise source.error(key, f"power must rise from point to point, and {after:g} follows {before:g}")

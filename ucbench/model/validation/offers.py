@@ -21,7 +21,7 @@ def offer_revenues(problem: Problem, schedule: Schedule) -> dict[str, float]:
     }
 
 
-def offer_violations(problem: Problem, schedule: Schedule, slack: float) -> list[Violation]:
+def offer_violations(problem: Problem, schedule: Schedule, load: Floats, slack: float) -> list[Violation]:
     """The first breach of each rule by each product, and of the room that all of them need together."""
     offers, on = np.asarray(schedule.reserve_mw, float), schedule.state == State.ON
     found = [
@@ -31,16 +31,27 @@ def offer_violations(problem: Problem, schedule: Schedule, slack: float) -> list
     ]
     if not np.isfinite(offers).all():
         return found
-    sides = (("up", 1.0, problem.p_max_mw, "p_max_mw"), ("down", -1.0, problem.p_min_mw, "p_min_mw"))
+    low, high = band_by_step(problem, schedule)
+    sides = (("up", 1.0, high, "p_max_mw"), ("down", -1.0, low, "p_min_mw"))
     for side, sign, edge, name in sides:
         offered = offers[[reserve.direction in (side, "both") for reserve in problem.reserves]].sum(axis=0)
-        room = sign * (edge - schedule.power_mw)
+        room = sign * (edge - load)
         for step in _first(on & (offered > slack) & (offered > room + slack)):
             message = (
                 f"{offered[step]:.10g} MW are offered {side}, and {room[step]:.10g} MW are left to {name}"
             )
             found.append(Violation(step, f"reserve room {side}", message))
     return found
+
+
+def band_by_step(problem: Problem, schedule: Schedule) -> tuple[Floats, Floats]:
+    """That of the mode where the plant is `on`, and elsewhere the whole plant's."""
+    low, high = problem.p_min_mw, problem.p_max_mw
+    for mode in range(len(problem.unit.modes)):
+        is_in = (schedule.state == State.ON) & (True if schedule.mode is None else schedule.mode == mode)
+        own_low, own_high = problem.band(mode)
+        low, high = np.where(is_in, own_low, low), np.where(is_in, own_high, high)
+    return low, high
 
 
 def _product_violations(

@@ -79,11 +79,23 @@ def _container(value: Any, key: Key) -> Any:
     return [] if len(key) == 1 and key[0] in REPEATED_TABLES else {}
 
 
+def _name(key: Key, entry: Mapping[str, Any]) -> Any:
+    """A stop goes by its mode, and a transition by its two, as in `transition.1x1_to_2x1.cost_eur`."""
+    if key == ("transition",):
+        return f"{entry.get('from')}_to_{entry.get('to')}"
+    return entry.get("mode" if key == ("stop",) else "name")
+
+
 def _position(entries: list[Any], key: Key, part: str) -> int:
     """An entry by its name, or by its position from 0. The position after the last adds one."""
-    names = [each.get("name") if isinstance(each, Mapping) else None for each in entries]
-    if part in [name for name in names if isinstance(name, str)]:
-        return names.index(part)
+    names = [_name(key, each) if isinstance(each, Mapping) else None for each in entries]
+    named = [at for at, name in enumerate(names) if isinstance(name, str) and name == part]
+    if len(named) > 1:
+        raise InputError(
+            f'{key[-1]} has several entries "{shorten(part)}"; write {" or ".join(map(str, named))}'
+        )
+    if named:
+        return named[0]
     if re.fullmatch(r"[0-9]{1,9}", part) and int(part) <= len(entries):
         return int(part)
     known = [f"{at} or {name}" if name else str(at) for at, name in enumerate(names[:10])]

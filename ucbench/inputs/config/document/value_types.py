@@ -50,6 +50,15 @@ def _iso_time(value: Any) -> str:
     return (value if isinstance(value, datetime) else datetime.combine(value, time())).isoformat()
 
 
+def _time_of_day(value: Any) -> str:
+    """A TOML time of day, or one in quotes, as text such as 06:00."""
+    text = value.isoformat() if isinstance(value, time) else value
+    found = re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(:00)?", text.strip()) if isinstance(text, str) else None
+    if not found:
+        raise ValueError('must be a time of day in whole minutes, such as "06:00"')
+    return f"{int(found[1]):02}:{found[2]}"
+
+
 def _whole_seconds(minutes: float) -> float:
     if abs(minutes * 60 - round(minutes * 60)) > 1e-6 or round(minutes * 60) < 1:
         raise ValueError("must be a whole number of seconds, and at least one")
@@ -64,4 +73,5 @@ TEXT = core.str_schema(strict=True, min_length=1, max_length=1000)
 FLAG = core.bool_schema(strict=True)
 FILE = core.no_info_after_validator_function(_file_name, TEXT)
 TIME = core.no_info_plain_validator_function(_iso_time)
+TIME_OF_DAY = core.no_info_plain_validator_function(_time_of_day)
 MINUTES = core.no_info_after_validator_function(_whole_seconds, number(0, 1e6))

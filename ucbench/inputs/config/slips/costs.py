@@ -58,6 +58,12 @@ def cost_slips(config: Table, parts: dict[str, Any], highest_price: float) -> Sl
                 f"write the cost of one {unit}, in the currency of the prices",
             )
             break  # if all seem too high, the one slip is in the prices
+    if (ramping := parts["ramp_eur_per_mw"]) > TIMES_THE_PRICE * highest_price > 0:
+        yield (
+            ("costs", "ramp_eur_per_mw"),
+            f"at {ramping:g} for each MW, and prices of {highest_price:g} at most, hardly any change "
+            "can pay; write the cost of moving by one MW",
+        )
     for key, table in transitions(config):
         if not isinstance(cost := table["cost_eur"], dict) and cost < 0:
             yield (*key, "cost_eur"), f"each {key[0]} earns {-cost:g}; for a cost, write {-cost:g}"

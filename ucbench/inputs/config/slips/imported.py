@@ -16,4 +16,5 @@ def heat_is_money(document: Document) -> bool:
     """A curve of costs is given as "heat" at a fuel price of 1, or of an exchange rate."""
     costs = document.config["costs"]
     is_cost_curve = is_imported(document) or (costs["fuel_eur_per_mwh"] == 1 and not costs["co2_t_per_mwh"])
-    return is_cost_curve and curve_form(document.config["fuel"]) not in DATA_SHEET_KEYS
+    curves = document.config["mode"] or [document.config["fuel"]]
+    return is_cost_curve and all(curve_form(each) not in DATA_SHEET_KEYS for each in curves)

@@ -6,11 +6,13 @@ from typing import Any
 
 from ucbench.inputs.config.document.source import Key
 from ucbench.inputs.config.series import ConfigSeries
-from ucbench.inputs.config.slips.caps import cap_slips
+from ucbench.inputs.config.slips.caps import cap_slips, minimum_slips
+from ucbench.inputs.config.slips.chp import chp_slips
 from ucbench.inputs.config.slips.costs import cost_slips, emission_slips
 from ucbench.inputs.config.slips.fuel import fuel_slips, heat_slips
 from ucbench.inputs.config.slips.imported import heat_is_money, is_imported
 from ucbench.inputs.config.slips.limits import limit_slips
+from ucbench.inputs.config.slips.modes import mode_slips
 from ucbench.inputs.config.slips.reserves import reserve_slips
 from ucbench.inputs.config.slips.unit import unit_slips
 
@@ -23,9 +25,12 @@ def notice_slips(series: ConfigSeries, parts: dict[str, Any], highest_price: flo
     kinds = [
         fuel_slips(config, unit, parts["heat_factor"]),
         emission_slips(config, parts["co2_eur_per_t"]),
-        limit_slips(series, unit, parts["p_min_mw"], parts["p_max_mw"]),
+        limit_slips(series, parts),
+        mode_slips(config, parts),
+        chp_slips(config, unit, parts["chp"], series.horizon),
         reserve_slips(unit, parts["reserves"], highest_price),
         cap_slips(config, unit, parts["heat_factor"], series.horizon),
+        minimum_slips(config, parts, series.horizon),
     ]
     if not is_imported(series.document):
         kinds.append(unit_slips(config, unit, series.horizon.step_s))

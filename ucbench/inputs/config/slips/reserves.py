@@ -17,7 +17,9 @@ def reserve_slips(unit: Unit, reserves: tuple[Reserve, ...], highest_price: floa
 
 def _amount_slip(reserve: Reserve, unit: Unit) -> tuple[str, str] | None:
     most, lot = reserve.max_mw, reserve.lot_mw
-    room = (unit.p_max_mw - unit.p_min_mw) / (2 if reserve.direction == "both" else 1)
+    room = max(mode.p_max_mw - mode.p_min_mw for mode in unit.all_modes) / (
+        2 if reserve.direction == "both" else 1
+    )
     fitting = math.floor(room / lot + 1e-9)
     if not most:  # that is how a study switches a product off
         return None
