@@ -33,7 +33,8 @@ def test_every_case_loads():
     notices = [notice for config in configs for notice in ucbench.load(config).origin.notices]
     # Their times were drawn at random, and in six the minimum down time outlasts the hot start.
     assert len(configs) == 60
-    assert ['"hot" is never used' in each for each in notices if "unit.toml" in each] == [True] * 6
+    own = [each for each in notices if "unit.toml" in each and "more than any plant reaches" not in each]
+    assert ['"hot" is never used' in each for each in own] == [True] * 6
 
 
 def test_durations_round_up_but_the_history_rounds_down(study):

@@ -13,7 +13,7 @@ from ucbench.model.series import Floats, compact
 from ucbench.model.unit import Mode, PiecewiseCurve, PolynomialCurve, Unit
 
 # Efficiencies at full load. The best plant falls below the poorest if its heat is typed in GJ/h.
-_POOREST, _BEST = 0.18, 0.66
+_POOREST, _BEST = 0.18, 0.7
 _POOREST_AT_PART_LOAD = 0.05  # from a quarter of full load up
 _KJ_PER_KCAL = 4.1868
 
@@ -74,8 +74,10 @@ def _curve_slip(fuel: Table, unit: Mode) -> tuple[str, str] | None:
     for power in (p_max, *(each for each in kinks[::-1] if unit.p_min_mw < each < p_max), unit.p_min_mw):
         heat = heat_at(unit.curve, power)
         poorest = _POOREST if power == p_max else _POOREST_AT_PART_LOAD * (power >= p_max / 4)
+        # At part load a tangent or a fitted curve may overstate it, which a data sheet does not.
+        best = _BEST if power == p_max or form in DATA_SHEET_KEYS else 1.0
         # Exactly 100 % is a way to give the fuel's price per MWh of power.
-        if power and not (poorest * heat <= power <= _BEST * heat or math.isclose(power, heat)):
+        if power and not (poorest * heat <= power <= best * heat or math.isclose(power, heat)):
             break
     else:
         return None

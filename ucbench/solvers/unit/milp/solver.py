@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from ucbench.model.optional_rules import refuse_uncovered
 from ucbench.model.problem import Problem
 from ucbench.model.status import Status
 from ucbench.solvers import terms
@@ -42,6 +43,7 @@ def solve_model(
     search_type: type[Search[Any]],
     backend: Backend,
 ) -> Answer:
+    refuse_uncovered(problem, "the MILP", {"reserves", "caps"})
     begun, limit = time.perf_counter(), options.time_limit or math.inf
     deadline = Deadline(limit - min(problem.steps * _CLOSING_S_PER_STEP, limit * _MOST_CLOSING_SHARE))
     program, data = Program(problem.steps, deadline), StepData(problem)
