@@ -74,8 +74,6 @@ def fault(seed, space):
             return f"{value} with predict={predict}, and the grid has {expected}"
         if value == -np.inf:
             continue
-        if problem.rules and not VALIDATOR:
-            continue
         verdict, held = ucbench.validate(problem, out.schedule(0)), 0 if reserve is None else out.reserve[0]
         if not (allowed & _BITS[out.states[0]]).all():
             return "a state is not allowed"
@@ -86,9 +84,6 @@ def fault(seed, space):
         if abs(verdict.accounts.revenue_eur + problem.step_h * (pay * held).sum() - value) > 1e-5:
             return f"the schedule does not earn {value}"
     return None if np.isclose(*values, rtol=0, atol=1e-5) else f"dp and dpsp have {values}"
-
-
-VALIDATOR = False
 
 
 def main(first, count):

@@ -127,4 +127,4 @@ def test_memory_grows_with_the_results_alone(week):
         return traced
 
     peak(2)
-    assert (peak(420) - peak(20)) / 400 < 300  # bytes; one row of prices has 5,376
+    assert (peak(1030) - peak(30)) / 1000 < 300  # bytes; one row of prices has 5,376

@@ -4,8 +4,9 @@ import math
 import os
 import sys
 import threading
-from collections.abc import Callable
-from contextlib import nullcontext, redirect_stdout
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, redirect_stdout
 from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any
 
@@ -17,9 +18,10 @@ from ucbench.model.fields import of_type, whole
 from ucbench.model.problem import Floats, Problem
 from ucbench.model.series import number_series
 from ucbench.model.status import Status
-from ucbench.solvers.answer import Options
+from ucbench.solvers.answer import Answer, Options
 from ucbench.solvers.registry import DEFAULT_SOLVER, Family, find, solver_info
 from ucbench.solvers.solution import judge
+from ucbench.solvers.unit.choose import is_convex
 
 if TYPE_CHECKING:
     import polars as pl
@@ -27,6 +29,7 @@ if TYPE_CHECKING:
 _COST_FIELDS = {"fuel": "fuel_eur_per_mwh", "co2": "co2_eur_per_t"}
 _ACCOUNTS = ("revenue_eur", *(each.name for each in fields(Accounts) if each.type is float))
 _COLUMNS = (*_ACCOUNTS, "starts", "bound_eur")
+_BLOCK_STEPS = 2**13  # of the scenarios that one call of the compiled loop solves
 _WAIT_S = 0.5  # between two looks for Ctrl-C, and for the other threads after it
 
 
@@ -105,28 +108,78 @@ def solve_many(
         return values[0] if name != "prices" and np.shape(values) == (1,) else values
 
     def check(row: int) -> None:
-        for name in matrices:
-            number_series(name, series(name, row), steps)
+        with _naming(row):
+            for name in matrices:
+                number_series(name, series(name, row), steps)
 
-    def solve(row: int) -> None:
-        scenario = problem.with_prices(series("prices", row)) if "prices" in matrices else problem
-        if costs := {key: series(name, row) for name, key in _COST_FIELDS.items() if name in matrices}:
-            scenario = replace(scenario, **costs)
-        found = judge(scenario, solver, run(scenario, settings))
-        status[row], reason[row], accounts = found.status, found.reason, found.accounts
-        if accounts:
-            figures[:-1, row] = (
-                *(getattr(accounts, name) for name in _ACCOUNTS),
-                sum(accounts.starts.values()),
-            )
-        if found.bound_eur is not None:
-            figures[-1, row] = found.bound_eur
+    def scenario(row: int) -> Problem:
+        changed = problem.with_prices(series("prices", row)) if "prices" in matrices else problem
+        costs = {key: series(name, row) for name, key in _COST_FIELDS.items() if name in matrices}
+        return replace(changed, **costs) if costs else changed
 
-    _for_each_row(check, count, threads)  # so that a bad row does not cost the work on all before it
+    def solve(block: int) -> None:
+        scenarios = {}
+        for row in range(block * block_size, min((block + 1) * block_size, count)):
+            with _naming(row):
+                scenarios[row] = scenario(row)
+        answers = together(list(scenarios.values())) if together else [None] * len(scenarios)
+        for (row, each), answer in zip(scenarios.items(), answers, strict=True):
+            with _naming(row):
+                found = judge(each, solver, answer or run(each, settings))
+            status[row], reason[row], accounts = found.status, found.reason, found.accounts
+            if accounts:
+                figures[:-2, row] = [getattr(accounts, name) for name in _ACCOUNTS]
+                figures[-2, row] = sum(accounts.starts.values())
+            if found.bound_eur is not None:
+                figures[-1, row] = found.bound_eur
+
+    together = _compiled_loop(problem, solver, settings)
+    block_size = max(1, min(_BLOCK_STEPS // steps, count // threads)) if together else 1
+    _for_each(check, count, threads)  # so that a bad row does not cost the work on all before it
     # A solver that prints redirects the output, and threads that each put it back could leave it so.
     with nullcontext() if solver_info(solver).family is Family.DP else redirect_stdout(sys.stderr):
-        _for_each_row(solve, count, threads)
+        _for_each(solve, math.ceil(count / block_size), threads)
     return Solutions(solver=solver, status=tuple(status), reason=tuple(reason), _figures=figures)
+
+
+def _compiled_loop(
+    problem: Problem, solver: str, options: Options
+) -> Callable[[list[Problem]], list[Answer | None]] | None:
+    """Solves several scenarios in one call, where the solver and the plant allow it.
+
+    It leaves to the solver itself those that the kernel does not cover, or that need a reason for failing.
+    """
+    if solver not in ("dp", "dpsp") or options.time_limit or not is_convex(problem):
+        return None
+    from ucbench.solvers.unit.batch import Batch, Schedules, WorkSpace
+
+    spaces = defaultdict[int, WorkSpace](WorkSpace)
+
+    def solve(scenarios: list[Problem]) -> list[Answer | None]:
+        if not all(map(is_convex, scenarios)):
+            return [None] * len(scenarios)
+        batch = Batch(scenarios, predict=solver == "dpsp")
+        out = Schedules.empty(len(batch), batch.steps, chp=batch.has_chp)
+        batch.solve(
+            spaces[threading.get_ident()], out, np.array([each.price_eur_per_mwh for each in scenarios])
+        )
+        return [
+            Answer(Status.OPTIMAL, out.schedule(row), value) if value > -math.inf else None
+            for row, value in enumerate(out.value.tolist())
+        ]
+
+    return solve
+
+
+@contextmanager
+def _naming(row: int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"row {row}: {error}") from None
+    except Exception as error:
+        error.add_note(f"in row {row}")
+        raise
 
 
 def _rows(name: str, given: Any) -> Any:
@@ -152,7 +205,7 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _for_each_row(do: Callable[[int], None], count: int, threads: int) -> None:
+def _for_each(do: Callable[[int], None], count: int, threads: int) -> None:
     """Rows are taken in order, so of those that fail the first is the same for any number of threads.
 
     The calling thread works too, and so sees Ctrl-C. An executor would then wait for all that are under way,
@@ -185,8 +238,4 @@ def _for_each_row(do: Callable[[int], None], count: int, threads: int) -> None:
         for thread in filter(threading.Thread.is_alive, others):
             thread.join(_WAIT_S / threads)
     if errors:
-        row, error = min(errors.items())
-        if isinstance(error, InputError):
-            raise InputError(f"row {row}: {error}") from None
-        error.add_note(f"in row {row}")
-        raise error
+        raise errors[min(errors)]

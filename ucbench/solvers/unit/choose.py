@@ -34,6 +34,10 @@ def is_convex(problem: Problem) -> bool:
 
 def why_not_convex(problem: Problem) -> str:
     """What the convex kernel does not cover, in words; empty if it covers all."""
+    return problem.prepared(why_not_convex, lambda: _why_not_convex(problem))
+
+
+def _why_not_convex(problem: Problem) -> str:
     if not problem.rules <= convex.COVERS:
         return in_words(problem.rules - convex.COVERS)
     if not has_concave_margin(problem):
