@@ -24,6 +24,7 @@ _OPTIONS: dict[str, tuple[Any, str]] = {
     "fill_gaps": (bool, "Fill gaps in the prices, and report how many."),
     "start": (str | None, "When a bare list of prices begins, such as 2024-01-01T00:00."),
     "step_minutes": (float | None, "The step of a bare list of prices, or of numbered periods."),
+    "day_begins": (str | None, "When a value that has only a date begins to hold, such as 06:00."),
 }
 
 

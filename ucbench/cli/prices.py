@@ -1,5 +1,6 @@
 """`ucbench prices`: what was understood of a price file."""
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,10 +15,12 @@ if TYPE_CHECKING:
 
 # What each kind of series is called, and its key in a config.
 _KINDS = {
-    "price": ("electricity", "prices"),
-    "fuel": ("fuel", "fuel_eur_per_mwh"),
-    "co2": ("CO2", "co2_eur_per_t"),
-    "reserve": ("reserve", "price_eur_per_mw_h"),
+    "price": ("electricity prices", "prices"),
+    "fuel": ("fuel prices", "fuel_eur_per_mwh"),
+    "co2": ("CO2 prices", "co2_eur_per_t"),
+    "reserve": ("reserve prices", "price_eur_per_mw_h"),
+    "power": ("power, such as a demand or a limit", "demand_mw"),
+    "other": ("no prices and no power", "KEY"),
 }
 
 
@@ -34,7 +37,7 @@ def command(
     *,
     read_options: ReadOptions,
 ) -> None:
-    """Show what is understood of a price file; write it clean, or plot it."""
+    """Show what is understood of a file of prices or another series; write it clean, or plot it."""
     from ucbench.inputs.series.export import write_clean
     from ucbench.inputs.series.reader import read_any
 
@@ -65,14 +68,16 @@ def _facts(series: "PriceSeries | StepSeries") -> list[tuple[str, str]]:
         ]
     else:
         extent = [
-            ("Kind", f"{_KINDS[series.kind][0]} prices, by their unit"),
             ("Range", f"{when(0)} to {when(-1)}"),
             ("Values", f"{len(values)}, each of which holds until the next"),
         ]
+    unit = series.unit + stated.get(series.stated_unit, f" (the file has {series.stated_unit})")
+    if series.kind != "price":
+        extent.insert(0, ("Kind", f"{_KINDS[series.kind][0]}, by the name or unit"))
     return [
         ("File", series.path + (" (synthetic prices, not market data)" if series.synthetic else "")),
         ("Column", series.column),
-        ("Unit", series.unit + stated.get(series.stated_unit, f" (the file has {series.stated_unit})")),
+        ("Unit", unit if series.unit else "none is named"),
         ("Zone", str(series.time_at(0).tzinfo)),
         *extent,
         ("Minimum", f"{values.min():.2f} at {when(int(values.argmin()))}"),
@@ -85,7 +90,9 @@ def _config_line(series: "PriceSeries | StepSeries", options: ReadOptions) -> st
     """With the whole path and the zone, so that it means the same in any config."""
     from ucbench.inputs.series.messages import toml
 
-    key = _KINDS[getattr(series, "kind", "price")][1]
+    key = _KINDS[series.kind][1]
+    if series.kind == "power" and re.search(r"(?i)avail|verfüg|max|capac", series.column):
+        key = "p_max_mw"
     table = {"file": Path(series.path).absolute().as_posix(), **options.given()}
     return f"{key} = {toml(table | {'timezone': str(series.time_at(0).tzinfo)})}"
 
@@ -100,6 +107,6 @@ def _plot(series: "PriceSeries | StepSeries", path: Path) -> None:
     values, minutes = (
         (series.values, series.step_minutes) if isinstance(series, PriceSeries) else series.at_even_steps()
     )
-    save_figure(
-        price_figure(values, begin, minutes, str(begin.tzinfo), title, *series.unit.split("/", 1)), path
-    )
+    quantity = {"power": "Power", "other": "Value"}.get(series.kind, "Price")
+    unit, _, measure = series.unit.partition("/")
+    save_figure(price_figure(values, begin, minutes, str(begin.tzinfo), title, unit, measure, quantity), path)

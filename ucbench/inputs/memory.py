@@ -3,6 +3,7 @@
 pandas is never imported here: whoever passes one of its objects has imported it.
 """
 
+import re
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -106,8 +107,14 @@ def _pandas_columns(frame: Any) -> tuple[list[pl.Series], str | None]:
         name = name if isinstance(name, str) else f"column {name}"
         name += f" #{len(columns) + 1}" * (name in columns)
         columns[name] = _column(name, values)
-        zone = zone or getattr(getattr(values.dtype, "tz", None), "key", None)
+        zone = zone or zone_name(getattr(values.dtype, "tz", None))
     return list(columns.values()), zone
+
+
+def zone_name(zone: tzinfo | None) -> str | None:
+    """pandas 2 has pytz's zones, pandas 3 those of zoneinfo, and both take dateutil's, which name a file."""
+    file = re.search(r"(?:zoneinfo/|^)([A-Z]\w+/[\w/+-]+)$", getattr(zone, "_filename", ""))
+    return getattr(zone, "key", None) or getattr(zone, "zone", None) or (file[1] if file else None)
 
 
 def _column(name: str, values: Any) -> pl.Series:

@@ -8,12 +8,13 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from ucbench import InputError
+from ucbench import InputError, load
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.inputs.series.reader import read_prices
 
 LAYOUTS = Path(__file__).parents[2] / "data" / "price-layouts"
 PRICE_FILES = LAYOUTS.with_name("price-files")
+FAULTS = LAYOUTS.with_name("price-faults")
 VIENNA = ZoneInfo("Europe/Vienna")
 SPRING, AUTUMN = "2024-03-31", "2024-10-27"
 
@@ -62,3 +63,13 @@ def facts(series):
 
 def said(series):
     return " | ".join(series.notices)
+
+
+def plant(**tables):
+    """A config whose unit has an efficiency of one half."""
+    unit = {"unit": {"p_min_mw": 50, "p_max_mw": 100}, "fuel": {"efficiency": 0.5}, "start": [{}]}
+    return unit | {"costs": {"fuel_eur_per_mwh": 20}} | tables
+
+
+def on_hours(config, start, hours):
+    return load(config, prices=[50.0] * hours, start=start, step_minutes=60)

@@ -1,7 +1,7 @@
 import pytest
 
-from tests.inputs.series.files import LAYOUTS, table, times
-from ucbench import load
+from tests.inputs.series.files import LAYOUTS, on_hours, plant, table, times
+from ucbench import InputError, load
 
 APG = LAYOUTS / "october" / "apg-exaa-15min.csv"
 
@@ -80,3 +80,28 @@ def test_the_config_line_reads_the_file_again(cli, tmp_path):
     problem = load(config)
     assert (problem.price_eur_per_mwh.tolist(), problem.origin.currency) == ([5000], "USD")
     assert problem.begin.timestamp() % 86_400 == 15 * 3600
+
+
+@pytest.mark.parametrize(
+    ("header", "options", "unit"),
+    [
+        ("Load (MW)", (), "MW"),
+        ("Load (MW)", ("--column", "Load (MW)"), "MW"),
+        ("value", ("--unit", "MW"), "MW"),
+        ("value", ("--unit", "°C"), "°C"),
+        ("Air temperature [°C]", (), "°C"),
+        ("Availability %", (), "%"),
+        ("Netzlast [MWh]", (), "MWh"),
+    ],
+)
+def test_other_series_keep_their_unit(cli, files, tmp_path, header, options, unit):
+    path, clean = files.write(table(f"time,{header}", times("2024-06-01", 3))), tmp_path / "clean.csv"
+    for arguments in ((path, *options, "--to", clean), (clean,)):
+        lines = cli("prices", *arguments).out.splitlines()
+        assert {f"Unit     {unit}", "Steps    3 (3 hours)", "Mean     1.50"} <= set(lines)
+
+
+def test_a_temperature_is_no_factor(files):
+    path = files.write(table("time,Temperature (°C)", times("2024-06-01", 3)))
+    with pytest.raises(InputError, match="no column of factors"):
+        on_hours(plant(fuel={"efficiency": 0.5, "factor": {"file": str(path)}}), "2024-06-01", 3)

@@ -1,9 +1,10 @@
 """The data files that configs name, each read once and put on each horizon once."""
 
 import os
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ucbench.inputs.config.document.python_values import IN_MEMORY
-from ucbench.inputs.config.document.schema import SERIES, Pick
+from ucbench.inputs.config.document.schema import Pick
 from ucbench.inputs.config.grid import resample, seconds
 from ucbench.inputs.config.horizon import Horizon
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.inputs.series.reader import PriceSeries, read_prices, read_step_series
 from ucbench.inputs.series.sources import DataSource, NamedFrame, files_named
+from ucbench.inputs.series.values.lengths import Block
 from ucbench.inputs.series.values.units import Kind
 from ucbench.model.errors import InputError
 from ucbench.model.problem import Floats, Origin
@@ -42,8 +44,9 @@ class DataFiles:
         self.series_on = lru_cache(maxsize=64)(self._series_on)
         self.highest_price = lru_cache(maxsize=64)(_highest_price)
 
-    def prices(self, path: Path | NamedFrame, options: ReadOptions) -> PriceSeries:
-        return self._read_prices(self._first_name(path), options)
+    def prices(self, path: Path | NamedFrame, options: ReadOptions, kind: Kind = "price") -> PriceSeries:
+        """Prices, or with the kind "demand" or "scaled_power" a system's demand, at even steps."""
+        return self._read_prices(self._first_name(path), options, kind)
 
     def _find_first_name(self, path: Path | NamedFrame) -> Path | NamedFrame:
         """Configs in several folders reach one file by several names."""
@@ -61,17 +64,31 @@ class DataFiles:
         return values
 
     def _series_on(
-        self, path: Path | NamedFrame, options: ReadOptions, kind: Kind, horizon: Horizon, pick: Pick = "mean"
+        self,
+        path: Path | NamedFrame,
+        options: ReadOptions,
+        kind: Kind,
+        horizon: Horizon,
+        pick: Pick = "mean",
+        block_h: float | None = None,
     ) -> StepValues:
-        """`pick` says what a step takes where the series changes within it."""
-        series = self._read_step_series(self._first_name(path), options, kind)
+        """`pick` says what a step takes where the series changes within it. `block_h` is a reserve's."""
+        block = Block(round(block_h * 3600), horizon.zone) if block_h else None
+        read = partial(self._read_step_series, self._first_name(path), options, kind, block)
+        skipped: tuple[str, ...] = ()
+        try:
+            series = read()
+        except InputError as error:
+            series = read((horizon.begin_s, horizon.begin_s + horizon.steps * horizon.step_s))
+            fault = str(error).removeprefix(f"{series.path}: ").partition("\n")[0]
+            skipped = (f"only the rows near the horizon were read, since the others have a fault: {fault}",)
         values, notices = series.on_grid(horizon.begin, horizon.step_s / 60, horizon.steps, pick)
         return StepValues(
             settled(values),
             series.currency,
             series.sha256,
             series.synthetic,
-            named(path, (*series.notices, *notices)),
+            named(path, (*skipped, *series.notices, *notices)),
         )
 
 
@@ -98,17 +115,21 @@ def locate(config_path: str | Path, name: str) -> Path:
 
 def input_files(origin: Origin) -> list[Path]:
     """Every file that a problem was read from, and the config's own prices where others stood in for them."""
-    values = [origin.config.get("prices")]
-    for section, name in SERIES:
-        tables = origin.config.get(str(section)) or []
-        values += [table[name] for table in (tables if isinstance(tables, list) else [tables])]
-    names = [value["file"] if isinstance(value, dict) else value for value in values]
+    own = origin.config.get("prices"), (origin.config.get("uncertainty") or {}).get("history")
+    names = [*(each for each in own if isinstance(each, str)), *_files_in(origin.config)]
     paths = [Path(name) for name in (origin.config_path, origin.prices_path) if name]
-    paths += [
-        locate(origin.config_path, name) for name in names if isinstance(name, str) and name != IN_MEMORY
-    ]
+    paths += [locate(origin.config_path, name) for name in names if name != IN_MEMORY]
     files = []
     for path in paths:
         with suppress(InputError):  # a pattern of prices that others stood in for may match nothing
             files += files_named(path)
     return files
+
+
+def _files_in(value: Any) -> Iterator[str]:
+    """Those of all series' tables, at any depth."""
+    if isinstance(value, dict) and isinstance(value.get("file"), str):
+        yield value["file"]
+    elif isinstance(value, dict | list):
+        for each in value.values() if isinstance(value, dict) else value:
+            yield from _files_in(each)

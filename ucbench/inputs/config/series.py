@@ -13,6 +13,7 @@ from ucbench.inputs.config.document.source import Key, label
 from ucbench.inputs.config.files import DataFiles, StepValues, locate
 from ucbench.inputs.config.horizon import Horizon
 from ucbench.inputs.memory import memory_data
+from ucbench.inputs.series.values.conversion import POWER_KINDS
 from ucbench.model.errors import InputError
 from ucbench.model.series import LARGEST, Floats, compact, constant
 
@@ -74,17 +75,18 @@ class ConfigSeries:
     def _read(self, key: Key, table: Table) -> StepValues:
         options = series_options(table, self.horizon.zone.key)
         kind, pick = SERIES[key[0], key[-1]]
-        if kind == "power" and table["scale"] is not None:
+        block_h = self.document.config["reserve"][key[1]]["block_h"] if kind == "reserve" else None
+        if kind in POWER_KINDS and table["scale"] is not None:
             kind = "scaled_power"
         if key not in self.document.data:
             path = locate(self.document.source.path, table["file"])
-            return self.files.series_on(path, options, kind, self.horizon, pick)
+            return self.files.series_on(path, options, kind, self.horizon, pick, block_h)
         data = memory_data(self.document.data[key], str(key[-1]))
         if not data.has_times and options.start is None and options.step_minutes is None:
             grid = self._grid_of(data.frame.height)
             options = replace(options, start=grid.begin.isoformat(), step_minutes=grid.step_s / 60)
         frame, options = data.for_reader(f"{label(key)} in memory", options, self.horizon.zone)
-        read = self.files.series_on(frame, options, kind, self.horizon, pick)
+        read = self.files.series_on(frame, options, kind, self.horizon, pick, block_h)
         # The "eur" of a key stands for the problem's currency, whichever that is.
         return replace(read, currency=None) if key[-1] in data.frame.columns and not options.unit else read
 

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from ucbench.files import write_file
 from ucbench.inputs.series.reader import PriceSeries, StepSeries
 from ucbench.inputs.series.sources import files_named
 from ucbench.model.errors import InputError
@@ -17,8 +18,10 @@ def write_clean(series: PriceSeries | StepSeries, path: Path) -> None:
         for step, value in enumerate(series.values.tolist())
     )
     unit = series.unit.lower().replace("/", "_per_", 1).replace("/", "_")
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(f"time,price_{unit}\n{''.join(rows)}", encoding="utf-8", newline="\n")
+    name = {"power": "power_mw", "other": f"value ({series.unit.replace(',', ' ') or 'no unit'})"}.get(
+        series.kind, f"price_{unit}"
+    )
+    write_file(path, f"time,{name}\n{''.join(rows)}")
 
 
 def _price(value: float) -> str:

@@ -1,5 +1,6 @@
 """What a user can say about a data file. Each option outranks what the reader would work out."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from datetime import date
@@ -35,6 +36,7 @@ class ReadOptions:
     fill_gaps: bool = False
     start: str | None = None  # of a bare list of prices: an ISO time
     step_minutes: float | None = None  # of a bare list of prices, or of numbered periods
+    day_begins: str | None = None  # when a value that has only a date begins to hold, as 06:00
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "where", _conditions(self.where))
@@ -43,6 +45,8 @@ class ReadOptions:
                 object.__setattr__(self, name, str(getattr(self, name)))
         if isinstance(self.start, date):
             object.__setattr__(self, "start", self.start.isoformat())
+        if self.day_begins is not None:
+            object.__setattr__(self, "day_begins", time_of_day(self.day_begins))
         for name in (*COLUMN_NAMES, "unit", "timezone", "encoding", "start"):
             if not isinstance(getattr(self, name), str | None):
                 raise InputError(f"{name} must be text, not {getattr(self, name)!r}")
@@ -57,6 +61,12 @@ class ReadOptions:
         values = ((each, getattr(self, each.name)) for each in fields(self))
         given = {each.name: value for each, value in values if value != each.default}
         return given | ({"where": dict(self.where)} if self.where else {})
+
+
+def time_of_day(given: Any) -> str:
+    if not (match := re.fullmatch(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(:00)?", str(given))):
+        raise InputError(f'day_begins must be a time of day such as "06:00", not {given!r:.40}')
+    return f"{match[1]:0>2}:{match[2]}"
 
 
 def _conditions(where: Any) -> Conditions:

@@ -6,7 +6,6 @@ import numpy as np
 
 from ucbench.inputs.series.layout.candidates import Candidate
 from ucbench.inputs.series.layout.choice import suited_series
-from ucbench.inputs.series.layout.offer import offered_series
 from ucbench.inputs.series.layout.rows import Rows
 from ucbench.inputs.series.messages import quoted
 from ucbench.inputs.series.options import ReadOptions
@@ -23,7 +22,7 @@ def read_price_columns(source: DataSource, options: ReadOptions) -> list[PriceSe
     The file is parsed once, and so are its times. A column with blank ends comes back shorter than the rest.
     """
     with reading(source, options) as file:
-        suited, unsuited = suited_series(offered_series(file.sheets, options, file.notices), options, "price")
+        suited, unsuited = suited_series(file.offered, options, "price")
         if unsuited:
             file.notices.append(
                 f"left out {quoted(', '.join(each.name for each in unsuited))}, which holds no prices"
@@ -33,7 +32,8 @@ def read_price_columns(source: DataSource, options: ReadOptions) -> list[PriceSe
             own = replace(file, notices=file.notices.copy())
             with naming(f"column {quoted(candidate.name)}"):
                 times = times or _SharedTimes(replace(file, notices=[]), candidate)
-                series.append(times.prices(own, candidate) or own.prices(candidate))
+                shared = times.prices(own, candidate)
+                series.append(shared or own.even_series(candidate, own.points(candidate, "price")))
         return series
 
 
@@ -44,7 +44,7 @@ class _SharedTimes:
         points = file.points(first, "price")
         own: list[str] = []
         self.first, self.rows = first, points.rows
-        self.blank = np.isnan(read_part(first, file.options, "price", own, points.rows).values)
+        self.blank = np.isnan(read_part(first, points.rows, file.options, "price", own).values)
         origins = np.where(np.isnan(points.values), np.nan, points.origins)
         self.grid = regularise(replace(points, values=origins), file.options.fill_gaps, file.notices)
         self.origins = self.grid.values.astype(np.int64)
@@ -56,27 +56,14 @@ class _SharedTimes:
     def prices(self, file: OpenFile, candidate: Candidate) -> PriceSeries | None:
         """None for a column that differs from the first in its rows."""
         table, at = candidate.table, candidate.position
-        if (
-            table is not self.first.table
-            or at is None
-            or candidate.keys
-            or candidate.further
-            or self.has_repeats
-        ):
+        is_alike = table is self.first.table and candidate.count == self.first.count
+        if not is_alike or at is None or candidate.keys or candidate.further or self.has_repeats:
             return None
         cells = table.columns[at].cells
-        if candidate.count != self.first.count:
-            return None
-        rows = Rows(
-            self.rows.texts.with_columns(
-                value=cells if len(cells) == len(self.kept) else cells.gather(self.kept)
-            ),
-            self.rows.sheets,
-        )
-        part = read_part(candidate, file.options, "price", file.notices, rows)
+        cells = cells if len(cells) == len(self.kept) else cells.gather(self.kept)
+        rows = Rows(self.rows.texts.with_columns(value=cells), self.rows.sheets)
+        part = read_part(candidate, rows, file.options, "price", file.notices)
         if not np.array_equal(np.isnan(part.values), self.blank):
             return None
         file.notices.extend(self.notices)
-        return file.price_series(
-            candidate.name, self.grid._replace(values=part.values[self.origins]), part.unit
-        )
+        return file.on_grid(candidate.name, self.grid._replace(values=part.values[self.origins]), part.unit)

@@ -10,22 +10,28 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
 from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo
 
-from ucbench.inputs.series.formats.sheet import Sheet
+import numpy as np
+
 from ucbench.inputs.series.layout.candidates import Candidate
-from ucbench.inputs.series.layout.choice import choose
-from ucbench.inputs.series.layout.split_numbers import check_split_numbers
+from ucbench.inputs.series.layout.choice import choose, kind_sought
+from ucbench.inputs.series.layout.data_rows import Span, series_rows
+from ucbench.inputs.series.layout.doubts import changing_labels, check_split_numbers
+from ucbench.inputs.series.layout.offer import offered_series
 from ucbench.inputs.series.messages import fix, for_python
 from ucbench.inputs.series.options import DEFAULT_TIMEZONE, ReadOptions
 from ucbench.inputs.series.sources import DataSource, NamedFrame, open_source
-from ucbench.inputs.series.step_series import StepSeries, per_hour, step_points
-from ucbench.inputs.series.time.zones import MINUTE, find_zone, local_time
-from ucbench.inputs.series.values.conversion import Conversion, kind_of
+from ucbench.inputs.series.step_series import Series, StepSeries, step_points
+from ucbench.inputs.series.time.zones import HOUR, MINUTE, find_zone, local_time
+from ucbench.inputs.series.values.conversion import WITHOUT_MONEY, Conversion, kind_of
 from ucbench.inputs.series.values.doubts import doubtful_prices
 from ucbench.inputs.series.values.grid import Grid, regularise
-from ucbench.inputs.series.values.points import Points, read_points, series_rows
+from ucbench.inputs.series.values.lengths import Block, month_lengths, per_hour, usual_move
+from ucbench.inputs.series.values.points import Points, read_points
 from ucbench.inputs.series.values.stated_unit import stated_unit
-from ucbench.inputs.series.values.units import Kind
+from ucbench.inputs.series.values.units import Kind, read_unit
 from ucbench.inputs.series.watermark import is_marked
 from ucbench.inputs.text import GUESSED_CODE_PAGE
 from ucbench.model.errors import InputError
@@ -40,19 +46,12 @@ _CODE_PAGES = (
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class PriceSeries:
+class PriceSeries(Series):
     begin: datetime  # in `timezone`
     step_minutes: float
-    values: Floats  # in `unit`
     timezone: str
-    column: str
-    unit: str  # the currency per MWh
-    stated_unit: str | None  # what the file or the user says, if anything
     currency: str
-    notices: tuple[str, ...]
-    path: str
-    sha256: str
-    synthetic: bool
+    quote_edges_s: tuple[int, ...] = ()  # of a forward curve: each quote's begin, and the last one's end
 
     def time_at(self, step: int) -> datetime:
         return local_time(
@@ -64,28 +63,40 @@ def foreign_currency(currency: str) -> str:
     return f"the values are in {currency}, not EUR, and are not converted: results are in {currency} too"
 
 
-def read_prices(source: DataSource, options: ReadOptions) -> PriceSeries:
-    """Electricity prices per MWh, at even steps."""
+def read_prices(source: DataSource, options: ReadOptions, kind: Kind = "price") -> PriceSeries:
+    """Electricity prices per MWh, or a system's demand in MW, at even steps."""
     with reading(source, options) as file:
-        return file.prices(file.choose("price"))
+        candidate = choose(file.offered, options, kind, file.notices)
+        return file.even_series(candidate, per_hour(file.points(candidate, kind), None, file.notices), kind)
 
 
-def read_step_series(source: DataSource, options: ReadOptions, kind: Kind) -> StepSeries:
+def read_step_series(
+    source: DataSource, options: ReadOptions, kind: Kind, block: Block | None = None, near: Span | None = None
+) -> StepSeries:
     """A series whose values each hold until the next. A reserve's prices come per MW and hour."""
     with reading(source, options, in_table=True) as file:
-        return file.step_series(file.choose(kind), kind, spread_blocks=True)
+        candidate = choose(file.offered, options, kind, file.notices)
+        points = per_hour(file.points(candidate, kind, near), block, file.notices)
+        return file.step_series(candidate, points, kind)
 
 
 def read_any(source: DataSource, options: ReadOptions) -> PriceSeries | StepSeries:
-    """Prices of electricity, or those of fuel, CO2 or a reserve if the unit shows that."""
+    """A series as what its name and unit show it to be. If they show nothing, it holds prices of power."""
     with reading(source, options) as file:
-        candidate = file.choose("price")
-        kind = kind_of(stated_unit(candidate, series_rows(candidate, []), "price", options.unit))
-        return (
-            file.prices(candidate)
-            if kind == "price"
-            else file.step_series(candidate, kind, spread_blocks=False)
-        )
+        sought = kind_sought(file.offered, options)
+        candidate = choose(file.offered, options, sought, file.notices)
+        kind: Kind = "price" if sought == "price" else "other"
+        if kind == "price" or read_unit(options.unit or "MW").measures:
+            kind = kind_of(stated_unit(candidate, series_rows(candidate, []), sought, options.unit), kind)
+        if kind == "price" and candidate.times and candidate.times.is_gas_day and candidate.times.dates_only:
+            kind = "fuel"
+        points = file.points(candidate, kind)
+        # Only a config says how long a block is.
+        points = per_hour(points, None, file.notices) if points.unit.period else points
+        is_even = np.unique(np.diff(points.seconds)).size == 1 and usual_move(points) <= HOUR
+        if kind == "price" or (kind in WITHOUT_MONEY and is_even and not np.isnan(points.values).any()):
+            return file.even_series(candidate, points, kind)
+        return file.step_series(candidate, points, kind)
 
 
 @contextmanager
@@ -95,7 +106,10 @@ def reading(source: DataSource, options: ReadOptions, *, in_table: bool = False)
     sheets, sha256 = open_source(source, options.encoding, notices)
     worded = partial(for_python, in_table=in_table) if isinstance(source, NamedFrame) else str
     try:
-        yield OpenFile(str(source), sha256, sheets, options, notices, worded)
+        zone = find_zone(options.timezone or DEFAULT_TIMEZONE)
+        yield OpenFile(
+            str(source), sha256, offered_series(sheets, options, notices), options, zone, notices, worded
+        )
     except InputError as error:
         message = str(error)
         if GUESSED_CODE_PAGE in notices and (not message.isascii() or "not understood" in message):
@@ -107,72 +121,54 @@ def reading(source: DataSource, options: ReadOptions, *, in_table: bool = False)
 class OpenFile:
     path: str
     sha256: str
-    sheets: list[Sheet]
+    offered: list[Candidate]
     options: ReadOptions
+    zone: ZoneInfo
     notices: list[str]
     worded: Callable[[str], str]  # puts advice as its caller can follow it
 
-    def choose(self, kind: Kind) -> Candidate:
-        find_zone(self.options.timezone or DEFAULT_TIMEZONE)  # a misspelt zone is the first thing to mend
-        return choose(self.sheets, self.options, kind, self.notices)
-
-    def points(self, candidate: Candidate, kind: Kind) -> Points:
+    def points(self, candidate: Candidate, kind: Kind, near: Span | None = None) -> Points:
         for part in candidate.parts:
             check_split_numbers(part, self.options, self.notices)
-        zone = find_zone(self.options.timezone or DEFAULT_TIMEZONE)
-        return read_points(candidate, self.options, zone, kind, self.notices)
+            self.notices.extend(changing_labels(part))
+        return read_points(candidate, self.options, self.zone, kind, self.notices, near)
 
-    def prices(self, candidate: Candidate) -> PriceSeries:
-        points = self.points(candidate, "price")
+    def even_series(self, candidate: Candidate, points: Points, kind: Kind = "price") -> PriceSeries:
         grid = regularise(points, self.options.fill_gaps, self.notices)
-        return self.price_series(candidate.name, grid, points.unit)
+        return self.on_grid(candidate.name, grid, points.unit, kind)
 
-    def price_series(self, column: str, grid: Grid, unit: Conversion) -> PriceSeries:
-        zone, currency = find_zone(self.options.timezone or DEFAULT_TIMEZONE), unit.currency or "EUR"
+    def on_grid(self, column: str, grid: Grid, unit: Conversion, kind: Kind = "price") -> PriceSeries:
+        currency = unit.currency or "EUR"
+        doubts = [foreign_currency(currency)] * (currency != "EUR")
+        doubts += doubtful_prices(grid, unit, self.zone) if kind == "price" else []
         grid.values.flags.writeable = False
         return PriceSeries(
-            begin=local_time(grid.first, zone),
+            begin=local_time(grid.first, self.zone),
             step_minutes=grid.step / MINUTE,
-            values=grid.values,
-            timezone=str(zone),
-            column=column,
-            unit=unit.unit,
-            stated_unit=unit.stated,
+            timezone=self.zone.key,
             currency=currency,
-            notices=self._notices(
-                unit, *[foreign_currency(currency)] * (currency != "EUR"), *doubtful_prices(grid, unit, zone)
-            ),
-            path=self.path,
-            sha256=self.sha256,
-            synthetic=self._is_called_synthetic(column) or is_marked(*grid),
+            quote_edges_s=grid.quote_edges,
+            **self._shared(column, kind, grid.values, unit, doubts, is_marked(*grid[:3])),
         )
 
-    def step_series(self, candidate: Candidate, kind: Kind, *, spread_blocks: bool) -> StepSeries:
-        points = self.points(candidate, kind)
-        if kind == "reserve" and spread_blocks:
-            points = per_hour(points, self.notices)
-        seconds, values = step_points(points, kind, self.options.fill_gaps, self.notices)
+    def step_series(self, candidate: Candidate, points: Points, kind: Kind) -> StepSeries:
+        points = step_points(points, kind, self.options.fill_gaps, self.notices)
         return StepSeries(
-            seconds=seconds,
-            values=values,
+            seconds=points.seconds,
             zone=points.zone,
-            column=candidate.name,
-            kind=kind,
-            unit=points.unit.unit,
-            stated_unit=points.unit.stated,
             currency=points.unit.currency,
-            path=self.path,
-            sha256=self.sha256,
-            synthetic=self._is_called_synthetic(candidate.name),
-            notices=self._notices(points.unit),
             fill_gaps=self.options.fill_gaps,
+            lengths=month_lengths(points),
+            day_begins_late=bool(self.options.day_begins or (candidate.times and candidate.times.is_gas_day)),
+            **self._shared(candidate.name, kind, points.values, points.unit, [], False),
         )
 
-    def _is_called_synthetic(self, column: str) -> bool:
-        return "synthetic" in f"{Path(self.path).name} {column}".lower()
-
-    def _notices(self, unit: Conversion, *more: str) -> tuple[str, ...]:
-        """Each once, however many sheets gave rise to it."""
-        return tuple(
-            dict.fromkeys(map(self.worded, [*self.notices, *filter(None, [unit.assumption]), *more]))
-        )
+    def _shared(
+        self, column: str, kind: Kind, values: Floats, unit: Conversion, doubts: list[str], is_marked: bool
+    ) -> dict[str, Any]:
+        """The fields of a `Series`. Each notice comes once, however many sheets gave rise to it."""
+        notices = dict.fromkeys(map(self.worded, filter(None, [*self.notices, unit.assumption, *doubts])))
+        synthetic = is_marked or "synthetic" in f"{Path(self.path).name} {column}".lower()
+        origin = {"path": self.path, "sha256": self.sha256, "column": column, "synthetic": synthetic}
+        units = {"kind": kind, "unit": unit.unit, "stated_unit": unit.stated}
+        return {"values": values, "notices": tuple(notices), **origin, **units}

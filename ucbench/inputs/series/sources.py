@@ -2,14 +2,14 @@
 
 import glob
 import hashlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
 
 from ucbench.inputs.series import limits
 from ucbench.inputs.series.formats.containers import frame_sheet, open_sheets
-from ucbench.inputs.series.formats.sheet import Sheet
+from ucbench.inputs.series.formats.sheet import Sheet, named_together
 from ucbench.inputs.text import naming, read_bytes
 from ucbench.model.errors import InputError
 
@@ -35,21 +35,21 @@ def open_source(source: DataSource, encoding: str | None, notices: list[str]) ->
             sheet = frame_sheet(source.frame)
         return [sheet], hashlib.sha256(sheet.cells.write_csv().encode()).hexdigest()
     paths = files_named(source)
-    sheets: list[Sheet] = []
-    hashes, size = [], 0
-    for path in paths:
+    hashes = []
+
+    def opened(path: Path) -> list[Sheet]:
         content = read_bytes(path, limit_bytes=limits.MAX_FILE_BYTES)
         hashes.append(hashlib.sha256(content).hexdigest())
         with naming(path):
-            own = open_sheets(content, encoding, notices)
-        if len(paths) == 1:
-            return own, hashes[0]
-        label = path.name if paths[0].parent == paths[-1].parent else path.as_posix()
-        sheets += [replace(each, name=f"{label} {each.name}".strip()) for each in own]
-        size += sum(each.size for each in own)
-        with naming(source):
-            limits.check_unpacked_size(size)
-            limits.check_sheets(len(sheets))
+            return open_sheets(content, encoding, notices)
+
+    if len(paths) == 1:
+        return opened(paths[0]), hashes[0]
+    is_one_folder = paths[0].parent == paths[-1].parent
+    with naming(source):
+        sheets = named_together(
+            (each.name if is_one_folder else each.as_posix(), opened(each)) for each in paths
+        )
     return sheets, hashlib.sha256("".join(sorted(hashes)).encode()).hexdigest()
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from ucbench.inputs.series.formats.sheet import Integers
 from ucbench.inputs.series.messages import counted, fix, quoted
 from ucbench.inputs.series.time.zones import DAY, HOUR, local_time, shown
-from ucbench.inputs.series.values.blocks import block_lengths
+from ucbench.inputs.series.values.conversion import POWER_KINDS
 from ucbench.inputs.series.values.doubts import SHORT_DAY, runs_of_zeros
 from ucbench.inputs.series.values.points import Points
 from ucbench.inputs.series.values.units import Kind
@@ -22,20 +22,26 @@ _MOST_PLOTTED = 200_000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class StepSeries:
-    seconds: Integers  # since 1970, rising
-    values: Floats
-    zone: tzinfo
+class Series:
+    values: Floats  # in `unit`
     column: str
-    kind: Kind
+    kind: Kind = "price"
     unit: str
-    stated_unit: str | None
-    currency: str | None  # None where the file names none
+    stated_unit: str | None  # what the file or the user says, if anything
+    notices: tuple[str, ...]
     path: str
     sha256: str
     synthetic: bool
-    notices: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class StepSeries(Series):
+    seconds: Integers  # since 1970, rising
+    zone: tzinfo
+    currency: str | None  # None where the file names none
     fill_gaps: bool
+    lengths: Integers | None = None  # of a forward curve's quotes, in seconds
+    day_begins_late: bool = False
 
     def time_at(self, point: int) -> datetime:
         return local_time(self.seconds[point], self.zone)
@@ -68,7 +74,9 @@ class StepSeries:
             return []
         first, horizon = shown(self.seconds[0], self.zone), shown(begin, self.zone)
         late = f"the series begins at {first}, after the horizon does ({horizon})"
-        if not self.fill_gaps:
+        # A year's file of gas days begins some hours after the year does.
+        is_first_day = self.day_begins_late and self.time_at(0).date() == local_time(begin, self.zone).date()
+        if not (self.fill_gaps or is_first_day):
             advice = "add an earlier value, or let the first stand in with fill_gaps = true"
             raise InputError(f"{self.path}: {late}; {advice}")
         return [f"{late}, so its first value was used until then"]
@@ -78,16 +86,17 @@ class StepSeries:
         moves = np.diff(self.seconds)
         usual = float(np.median(moves)) if moves.size else DAY
         longest = max(1.5 * usual, _LONG_WEEKEND + HOUR) if usual >= 23 * HOUR else 1.5 * usual
+        holds = np.full(len(self.seconds), longest) if self.lengths is None else self.lengths
         notices = []
         # A list of changes, unlike a regular series, has no usual distance to exceed.
         is_regular = usual >= 23 * HOUR or np.mean(moves == usual) > 0.8
-        gaps = np.flatnonzero((moves > longest) & (self.seconds[1:] > begin) & (self.seconds[:-1] < end))
+        gaps = np.flatnonzero((moves > holds[:-1]) & (self.seconds[1:] > begin) & (self.seconds[:-1] < end))
         if gaps.size and is_regular:
             first, last = (shown(second, self.zone) for second in self.seconds[gaps[0] : gaps[0] + 2])
             notices.append(
                 f"held a value through {counted(gaps.size, 'long gap')}, first from {first} to {last}"
             )
-        if end - self.seconds[-1] > longest:
+        if end - self.seconds[-1] > holds[-1]:
             notices.append(
                 f"the series ends at {shown(self.seconds[-1], self.zone)}, before the horizon does "
                 f"({shown(end, self.zone)}), so its last value, {self.values[-1]:g}, was held to the end"
@@ -95,24 +104,9 @@ class StepSeries:
         return notices
 
 
-def per_hour(points: Points, notices: list[str]) -> Points:
-    """A reserve's price per MW is for the whole block, and is spread over the hours that the block has."""
-    if points.unit.measure != "MW":
-        return points
-    hours = block_lengths(points) / HOUR
-    lengths = ", ".join(f"{each:g}" for each in np.unique(hours)[:6])
-    notices.append(
-        f"the prices are per MW and block, and were spread over the blocks' hours ({lengths}); "
-        f"if they are per hour already, use {fix('unit', f'{points.unit.unit}/h')}"
-    )
-    return replace(
-        points, values=points.values / hours, unit=replace(points.unit, unit=f"{points.unit.unit}/h")
-    )
-
-
-def step_points(points: Points, kind: Kind, fill_gaps: bool, notices: list[str]) -> tuple[Integers, Floats]:
+def step_points(points: Points, kind: Kind, fill_gaps: bool, notices: list[str]) -> Points:
     """The points with values. A blank price is a day without trading; a blank limit could mean anything."""
-    is_limit = kind in ("power", "scaled_power")
+    is_limit = kind in POWER_KINDS
     filled = np.flatnonzero(~np.isnan(points.values))
     blanks = filled[0] + np.flatnonzero(np.isnan(points.values[filled[0] : filled[-1]]))
     if blanks.size:
@@ -129,11 +123,10 @@ def step_points(points: Points, kind: Kind, fill_gaps: bool, notices: list[str])
         )
     if is_limit:
         _check_ends(points, notices)
+    seconds, values = points.seconds[filled], points.values[filled]
     if kind in ("fuel", "co2", "reserve"):
-        notices += runs_of_zeros(
-            np.append(points.seconds[filled], 0), points.values[filled], points.zone, SHORT_DAY
-        )
-    return points.seconds[filled], points.values[filled]
+        notices += runs_of_zeros(np.append(seconds, 0), values, points.zone, SHORT_DAY)
+    return replace(points, seconds=seconds, values=values, origins=points.origins[filled])
 
 
 def _check_ends(points: Points, notices: list[str]) -> None:

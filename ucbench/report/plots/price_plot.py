@@ -23,6 +23,7 @@ def price_figure(
     title: str,
     currency: str = "EUR",
     measure: str = "MWh",
+    quantity: str = "Price",
 ) -> Figure:
     figure, (course, duration) = new_figure(1, 2, height_in=3.4)
     course.get_gridspec().set_width_ratios([4, 1])  # type: ignore[union-attr]
@@ -38,7 +39,7 @@ def price_figure(
         color=BLUE,
         linewidth=0.25 if crowded else 0.9,
         alpha=0.7 if crowded else 1,
-        label=f"Price, {step_minutes:g}-minute steps",
+        label=f"{quantity}, {step_minutes:g}-minute steps",
     )
     if crowded:
         means = values[: days * per_day].reshape(days, per_day).mean(axis=1)
@@ -52,7 +53,7 @@ def price_figure(
     course.set(
         xlim=(edges[0], edges[-1]),
         xlabel=f"Time from {begin.astimezone(zone):%Y-%m-%d} ({timezone})",
-        ylabel=plain(f"Price ({currency}/{measure})"),
+        ylabel=plain(f"{quantity} ({currency}/{measure})".replace("/)", ")").removesuffix(" ()")),
     )
 
     duration.sharey(course)

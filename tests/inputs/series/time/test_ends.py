@@ -53,6 +53,7 @@ def test_a_day_of_the_users_zone_in_utc(files):
     [
         ("when", ENDS, "Europe/Helsinki", 60),
         ("when", "{e:%Y-%m-%dT%H:%M%z},{p}", "Europe/Vienna", 60),
+        ("when", "{e:%Y-%m-%dT%H:%M%z},{p}", "Europe/Istanbul", 60),
         ("time", "{e:%Y-%m-%dT%H:%M%z},{p}", "Asia/Tokyo", 15),
     ],
 )
@@ -79,3 +80,10 @@ def test_a_change_of_step(files):
 def test_a_gap_is_where_the_step_is_missing(files):
     steps = steps_of("Europe/Vienna", "2024-06-01", 60)
     assert "no price from 2024-06-01 05:00" in files.refusal(rows("end,price", ENDS)(steps[:5] + steps[6:]))
+
+
+@pytest.mark.parametrize("zone", ["UTC", "Asia/Dubai"])
+def test_offsets_beyond_europes_show_ends(files, zone):
+    steps = steps_of(zone, "2024-01-10", 60)
+    text = rows("when,EUR/MWh", "{e:%Y-%m-%dT%H:%M%z},{p}")(steps)
+    assert files.read(text, timezone=zone).begin == steps[0].start

@@ -4,31 +4,76 @@ import re
 from difflib import get_close_matches
 
 _OPPOSITES = (("min", "max"), ("up", "down"), ("start", "stop"), ("start", "shut"), ("net", "gross"))
-_UNITS = (
-    r"[kmgt]wh?|[kmg]j|(mm)?btu|kcal|therm|k?g|[km]?t|tons?|tonnes?|lbs?|[km]?eur|euros?|usd|gbp|ct|pct|percent|pu|"
-    r"share|s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?|d|days?|weeks?|months?|years?|steps"
+# Units of one quantity, which a factor converts.
+_QUANTITIES = {
+    "power": r"[kmgt]w",
+    "energy": r"[kmgt]wh|[kmg]j|(mm)?btu|kcal|therm",
+    "mass": r"k?g|[km]?t|tons?|tonnes?|lbs?",
+    "money": r"[km]?eur|euros?|usd|gbp|ct",
+    "time": r"s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?|d|days?|weeks?|months?|years?|steps",
+    "": r"pct|percent|pu|share",
+}
+_UNITS = "|".join(_QUANTITIES.values())
+# The "min" of `p_min` and of `fuel_min_mwh` is no unit.
+_UNIT = re.compile(rf"_(?!(?<=^p_)min|min_[^p])((per_)?({_UNITS})(_(per_)?({_UNITS}))*)$")
+# What is said in another table, or in other words: the table's telling key, the typed key, and the advice.
+_MINIMUM = r"(^|_)(min|minimum|least|floor)(_|$)|take_or_pay|must_"
+_ELSEWHERE = (
+    ("co2_t", _MINIMUM, "a least amount is a [[minimum]] table, with hours, energy_mwh or fuel_mwh"),
+    ("shortfall_eur", r"(^|_)(max|maximum|cap|most)(_|$)", "a greatest amount is a [[cap]] table"),
+    ("shortfall_eur", r"^penalty", "what each missing unit costs is shortfall_eur"),
+    (
+        "fuel_eur_per_mwh",
+        r"^(district_)?(heat|chp|steam)",
+        "what delivered heat earns is price_eur_per_mwh under [chp]; the fuel's price is fuel_eur_per_mwh",
+    ),
+    (
+        "fuel_eur_per_mwh",
+        r"^(gas|coal|oil)(_price|_cost)?$",
+        "any fuel's price is fuel_eur_per_mwh, per MWh of heat",
+    ),
+    ("fuel_eur_per_mwh", r"^(start|stop|shut)", "such a cost is cost_eur under [[start]] or [stop]"),
+    ("prices", r"^(district_)?heat|^cogen", "district heat is a [chp] table"),
+    ("prices", r"^configurations?$", "each way to run the plant is a [[mode]] table"),
+    ("prices", r"^switch", "a change of mode is a [[transition]] table"),
+    ("prices", r"^take_or_pay", "such a contract is a [[minimum]] table with shortfall_eur"),
 )
-# The "min" of `p_min` is no unit.
-_UNIT = re.compile(rf"(?<!^p)_((per_)?({_UNITS})(_(per_)?({_UNITS}))*)$")
+# A typed key may have these words besides those of the key meant.
+_FILLING_WORDS = ("max", "maximum", "rate", "limit", "per", "of", "in")
+_NO_SUCH = "the model has no such setting"
 _SPELLINGS = {r"hrs?|hours?": "h", r"mins|minutes?": "min", r"tons?|tonnes?": "t", r"euros?": "eur"}
 
 
 def nearest(word: str, choices: list[str]) -> str | None:
-    """The most similar choice that does not say the opposite."""
+    """The most similar choice that says neither the opposite nor another thing."""
     word = _plain(word)
-    return _most_similar(word, [choice for choice in choices if not _are_opposed(word, choice)])
+    fitting = [each for each in choices if not _are_opposed(word, each) and _says_the_same(word, each)]
+    return _most_similar(word, fitting, cutoff=0)
 
 
 def advice_on_key(name: str, known: list[str]) -> str:
     name = _plain(name)
+    for telling, pattern, advice in _ELSEWHERE:
+        if (
+            telling in known
+            and name not in known
+            and re.search(pattern, _stem(name) + "_min" * (_unit(name) == "min"))
+        ):
+            return advice
+    stems = list(map(_stem, known))
+    if _stem(name) not in stems and re.sub(r"max(imum)?", "min", _stem(name)) in stems:
+        return _NO_SUCH
     if guess := nearest(name, known):
         typed, own = _unit(name), _unit(guess)
         # A unit that is merely cut short, as in `fuel_eur`, is no other unit.
-        if typed and not f"{own} ".startswith(f"{typed} "):
-            return f"did you mean {guess}? It is {f'in {own}, ' * bool(own)}not in {typed}: convert the value"
-        return f"did you mean {guess}?"
-    if _most_similar(name, known):
-        return "the model has no such setting"
+        if not typed or f"{own} ".startswith(f"{typed} "):
+            return f"did you mean {guess}?"
+        remedy = (
+            ": convert the value" if _quantities(typed) == _quantities(own) else ", which is another quantity"
+        )
+        return f"did you mean {guess}? It is {f'in {own}, ' * bool(own)}not in {typed}{remedy}"
+    if (similar := _most_similar(name, known)) and _are_opposed(name, similar):
+        return _NO_SUCH
     return f"the keys here are {', '.join(known)}"
 
 
@@ -44,10 +89,36 @@ def _plain(word: str) -> str:
     return re.sub(r"[\s-]+", "_", word.strip().lower())[:100]
 
 
-def _most_similar(word: str, choices: list[str]) -> str | None:
+def _most_similar(word: str, choices: list[str], cutoff: float = 0.6) -> str | None:
     # A key typed without its unit, or with another, is far from the right one letter by letter.
     alike = [each for each in choices if each.startswith(f"{word}_") or _stem(each) == _stem(word)]
-    return next(iter(get_close_matches(word, alike or choices, n=1, cutoff=0 if alike else 0.6)), None)
+    return next(iter(get_close_matches(word, alike or choices, n=1, cutoff=0 if alike else cutoff)), None)
+
+
+def _says_the_same(word: str, choice: str) -> bool:
+    """Each typed word is one of the choice's, perhaps misspelt or cut short. A shared unit is not enough."""
+    own = choice.lower().split("_")
+    if get_close_matches(word.replace("_", ""), ["".join(own)], cutoff=0.9) and word.count("_") < len(own):
+        return True
+    words = (
+        each if each in own else re.sub("^(price|costs?)$", "eur", each).removesuffix("time")
+        for each in _stem(word).split("_")
+    )
+    typed = [each for each in words if each in own or each not in ("", *_FILLING_WORDS)]
+    says_something = any(not re.fullmatch(_UNITS, each) or each == _stem(word) for each in typed)
+    return says_something and all(any(_is_alike(each, other) for other in own) for each in typed)
+
+
+def _is_alike(word: str, other: str) -> bool:
+    begins = min(len(word), len(other)) > 2 and (word.startswith(other) or other.startswith(word))
+    return begins or sorted(word) == sorted(other) or bool(get_close_matches(word, [other], cutoff=0.7))
+
+
+def _quantities(unit: str) -> list[str]:
+    names = (
+        name for word in unit.split() for name, units in _QUANTITIES.items() if re.fullmatch(units, word)
+    )
+    return list(filter(None, names))
 
 
 def _are_opposed(word: str, choice: str) -> bool:

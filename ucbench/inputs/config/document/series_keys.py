@@ -7,7 +7,8 @@ from pydantic_core import core_schema as core
 from pydantic_core.core_schema import CoreSchema
 
 from ucbench.inputs.config.document.value_types import FILE, FLAG, MINUTES, TEXT, TIME, choice, number, table
-from ucbench.inputs.series.options import CHOICES, COLUMN_NAMES, ReadOptions
+from ucbench.inputs.series.options import CHOICES, COLUMN_NAMES, ReadOptions, time_of_day
+from ucbench.model.errors import InputError
 
 _MOST_CONDITIONS = 20
 
@@ -15,6 +16,13 @@ _MOST_CONDITIONS = 20
 def _as_text(value: Any) -> Any:
     """`column = 6`, `unit = 1` and `where = { node = 51288, current = true }` need no quotes."""
     return str(value) if isinstance(value, int) and value.bit_length() < 64 else value
+
+
+def _day_begins(value: Any) -> str:
+    try:
+        return time_of_day(value)
+    except InputError:
+        raise ValueError('must be a time of day, such as "06:00"') from None
 
 
 _NAME = core.no_info_before_validator_function(_as_text, TEXT)
@@ -28,6 +36,7 @@ _SERIES = table(
     **dict.fromkeys(("trust_clock", "fill_gaps"), (FLAG, False)),
     start=(TIME, None),
     step_minutes=(MINUTES, None),
+    day_begins=(core.no_info_plain_validator_function(_day_begins), None),
     scale=(number(), None),
 )
 # Tags in an error's location, which are no keys.

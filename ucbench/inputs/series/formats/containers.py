@@ -13,8 +13,10 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from ucbench.inputs.series import limits
+from ucbench.inputs.series.formats import probe
 from ucbench.inputs.series.formats.delimited import read_delimited
-from ucbench.inputs.series.formats.sheet import Sheet, counting, tidy
+from ucbench.inputs.series.formats.sheet import Sheet, counting, named_together, sheet_of_columns, tidy
+from ucbench.inputs.series.time.zones import find_zone, offsets_of
 from ucbench.inputs.text import decode, naming
 from ucbench.model.errors import InputError
 
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
     from zipfile import ZipFile
 
 _DATA_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".parquet", ".json", ".xml")
+_XLS_1904 = b"\x22\x00\x02\x00\x01\x00\x0e\x00\x02\x00"  # the record that says so, and the next one's head
 _DEEPEST = 2  # archives within archives
 _NOT_READ = {
     b"%PDF": "a PDF",
@@ -41,13 +44,15 @@ def open_sheets(content: bytes, encoding: str | None, notices: list[str], depth:
     if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _open_zip(content, encoding, notices, depth)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
-        return _open_xls(content)
+        with _reading("workbook"):
+            probe.try_reading(probe.XLS, content)
+        return _open_workbook(content, _XLS_1904 in content)
     if content.startswith(b"PAR1"):
         return [_open_parquet(content)]
     for start, kind in _NOT_READ.items():
         if content.startswith(start):
             raise InputError(f"this is {kind}; {_ADVICE}")
-    return [_open_text(content, encoding, notices)]
+    return _open_text(content, encoding, notices)
 
 
 @contextmanager
@@ -62,7 +67,7 @@ def _reading(kind: str) -> Iterator[None]:
         raise InputError(f"the {kind} is damaged, incomplete or locked by a password ({cause})") from None
 
 
-def _open_text(content: bytes, encoding: str | None, notices: list[str]) -> Sheet:
+def _open_text(content: bytes, encoding: str | None, notices: list[str]) -> list[Sheet]:
     text, guesses = decode(content, encoding)
     notices += guesses
     start = text[:1000].lstrip()
@@ -71,7 +76,7 @@ def _open_text(content: bytes, encoding: str | None, notices: list[str]) -> Shee
     if start.startswith("<") and re.search(r"<[\w:]*MarketDocument\b", text[:100_000]):
         from ucbench.inputs.series.formats.entsoe_xml import read_entsoe
 
-        return read_entsoe(text)
+        return [read_entsoe(text)]
     if re.match(r"<[?!a-z]", start, re.IGNORECASE) and not re.match(r"<\w+>[,;\t]", start):
         raise InputError(
             f"this is a web page, perhaps from a failed download, or XML of another kind; {_ADVICE}"
@@ -80,7 +85,7 @@ def _open_text(content: bytes, encoding: str | None, notices: list[str]) -> Shee
         from ucbench.inputs.series.formats.json_table import read_json
 
         return read_json(text)
-    return read_delimited(text)
+    return [read_delimited(text)]
 
 
 def _gunzip(content: bytes) -> bytes:
@@ -99,23 +104,15 @@ def _open_zip(content: bytes, encoding: str | None, notices: list[str], depth: i
         limits.check_unpacked_size(sum(member.file_size for member in archive.infolist()))
         if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
             _check_sheet_sizes(archive)
-            return _open_workbook(content)
+            settings = archive.read("xl/workbook.xml") if "xl/workbook.xml" in archive.namelist() else b""
+            return _open_workbook(content, bool(re.search(rb'date1904="[1t]', settings)))
         members = {name: archive.read(name) for name in _data_members(archive.namelist())}
-    sheets: list[Sheet] = []
-    size = 0
-    for name, member in members.items():
+
+    def opened(name: str) -> list[Sheet]:
         with naming(name):
-            inner = open_sheets(member, encoding, notices, depth + 1)
-        # Each member is within the limits, and so must they all be together.
-        size += sum(each.size for each in inner)
-        limits.check_unpacked_size(size)
-        limits.check_sheets(len(sheets) + len(inner))
-        sheets += (
-            [replace(each, name=f"{name} {each.name}".strip()) for each in inner]
-            if len(members) > 1
-            else inner
-        )
-    return sheets
+            return open_sheets(members[name], encoding, notices, depth + 1)
+
+    return named_together((name * (len(members) > 1), opened(name)) for name in members)
 
 
 def _data_members(names: list[str]) -> list[str]:
@@ -141,15 +138,7 @@ def _column_number(letters: str) -> int:
     return sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters)))
 
 
-def _open_xls(content: bytes) -> list[Sheet]:
-    from ucbench.inputs.series.formats import probe
-
-    with _reading("workbook"):
-        probe.try_reading(probe.XLS, content)
-    return _open_workbook(content)
-
-
-def _open_workbook(content: bytes) -> list[Sheet]:
+def _open_workbook(content: bytes, counts_from_1904: bool) -> list[Sheet]:
     import fastexcel
 
     sheets = []
@@ -160,7 +149,9 @@ def _open_workbook(content: bytes) -> list[Sheet]:
             loaded = workbook.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
             if loaded.width and loaded.height:
                 limits.check_table_size(loaded.height, loaded.width)
-                sheets.append(_worksheet(loaded.to_polars(), name))
+                sheets.append(
+                    replace(_worksheet(loaded.to_polars(), name), counts_from_1904=counts_from_1904)
+                )
     if not sheets:
         raise InputError("the workbook is empty")
     return sheets
@@ -168,17 +159,14 @@ def _open_workbook(content: bytes) -> list[Sheet]:
 
 def _worksheet(frame: pl.DataFrame, name: str) -> Sheet:
     # A cell with a time of day alone comes with the spreadsheet's day zero, and 24:00 with day one.
-    cells = tidy(frame).select(
-        pl.all().str.replace(r"^1899-12-3[01] ", "").str.replace(r"^1900-01-01 00:00:00$", "24:00")
-    )
+    clocks = pl.all().str.replace(r"^(1899-12-3[01]|1904-01-01) ", "")
+    cells = tidy(frame).select(clocks.str.replace(r"^(1900-01-01|1904-01-02) 00:00:00$", "24:00"))
     if cells.width == 1:  # CSV that was opened with the wrong separator, or a bare list
         return replace(read_delimited("\n".join(cells.to_series()), name), noun="row")
     return Sheet(cells=cells, lines=counting(1, cells.height), name=name, noun="row")
 
 
 def _open_parquet(content: bytes) -> Sheet:
-    from ucbench.inputs.series.formats import probe
-
     with _reading("Parquet file"):
         probe.try_reading(probe.PARQUET, content)
         scan = pl.scan_parquet(io.BytesIO(content))
@@ -195,7 +183,19 @@ def frame_sheet(frame: pl.DataFrame) -> Sheet:
     if not plain:
         raise InputError("the table has no column of numbers")
     with _reading("table"):
-        cells = pl.DataFrame(
-            {str(at): pl.Series([each.name]).append(each.cast(pl.String)) for at, each in enumerate(plain)}
-        )
-    return Sheet(cells=tidy(cells.rechunk()), lines=counting(0, cells.height), noun="row")
+        return sheet_of_columns({each.name: _on_its_clock(each) for each in plain})
+
+
+def _on_its_clock(column: pl.Series) -> pl.Series:
+    """Times with their offsets by zoneinfo, as everywhere else: polars has its own table of zones."""
+    zone = column.dtype.time_zone if isinstance(column.dtype, pl.Datetime) else None
+    if zone in (None, "UTC") or column.null_count() == len(column):
+        return column
+    seconds = column.dt.epoch("s")
+    offsets = pl.Series(offsets_of(seconds.fill_null(strategy="min").to_numpy(), find_zone(str(zone))))
+    texts = {
+        each: f"{'+-'[each < 0]}{abs(each) // 3600:02}:{abs(each) // 60 % 60:02}" for each in offsets.unique()
+    }
+    return ((seconds + offsets) * 1000).cast(pl.Datetime("ms")).cast(pl.String) + offsets.replace_strict(
+        texts
+    )

@@ -1,20 +1,15 @@
 """ENTSO-E's XML documents as a sheet, with a row for each position of each period."""
 
-import math
 import re
-from collections import defaultdict
-from dataclasses import dataclass
 from datetime import UTC, datetime
-from itertools import pairwise
+from typing import NamedTuple
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-import numpy as np
 import polars as pl
 
 from ucbench.inputs.series import limits
-from ucbench.inputs.series.formats.containers import frame_sheet
-from ucbench.inputs.series.formats.sheet import Integers, Sheet
+from ucbench.inputs.series.formats.sheet import Sheet, sheet_of_columns
 from ucbench.inputs.series.messages import quoted
 from ucbench.inputs.series.time.dates import FIRST_YEAR, LAST_YEAR
 from ucbench.model.errors import InputError
@@ -29,13 +24,9 @@ _NO_LABELS = ("mRID", "curveType")
 _MOST_FIELDS = 50
 
 
-@dataclass(frozen=True, eq=False)
-class _Period:
-    labels: tuple[tuple[str, str], ...]  # of its TimeSeries
-    start: int
-    end: int
-    resolution: str
-    step: int
+class _Period(NamedTuple):
+    labels: dict[str, str]  # its resolution, and those of its TimeSeries
+    edges: range  # of its positions, in seconds since 1970
     repeats: bool  # a position that is left out has the value before it
     points: dict[int, dict[str, str]]  # the fields of each position
 
@@ -46,36 +37,30 @@ def read_entsoe(text: str) -> Sheet:
     if not periods:
         reason = root.findtext("Reason/text")
         raise InputError(f"the document has no time series{f': {quoted(reason, 200)}' if reason else ''}")
-    steps = _steps(periods)
-    height = sum((each.end - each.start) // steps[each] for each in periods)
+    height = sum(len(each.edges) - 1 for each in periods)
     limits.check_steps(height)
-    fields = list(dict.fromkeys(name for each in periods for point in each.points.values() for name in point))
-    labels = list(dict.fromkeys(name for each in periods for name, _ in each.labels))
-    _check_fields(len(fields) + len(labels))
-    limits.check_table_size(height, len(fields) + len(labels))
-    columns: dict[str, list[str]] = {name: [] for name in (*labels, "resolution", *fields)}
-    starts, ends = [], []
-    for period in periods:
-        edges = np.arange(period.start, period.end + 1, steps[period])
-        starts.append(edges[:-1])
-        ends.append(edges[1:])
-        shared = dict(period.labels) | {"resolution": period.resolution}
-        points = _point_of_each_step(period, steps[period])
+    groups = [
+        *(each.labels for each in periods),
+        *(point for each in periods for point in each.points.values()),
+    ]
+    columns: dict[str, list[str]] = {
+        name: [] for group in groups for name in group if name not in ("start", "end")
+    }
+    if len(columns) > _MOST_FIELDS:
+        raise InputError(f"the time series have more than the limit of {_MOST_FIELDS} fields")
+    limits.check_table_size(height, len(columns))
+    for labels, edges, repeats, given in periods:
+        point: dict[str, str] = {}
+        points = [point := given.get(at, point if repeats else {}) for at in range(1, len(edges))]
         for name, cells in columns.items():
             cells += (
-                [shared[name]] * len(points) if name in shared else [each.get(name, "") for each in points]
+                [labels[name]] * len(points) if name in labels else [each.get(name, "") for each in points]
             )
-    times = {"start": _as_text(np.concatenate(starts)), "end": _as_text(np.concatenate(ends))}
-    return frame_sheet(
-        pl.DataFrame(
-            times
-            | {
-                name: pl.Series(cells, dtype=pl.String)
-                for name, cells in columns.items()
-                if name not in times
-            }
-        )
-    )
+    times = {
+        name: _as_text([second for each in periods for second in each.edges[part]])
+        for name, part in (("start", slice(-1)), ("end", slice(1, None)))
+    }
+    return sheet_of_columns(times | {name: pl.Series(cells) for name, cells in columns.items()})
 
 
 def _parse(text: str) -> Element:
@@ -116,20 +101,14 @@ def _leaves(element: Element) -> dict[str, str]:
 
 def _periods(series: Element) -> list[_Period]:
     fields = _leaves(series)
-    _check_fields(len(fields))
     labels, repeats = _labels(fields), fields.get("curveType") == "A03"
     return [_period(each, labels, repeats) for each in series if each.tag.endswith("Period")]
 
 
-def _check_fields(count: int) -> None:
-    if count > _MOST_FIELDS:
-        raise InputError(f"the time series have more than the limit of {_MOST_FIELDS} fields")
-
-
-def _period(period: Element, labels: tuple[tuple[str, str], ...], repeats: bool) -> _Period:
+def _period(period: Element, labels: dict[str, str], repeats: bool) -> _Period:
     start, end = (_instant(period.findtext(f"timeInterval/{edge}", "")) for edge in ("start", "end"))
     resolution = period.findtext("resolution", "").strip()
-    place = f"the period from {_as_text(np.array([start]))[0]}"
+    place = f"the period from {datetime.fromtimestamp(start, UTC):%Y-%m-%dT%H:%M:%SZ}"
     length = re.fullmatch(r"PT([1-9][0-9]{0,3})([MH])", resolution)
     step = int(length[1]) * (60 if length[2] == "M" else 3600) if length else 0
     if resolution == "P1D":
@@ -145,10 +124,10 @@ def _period(period: Element, labels: tuple[tuple[str, str], ...], repeats: bool)
             )
         if points.setdefault(int(position), point) != point:
             raise InputError(f"{place} has position {position} twice, with different values")
-    return _Period(labels, start, end, resolution, step, repeats, points)
+    return _Period(labels | {"resolution": resolution}, range(start, end + 1, step), repeats, points)
 
 
-def _labels(fields: dict[str, str]) -> tuple[tuple[str, str], ...]:
+def _labels(fields: dict[str, str]) -> dict[str, str]:
     """What tells one series of a document from another, and its unit."""
     units = {
         name.lower().partition("_")[0]: value for name, value in fields.items() if name.endswith("Unit.name")
@@ -159,7 +138,9 @@ def _labels(fields: dict[str, str]) -> tuple[tuple[str, str], ...]:
         for name, value in fields.items()
         if name not in _NO_LABELS and not name.endswith("Unit.name")
     }
-    return (*labels.items(), ("unit", "/".join(filter(None, (units.get("currency"), measure)))))
+    # A price per MW is for one position, however long that lasts.
+    period = "MTU" if measure == "MW" and units.get("currency") else ""
+    return labels | {"unit": "/".join(filter(None, (units.get("currency"), measure, period)))}
 
 
 def _instant(text: str) -> int:
@@ -172,26 +153,5 @@ def _instant(text: str) -> int:
     return int(time.replace(tzinfo=time.tzinfo or UTC).timestamp())
 
 
-def _steps(periods: list[_Period]) -> dict[_Period, int]:
-    """A series that changes its resolution gets the finest. Resolutions that overlap are different series."""
-    series: dict[object, list[_Period]] = defaultdict(list)
-    for period in sorted(periods, key=lambda each: each.start):
-        series[period.labels].append(period)
-    steps: dict[_Period, int] = {}
-    for own in series.values():
-        overlap = any(one.end > other.start and one.step != other.step for one, other in pairwise(own))
-        finest = math.gcd(*(each.step for each in own))
-        steps |= {each: each.step if overlap else finest for each in own}
-    return steps
-
-
-def _point_of_each_step(period: _Period, step: int) -> list[dict[str, str]]:
-    points, point = [], dict[str, str]()
-    for position in range(1, (period.end - period.start) // period.step + 1):
-        point = period.points.get(position, point if period.repeats else {})
-        points += [point] * (period.step // step)
-    return points
-
-
-def _as_text(seconds: Integers) -> pl.Series:
-    return pl.Series(seconds * 1000).cast(pl.Datetime("ms")).dt.strftime("%Y-%m-%dT%H:%M:%SZ")
+def _as_text(seconds: list[int]) -> pl.Series:
+    return (pl.Series(seconds) * 1000).cast(pl.Datetime("ms")).dt.strftime("%Y-%m-%dT%H:%M:%SZ")

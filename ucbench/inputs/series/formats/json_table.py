@@ -3,28 +3,35 @@
 import json
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from ucbench.inputs.series.formats.sheet import Sheet, cells_of_rows, counting
-from ucbench.inputs.series.limits import check_table_size
+from ucbench.inputs.series.limits import check_sheets, check_table_size
 from ucbench.inputs.series.time.dates import looks_like_date
 from ucbench.inputs.series.values.units import spells_unit
 from ucbench.model.errors import InputError
 
 _DEEPEST, _MOST_FIELDS = 4, 100
+_SUMMARIES = r"(?i)block|aggregat|average|mean|summar|statistic|ind(ex|ices)"
 
 
-def read_json(text: str) -> Sheet:
+def read_json(text: str) -> list[Sheet]:
+    """A sheet for the longest table, and for each that is not far shorter, or a summary of it."""
     document = _parse(text)
-    header, *rows = _find_table(document, _DEEPEST) or [[]]
-    if not rows:
+    tables = dict(_tables(document, "", _DEEPEST))
+    longest = max(map(len, tables.values()), default=0)
+    if longest < 2:
         raise InputError("the JSON holds no list of prices")
-    return Sheet(
-        cells=cells_of_rows([[_text(cell) for cell in row] for row in (header, *rows)]),
-        lines=counting(0, len(rows) + 1),
-        noun="record",
-        remarks=" ".join(map(_text, _stated_units(document, _DEEPEST))),
-    )
+    remarks = " ".join(map(_text, _stated_units(document, _DEEPEST)))
+    sheets = [
+        Sheet(cells=cells, lines=counting(0, len(rows)), name=_text(name), noun="record", remarks=remarks)
+        for name, rows in tables.items()
+        if len(rows) == longest or (len(rows) > max(2, longest / 10) and not re.search(_SUMMARIES, name))
+        for cells in [cells_of_rows([[_text(cell) for cell in row] for row in rows])]
+    ]
+    check_sheets(len(sheets))
+    return sheets if len(sheets) > 1 else [replace(sheets[0], name="")]
 
 
 def _stated_units(node: Any, depth: int, is_meant: bool = False) -> Iterator[str]:
@@ -98,25 +105,22 @@ def _is_dated_list(value: Any) -> bool:
     return any(isinstance(each, str) and looks_like_date(each) for each in first.values())
 
 
-def _find_table(node: Any, depth: int) -> list[list[Any]]:
-    """The header and the rows of the longest table in this node."""
+def _tables(node: Any, name: str, depth: int) -> Iterator[tuple[str, list[list[Any]]]]:
+    """The name of each table in this node, and its header and rows."""
+    if isinstance(node, dict) and node and depth and all(map(looks_like_date, node)):
+        node = [{"time": time, "value": value} for time, value in node.items()]
     if isinstance(node, list):
-        return _table_of_list(node)
-    if not isinstance(node, dict) or not node or not depth:
-        return []
-    if all(map(looks_like_date, node)):
-        return _table_of_list([{"time": time, "value": value} for time, value in node.items()])
-    lists = {key: each for key, each in node.items() if isinstance(each, list) and each}
-    columns = {key: each for key, each in lists.items() if not isinstance(each[0], dict | list)}
-    if columns and columns.keys() == lists.keys():
-        if len({len(each) for each in columns.values()}) > 1:
+        yield name, _table_of_list(node)
+    elif isinstance(node, dict) and depth:
+        lists = {key: each for key, each in node.items() if isinstance(each, list) and each}
+        columns = {key: each for key, each in lists.items() if not isinstance(each[0], dict | list)}
+        if not columns or columns.keys() != lists.keys():
+            for key in (key for key in node if key not in columns):
+                yield from _tables(node[key], f"{name} {key}".strip(), depth - 1)
+        elif len({len(each) for each in columns.values()}) > 1:
             raise InputError(f"the lists {', '.join(map(_text, columns))} differ in length")
-        return [list(columns), *map(list, zip(*columns.values(), strict=True))]
-    tables = {key: _find_table(value, depth - 1) for key, value in node.items() if key not in columns}
-    longest, *others = sorted(tables, key=lambda key: -len(tables[key]))
-    if others and len(tables[others[0]]) > max(2, len(tables[longest]) / 10):
-        raise InputError(f"the JSON holds several series, such as {longest!r} and {others[0]!r}; keep one")
-    return tables[longest]
+        else:
+            yield name, [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 
 def _table_of_list(items: list[Any]) -> list[list[Any]]:

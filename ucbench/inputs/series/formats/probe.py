@@ -9,8 +9,6 @@ import sys
 from contextlib import suppress
 from tempfile import TemporaryFile
 
-import psutil
-
 from ucbench.inputs.series.limits import MAX_ROWS
 
 _POLL_S, _LONGEST_S = 0.02, 60
@@ -37,6 +35,8 @@ def try_reading(reading: str, content: bytes) -> None:
 
 
 def _watch(child: "subprocess.Popen[bytes]", most_bytes: int) -> None:
+    import psutil
+
     for _ in range(round(_LONGEST_S / _POLL_S)):
         with suppress(subprocess.TimeoutExpired):
             if child.wait(_POLL_S):

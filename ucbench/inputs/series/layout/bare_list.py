@@ -2,11 +2,7 @@
 
 from datetime import datetime, tzinfo
 
-import polars as pl
-
-from ucbench.inputs.series.layout.data_rows import COMMENT
 from ucbench.inputs.series.layout.names import with_examples
-from ucbench.inputs.series.layout.rows import Rows
 from ucbench.inputs.series.layout.table import Table
 from ucbench.inputs.series.messages import fix, quoted
 from ucbench.inputs.series.options import ReadOptions
@@ -28,13 +24,6 @@ def check_times_given(table: Table, options: ReadOptions) -> None:
             f"no times were found ({place} begins with {quoted(first)}); for a bare list of prices, "
             f"give {fix('start', '2024-01-01T00:00')} and {fix('step_minutes', '60')}{advice}"
         )
-
-
-def list_rows(rows: Rows) -> Rows:
-    """In a bare list an empty line counts as a step, or all later prices would move."""
-    value = pl.col("value")
-    is_before_end = (value != "").cum_sum(reverse=True) > 0
-    return Rows(rows.texts.filter(~value.str.contains(COMMENT)).filter(is_before_end), rows.sheets)
 
 
 def list_times(options: ReadOptions, zone: tzinfo) -> tuple[int, int]:

@@ -14,16 +14,14 @@ import polars as pl
 from ucbench.inputs.series.layout.table import Column, Table
 from ucbench.inputs.series.layout.times.period_columns import HOUR_NAMES, KEY_NAMES
 from ucbench.inputs.series.layout.times.time_columns import TimeColumns, find_time_columns
-from ucbench.inputs.series.messages import quoted
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.inputs.series.time.clocks import RANGE_END, looks_like_clock, read_numbered
 from ucbench.inputs.series.values.numbers import BLANKS, looks_like_number
-from ucbench.inputs.series.values.units import is_unit
+from ucbench.inputs.series.values.units import is_just_price, is_unit
 
 _FEWEST_SLOTS = 23
 _MOST_GROUPS = 200
 _BETWEEN = "\x1f"
-_AREA_NAMES = r"^(\w+ )?(area|zone|country|region|node|sequence)$"
 _CURRENCY_NAMES = r"^(price )?(currency|ccy|währung|valuta|waluta|moneda|devise)( code| unit)?$"
 _UNIT_NAMES = rf"^(currency|units?|einheit|uom)\b|\bunits?$|{_CURRENCY_NAMES}"
 
@@ -45,11 +43,14 @@ class Candidate:
     is_exaa: bool = False
     is_day_per_row: bool = False
     is_misnamed: bool = False  # the user asked for it, although its name shows something else
-    notices: tuple[str, ...] = ()
+
+    @property
+    def prefix(self) -> str:
+        return f"{self.table.sheet.name or 'table 1'}: "
 
     @property
     def own_name(self) -> str:
-        return self.name.removeprefix(f"{self.table.sheet.name}: ")
+        return self.name.removeprefix(self.prefix)
 
     @property
     def group(self) -> str:
@@ -84,11 +85,13 @@ def _candidates(table: Table, times: TimeColumns | None) -> list[Candidate]:
         return days
     keys = _find_keys(times.labels + columns, base) if times else []
     numeric = [each for each in columns if each not in keys and _may_hold_values(each)]
-    numeric = [each for each in numeric if not _counts_rows(each)] or numeric
+    # Row numbers are taken only for want of any other column, and never without a name.
+    numeric = [each for each in numeric if not _counts_rows(each)] or [
+        each for each in numeric if each.name or not (times and times.header)
+    ]
     whole = [_column_candidate(column, table, times, base) for column in numeric]
     if not keys:
-        notices = _mixed_areas(columns)
-        return [replace(each, notices=notices) for each in whole]
+        return whole
     return [part for each, column in zip(whole, numeric, strict=True) for part in _groups(each, column, keys)]
 
 
@@ -100,30 +103,18 @@ def _as_unit(column: Column) -> pl.Expr:
     return cells
 
 
-def _mixed_areas(columns: list[Column]) -> tuple[str, ...]:
-    """A market area may be renamed in mid-file, so this is no error."""
-    areas = [(each.name, sorted(set(each.sample))) for each in columns if each.is_named(_AREA_NAMES)]
-    return tuple(
-        f"the rows were read as one series, although {quoted(name)} changes: {quoted(', '.join(values))}"
-        for name, values in areas
-        if len(values) > 1 and not looks_like_number(values[0])
-    )
-
-
 def _may_hold_values(column: Column) -> bool:
-    """An empty column counts, so that a user who asks for it is told that it is empty."""
-    return any(map(looks_like_number, column.sample)) or (bool(column.name) and not column.sample)
+    """One that is empty, or is named for a price and holds text, counts: no other may stand in for it."""
+    if any(map(looks_like_number, column.sample)) or not column.name:
+        return any(map(looks_like_number, column.sample))
+    return not column.sample or (is_just_price(column.name) and not column.mostly(is_unit))
 
 
 def _counts_rows(column: Column) -> bool:
     if column.position and not column.is_named(r"^(index|id|nr|no|row|step|t)\W?$"):
         return False
     numbers = column.filled.cast(pl.Int64, strict=False)
-    return (
-        len(numbers) > 1
-        and not numbers.null_count()
-        and set(numbers.diff().drop_nulls().unique()) in ({1}, {-1})
-    )
+    return not numbers.null_count() and set(numbers.diff().drop_nulls().unique()) in ({1}, {-1})
 
 
 def _column_candidate(
@@ -143,13 +134,13 @@ def _column_candidate(
     )
 
 
+def is_label(column: Column) -> bool:
+    return bool(column.sample) and (column.is_named(KEY_NAMES) or not column.mostly(looks_like_number))
+
+
 def _find_keys(columns: list[Column], base: pl.DataFrame) -> list[Column]:
     """Where many times come more than once: the columns that tell those rows apart."""
-    labels = [
-        each
-        for each in columns
-        if each.sample and (each.is_named(KEY_NAMES) or not each.mostly(looks_like_number))
-    ]
+    labels = [each for each in columns if is_label(each)]
     if not labels:
         return []
     keys: list[Column] = []
@@ -201,9 +192,9 @@ def _day_per_row(table: Table, times: TimeColumns, base: pl.DataFrame) -> Iterat
             value=values, clock=pl.lit(list(slots.values())), row=pl.int_range(base.height)
         )
         rows = rows.explode("value", "clock").with_columns(end=pl.lit(""))
-        is_dated = pl.col("day").str.contains(r"\d")
+        day = pl.col("day")
         rows = rows.with_columns(
-            time=pl.when(is_dated).then(pl.col("day") + " " + pl.col("clock")).otherwise("time")
+            time=pl.when(day.str.contains(r"\d")).then(day + " " + pl.col("clock")).otherwise("time")
         )
         first, *_, last = slots
         name = f"{first.name} to {last.name}"
@@ -212,7 +203,11 @@ def _day_per_row(table: Table, times: TimeColumns, base: pl.DataFrame) -> Iterat
             label=name,
             table=table,
             times=replace(
-                times, numbered=numbered, counts_hours=first.is_named(HOUR_NAMES), dates_only=False
+                times,
+                numbered=numbered,
+                counts_hours=first.is_named(HOUR_NAMES),
+                dates_only=False,
+                has_hours=True,
             ),
             rows=rows.lazy(),
             is_day_per_row=True,

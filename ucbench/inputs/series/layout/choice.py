@@ -1,13 +1,13 @@
 """Which of a file's series is meant. Where several could be, they are listed."""
 
 import re
+from itertools import compress
 from statistics import median
 
-from ucbench.inputs.series.formats.sheet import Sheet
 from ucbench.inputs.series.layout.bare_list import check_times_given
 from ucbench.inputs.series.layout.candidates import Candidate
 from ucbench.inputs.series.layout.matching import matching, names_of, suits
-from ucbench.inputs.series.layout.offer import QUARTER_HOURS, join, joined_by_name, offered_series
+from ucbench.inputs.series.layout.offer import QUARTER_HOURS, join, joined_by_name
 from ucbench.inputs.series.messages import counted, fix, fix_where, listed, quoted
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.inputs.series.values.conversion import WITHOUT_MONEY, fits, kind_of
@@ -20,8 +20,17 @@ _SECONDARY = (
 _ALIKE = 3  # so many times larger or smaller, numbers may still be prices of the same market
 
 
-def choose(sheets: list[Sheet], options: ReadOptions, kind: Kind, notices: list[str]) -> Candidate:
-    everything = offered_series(sheets, options, notices)
+def kind_sought(offered: list[Candidate], options: ReadOptions) -> Kind:
+    """Prices, unless the unit that the user gives, or all the series asked for, are something else."""
+    given = options.unit or ""
+    if read_unit(given).has_money or read_unit(given).per or "wh" in given.lower():
+        return "price"
+    asked = offered if options.column is None else matching(offered, options.column, "price")
+    is_other = holds_prices(given) is False or all(suits(each, "price") is False for each in asked)
+    return "power" if is_other else "price"
+
+
+def choose(everything: list[Candidate], options: ReadOptions, kind: Kind, notices: list[str]) -> Candidate:
     suited, unsuited = suited_series(everything, options, kind)
     likely = _likely(suited, kind)
     filled = [each for each in likely if each.count]
@@ -71,11 +80,8 @@ def suited_series(
 def _likely(suited: list[Candidate], kind: Kind) -> list[Candidate]:
     likely = [each for each in suited if suits(each, kind)] or suited
     units = [read_unit(each.name) for each in likely]
-    fitting = [
-        (each, unit)
-        for each, unit in zip(likely, units, strict=True)
-        if fits(unit, kind) and (kind != "price" or kind_of(unit) == "price")
-    ]
+    is_of_kind = [fits(unit, kind) and (kind != "price" or kind_of(unit) == "price") for unit in units]
+    fitting = list(compress(zip(likely, units, strict=True), is_of_kind))
     # A sum of money does not become the price because the prices beside it are in another unit.
     if any(unit.measures or holds_price_word(each.name) for each, unit in fitting):
         return [each for each, _ in fitting]
@@ -95,19 +101,13 @@ def _rivals(
     """Other columns that could be the price, although the names point to this one."""
     if kind in WITHOUT_MONEY or is_just_price(chosen.label):
         return []
-    if (
-        kind == "price"
-        and holds_prices(chosen.label) is None
-        and chosen.is_whole
-        and len(set(chosen.sample)) == 1
-    ):
+    is_constant = chosen.is_whole and len(set(chosen.sample)) == 1
+    if kind == "price" and is_constant and holds_prices(chosen.label) is None:
         return unsuited  # it is merely what is left, and one whole number throughout is hardly a price
     if not suits(chosen, kind):
         return []
-    others = [
-        each for each in suited if each.count and holds_prices(each.name) is None and each is not chosen
-    ]
-    others = [each for each in others if not each.is_whole or chosen.is_whole]
+    others = [each for each in suited if each.count and holds_prices(each.name) is None]
+    others = [each for each in others if each is not chosen and (not each.is_whole or chosen.is_whole)]
     if re.search(r"(?i)close|settle|last", chosen.label):
         others = [each for each in others if not re.match(r"(?i)open|high|low", each.label)]
     if re.search(_SECONDARY, chosen.label):
@@ -117,10 +117,8 @@ def _rivals(
 
 def _size(candidate: Candidate) -> float:
     """Roughly how large the numbers are, whatever their decimal mark."""
-    numbers = [
-        re.search(r"[0-9]+([.,][0-9]+)?", re.sub(r"[.,' ](?=\d{3}[.,])", "", cell))
-        for cell in candidate.sample
-    ]
+    cells = (re.sub(r"[.,' ](?=\d{3}[.,])", "", cell) for cell in candidate.sample)
+    numbers = (re.search(r"[0-9]+([.,][0-9]+)?", cell) for cell in cells)
     return median([float(number[0].replace(",", ".")) for number in numbers if number] or [0.0])
 
 
@@ -153,7 +151,8 @@ def _several(several: list[Candidate], unsuited: list[Candidate], wanted: str | 
         f"{cause}; pick one by its name, or a part of it, with {fix('column', 'NAME')}:{names_of(several)}"
     )
     if len({each.group for each in several}) > 1:
-        conditions = " and ".join(fix_where(*key) for key in next(each.keys for each in several if each.keys))
+        longest = max(several, key=lambda each: each.count * bool(each.keys))
+        conditions = " and ".join(fix_where(*key) for key in longest.keys)
         message += f"\nRows are also picked by their values, as with {conditions}"
     if labels := sorted({each.label for each in unsuited}):
         message += f"\nThese look like something else, and need their whole name:{listed(labels, 20)}"
@@ -162,9 +161,9 @@ def _several(several: list[Candidate], unsuited: list[Candidate], wanted: str | 
 
 def _sheets_taken(chosen: Candidate, everything: list[Candidate]) -> list[str]:
     taken = [part.table.sheet.name for part in chosen.parts]
-    passed = list(
-        dict.fromkeys(each.table.sheet.name for each in everything if each.table.sheet.name not in taken)
-    )
+    passed = [
+        name for name in dict.fromkeys(each.table.sheet.name for each in everything) if name not in taken
+    ]
     notices = []
     if chosen.further:
         labels = list(dict.fromkeys(part.label for part in chosen.parts))

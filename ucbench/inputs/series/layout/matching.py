@@ -22,17 +22,15 @@ def names_of(candidates: list[Candidate]) -> str:
 def suits(candidate: Candidate, kind: Kind) -> bool | None:
     """The column's own name is heard first, then its sheet's name, and last the title."""
     sheet, title, own = candidate.table.sheet.name, " ".join(candidate.table.title), candidate.own_name
-    if (
-        holds_prices(candidate.label) is None
-        and re.search(_IDENTIFIERS, words_of(candidate.label))
-        and candidate.is_whole
-    ):
+    is_identifier = candidate.is_whole and re.search(_IDENTIFIERS, words_of(candidate.label))
+    if is_identifier and holds_prices(candidate.label) is None:
         return False
     # A title may say anything. It counts where it has a unit, or where the columns are named for hours only.
     texts = [own, sheet, title if candidate.is_day_per_row or read_remark(title).measures else ""]
     prices = next((verdict for text in texts if (verdict := holds_prices(text)) is not None), None)
     if kind == "factor":
-        return True if re.search(r"(?i)fa[ck]tor", own) else False if read_unit(own).money else None
+        is_other = read_unit(own).money or re.search("(?i)°|temperat", own)
+        return True if re.search(r"(?i)fa[ck]tor", own) else False if is_other else None
     if kind in WITHOUT_MONEY:
         return None if prices is None else not prices
     if kind == "price" and prices is None and re.search(r"(?i)^(\w+[ _])?last$", own):
@@ -51,14 +49,10 @@ def matching(offered: list[Candidate], wanted: str, kind: Kind) -> list[Candidat
         or [each for each in offered if each.label == f"column {part}"]
     )
     within = [
-        each
-        for each in offered
-        if part in folded(each.name) and not (part.isdigit() and not any(each.header))
+        each for each in offered if part in folded(each.name) and (any(each.header) or not part.isdigit())
     ]
-    bare = without_accents(wanted)
-    within = within or [
-        each for each in offered if bare and not bare.isdigit() and bare in without_accents(each.name)
-    ]
+    if not within and (bare := without_accents(wanted)) and not bare.isdigit():
+        within = [each for each in offered if bare in without_accents(each.name)]
     pattern = rf"(^|[:,] ){re.escape(part)}($|: |, | [(\[])"
     but_for_unit = [each for each in within if re.search(pattern, folded(each.name))]
     if not whole and (suited := [each for each in but_for_unit if suits(each, kind) is not False]):

@@ -37,16 +37,12 @@ def named_columns(table: Table, wanted: str | None, flag: str) -> list[Column]:
 
 
 def _fitting(table: Table, wanted: str) -> list[Column]:
-    part, columns = folded(wanted), table.columns
+    part, bare, columns = folded(wanted), without_accents(wanted), table.columns
     return (
         [each for each in columns if each.label == wanted.strip()]
         or [each for each in columns if part in map(folded, (each.label, *each.header)) and part]
         or [each for each in columns if part == str(each.position + 1)]
-        or [
-            each
-            for each in columns
-            if without_accents(part) and without_accents(part) in without_accents(each.name)
-        ]
+        or [each for each in columns if bare and bare in without_accents(each.name)]
     )
 
 

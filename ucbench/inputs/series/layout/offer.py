@@ -8,7 +8,7 @@ from itertools import islice
 from ucbench.inputs.series.formats.sheet import Sheet
 from ucbench.inputs.series.layout.candidates import Candidate, find_candidates
 from ucbench.inputs.series.layout.names import with_examples
-from ucbench.inputs.series.layout.table import Table, find_table
+from ucbench.inputs.series.layout.table import Table, find_tables
 from ucbench.inputs.series.layout.where import rows_where
 from ucbench.inputs.series.messages import quoted
 from ucbench.inputs.series.options import ReadOptions
@@ -26,7 +26,7 @@ def offered_series(sheets: list[Sheet], options: ReadOptions, notices: list[str]
     covers: list[Sheet] = []
     for sheet in sheets:
         try:
-            tables.append(find_table(sheet))
+            tables += list(find_tables(sheet))
         except InputError as error:
             failures.append((sheet.name, error))
             covers.append(sheet)
@@ -43,7 +43,8 @@ def offered_series(sheets: list[Sheet], options: ReadOptions, notices: list[str]
                 found[table] = find_candidates(table, replace(options, period_column=periods[header]))
         except InputError as error:
             failures.insert(0, (table.sheet.name, error))
-    offered = [each for table in tables for each in _named_apart(found.get(table, []), len(sheets) > 1)]
+    several = len(sheets) > 1 or sum(any(each.times for each in own) for own in found.values()) > 1
+    offered = [each for table in tables for each in _named_apart(found.get(table, []), several)]
     if not offered:
         if failures:
             raise failures[0][1]
@@ -65,8 +66,7 @@ def _named_apart(found: list[Candidate], with_sheet: bool) -> list[Candidate]:
     uses = Counter(each.name for each in found)
     names = [f"{each.name} #{at}" if uses[each.name] > 1 else each.name for at, each in enumerate(found, 1)]
     return [
-        replace(each, name=f"{each.table.sheet.name}: {name}" if with_sheet else name)
-        for each, name in zip(found, names, strict=True)
+        replace(each, name=each.prefix * with_sheet + name) for each, name in zip(found, names, strict=True)
     ]
 
 

@@ -1,14 +1,20 @@
 """A series' rows as text, with the means to point a user to one of them."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
 import polars as pl
 
-from ucbench.inputs.series.formats.sheet import Sheet
+from ucbench.inputs.series.formats.sheet import Integers, Sheet
 from ucbench.inputs.series.messages import quoted
 from ucbench.inputs.series.time.clocks import RANGE_END, stated_length
 from ucbench.inputs.series.time.dates import CLOCK_ONWARD
+from ucbench.inputs.series.time.zones import DAY
+from ucbench.model.errors import InputError
+
+_MOST_DISTINCT = 200_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +30,14 @@ class Rows:
 
     def time(self, row: int) -> str:
         return quoted(self.texts["time"][int(row)])
+
+    def distinct(self, name: str) -> tuple[list[str], Integers, Callable[[int], str]]:
+        """A column's distinct texts, each row's index among them, and where each first stands."""
+        distinct = self.texts[name].unique(maintain_order=True)
+        if len(distinct) > _MOST_DISTINCT:
+            raise InputError(f"{self.place(0)}: the times from {self.time(0)} on have no known form")
+        index = self.texts[name].cast(pl.Enum(distinct)).to_physical().to_numpy().astype(np.int64)
+        return distinct.to_list(), index, lambda at: self.place(int(np.argmax(index == at)))
 
     def end(self, row: int) -> str:
         """The row's end as written, or "" where the file gives none."""
@@ -41,7 +55,12 @@ class Rows:
         """Seconds from the row's start to its end. Ends may be wrong at clock changes: this only advises."""
         end = self.end(row)
         clock = re.search(CLOCK_ONWARD, f" {end}")
-        return stated_length(self.texts["clock"][row], clock[0]) if clock else None
+        length = stated_length(self.texts["clock"][row], clock[0]) if clock else None
+        return (
+            DAY
+            if length == 0 and re.search(r"[1-9]", end) and end.strip() != self.texts["clock"][row]
+            else length
+        )
 
 
 def joined(parts: list[Rows]) -> Rows:

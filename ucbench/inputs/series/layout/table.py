@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import takewhile
@@ -18,7 +18,7 @@ from ucbench.inputs.series.values.numbers import BLANKS, looks_like_number
 from ucbench.inputs.series.values.units import is_unit, read_unit, words_of
 from ucbench.model.errors import InputError
 
-_HEAD_ROWS, _SAMPLE = 400, 16
+_HEAD_ROWS, _SAMPLE, _MOST_TABLES = 400, 16, 20
 _LAST_DATE_COLUMN = 12
 _HOURS_OF_A_DAY = 23  # at least
 Row = tuple[str, ...]
@@ -83,16 +83,52 @@ class Table:
 
 
 def find_table(sheet: Sheet) -> Table:
+    return next(find_tables(sheet))
+
+
+def find_tables(sheet: Sheet, count: int = 1) -> Iterator[Table]:
+    """The sheet's table, and those below it. `count` says which of the sheet's tables the first is."""
     head = sheet.cells.head(_HEAD_ROWS).rows()
     if (days := _row_of_days(head)) is not None:
-        return _with_a_day_to_a_row(sheet, head, days)
+        yield _with_a_day_to_a_row(sheet, head, days)
+        return
     first = _first_data_row(head)
     header, title = _split_header(head[:first], head[first:])
-    body, lines = sheet.cells.slice(first), sheet.lines[first:]
+    end = _next_table(sheet, first, head[:first]) if count < _MOST_TABLES else None
+    body, lines = sheet.cells[first:end], sheet.lines[first:end]
     columns = [Column(at, tuple(row[at] for row in header), cells) for at, cells in enumerate(body)]
     if header and sheet.separator:
         _check_row_lengths(columns, sheet, lines)
-    return Table(sheet, columns, lines, [" ".join(filter(None, row)) for row in title])
+    table = Table(sheet, columns, lines, [" ".join(filter(None, row)) for row in title])
+    yield table
+    if end is not None:
+        name = re.sub(r"table \d+$", "", sheet.name) + f" table {count + 1}"
+        rest = replace(sheet, cells=sheet.cells[end:], lines=sheet.lines[end:], name=" ".join(name.split()))
+        for below in find_tables(rest, count + 1):
+            has_date = re.search(r"\d[-./]\d", " ".join(below.title))
+            yield below if has_date else replace(below, title=table.title + below.title)
+
+
+def _next_table(sheet: Sheet, first: int, above: list[Row]) -> int | None:
+    """The empty row below which stand a header that is new, and then numbers."""
+    empty = (sheet.cells.to_series(0) == "").arg_true()
+    for column in sheet.cells.iter_columns():
+        if (empty := empty.filter((empty > first) & (column.gather(empty) == ""))).is_empty():
+            return None
+    for at in empty.head(_HEAD_ROWS):
+        rows = [row for row in sheet.cells.slice(at, 12).rows() if any(row) and not _is_comment(row)]
+        texts = list(takewhile(lambda row: not _has_number(row), rows))
+        names = [
+            row for row in texts if sum(cell not in BLANKS and not looks_like_date(cell) for cell in row) > 1
+        ]
+        if (
+            names
+            and len(texts) < len(rows)
+            and names[-1] not in above
+            and not any(map(looks_like_date, names[-1]))
+        ):
+            return int(at)
+    return None
 
 
 def _row_of_days(head: list[Row]) -> int | None:
@@ -176,7 +212,8 @@ def _split_header(above: list[Row], data: list[Row]) -> tuple[list[Row], list[Ro
     above = [row for row in above if any(row) and not row[0].lower().startswith("sep=")]
     used = [at for at in range(len(data[0])) if any(row[at] for row in data[:50])]
     numeric = [at for at in used if any(looks_like_number(row[at]) for row in data[:: len(data) // 8 + 1])]
-    numeric = numeric or list(range(used[0] + 1, len(data[0])))  # the first days may have no prices
+    if numeric in ([], [0]) and not (numeric and any(row[0] for row in above)):  # the prices may be empty
+        numeric = list(range(used[0] + 1, len(data[0]))) or numeric
 
     def rank(at: int) -> tuple[bool, bool, int, int]:
         row = above[at]

@@ -48,15 +48,25 @@ _OTHER_FORMS = (
     r"(?P<month>\d\d?)[-/](?P<year>\d{4})",
     r"(?P<year>(?:19|20)\d\d)(?P<month>[01]\d)(?P<day>[0-3]\d)",
 )
+# A forward curve's products, each with its first month and its count of months.
+_PRODUCTS = {"cal": (1, 12), "sum": (4, 6), "win": (10, 6)}
+_PRODUCTS |= {name: (3 * at - 2, 3) for at in range(1, 5) for name in (f"q{at}", f"{at}q")}
+_PRODUCT_FORMS = (
+    rf"(?P<name>q[1-4](?!\d\d$)|[1-4]q|cal|summer|sum(?! )|win(?:ter)?)[-/.'_ ]*{_YEAR}(?:/\d\d)?",
+    r"(?P<year>\d{4})[-/._ ]?(?P<name>q[1-4])",
+)
 _EPOCH_DAY = date(1970, 1, 1).toordinal()
-FIRST_YEAR, LAST_YEAR = 1971, 2199
+FIRST_YEAR, LAST_YEAR = 1850, 2199
+DAYS = range(
+    date(FIRST_YEAR, 1, 1).toordinal() - _EPOCH_DAY, date(LAST_YEAR + 1, 1, 1).toordinal() - _EPOCH_DAY
+)
 
 Parts = tuple[int, int, int]
 
 
 def looks_like_date(cell: str) -> bool:
     """By its form alone, so that a 31 February is reported and not taken for a title."""
-    if not 5 <= len(cell) <= 100:
+    if not 4 <= len(cell) <= 100:
         return False
     if re.match(EPOCH, cell) or re.match(COMPACT, cell) or re.match(WITH_BARE_HOUR, cell):
         return True
@@ -87,9 +97,7 @@ def read_dates(
     if None in ways[chosen]:
         at = ways[chosen].index(None)
         how = "" if same or not readings[at] else f" ({'day' if chosen == 'dmy' else 'month'} first)"
-        raise InputError(
-            f"{place(at)}: {quoted(texts[at])} is not a date from {FIRST_YEAR} to {LAST_YEAR}{how}"
-        )
+        raise InputError(f"{place(at)}: {quoted(texts[at])} is not a date{how}")
     days = {way: [day for day in each if day is not None] for way, each in ways.items() if None not in each}
     # Nobody writes the month first with dots.
     if order or same or dotted or len(days) == 1:
@@ -100,8 +108,8 @@ def read_dates(
     at = next(at for at in range(len(texts)) if day_first[at] != month_first[at])
     one, other = (f"{date.fromordinal(each[at] + _EPOCH_DAY):%d %B}".lstrip("0") for each in days.values())
     raise InputError(
-        f"{place(at)}: the date {quoted(texts[at])} is ambiguous: it may be {one} or {other}; "
-        f"say whether the day or the month is first with {fix('date_order', 'dmy')} or --date-order mdy"
+        f"{place(at)}: the date {quoted(texts[at])} is ambiguous: it may be {one} or {other}; for the first "
+        f"use {fix('date_order', 'dmy')}, and for the second, as in American files, --date-order mdy"
     )
 
 
@@ -113,21 +121,28 @@ def _is_plausible(days: list[int], hourly: bool) -> bool:
     return longest <= 7 or (monthly and not hourly and longest <= 92)
 
 
-def _readings(text: str) -> tuple[Parts, Parts] | None:
-    """Year, month and day, if the day comes first and if the month does."""
+def months_in(text: str) -> int:
+    """How many months a text such as `Jan-25` or `Q1 2025` names; 0 for a day."""
+    return readings[2] if (readings := _readings(text)) else 0
+
+
+def _readings(text: str) -> tuple[Parts, Parts, int] | None:
+    """Year, month and day, if the day comes first and if the month does; and the months that it lasts."""
     text = text.strip(" \t\xa0,-'").lower()
     if match := _YEAR_FIRST.fullmatch(text):
         parts = int(match[1]), int(match[2]), int(match[3])
-        return parts, parts
+        return parts, parts, 0
     if match := _YEAR_LAST.fullmatch(text):
         year = _full_year(match[4])
-        return (year, int(match[3]), int(match[1])), (year, int(match[1]), int(match[3]))
+        return (year, int(match[3]), int(match[1])), (year, int(match[1]), int(match[3])), 0
     if len(text) > 60 or not re.search(r"\d\d", text):
         return None
-    for form in _OTHER_FORMS:
-        if (match := re.fullmatch(form, text)) and (month := _month(match["month"])):
-            parts = _full_year(match["year"]), month, int(match.groupdict().get("day") or 1)
-            return parts, parts
+    for form in _OTHER_FORMS + _PRODUCT_FORMS:
+        if found := (match := re.fullmatch(form, text)) and match.groupdict():
+            month, months = _PRODUCTS[found["name"][:3]] if "name" in found else (_month(found["month"]), 1)
+            if month:
+                parts = _full_year(found["year"]), month, int(found.get("day") or 1)
+                return parts, parts, 0 if found.get("day") else months
     shorter = _WEEKDAY.sub("", re.split(r"\s[-\u2013]\s", text)[0])
     return _readings(shorter) if shorter != text else None
 
@@ -145,6 +160,6 @@ def _full_year(digits: str) -> int:
 
 def _day_number(parts: Parts) -> int | None:
     try:
-        return date(*parts).toordinal() - _EPOCH_DAY if FIRST_YEAR <= parts[0] <= LAST_YEAR else None
+        return date(*parts).toordinal() - _EPOCH_DAY
     except ValueError:
         return None

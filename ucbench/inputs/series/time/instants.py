@@ -13,10 +13,12 @@ from ucbench.inputs.series.messages import counted, fix
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.inputs.series.time.clocks import NO_FOLD, NO_OFFSET
 from ucbench.inputs.series.time.ends import marks_ends, starts_before
-from ucbench.inputs.series.time.stamps import Stamps, read_stamps
+from ucbench.inputs.series.time.stamps import Stamps, from_day_begins, read_stamps
 from ucbench.inputs.series.time.zones import DAY, HOUR, offsets_at, standard_time, winter_offset
 from ucbench.model.errors import InputError
 from ucbench.model.problem import Floats
+
+_HALF_A_CENT = 0.0051
 
 
 class Instants(NamedTuple):
@@ -29,6 +31,7 @@ def find_instants(
     rows: Rows, times: TimeColumns, values: Floats, options: ReadOptions, zone: tzinfo, notices: list[str]
 ) -> Instants:
     stamps = read_stamps(rows, times, ~np.isnan(values), options, times.zone or zone, notices)
+    stamps, zone = from_day_begins(stamps, times, options, zone, notices)
     if options.trust_clock and not times.is_epoch:
         notices.append(f"read the times as clock times in {zone}, whatever offset or zone the file states")
         stamps.offset[:] = NO_OFFSET
@@ -36,22 +39,19 @@ def find_instants(
         zone = _apply_header_zone(times.zone, stamps, zone, notices)
     written = stamps.offset != NO_OFFSET
     are_ends = options.stamps == "end" if options.stamps else marks_ends(stamps, times, zone, notices)
-    clock = _LocalClock(rows, stamps, values, zone, is_stated=times.zone is not None)
+    clock = _LocalClock(rows, stamps, values, zone, times)
     first_length = rows.length(0) if stamps.length is None else stamps.length[0]
     if first_length and HOUR < first_length < DAY and np.diff(np.unique(clock.wall)).min(initial=DAY) > HOUR:
         clock.after = clock.before  # a block of several hours that begins as the clock changes begins once
     elif times.numbered:
         clock.count_from_midnight()
-    if are_ends and not times.numbered:
+    if are_ends := are_ends and not times.numbered:
         seconds, exists = _from_ends(clock, written, DAY if times.dates_only else HOUR, notices)
-        if written.any() and not times.is_epoch:
-            _check_offsets(
-                clock, clock.wall - np.where(written, stamps.offset, clock.before), written, notices
-            )
-        return Instants(seconds, exists, None)
-    seconds, exists = clock.instants(written, notices)
+    else:
+        seconds, exists = clock.instants(written, notices)
     if written.any() and not times.is_epoch:
-        _check_offsets(clock, seconds, written, notices)
+        as_written = clock.wall - np.where(written, stamps.offset, clock.before) if are_ends else seconds
+        _check_offsets(clock, as_written, written, notices)
     lengths: list[int] = [] if stamps.length is None else np.unique(stamps.length).tolist()
     return Instants(seconds, exists, lengths[0] if len(lengths) == 1 and lengths[0] <= HOUR else None)
 
@@ -107,31 +107,31 @@ def _apply_header_zone(stated: tzinfo, stamps: Stamps, zone: tzinfo, notices: li
 class _LocalClock:
     """The rows' times, read on one zone's clock."""
 
-    def __init__(self, rows: Rows, stamps: Stamps, values: Floats, zone: tzinfo, *, is_stated: bool) -> None:
-        """`is_stated` says that the file names its zone."""
-        self.rows, self.stamps, self.values, self.zone, self.is_stated = rows, stamps, values, zone, is_stated
+    def __init__(self, rows: Rows, stamps: Stamps, values: Floats, zone: tzinfo, times: TimeColumns) -> None:
+        self.rows, self.stamps, self.values, self.zone, self.times = rows, stamps, values, zone, times
         self.wall = stamps.wall
         self.before, self.after = offsets_at(self.wall, zone)
 
     def at(self, wall: Integers) -> "_LocalClock":
         stamps = replace(self.stamps, day=wall // DAY, second=wall % DAY)
-        return _LocalClock(self.rows, stamps, self.values, self.zone, is_stated=self.is_stated)
+        return _LocalClock(self.rows, stamps, self.values, self.zone, self.times)
 
     def count_from_midnight(self) -> None:
         """Where a day's hours are numbered 1 to 23 or 1 to 25, they count elapsed time, not the clock's."""
         stamps, filled = self.stamps, ~np.isnan(self.values)
         for day in np.unique(stamps.day[self.before != self.after]):
             of_day = stamps.day == day
-            seconds = stamps.second[of_day & filled]
+            seconds = stamps.second[of_day & filled] - stamps.day_begins
             is_short = (self.before < self.after)[of_day & filled].any() and seconds.max() < 23 * HOUR
             is_long = (self.before > self.after)[of_day].any() and seconds.max(initial=0) >= DAY
             if is_long and len(set(np.sign(np.diff(seconds)))) > 1:
-                place = self.rows.place(int(np.argmax(of_day & (stamps.second >= DAY))))
+                place = self.rows.place(int(np.argmax(of_day & (stamps.second >= DAY + stamps.day_begins))))
                 raise InputError(
                     f"{place}: the 25th hour is out of order; if it repeats the third, label it 3B"
                 )
             if is_short or is_long:
-                self.before[of_day] = self.after[of_day] = offsets_at(np.array([day * DAY]), self.zone)[0][0]
+                begin = np.array([day * DAY + stamps.day_begins])
+                self.before[of_day] = self.after[of_day] = offsets_at(begin, self.zone)[0][0]
             skipped = of_day & (self.before < self.after)
             # Hours 1, 3, 4: the hour before the change is numbered by the clock at its end.
             if (skipped & filled).any() and not np.isin(self.wall[skipped] - HOUR, self.wall[filled]).any():
@@ -140,19 +140,37 @@ class _LocalClock:
     def instants(self, written: Flags, notices: list[str]) -> tuple[Integers, Flags]:
         """`written` marks the rows whose own offsets count."""
         skipped = (self.before < self.after) & ~written
-        impossible = np.flatnonzero(skipped & ~np.isnan(self.values))
-        if impossible.size:
-            row = int(impossible[0])
-            raise InputError(
-                f"{self.rows.place(row)}: {self.rows.time(row)} does not exist in {self.zone}, where "
-                f"the clock skips it; {unchanging_clock(self.zone, not self.is_stated)}"
-            )
         offsets = np.where(written, self.stamps.offset, self.before)
+        for row in np.flatnonzero(skipped & ~np.isnan(self.values)).tolist():
+            if (filler := self._filler(row, notices)) != row:
+                offsets[row], skipped[row], skipped[filler] = self.after[row], False, True
         twice = np.flatnonzero((self.before > self.after) & ~written)
         for day in set(self.stamps.day[twice].tolist()):
             hour = twice[self.stamps.day[twice] == day]
             offsets[hour] = np.where(self._second_pass(hour, notices), self.after[hour], self.before[hour])
         return self.wall - offsets, ~skipped
+
+    def _filler(self, skipped: int, notices: list[str]) -> int:
+        """The row that fills a spring day up to 24 hours: its only zero, copy, or mean of two neighbours.
+
+        Where hours are numbered by their ends, it may be the one before the row that the clock skips.
+        """
+        day = np.flatnonzero(self.stamps.day == self.stamps.day[skipped])
+        before, own, after = (np.roll(self.values[day], by) for by in (1, 0, -1))
+        means = (np.abs(own - (before + after) / 2) < _HALF_A_CENT) & (before != after)
+        signs = [each for each in (own == 0, own == before, own == after, means) if each.sum() == 1]
+        fillers = {row for each in signs + [means] * self.times.numbered for row in day[each].tolist()}
+        advice = unchanging_clock(self.zone, self.times.zone is None)
+        for row in [skipped - 1] * self.times.numbered + [skipped] if len(day) <= 24 else []:
+            if row in fillers:
+                notices.append(
+                    f"left out {self.rows.time(row)} as a filler for the hour that spring skips; {advice}"
+                )
+                return row
+        raise InputError(
+            f"{self.rows.place(skipped)}: {self.rows.time(skipped)} does not exist in {self.zone}, where the "
+            f"clock skips it; if a row there only fills the day up, delete that row; but {advice}"
+        )
 
     def _second_pass(self, hour: Integers, notices: list[str]) -> Flags:
         """Which rows of the repeated hour are its second pass: by their labels, or else by their order."""

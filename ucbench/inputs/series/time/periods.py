@@ -20,7 +20,6 @@ def period_starts(
     day: Integers,
     number: Integers,
     filled: Flags,
-    *,
     are_hours: bool,
     options: ReadOptions,
     zone: tzinfo,
@@ -66,18 +65,12 @@ def _steps_by_count(
     if is_whole.any():
         return steps
     advice = f"; {fix('step_minutes', 'N')} gives another length"
-    for step in (
-        () if are_hours else {int(day // count) for day, count in zip(lengths, counts, strict=True) if count}
-    ):
+    for step in () if are_hours else set((lengths[counts > 0] // counts[counts > 0]).tolist()):
         fits = (counts * step == lengths) | (counts * step == DAY)
         # One day alone may be incomplete, so it must end on a step that markets have.
         is_telling = fits.sum() > 1 or step in (10 * MINUTE, 20 * MINUTE)
-        if (
-            step % MINUTE == 0
-            and fits[:-1].all()
-            and counts[-1] * step <= max(lengths[-1], DAY)
-            and is_telling
-        ):
+        is_usable = step % MINUTE == 0 and counts[-1] * step <= max(lengths[-1], DAY)
+        if is_usable and is_telling and fits[:-1].all():
             notices.append(
                 f"a day has {DAY // step} periods, so each was taken to last {step // MINUTE} minutes{advice}"
             )

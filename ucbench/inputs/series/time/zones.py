@@ -85,10 +85,16 @@ def winter_offset(zone: tzinfo) -> int:
     return min(_offset(zone, day * DAY, 0) for day in (19_737, 19_919))  # January and July 2024
 
 
+def gas_day(zone: tzinfo) -> tuple[int, tzinfo]:
+    """The second at which the gas day begins, and on which clock. Europe and North America have one each."""
+    if winter_offset(zone) < -3 * HOUR:
+        return 9 * HOUR, ZoneInfo("America/Chicago")
+    return 6 * HOUR, ZoneInfo("Europe/Brussels") if winter_offset(zone) in (0, 2 * HOUR) else zone
+
+
 def standard_time(zone: tzinfo) -> str | None:
     """The name of a zone that keeps this one's winter time all year."""
-    offset = winter_offset(zone)
-    if offset % HOUR:
+    if (offset := winter_offset(zone)) % HOUR:
         return "Australia/Darwin" if offset == 9.5 * HOUR else None
     return f"Etc/GMT{-offset // HOUR:+d}" if offset else "UTC"  # the database counts these westward
 
@@ -111,6 +117,16 @@ def offsets_at(wall: NDArray[np.int64], zone: tzinfo) -> tuple[NDArray[np.int64]
     for offsets, fold in ((before, 0), (after, 1)):
         offsets[close] = [_offset(zone, second, fold) for second in wall[close].tolist()]
     return before, after
+
+
+def offsets_of(seconds: NDArray[np.int64], zone: tzinfo) -> NDArray[np.int64]:
+    """The offsets of instants. Only those within a day of a change are looked at one by one."""
+    offsets, later = (offsets_at(seconds // DAY * DAY + days * DAY, zone)[0] for days in (-1, 2))
+    close = np.flatnonzero(offsets != later)
+    offsets[close] = [
+        (local_time(each, zone).utcoffset() or timedelta()).total_seconds() for each in seconds[close]
+    ]
+    return offsets
 
 
 def _offset(zone: tzinfo, wall: int, fold: int) -> int:

@@ -12,6 +12,7 @@ _THERMAL = {"gj": 3.6, "mj": 3600.0, "tj": 0.0036, "gcal": 3.6 / 4.1868, "mmbtu"
 _THERMAL |= {"therm": 34.12142, "th": 34.12142}
 _CAPACITY = {"mw": 1.0, "kw": 1000.0}
 _POWER = {"mw": 1.0, "kw": 0.001, "gw": 1000.0}
+_ENERGY = {"mwh": 1.0, "kwh": 0.001, "gwh": 1000.0}
 # For each kind: what it is measured in or by, and the factors that lead there.
 _TARGETS: dict[Kind, tuple[str, dict[str, float]]] = {
     "price": ("MWh", _ELECTRIC | _THERMAL),
@@ -24,16 +25,14 @@ _TARGETS: dict[Kind, tuple[str, dict[str, float]]] = {
     "reserve": ("MW/h", _ELECTRIC | _CAPACITY | {"h": 1.0}),
     "factor": ("1", {"%": 0.01}),
     "power": ("MW", _POWER),
-    "scaled_power": ("MW", _POWER | {"%": 1.0}),
+    "demand": ("MW", _POWER | _ENERGY),
+    "scaled_power": ("MW", _POWER | _ENERGY | {"%": 1.0}),
 }
-WITHOUT_MONEY = ("factor", "power", "scaled_power")
-_SPELLINGS = {
-    **{
-        name.lower(): name
-        for name in ("MWh", "kWh", "GWh", "GJ", "MJ", "TJ", "Gcal", "MMBtu", "MW", "kW", "GW")
-    },
-    **{"th": "therm", "mw·h": "MW/h", "kw·h": "kW/h", "shortton": "short ton"},
-}
+POWER_KINDS = ("power", "demand", "scaled_power")
+WITHOUT_MONEY = ("factor", "other", *POWER_KINDS)
+_NAMES = "MWh kWh GWh GJ MJ TJ Gcal MMBtu MW kW GW"
+_SPELLINGS = {name.lower(): name for name in _NAMES.split()}
+_SPELLINGS |= {"th": "therm", "mw·h": "MW/h", "kw·h": "kW/h", "shortton": "short ton"}
 # The measures by which `ucbench prices` tells what kind of series a file holds.
 _TELLING: dict[Kind, set[str]] = {
     "price": {"mwh", "kwh", "gwh"},
@@ -45,11 +44,11 @@ _TELLING: dict[Kind, set[str]] = {
 
 @dataclass(frozen=True, kw_only=True)
 class Conversion:
-    factor: float
-    currency: str | None  # None where none is stated
-    measure: str  # after the conversion; "MW" for a reserve's price per block, which is yet to be spread
-    unit: str  # the currency and the measure
+    unit: str  # after the conversion
     stated: str | None  # in the file, or by the user
+    factor: float = 1.0
+    currency: str | None = None  # None where none is stated
+    period: str | None = None  # over which each value is yet to be spread; "" where the file leaves it open
     notices: tuple[str, ...] = ()
     assumption: str | None = None  # what was taken for granted, as a notice
 
@@ -58,30 +57,31 @@ def fits(unit: Unit, kind: Kind) -> bool:
     return not unit.has_measure or any(measure.name in _TARGETS[kind][1] for measure in unit.measures)
 
 
-def kind_of(unit: Unit) -> Kind:
-    """The kind of series that a unit points to; electricity prices if it points to none."""
+def kind_of(unit: Unit, otherwise: Kind = "price") -> Kind:
+    """The kind of series that a unit points to."""
+    if not (unit.has_money or unit.per) and any(measure.name in _POWER for measure in unit.measures):
+        return "power"
     names = {measure.name for measure in unit.measures if measure.per}
-    return next((kind for kind, telling in _TELLING.items() if names & telling), "price")
+    return next((kind for kind, telling in _TELLING.items() if names & telling), otherwise)
 
 
 def conversion(unit: Unit, kind: Kind) -> Conversion:
     target, factors = _TARGETS[kind]
     measure = _measure(unit, kind)
     factor = factors[measure.name] / measure.times if measure else 1.0
-    spelled = _spelled(measure) if measure else target
+    spelled, period = _spelled(measure) if measure else target, None
     if kind in WITHOUT_MONEY:
-        is_assumed = measure is None and kind == "power"
+        is_assumed = measure is None and kind in ("power", "demand")
         return Conversion(
-            factor=factor,
-            currency=None,
-            measure=target,
             unit=target,
             stated=spelled if measure else None,
+            factor=factor,
+            period="row" if measure and measure.name in _ENERGY else None,
             notices=(f"converted from {spelled} (times {factor:g})",) * (factor != 1),
             assumption=_assumption("unit", "in MW", "MW") if is_assumed else None,
         )
     if kind == "reserve" and measure and measure.name in _CAPACITY:
-        target = "MW"
+        target, period = "MW", measure.period
     money = unit.money or Money("EUR")
     if money.size < 1 and measure is None:
         raise InputError(
@@ -93,7 +93,7 @@ def conversion(unit: Unit, kind: Kind) -> Conversion:
     return Conversion(
         factor=factor,
         currency=unit.money.code if unit.money else None,
-        measure=target,
+        period=period,
         unit=wanted,
         stated=stated if unit else None,
         notices=(f"converted from {stated} to {wanted} (times {factor:g})",) * (factor != 1),
@@ -158,6 +158,7 @@ def _assumption(missing: str, taken: str, example: str) -> str:
 
 def _spelled(measure: Measure) -> str:
     name = _SPELLINGS.get(measure.name, measure.name)
+    name += f"/{measure.period}" * bool(measure.period)
     return name if measure.times == 1 else f"{measure.times:g} {name}"
 
 

@@ -8,17 +8,10 @@ import numpy as np
 from ucbench.inputs.series.formats.sheet import Integers
 from ucbench.inputs.series.limits import check_steps
 from ucbench.inputs.series.messages import counted, fix
+from ucbench.inputs.series.time import zones
 from ucbench.inputs.series.time.instants import unchanging_clock
-from ucbench.inputs.series.time.zones import (
-    DAY,
-    HOUR,
-    MINUTE,
-    find_zone,
-    foreign_clock_change,
-    local_time,
-    shown,
-)
-from ucbench.inputs.series.values.blocks import block_lengths, keeps_the_clock
+from ucbench.inputs.series.time.zones import DAY, HOUR, MINUTE, local_time, shown
+from ucbench.inputs.series.values.lengths import month_lengths, row_lengths, usual_move
 from ucbench.inputs.series.values.points import Points
 from ucbench.model.errors import InputError
 from ucbench.model.problem import Floats
@@ -30,17 +23,17 @@ class Grid(NamedTuple):
     first: int  # seconds since 1970
     step: int  # seconds
     values: Floats
+    quote_edges: tuple[int, ...] = ()  # of a forward curve: each quote's begin, and the last one's end
 
 
 def regularise(points: Points, fill_gaps: bool, notices: list[str]) -> Grid:
     filled = np.flatnonzero(~np.isnan(points.values))
-    step, lengths = _find_lengths(points, filled, notices)
-    for count, side, at in (
-        (filled[0], "before", filled[0]),
-        (len(lengths) - 1 - filled[-1], "after", filled[-1]),
-    ):
+    if (months := month_lengths(points)) is not None:
+        notices.append("each value is for a month or longer, and was repeated for its hours")
+    step, lengths = _find_lengths(points, filled, notices) if months is None else (HOUR, months)
+    for side, at, count in (("before", 0, filled[0]), ("after", -1, len(lengths) - 1 - filled[-1])):
         if count:
-            notices.append(f"trimmed {counted(count, 'empty price')} {side} {points.time(at)}")
+            notices.append(f"trimmed {counted(count, 'empty price')} {side} {points.time(filled[at])}")
     seconds, lengths = points.seconds[filled], lengths[filled]
     spans = np.append(np.diff(seconds), lengths[-1])
     check_steps(int(spans.sum()) // step)
@@ -58,7 +51,8 @@ def regularise(points: Points, fill_gaps: bool, notices: list[str]) -> Grid:
         notices.append(
             f"filled {missing} in {counted(gaps.size, 'gap')} with the price before, first at {where}"
         )
-    return Grid(int(seconds[0]), step, np.repeat(points.values[filled], spans // step))
+    edges = () if months is None else (*seconds.tolist(), int(seconds[-1] + lengths[-1]))
+    return Grid(int(seconds[0]), step, np.repeat(points.values[filled], spans // step), edges)
 
 
 def _clock_hint(points: Points, second: int, span: int) -> str:
@@ -66,61 +60,42 @@ def _clock_hint(points: Points, second: int, span: int) -> str:
     if span > 2 * HOUR:
         return ""
     if before == after:
-        return foreign_clock_change(second + span - HOUR, points.zone) if span > HOUR else ""
+        return zones.foreign_clock_change(second + span - HOUR, points.zone) if span > HOUR else ""
+    if (np.diff(zones.offsets_at(points.seconds, points.zone)[0]) > 0).any():
+        return "; the file follows the clock in spring, so it lacks one pass of the hour that comes twice"
     return f"; the clock changes there in {points.zone}, so {unchanging_clock(points.zone)}"
 
 
 def _find_lengths(points: Points, filled: Integers, notices: list[str]) -> tuple[int, Integers]:
     """The finest step, and how long each point's price holds."""
     count, moves = len(points.seconds), np.diff(points.seconds)
-    if (
-        len(filled) >= 12
-        and "time" in points.rows.texts
-        and moves.min() < HOUR
-        and (np.diff(points.seconds[filled]) == HOUR).all()
-    ):
+    is_hourly = len(filled) >= 12 and (np.diff(points.seconds[filled]) == HOUR).all()
+    if is_hourly and "time" in points.rows.texts and moves.min() < HOUR:
         notices.append("only one row in each hour has a price, so the step is 60 minutes")
         return HOUR, np.full(count, HOUR)
     if (points.step and not (moves % points.step).any()) or count == 1:
-        step = points.step or _stated_length(points, 0) or _assumed_hour(notices)
-        return step, np.full(count, step)
-    if moves.min() >= 23 * HOUR:
-        return _days(points, moves, notices)
-    if (
-        moves.min() < moves.max()
-        and moves.min() >= HOUR
-        and not (moves % HOUR).any()
-        and keeps_the_clock(points)
-    ):
-        notices.append("the prices are in blocks of uneven length, so each was repeated for its hours")
-        return HOUR, block_lengths(points)
+        if not (step := points.step or points.length(0)):
+            notices.append("there is one price only, which was taken to hold for an hour")
+        return step or HOUR, np.full(count, step or HOUR)
+    if moves.min() >= HOUR and not (moves % HOUR).any():
+        # Days, and blocks of several hours, are uneven where the clock changes.
+        usual = DAY if moves.min() >= 23 * HOUR else usual_move(points)
+        if (moves % usual).any():
+            lengths = row_lengths(points, usual)
+            if usual == DAY or not ((moves - lengths[:-1]) % usual).any():
+                periods = "daily, for days" if usual == DAY else "in blocks"
+                notices.append(
+                    f"the prices are {periods} of uneven length, so each was repeated for its hours"
+                )
+                return HOUR, lengths
+        elif usual == DAY:
+            return DAY, np.full(count, DAY)
     step = _finest_step(points, moves)
     lengths = np.full(count, step)
     if moves.max() > step:
         for coarse in (each for each in _COARSER_STEPS if each > step and each % step == 0):
             _mark_coarse_stretches(points, moves, coarse, step, lengths, notices)
     return step, lengths
-
-
-def _assumed_hour(notices: list[str]) -> int:
-    notices.append("there is one price only, which was taken to hold for an hour")
-    return HOUR
-
-
-def _stated_length(points: Points, at: int) -> int | None:
-    return points.rows.length(int(points.origins[at]))
-
-
-def _days(points: Points, moves: Integers, notices: list[str]) -> tuple[int, Integers]:
-    """Daily prices. Where a clock change makes the days uneven, they become hours."""
-    if (moves % HOUR).any():
-        raise InputError(f"{points.place(int(np.argmax(moves % HOUR)) + 1)}: the times have no even step")
-    if not (moves % DAY).any():
-        return DAY, np.full(len(moves) + 1, DAY)
-    notices.append(
-        "the prices are daily and the clock changes among them, so each was repeated for its hours"
-    )
-    return HOUR, np.append(np.where(moves <= 25 * HOUR, moves, DAY), DAY)
 
 
 def _finest_step(points: Points, moves: Integers) -> int:
@@ -137,7 +112,7 @@ def _finest_step(points: Points, moves: Integers) -> int:
         raise InputError(
             f"{points.place(at)}: {points.time(at)} is off the file's {step / MINUTE:g}-minute steps"
         )
-    stated = {_stated_length(points, at) for at in (0, len(moves) // 2, len(moves))}
+    stated = {points.length(at) for at in (0, len(moves) // 2, len(moves))}
     shorter = stated.pop() if len(stated) == 1 else None
     return shorter if shorter and step % shorter == 0 else step
 
@@ -164,7 +139,7 @@ def _is_coarse(points: Points, first: int, last: int, coarse: int) -> bool:
     even = np.count_nonzero(np.diff(points.seconds[first : last + 1]) == coarse)
     if even <= (last - first) / 2:
         return False
-    if stated := {_stated_length(points, at) for at in (first, (first + last) // 2)} - {None}:
+    if stated := {points.length(at) for at in (first, (first + last) // 2)} - {None}:
         return coarse in stated
     edges = [at in (0, len(points.seconds) - 1) for at in (first, last)]
     midnights = [_is_midnight(points, int(points.seconds[at])) for at in (first, last)]
@@ -175,6 +150,5 @@ def _is_coarse(points: Points, first: int, last: int, coarse: int) -> bool:
 
 def _is_midnight(points: Points, second: int) -> bool:
     """On the user's clock, or on that of Europe's market."""
-    return any(
-        local_time(second, zone).time() == time.min for zone in (points.zone, find_zone("Europe/Brussels"))
-    )
+    clocks = points.zone, zones.find_zone("Europe/Brussels")
+    return any(local_time(second, zone).time() == time.min for zone in clocks)

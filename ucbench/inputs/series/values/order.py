@@ -6,6 +6,7 @@ import numpy as np
 
 from ucbench.inputs.series.formats.sheet import Flags, Integers
 from ucbench.inputs.series.layout.candidates import Candidate
+from ucbench.inputs.series.layout.doubts import commonest_first
 from ucbench.inputs.series.layout.names import with_examples
 from ucbench.inputs.series.layout.rows import Rows
 from ucbench.inputs.series.layout.times.date_columns import holds_dates
@@ -53,32 +54,28 @@ def in_order(
 def _advice(rows: Rows, parts: list[Candidate], first: int, second: int) -> str:
     part, other = (parts[rows.sheet_index(row)] for row in (first, second))
     if part is not other:
-        names = [f"{each.table.sheet.name}: {each.own_name}" for each in parts]
+        names = [each.prefix + each.own_name for each in parts]
         return (
             f"; parts that overlap must agree, or else pick one with {fix('column', 'NAME')}:{listed(names)}"
         )
     table, times = part.table, part.times
     assert times is not None
     at, again = (table.lines.search_sorted(rows.texts["line"][row]) for row in (first, second))
+    others = [each for each in times.labels + table.columns if each not in times.used]
     differing = [
-        column
-        for column in times.labels + table.columns
-        if column.position != part.position
-        and column not in times.used
-        and column.cells[at] != column.cells[again]
+        each for each in others if each.position != part.position and each.cells[at] != each.cells[again]
     ]
     texts = [each for each in differing if not each.mostly(looks_like_number)]
     numbers = [each for each in differing if each.mostly(str.isdigit) and holds_prices(each.name) is None]
     advice = ""
     for column in (texts + numbers)[:1]:
-        values = column.cells.unique(maintain_order=True).to_list()
+        values = commonest_first(column.cells.filter(column.cells != ""))
         advice = (
             f". The rows differ in {quoted(column.label)}: pick those of one series, as with "
-            f"{fix_where(column.label, column.cells[at])}, from:{listed(values)}\n"
+            f"{fix_where(column.label, values[0])}, from:{listed(values)}\n"
         )
-    if (times.dates_only or (times.numbered and not texts)) and sum(
-        bool(each.sample) for each in table.columns
-    ) > 2:
+    is_wide = sum(bool(each.sample) for each in table.columns) > 2
+    if is_wide and (times.dates_only or (times.numbered and not texts)):
         advice = (advice or ". ") + (
             f"If a column has the period of the day, name it with {fix('period_column', 'NAME')}, and if "
             "two have the hour and its parts, name both, as in HOUR,MINUTE:" + with_examples(table)

@@ -11,9 +11,9 @@ import numpy as np
 import polars as pl
 
 from ucbench.inputs.series.formats.sheet import Integers
-from ucbench.inputs.series.layout.bare_list import list_rows, list_times
+from ucbench.inputs.series.layout.bare_list import list_times
 from ucbench.inputs.series.layout.candidates import Candidate
-from ucbench.inputs.series.layout.data_rows import data_rows
+from ucbench.inputs.series.layout.data_rows import Span, rows_near, series_rows
 from ucbench.inputs.series.layout.rows import Rows, joined
 from ucbench.inputs.series.messages import fix, quoted
 from ucbench.inputs.series.options import ReadOptions
@@ -22,7 +22,7 @@ from ucbench.inputs.series.time.zones import shown
 from ucbench.inputs.series.values.conversion import Conversion, conversion
 from ucbench.inputs.series.values.numbers import Mark, read_numbers, shown_mark
 from ucbench.inputs.series.values.order import in_order
-from ucbench.inputs.series.values.stated_unit import stated_unit
+from ucbench.inputs.series.values.stated_unit import own_unit, stated_unit
 from ucbench.inputs.series.values.units import Kind
 from ucbench.model.errors import InputError
 from ucbench.model.problem import Floats
@@ -30,7 +30,7 @@ from ucbench.model.problem import Floats
 _TELLING_ROWS = 12  # so many cells of one form are no coincidence
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, eq=False)
 class Points:
     """Sorted by time, with each time once. A blank value is NaN."""
 
@@ -48,13 +48,24 @@ class Points:
     def time(self, at: int) -> str:
         return shown(self.seconds[at], self.zone)
 
+    def length(self, at: int) -> int | None:
+        return self.rows.length(int(self.origins[at]))
+
 
 def read_points(
-    candidate: Candidate, options: ReadOptions, zone: tzinfo, kind: Kind, notices: list[str]
+    candidate: Candidate,
+    options: ReadOptions,
+    zone: tzinfo,
+    kind: Kind,
+    notices: list[str],
+    near: Span | None = None,
 ) -> Points:
+    """With `near`, rows far from that span are not looked at."""
     forms: dict[object, list[Part]] = defaultdict(list)
     for each in candidate.parts:
-        forms[each.times and each.times.form()].append(read_part(each, options, kind, notices))
+        own = series_rows(each, notices)
+        own = rows_near(own, near, options.date_order) if near and each.times else own
+        forms[each.times and each.times.form()].append(read_part(each, own, options, kind, notices))
     parts = [part for form in forms.values() for part in form]
     if len(units := {part.unit.unit: part for part in parts}) > 1:
         found = ", and ".join(
@@ -73,15 +84,7 @@ def read_points(
         first -= step * (options.stamps == "end")
         seconds, exists = first + step * np.arange(len(values)), np.ones(len(values), dtype=bool)
     origins = in_order(seconds, values, exists, rows, [part.candidate for part in parts], zone, notices)
-    return Points(
-        seconds=seconds[origins],
-        values=values[origins],
-        origins=origins,
-        rows=rows,
-        zone=zone,
-        unit=parts[0].unit,
-        step=step,
-    )
+    return Points(seconds[origins], values[origins], origins, rows, zone, parts[0].unit, step)
 
 
 class Part(NamedTuple):
@@ -93,17 +96,12 @@ class Part(NamedTuple):
     values: Floats
 
 
-def series_rows(candidate: Candidate, notices: list[str]) -> Rows:
-    rows = Rows(candidate.rows.collect(), (candidate.table.sheet,))
-    return data_rows(rows, candidate, notices) if candidate.times else list_rows(rows)
-
-
-def read_part(
-    candidate: Candidate, options: ReadOptions, kind: Kind, notices: list[str], rows: Rows | None = None
-) -> Part:
-    notices += candidate.notices
-    rows = rows or series_rows(candidate, notices)
-    unit = conversion(stated_unit(candidate, rows, kind, options.unit), kind)
+def read_part(candidate: Candidate, rows: Rows, options: ReadOptions, kind: Kind, notices: list[str]) -> Part:
+    if kind == "other":
+        text = own_unit(candidate, rows, options.unit)
+        unit = Conversion(unit=text, stated=text or None)
+    else:
+        unit = conversion(stated_unit(candidate, rows, kind, options.unit), kind)
     cells = rows.texts["value"]
     usual = partial(
         _usual_mark, candidate=candidate, is_small=unit.unit in ("EUR/MWh", "EUR/t"), notices=notices
@@ -123,13 +121,13 @@ def _instants(parts: list[Part], options: ReadOptions, zone: tzinfo, notices: li
     # A sheet whose one row is at midnight seems to have dates only.
     times = min(filter(None, (part.candidate.times for part in parts)), key=lambda each: each.dates_only)
     notices += times.notices
-    unused = {
-        "start": options.start and not times.is_one_day,
-        "step": options.step_minutes and not times.numbered,
-    }
-    if any(unused.values()):
-        given = " and ".join(name for name, is_unused in unused.items() if is_unused)
-        notices.append(f"the file has times of its own, so the {given} that you gave is not used")
+    unused = ["start"] * bool(options.start and not times.is_one_day)
+    unused += ["step"] * bool(options.step_minutes and not times.numbered)
+    unused += ["day_begins"] * bool(options.day_begins and not (times.dates_only or times.has_hours))
+    if unused:
+        notices.append(
+            f"the file has times of its own, so the {' and '.join(unused)} that you gave is not used"
+        )
     rows, values = joined([part.rows for part in parts]), np.concatenate([part.values for part in parts])
     return find_instants(rows, times, values, options, zone, notices)
 

@@ -15,6 +15,7 @@ _RESPELLINGS = (
     ("兆瓦[时時]", "mwh"),
     ("千瓦[时時]", "kwh"),
     (rf"\b([kmg]) ?w ?[-·⋅∙*.\u00d7]? ?{_HOUR}|([kmg])wh", r" \1\2wh"),
+    (rf"({PER})(?:quarter.?hour|viertelstunde)", r"\g<1>15 min"),
     (rf"({PER}\(?[kmg]w)\)? ?(?:{PER}|and |und ){_HOUR}", r"\1·h"),
     (r"\b(?:million|mio\.?|mm) ?(?:btus?|british thermal units?)|mmbtus?", " mmbtu"),
     (r"\bde[ck]atherms?\b|\bdth\b", "mmbtu"),

@@ -26,7 +26,7 @@ from ucbench.inputs.series.values.units import (
 from ucbench.model.errors import InputError
 
 _MOST_UNITS = 100
-_JOINING_WORDS = {"per", "and", "block", "of", "co", "thermal", "th", "el"}
+_JOINING_WORDS = {"per", "and", "of", "co", "thermal", "th", "el"}
 
 
 def stated_unit(candidate: Candidate, rows: Rows, kind: Kind, given: str | None) -> Unit:
@@ -40,6 +40,13 @@ def stated_unit(candidate: Candidate, rows: Rows, kind: Kind, given: str | None)
     if unit.money and own.money and unit.money.size == 1:  # NOK, said of a file in øre
         unit = replace(unit, money=unit.money._replace(size=own.money.size))
     return unit.completed_by(own)
+
+
+def own_unit(candidate: Candidate, rows: Rows, given: str | None) -> str:
+    """As it is written, for a series that is only shown."""
+    written = re.findall(r"(?:[(\[]|\bin )([^()\[\]]{1,12})(?:[)\]]|$)|(°.|%)", candidate.label)
+    texts = [given, *map("".join, written[::-1]), *(text for _, text in _units_in_rows(rows))]
+    return next(filter(None, texts), "")
 
 
 def _given_unit(text: str) -> Unit:

@@ -9,16 +9,22 @@ from ucbench.inputs.series.values.currencies import OPEN_NAMES, SIGNS, Money, mo
 from ucbench.inputs.series.values.spelling import PER, respelled
 from ucbench.inputs.series.values.spelling import words_of as words_of
 
-# What a series is read as. With a `scale`, a limit is "scaled_power", and may be given in shares.
+# What a series is read as. A "demand" may be each row's energy. With a `scale`, power is "scaled_power", and
+# may be given in shares. What is "other" keeps its own unit.
 Kind = Literal[
-    "price", "fuel", "co2", "markup", "om", "vom", "start_cost", "reserve", "factor", "power", "scaled_power"
-]
+    "price", "fuel", "co2", "markup", "om", "vom", "start_cost", "reserve", "factor", "power", "demand",
+    "scaled_power", "other",
+]  # fmt: skip
 
 _ALWAYS = r"[kmg]w·h|[kmg]wh|mmbtu|(?:gj|therm|[kmg]w|kg|bbl)\b"
 # These are measures only behind a slash or "per". Some are here only so that they can be refused.
 _DIVIDING = r"t|th|h|mj|tj|gcal|start|shortton|lbs?|wh|m?btu|[ns]?m3|[mc]cf|barrel|gal(?:lon)?|lit(?:re|er)"
+_PERIOD = (
+    r"block|product|period|interval|row|mtu|isp|ptu|(?:imbalance )?settlement period|[1-9]\d? ?(?:min|h)"
+)
 _MEASURE = re.compile(
     rf"(?P<per>{PER}\(?(?P<count>10*(?:[,. ]000)?)? ?)?\b(?P<name>{_ALWAYS}|(?(per)(?:{_DIVIDING})\b|(?!)))"
+    rf"(?:(?<=w)\)? ?(?:{PER}|and )(?P<period>{_PERIOD})\w*)?"
 )
 _WORD = rf"[{SIGNS}]|[^\W\d{SIGNS}]+"
 _BEFORE_MEASURE = re.compile(r"([^\s(\[,;:]+?)[\s)\]]*$")
@@ -30,10 +36,7 @@ _NO_CURRENCY = re.compile(
 )
 _THOUSANDS = ("k", "thousand", "thousands", "tsd", "tausend", "1000", "000")
 _OTHER_MULTIPLES = ("m", "mn", "mio", "million", "millions", "milli", "bn", "100", "hundred", "lakh", "crore")
-_PER_TIME = re.compile(
-    rf"\b[kmg]w\)? ?(?:{PER}(?!block|product|period|interval|isp|ptu|mtu)\w+"
-    r"|-? ?(?:day|week|month|year|yr)\b)"
-)
+_PER_TIME = re.compile(rf"\b[kmg]w\)? ?(?:{PER}\w+|-? ?(?:day|week|month|year|yr)\b)")
 _HOW_OFTEN = (
     r"(?i)(?<!W )\b(per|pro|je) ((bidding|delivery|market|price|half|quarter)[ -])?"
     r"((viertel)?stunde|hour|day|tag|month|monat|interval|period|zone|area|country|node)\w*"
@@ -46,6 +49,7 @@ _QUANTITY_WORDS = re.compile(
     r"volum|menge|quantit|demand|consum|verbrauch|generation|erzeugung|production|einspeis|capacit|leistung"
     r"|turnover|umsatz|revenue|erlös|income|proceeds|temperat|(?<!base )(?<!peak )\bload\b"
     r"|(netz|residual|gesamt)last|\bvol\b|%|^(wind|solar|pv)( o[nf]+shore)?$|number of|exchange rate"
+    r"|°|\btemp\b|availab|verfügbar"
 )
 
 
@@ -53,6 +57,7 @@ class Measure(NamedTuple):
     name: str  # "mwh", "t", "mw", "mw·h" (a megawatt for an hour), "%", ...
     per: bool = False  # it follows a slash or "per"
     times: float = 1.0  # 100 in EUR/100 kWh
+    period: str = ""  # for which a megawatt is paid, as in EUR/MW/ISP
 
 
 @dataclass(frozen=True)
@@ -103,9 +108,9 @@ class Unit:
 def read_unit(text: str) -> Unit:
     words = respelled(text)
     found = list(_MEASURE.finditer(words))
+    counts = (float(re.sub(r"\D", "", each["count"] or "1")[:12]) for each in found)
     measures = tuple(
-        Measure(each["name"], bool(each["per"]), float(re.sub(r"\D", "", each["count"] or "1")[:12]))
-        for each in found
+        Measure(each["name"], bool(each["per"]), next(counts), each["period"] or "") for each in found
     )
     money, unknown_money = _read_money(words, found)
     if not money:  # "Prices per hour" tells how often they come
@@ -153,7 +158,8 @@ def _may_be_money(word: str) -> bool:
 
 def _unknown_measure(words: str, measures: tuple[Measure, ...]) -> str:
     """A measure that is not known must not pass for the usual one."""
-    if any(each.per and each.name in ("mw", "kw") for each in measures) and (rate := _PER_TIME.search(words)):
+    is_capacity = any(each.per and each.name in ("mw", "kw") and not each.period for each in measures)
+    if is_capacity and (rate := _PER_TIME.search(words)):
         return rate[0]
     if any(each.per for each in measures):
         return ""

@@ -1,12 +1,20 @@
 """Where a row's date stands: in one column, split over several, or once in the title."""
 
 import re
+from dataclasses import replace
 
 import polars as pl
 
 from ucbench.inputs.series.layout.table import Column, Table
 from ucbench.inputs.series.time.clocks import RANGE_END, read_clock
-from ucbench.inputs.series.time.dates import CLOCK_ONWARD, COMPACT, EPOCH, WITH_BARE_HOUR, looks_like_date
+from ucbench.inputs.series.time.dates import (
+    CLOCK_ONWARD,
+    COMPACT,
+    EPOCH,
+    WITH_BARE_HOUR,
+    looks_like_date,
+    months_in,
+)
 from ucbench.inputs.series.values.units import holds_prices
 
 _START = r"\b(start\w*|from|von|begin\w*|ab)\b|starttime|(interval|period|hour)(start|begin)"
@@ -16,6 +24,10 @@ _END = (
 _OF_THE_FILE = r"updat|creat|publi|modif|export|issue|last.?chang|\bstand\b|erstellt|generated|download"
 _OF_THE_TRADE = r"trad(e|ing)|auction|handel"
 _TIME = r"date|time|datum|zeit|\b(day(?!.ahead)|tag|month|monat|mes)\b"
+GAS_DAY = (
+    r"\bgas.?(day(?!.?ahead)|tag|wirtschaftstag|dag|døgn|dygn)|jour(née)? gazi|giorno.gas|d[ií]a (de )?g[aá]s"
+    r"|dob[ay] gazow|plynárensk\w+ d|gáznap|kaasupäivä|zi(ua)? gazier|plinski dan|газов\w+ (сутки|доба|ден)"
+)
 DATE_PARTS = (
     r"^(year|jahr|yr|yyyy|a[nñ]n?o|année|jaar|rok|år)$",
     r"^(month|monat|mm|m[eê]se?|mois|maand)$",
@@ -37,9 +49,7 @@ def holds_dates(column: Column) -> bool:
 
 def holds_days(column: Column) -> bool:
     """Whole dates, and not months."""
-    return holds_dates(column) and not column.mostly(
-        lambda cell: re.fullmatch(r"\d{4}[-/]?\d\d|\d\d?\W\d{4}", cell)
-    )
+    return holds_dates(column) and not column.mostly(months_in) and not _holds_months(column)
 
 
 def is_epoch(column: Column) -> bool:
@@ -68,7 +78,7 @@ def _is_serial(column: Column) -> bool:
     return column.mostly(lambda cell: re.match(_SERIAL, cell))
 
 
-def best_dated(dated: list[Column], *, trust_clock: bool, wants_times: bool) -> Column:
+def best_dated(dated: list[Column], trust_clock: bool, wants_times: bool) -> Column:
     """The best column is the delivery's start, has times of day, and is free of clock changes."""
 
     def rank(column: Column) -> tuple[bool, ...]:
@@ -82,12 +92,14 @@ def best_dated(dated: list[Column], *, trust_clock: bool, wants_times: bool) -> 
             not column.is_named(_OF_THE_FILE),
             not is_odd,
             len(set(column.sample)) > 1 or not wants_times,
+            holds_days(column),
             not column.is_named(_OF_THE_TRADE),
             not is_end(column)
             or (is_utc and has_times and not trust_clock and not any(map(is_start, dated))),
             has_times == wants_times,
             not is_utc if trust_clock else is_utc or has_offsets,
             not is_end(column),
+            column.is_named(GAS_DAY),
         )
 
     return max(dated, key=rank) if len(dated) > 1 else dated[0]
@@ -136,6 +148,12 @@ def date_in_title(table: Table) -> str | None:
     ]
     dates = {date for line in lines for date in re.findall(_DATE_IN_TEXT, line[:1000])}
     return dates.pop() if len(dates) == 1 else None
+
+
+def counted_from_1904(column: Column) -> Column:
+    """Such a workbook's day counts as those of others, where its cells have no format of a date."""
+    days = (column.cells.cast(pl.Float64, strict=False) + 1462).cast(pl.String)
+    return replace(column, cells=days.fill_null(column.cells)) if _is_serial(column) else column
 
 
 def split_time(column: Column) -> pl.DataFrame:

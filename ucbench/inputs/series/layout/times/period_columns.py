@@ -13,7 +13,7 @@ HOUR_NAMES = r"hour|stunde|heure|\b(h?ora|uur|h[re]?)\b"
 PERIOD_NAMES = (
     rf"{HOUR_NAMES}|period|interval|slot|block|quarter|viertel|\b(sp|ptu|isp|mtu|qh?|time|clock|(uhr)?zeit)\b"
 )
-KEY_NAMES = r"sequen|scenario|\b(id|zone|area|node|code|resolution|version)\b"
+KEY_NAMES = r"sequen|scenario|tender.(number|no)|\b(id|zone|area|node|code|resolution|version)\b"
 _LABEL = r"^([A-Za-z]+)[_ ]?"  # the POS of POS_001
 _MINUTE = r"^(minutes?|min)$"
 _BLOCK = r"^(?:([A-Za-z]+)[_ ]?)?([01]\d|2[0-3])[_-]([01]\d|2[0-4])$"  # POS_00_04

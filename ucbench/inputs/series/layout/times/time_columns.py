@@ -22,6 +22,8 @@ from ucbench.inputs.series.options import ReadOptions
 from ucbench.inputs.series.time.clocks import RANGE_END, looks_like_clock
 from ucbench.inputs.series.time.dates import looks_like_date
 from ucbench.inputs.series.time.zones import read_offset, zone_in_header
+from ucbench.inputs.series.values.numbers import looks_like_number
+from ucbench.inputs.series.values.spelling import words_of
 from ucbench.model.errors import InputError
 
 _CALENDAR = "|".join(
@@ -46,6 +48,8 @@ class TimeColumns:
     periods: str | None  # the numbers of the columns that do so, as `period_column` takes them
     counts_hours: bool  # their name says that they are hours
     dates_only: bool
+    has_hours: bool  # in columns of their own
+    is_gas_day: bool
     stamps: Literal["start", "end"] | None  # which of the two the file says that its times mark
     is_epoch: bool
     is_one_day: bool = False  # the date is not from the rows
@@ -53,7 +57,7 @@ class TimeColumns:
 
     def form(self) -> tuple[object, ...]:
         """Sheets that agree in this can be read as one."""
-        return self.header, self.zone, self.numbered, self.is_epoch
+        return self.header, self.zone, self.numbered, self.is_epoch, self.is_gas_day
 
 
 def find_time_columns(table: Table, options: ReadOptions) -> TimeColumns | None:
@@ -69,22 +73,19 @@ def find_time_columns(table: Table, options: ReadOptions) -> TimeColumns | None:
     clock = next((each for each in (*periods[:1], *parts[:1]) if _holds_clocks(each)), None)
     parts, periods = ([each for each in named if each is not clock] for named in (parts, periods))
     if not parts:
-        wants_times = not (periods or clock)
-        best = (
-            dates.best_dated(dated, trust_clock=options.trust_clock, wants_times=wants_times)
-            if dated
-            else None
-        )
+        best = dates.best_dated(dated, options.trust_clock, not (periods or clock)) if dated else None
         parts = dates.find_date_parts(columns, best)
     if not parts:
         return _times_of_one_day(table, options, periods, clock)
     main = dates.joined_date(parts)
-    if (
-        options.time_column
-        and main not in dated
-        and not any(map(looks_like_date, dates.split_time(main)["day"].head(50)))
-    ):
-        raise InputError(f"--time-column {quoted(options.time_column)} holds no dates:{with_examples(table)}")
+    days = dates.split_time(main)["day"].head(50) if options.time_column and main not in dated else None
+    if days is not None and not any(map(looks_like_date, days)):
+        raise InputError(
+            f"--time-column {quoted(str(options.time_column))} holds no dates:{with_examples(table)}"
+        )
+    # Beside the dates, a column of months or quarters names contracts.
+    dated = [each for each in dated if dates.holds_days(each) or each.mostly(looks_like_number)]
+    main = dates.counted_from_1904(main) if table.sheet.counts_from_1904 else main
     return _time_columns(table, main, dated + parts, periods, clock)
 
 
@@ -106,7 +107,12 @@ def _times_of_one_day(
     times = _time_columns(table, main, [], periods, clock)
     if times.numbered and not (periods or times.counts_hours or (times.header and not options.start)):
         return None  # the numbers may merely count the rows
-    return replace(times, is_one_day=True, notices=notices)
+    # A row of totals or a remark has no hour, and so no date.
+    is_hour = pl.col("clock").str.contains(r"\d")
+    texts = times.texts.with_columns(
+        pl.when(is_hour).then("day").otherwise(pl.lit("")), pl.when(is_hour).then("time").otherwise("clock")
+    )
+    return replace(times, texts=times.texts if times.dates_only else texts, is_one_day=True, notices=notices)
 
 
 def _time_columns(
@@ -136,31 +142,30 @@ def _time_columns(
     flags = [each for each in others if each.is_named(r"repeat|dst.?flag")]
     source = hours[0] if hours else main
     ends = [each for each in dated + clocks if each not in (main, source) and dates.is_end(each)]
-    # Beside a column of hours, a last date is no row's end.
-    ends = [
-        each
-        for each in ends
-        if not hours or dates.has_times_of_day(each.cells.head(200).str.extract(r"(\d\d?:.*)").fill_null(""))
-    ]
+    if hours:  # beside them, a last date is no row's end
+        clock_of = r"(\d\d?:.*)"
+        ends = [
+            each
+            for each in ends
+            if dates.has_times_of_day(each.cells.head(200).str.extract(clock_of).drop_nulls())
+        ]
     header = f"{main.name} {source.name}".strip() if hours else main.name
     # A title's line with a time of day in it tells when the file was made.
     remarks = [line for line in table.title if not re.search(r"\d:\d\d", line)]
+    calendar = [each for each in columns if each.is_named(_CALENDAR)]
+    around = [] if hours or has_times else [*table.title, table.sheet.name, *(each.name for each in columns)]
     return TimeColumns(
         texts=_with_repeats(texts, flags).with_columns(end=ends[-1].cells if ends else pl.col("time")),
         header=header,
         zone=next(filter(None, map(zone_in_header, [header, *remarks])), None),
-        used=dated
-        + clocks
-        + zones
-        + hours
-        + periods
-        + flags
-        + [each for each in columns if each.is_named(_CALENDAR)],
+        used=dated + clocks + zones + hours + periods + flags + calendar,
         labels=labels_of(source) if hours else [],
         numbered=numbered,
         periods=",".join(str(each.position + 1) for each in hours) if numbered else None,
         counts_hours=numbered and source.is_named(HOUR_NAMES),
         dates_only=not (has_times or hours),
+        has_hours=bool(hours),
+        is_gas_day=bool(re.search(dates.GAS_DAY, words_of(", ".join([main.name, *around])))),
         stamps=_stated_stamps(source, bool(ends), remarks) if (has_times or hours) and not numbered else None,
         is_epoch=is_epoch,
         notices=notices,
@@ -171,11 +176,8 @@ def _find_hours(
     others: list[Column], clocks: list[Column], days: pl.Series, periods: list[Column]
 ) -> list[Column]:
     if not periods:
-        blocks = (
-            [each for each in others if as_clock(each) is not None and len(set(each.sample)) > 1]
-            if days.n_unique() < len(days)
-            else []
-        )
+        blocks = [each for each in others * (days.n_unique() < len(days)) if as_clock(each) is not None]
+        blocks = [each for each in blocks if len(set(each.sample)) > 1]
         if written := sorted(clocks, key=dates.is_end) + blocks:
             return written[:1]
     return find_periods(others, days, periods)
