@@ -7,18 +7,23 @@ import typer
 
 from ucbench.cli.config_options import SetOption, parse_overrides
 from ucbench.cli.output import warn
+from ucbench.cli.output_files import Outputs
 from ucbench.cli.price_options import with_price_options
 from ucbench.cli.solve_options import (
-    ConfigArgument,
+    AccountsOption,
+    AfterOption,
+    ByOption,
     JsonOption,
+    PlantOrSystemArgument,
     PricesOption,
+    refuse_options,
 )
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.model.errors import InputError
 
 if TYPE_CHECKING:
     from ucbench.model.problem import Problem
-    from ucbench.model.validator import Verdict
+    from ucbench.model.schedule import Schedule
 
 # Two powers that were each rounded to one decimal may differ by this much more.
 _ROUNDING_MW = 0.1
@@ -26,51 +31,65 @@ _ROUNDING_MW = 0.1
 
 @with_price_options
 def command(
-    config: ConfigArgument,
+    config: PlantOrSystemArgument,
     schedule: Annotated[Path, typer.Argument(help="A table with the columns time, power_mw and state.")],
     prices: PricesOption = None,
-    steps: Annotated[int | None, typer.Option(min=1, help="The steps that the schedule must cover.")] = None,
+    steps: Annotated[
+        str | None, typer.Option(metavar="N", help="What the schedule must cover: steps, or 1d, 1w.")
+    ] = None,
     power_column: Annotated[str | None, typer.Option(help="The schedule's column of power.")] = None,
     tolerance_mw: Annotated[float, typer.Option(help="By how much power may miss a rule.")] = 1e-6,
+    accounts: AccountsOption = None,
+    by: ByOption = "month",
+    after: AfterOption = None,
     as_json: JsonOption = False,
     settings: SetOption = None,
     *,
     read_options: ReadOptions,
 ) -> None:
     """Check a schedule against every rule, and price it."""
-    from ucbench.inputs.load import Loader
-    from ucbench.inputs.schedule_file import read_schedule
-    from ucbench.model.validator import validate
+    from ucbench.inputs.system.load import is_system
 
     if not 0 <= tolerance_mw < float("inf"):
         raise InputError(f"--tolerance-mw must be 0 or more, and finite, not {tolerance_mw}")
-    whole = Loader(read_options).load(config, prices, steps, parse_overrides(settings))
+    overrides = parse_overrides(settings)
+    if is_system(config):
+        from ucbench.cli.system import check_system
+
+        others = {"prices": prices, "power_column": power_column, "accounts": accounts, "after": after}
+        refuse_options(config, "a system", **others, **read_options.given())
+        raise typer.Exit(int(not check_system(config, schedule, steps, overrides, tolerance_mw, as_json)))
+
+    from ucbench.inputs.load import Loader
+    from ucbench.inputs.schedule_file import read_schedule
+
+    whole = Loader(read_options).load(config, prices, steps, overrides, after)
+    outputs = Outputs(accounts=accounts, by=by)
+    outputs.check(whole, schedule, *filter(None, [after]))
     problem, plan, own_notices = read_schedule(
         schedule, whole, column=power_column, tolerance_mw=tolerance_mw, may_end_early=steps is None
     )
-    notices = [*whole.origin.notices, *own_notices]
+    if not _judge(problem, plan, [*whole.origin.notices, *own_notices], tolerance_mw, as_json):
+        if accounts:
+            warn(f"{accounts} was not written, as the schedule is invalid")
+        raise typer.Exit(1)
+    outputs.write(problem, plan)
+
+
+def _judge(
+    problem: "Problem", plan: "Schedule", notices: list[str], tolerance_mw: float, as_json: bool
+) -> bool:
+    from ucbench.cli.summary import print_json, print_text
+    from ucbench.cli.summary.layout import verdict_facts, verdict_lines
+    from ucbench.model.validator import validate
+
     verdict = validate(problem, plan, tolerance_mw)
     if not verdict.valid and validate(problem, plan, _ROUNDING_MW).valid:
         notices.append(f"if the powers are rounded: the schedule is valid with --tolerance-mw {_ROUNDING_MW}")
     for notice in notices:
         warn(notice)
-    _print(problem, verdict, notices, as_json)
-    if not verdict.valid:
-        raise typer.Exit(1)
-
-
-def _print(problem: "Problem", verdict: "Verdict", notices: list[str], as_json: bool) -> None:
-    from ucbench.cli.summary import print_json, print_text
-    from ucbench.model.validator import describe
-
     if as_json:
-        violations = [
-            vars(each) | {"time": problem.time_at(each.step).isoformat()} for each in verdict.violations
-        ]
-        print_json(
-            problem, verdict.accounts, {"valid": verdict.valid, "violations": violations, "notices": notices}
-        )
+        print_json(problem, verdict.accounts, verdict_facts(problem, verdict.violations, notices))
     else:
-        breaches = [("Breach", describe(problem, violation)) for violation in verdict.violations]
-        outcome = "valid" if verdict.valid else "invalid; the first breach of each rule follows"
-        print_text(problem, verdict.accounts, [("Schedule", outcome), *breaches])
+        print_text(problem, verdict.accounts, verdict_lines(problem, verdict.violations), schedule=plan)
+    return verdict.valid

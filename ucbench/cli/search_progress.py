@@ -17,21 +17,23 @@ def showing_search(objective_name: str, currency: str) -> Iterator[None]:
     begin = time.monotonic()
     due, drawn = begin + _QUIET_S, False
 
-    def show(objective: float | None, bound: float | None) -> None:
+    def show(text: str) -> None:
         nonlocal due, drawn
-        if (now := time.monotonic()) < due:
-            return
-        due, drawn = now + (_REDRAW_S if is_terminal else _LOG_S), is_terminal
+        if (now := time.monotonic()) >= due:
+            due, drawn = now + (_REDRAW_S if is_terminal else _LOG_S), is_terminal
+            line = f"after {now - begin:.0f} s: {text}"
+            print(_CLEAR + line if is_terminal else f"{line}\n", end="", file=sys.stderr, flush=True)
+
+    def found(objective: float | None, bound: float | None) -> None:
         parts = ["no schedule yet" if objective is None else f"{objective_name} {objective:,.0f} {currency}"]
         if bound is not None:
             parts.append(f"bound {bound:,.0f}")
         if bound is not None and objective is not None:
             parts.append(f"gap {100 * abs(bound - objective) / max(abs(objective), 1):.3g} %")
-        text = f"after {now - begin:.0f} s: {', '.join(parts)}"
-        print(_CLEAR + text if is_terminal else f"{text}\n", end="", file=sys.stderr, flush=True)
+        show(", ".join(parts))
 
     try:
-        with listening(show):
+        with listening(found, lambda count, total, noun: show(f"{count:,} of {total:,} {noun}")):
             yield
     finally:
         if drawn:

@@ -2,23 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import fields, replace
-from numbers import Integral
 from typing import Any
 
 from ucbench.inputs.config.assembly import build_problem
 from ucbench.inputs.config.document.hints import nearest
 from ucbench.inputs.config.document.reading import ConfigSource, read_document
 from ucbench.inputs.config.files import DataFiles
-from ucbench.inputs.series.limits import MAX_STEPS
+from ucbench.inputs.config.horizon import GivenSteps, checked_steps
 from ucbench.inputs.series.options import ReadOptions
-from ucbench.model.errors import InputError
 from ucbench.model.problem import Problem
 
 
 def load(
     config: ConfigSource,
     prices: Any = None,
-    steps: int | None = None,
+    steps: GivenSteps = None,
     *,
     overrides: Mapping[str, Any] | None = None,
     column: str | None = None,
@@ -32,7 +30,7 @@ def load(
         config: A TOML file, or a dict with the same tables.
         prices: Prices in place of the config's own: a file or a pattern of files, a pandas Series with its
             times, a pandas or polars frame, a dict, or bare values with `start` and `step_minutes`.
-        steps: The number of steps, in place of the config's own.
+        steps: The number of steps or a duration such as `1d`, in place of the config's own.
         overrides: Values in place of the config's own, by dotted keys such as `unit.p_max_mw`,
             `start.hot.cost_eur` or `start.0.cost_eur`. Where a config takes a series, the value may be one
             from memory. None removes a key.
@@ -75,13 +73,12 @@ class Loader:
         self,
         config: ConfigSource,
         prices: Any = None,
-        steps: int | None = None,
+        steps: GivenSteps = None,
         overrides: Mapping[str, Any] | None = None,
     ) -> Problem:
-        if steps is not None and not (isinstance(steps, Integral) and 1 <= steps <= MAX_STEPS):
-            raise InputError(f"steps must be a whole number from 1 to {MAX_STEPS:,}, not {steps!r}")
+        steps = checked_steps(steps)
         document = read_document(config, overrides)
-        return build_problem(document, self._files, prices, steps and int(steps), self._flags)
+        return build_problem(document, self._files, prices, steps, self._flags)
 
     def read_options_for(
         self, config: ConfigSource, overrides: Mapping[str, Any] | None = None

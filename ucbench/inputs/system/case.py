@@ -2,25 +2,42 @@
 
 import math
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from ucbench.inputs.config.document.source import Key, label
+from ucbench.inputs.config.document.keys import check_keys
+from ucbench.inputs.config.document.overrides import apply_overrides
+from ucbench.inputs.config.document.source import Key, Source, label
+from ucbench.inputs.config.horizon import GivenSteps, count_steps
 from ucbench.inputs.pglib.case import Case, Generator, read_case
 from ucbench.inputs.pglib.configs import hourly_unit, unit_config, writable
+from ucbench.inputs.system.schema import CASE_SETTINGS
 from ucbench.inputs.text import naming
 from ucbench.model.errors import InputError
 from ucbench.model.problem import Origin, Problem
 from ucbench.model.series import Floats, constant
-from ucbench.model.system.problem import Renewable, System, check_size
+from ucbench.model.system.problem import Penalties, Renewable, System, check_size
 
 _UNDATED = datetime(2000, 1, 1, tzinfo=UTC)
+_ORIGIN = Origin(currency="USD", heat_is_money=True)
 
 
-def load_case(path: Path) -> System:
+def load_case(path: Path, steps: GivenSteps, overrides: Mapping[str, Any]) -> System:
+    system = _whole_case(path, overrides)
+    with naming(path):
+        wanted = count_steps(steps or system.steps, system.begin, 3600)
+    return system.head(wanted)
+
+
+def _whole_case(path: Path, overrides: Mapping[str, Any]) -> System:
+    source, settings = Source(str(path), "", ""), dict[str, Any]()
+    apply_overrides(source, settings, overrides)
+    settings = check_keys(source, settings, CASE_SETTINGS)
     case, file = read_case(path, Case)
     steps, begin = case.time_periods, _begin(path)
     with naming(path):
@@ -49,7 +66,8 @@ def load_case(path: Path) -> System:
     )
     origin = Origin(
         config_path=str(path),
-        config={"steps": steps},
+        config=settings | {"steps": steps},
+        overrides=dict(overrides),
         currency="USD",
         hashes={"config": file.sha256},
         notices=file.notices,
@@ -63,6 +81,7 @@ def load_case(path: Path) -> System:
             demand_mw=demand,
             reserve_mw=reserve,
             renewables=renewables,
+            penalties=Penalties(**settings["penalties"]),
             origin=origin,
         )
 
@@ -73,9 +92,6 @@ def _begin(path: Path) -> datetime:
         with suppress(ValueError):
             return datetime.fromisoformat(day[0]).replace(tzinfo=UTC)
     return _UNDATED
-
-
-_ORIGIN = Origin(currency="USD", heat_is_money=True)
 
 
 def _unit(path: Path, name: str, generator: Generator, begin: datetime, steps: int) -> Problem:

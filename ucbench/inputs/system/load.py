@@ -1,5 +1,7 @@
 """Tells a system from a plant, and loads it."""
 
+import hashlib
+import json
 import re
 from collections.abc import Mapping
 from os import PathLike
@@ -35,19 +37,26 @@ def is_system(path: str | PathLike[str]) -> bool:
 
 
 def load_system(
-    source: str | PathLike[str], steps: int | None = None, *, overrides: Mapping[str, Any] | None = None
+    source: str | PathLike[str], steps: int | str | None = None, *, overrides: Mapping[str, Any] | None = None
 ) -> "System":
     """Make a system from a pglib-uc case or from a system's TOML file.
 
     Args:
         source: The file. A case ends in `.json` or `.json.gz`.
-        steps: The number of steps, in place of the file's own.
+        steps: The number of steps or a duration such as `1d`, in place of the file's own.
         overrides: Values in place of the file's own, by dotted keys such as `penalties.shortage_eur_per_mwh`.
 
     Raises:
         InputError: The file or some data that it names is wrong. The message names the place and the cause.
     """
-    from ucbench.inputs.system.case import load_case
+    from ucbench.inputs.config.horizon import checked_steps
 
-    system = load_case(Path(source))
-    return system if steps is None else system.head(steps)
+    if is_case(source):
+        from ucbench.inputs.system.case import load_case as load
+    else:
+        from ucbench.inputs.system.config import load_config as load
+    system = load(Path(source), checked_steps(steps), overrides or {})
+    if overrides:
+        settings = json.dumps(overrides, sort_keys=True, default=str)
+        system.origin.hashes["overrides"] = hashlib.sha256(settings.encode()).hexdigest()
+    return system

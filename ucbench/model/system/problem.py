@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ucbench.model.errors import InputError
 from ucbench.model.fields import items, number, of_type, whole
+from ucbench.model.optional_rules import in_words
 from ucbench.model.problem import Origin, Problem
 from ucbench.model.schedule import Schedule
 from ucbench.model.series import Floats, compact, constant, number_series
@@ -17,6 +18,7 @@ from ucbench.model.unit import Initial
 
 # A schedule takes 17 bytes for each, and a solver holds several schedules.
 MAX_UNIT_STEPS = 20_000_000
+_UNIT_RULES = {"ramping"}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -81,7 +83,9 @@ class System:
         vars(self)["units"] = units
         check_size(len(units) + len(self.renewables), self.steps)
         for unit in units:
-            _check_unit(unit, units[0])
+            check_unit(unit)
+            if (unit.steps, unit.step_minutes, unit.begin) != (self.steps, self.step_minutes, self.begin):
+                raise InputError(f'the unit "{unit.unit.name}" has another horizon than the first')
         vars(self).update(
             demand_mw=number_series("demand_mw", self.demand_mw, self.steps),
             reserve_mw=_amounts("reserve_mw", self.reserve_mw, self.steps),
@@ -179,11 +183,8 @@ def _amounts(name: str, given: Floats, steps: int) -> Floats:
     return number_series(name, given[0] if is_constant else given, steps, 0)
 
 
-def _check_unit(unit: Problem, first: Problem) -> None:
-    name = f'the unit "{unit.unit.name}"'
-    if (unit.steps, unit.step_minutes, unit.begin) != (first.steps, first.step_minutes, first.begin):
-        raise InputError(f'{name} has another begin, step or number of steps than "{first.unit.name}"')
+def check_unit(unit: Problem) -> None:
+    if refused := unit.rules - _UNIT_RULES:
+        raise InputError(f'the unit "{unit.unit.name}" is in a system, and cannot have {in_words(refused)}')
     if compact(unit.price_eur_per_mwh).any():
-        raise InputError(f"{name} has prices of power; in a system they are 0, as with_prices(0) makes them")
-    if unit.reserves or unit.caps:
-        raise InputError(f"{name} has reserve products or caps, which a unit in a system cannot have")
+        raise InputError(f'the unit "{unit.unit.name}" has prices of power; give it with_prices(0)')

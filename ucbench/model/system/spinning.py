@@ -22,7 +22,7 @@ def highest_power(system: System, schedule: SystemSchedule) -> Floats:
     )
 
     last = on[:, :-1] & ~on[:, 1:]
-    stop_limits = np.array([[_stop_limit(each)] for each in units])
+    stop_limits = np.array([[stop_limit(each)] for each in units])
     highest[:, :-1] = np.minimum(highest[:, :-1], np.where(last, stop_limits, math.inf))
     for row, step in np.argwhere(on & ~was_on).tolist():
         limit = _start_limit(units[row], schedule.state[row], schedule.power_mw[row], step)
@@ -30,7 +30,7 @@ def highest_power(system: System, schedule: SystemSchedule) -> Floats:
     return highest
 
 
-def _stop_limit(problem: Problem) -> float:
+def stop_limit(problem: Problem) -> float:
     unit, stop = problem.unit, problem.unit.stop
     if stop.limit_mw is not None:
         return stop.limit_mw

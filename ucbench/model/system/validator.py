@@ -92,10 +92,6 @@ def validate_system(
     return SystemVerdict((), _accounts(system, schedule, units, misses))
 
 
-def describe(system: System, violation: Violation) -> str:
-    return f"{system.show(violation.step)}: {violation.rule}: {violation.message}"
-
-
 def _named(name: str, violation: Violation) -> Violation:
     return Violation(violation.step, violation.rule, f'"{name}": {violation.message}')
 

@@ -5,7 +5,11 @@ from typing import TYPE_CHECKING
 
 from ucbench.model.status import Status
 from ucbench.model.system.problem import Prices, System, SystemSchedule
-from ucbench.model.system.validator import SystemAccounts, describe, validate_system
+from ucbench.model.system.validator import SystemAccounts, validate_system
+from ucbench.model.validator import describe
+from ucbench.solvers.answer import Options
+from ucbench.solvers.registry import DEFAULT_SYSTEM_GAP
+from ucbench.solvers.system.uplift import Uplift, find_uplift
 
 if TYPE_CHECKING:
     import polars as pl
@@ -55,12 +59,22 @@ class SystemSolution:
             return None
         return max(0.0, self.cost_eur - self.bound_eur) / max(abs(self.cost_eur), 1.0)
 
+    def uplift(self, time_limit: float | None = None) -> Uplift:
+        """The prices of power and reserve, and what each unit loses at them by following the schedule."""
+        if self.schedule is None or self.accounts is None:
+            raise self._no_schedule()
+        options = Options(gap=DEFAULT_SYSTEM_GAP, time_limit=time_limit)
+        return find_uplift(self.system, self.schedule, self.accounts, self.prices, options)
+
+    def _no_schedule(self) -> ValueError:
+        return ValueError(f"there is no schedule: the status is {self.status}. {self.reason}".strip())
+
     def frame(self) -> "pl.DataFrame":
         """The schedule as a table, a row for each step and unit, renewables included."""
         from ucbench.model.system.frame import system_frame
 
         if self.schedule is None:
-            raise ValueError(f"there is no schedule: the status is {self.status}. {self.reason}".strip())
+            raise self._no_schedule()
         return system_frame(self.system, self.schedule)
 
 
@@ -71,7 +85,7 @@ def judge_system(system: System, solver: str, answer: SystemAnswer) -> SystemSol
         verdict = validate_system(system, answer.schedule)
         accounts = verdict.accounts
         if accounts is None:
-            fault = f"invalid schedule: {describe(system, verdict.violations[0])}"
+            fault = f"invalid schedule: {describe(system.units[0], verdict.violations[0])}"
         else:
             fault = _contradiction(answer, accounts.cost_eur)
     if fault:

@@ -7,12 +7,14 @@ import numpy as np
 from ucbench.model.series import Floats
 from ucbench.model.system.problem import Prices, System, SystemSchedule
 from ucbench.model.system.validator import SystemAccounts
+from ucbench.solvers.answer import Options
 
 
 @dataclass(frozen=True, eq=False)
 class Uplift:
-    """Each array has a value for each of `System.names`."""
+    """Each array of money has a value for each of `System.names`."""
 
+    prices: Prices
     profit_eur: Floats  # what the schedule earns it at the prices, less its costs
     best_reply_eur: Floats  # the most that it could earn at them
 
@@ -25,13 +27,22 @@ class Uplift:
         return float(self.lost_eur.sum())
 
 
-def find_uplift(system: System, schedule: SystemSchedule, accounts: SystemAccounts, prices: Prices) -> Uplift:
-    from ucbench.solvers.system.lagrange.solver import bound_at
+def find_uplift(
+    system: System,
+    schedule: SystemSchedule,
+    accounts: SystemAccounts,
+    prices: Prices | None,
+    options: Options,
+) -> Uplift:
+    """A solver that gives no prices leaves them to the decomposition."""
+    from ucbench.solvers.system.lagrange.solver import bound_at, find_prices
 
+    prices = prices or find_prices(system, options)
     power, reserve = prices.power_eur_per_mwh * system.step_h, prices.reserve_eur_per_mw_h * system.step_h
     earned = schedule.power_mw @ power + schedule.reserve_mw @ reserve
     low, high = system.renewable_band()
     return Uplift(
+        prices,
         np.append(earned + [each.revenue_eur for each in accounts.units], schedule.renewable_mw @ power),
         np.append(bound_at(system, prices)[1], np.where(power > 0, high, low) @ power),
     )
