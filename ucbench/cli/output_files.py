@@ -49,9 +49,7 @@ class Outputs:
                 raise InputError(f"{other}: two outputs have this name; give each its own")
         for path in filter(None, (self.schedule, self.accounts, self.prices)):
             if path.suffix.lower() in _NOT_A_TABLE:
-                raise InputError(
-                    f"{path}: this is written as CSV or as a workbook; end its name in .csv or .xlsx"
-                )
+                raise InputError(f"{path}: this is a table, so let its name end in .csv or .xlsx")
         if self.plot:
             from ucbench.report.plots.style import FORMATS
 
@@ -90,8 +88,13 @@ def check_outputs(problem: "Problem", schedule: Path | None, plot: Path | None) 
 
 
 def write_schedule(problem: "Problem", schedule: "Schedule", path: Path) -> None:
+    import polars as pl
+
+    from ucbench.inputs.after import BEFORE, stated_history
     from ucbench.model.frame import schedule_frame
     from ucbench.report.workbook import Sheet, write_tables
 
-    sheet = Sheet("Schedule", schedule_frame(problem, schedule), keeps_names=True)
-    write_tables(path, [sheet], problem.origin.currency)
+    frame = schedule_frame(problem, schedule)
+    if history := stated_history(problem):
+        frame = frame.with_columns(pl.Series(BEFORE, [history]).extend_constant(None, problem.steps - 1))
+    write_tables(path, [Sheet("Schedule", frame, keeps_names=True)], problem.origin.currency)

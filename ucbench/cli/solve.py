@@ -32,10 +32,11 @@ if TYPE_CHECKING:
     from ucbench.model.problem import Problem
     from ucbench.solvers.solution import Solution
 
-_SOLVERS = f"{', '.join(BUILT_IN)} or module:function (default: {DEFAULT_SOLVER}). For a system: {', '.join(SYSTEM_SOLVERS)}."
-_GAP = (
-    f"The proven relative gap at which a search stops (default: 0.02, and {DEFAULT_SYSTEM_GAP} for a system)."
+_SOLVERS = (
+    f"{', '.join(BUILT_IN)} or module:function (default: {DEFAULT_SOLVER}). "
+    f"For a system: {', '.join(SYSTEM_SOLVERS)} (default: the first)."
 )
+_GAP = f"The proven gap at which a search stops (default: 0.02, and {DEFAULT_SYSTEM_GAP} for a system)."
 
 
 def _for_systems(text: str, metavar: str | None = None) -> Any:
@@ -110,7 +111,7 @@ def _solve_plant(
     currency = problem.origin.currency
     with showing_search("margin", currency):
         solution = solve(problem, solver, **options)
-    prices = solution.cap_prices_eur + solution.minimum_prices_eur
+    prices = solution.cap_prices_eur
     if as_json:
         print_json(problem, solution.accounts, outcome_facts(solution), prices)
     else:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import fields, replace
+from pathlib import Path
 from typing import Any
 
 from ucbench.inputs.config.assembly import build_problem
@@ -19,6 +20,7 @@ def load(
     steps: GivenSteps = None,
     *,
     overrides: Mapping[str, Any] | None = None,
+    after: str | Path | None = None,
     column: str | None = None,
     **read_options: Any,
 ) -> Problem:
@@ -34,6 +36,8 @@ def load(
         overrides: Values in place of the config's own, by dotted keys such as `unit.p_max_mw`,
             `start.hot.cost_eur` or `start.0.cost_eur`. Where a config takes a series, the value may be one
             from memory. None removes a key.
+        after: A schedule file. The horizon begins where it ends, in its state and with what it has used of
+            the caps and minimums.
         column: The column of prices, where there are several.
         **read_options: How to read the prices, as the options of `ucbench prices` say it: `where`,
             `time_column`, `period_column`, `stamps`, `unit`, `timezone`, `date_order`, `decimal`, `encoding`,
@@ -58,7 +62,7 @@ def load(
     for name in read_options.keys() - known:
         guess = nearest(name, [*known, "prices", "steps", "overrides"])
         raise TypeError(f"load() has no argument {name!r}" + f"; did you mean {guess}?" * bool(guess))
-    return Loader(ReadOptions(column=column, **read_options)).load(config, prices, steps, overrides)
+    return Loader(ReadOptions(column=column, **read_options)).load(config, prices, steps, overrides, after)
 
 
 class Loader:
@@ -75,10 +79,17 @@ class Loader:
         prices: Any = None,
         steps: GivenSteps = None,
         overrides: Mapping[str, Any] | None = None,
+        after: str | Path | None = None,
     ) -> Problem:
         steps = checked_steps(steps)
         document = read_document(config, overrides)
-        return build_problem(document, self._files, prices, steps, self._flags)
+        if after is None:
+            return build_problem(document, self._files, prices, steps, self._flags)
+        from ucbench.inputs.after import Earlier
+
+        earlier = Earlier(Path(after), document, self._files, self._read_options.timezone)
+        document.config["begin"] = earlier.end.isoformat()
+        return earlier.followed_by(build_problem(document, self._files, prices, steps, self._flags))
 
     def read_options_for(
         self, config: ConfigSource, overrides: Mapping[str, Any] | None = None

@@ -28,7 +28,7 @@ _UNITS = (
     ("_t", "t", 1),
     ("_h", "h", 2),
 )
-_SPELLING = {"co2": "CO2", "om": "O&M", "chp": "CHP"}
+_SPELLING = {"co2": "CO2", "om": "O&M", "chp": "district heat", "switch": "transition", "p": "power"}
 
 
 @dataclass(frozen=True)
@@ -127,6 +127,11 @@ def _write_cells(page: Any, place: int, column: pl.Series, look: Any) -> None:
             column.cast(pl.Float64).round(9).replace([math.inf, -math.inf], None),
         )
         column = column.fill_nan(None)
+    elif column.dtype == pl.Object:  # numbers and texts
+
+        def write(row: int, place: int, value: str | float, look: Any) -> None:
+            (page.write_string if isinstance(value, str) else page.write_number)(row, place, value, look)
+
     else:
         write, column = page.write_string, column.cast(pl.String).str.slice(0, _MOST_CHARACTERS)
     for row, value in enumerate(column.to_list(), 1):
@@ -145,7 +150,9 @@ def _describe(column: pl.Series, currency: str) -> tuple[str, str]:
     heading = words[:1].upper() + words[1:] + unit
     if column.dtype.is_temporal():
         return heading, "yyyy-mm-dd" + " hh:mm" * (column.dtype == pl.Datetime)
-    return heading, ("#,##0" + f".{'0' * decimals}" * bool(decimals) if column.dtype.is_numeric() else "@")
+    return heading, (
+        "#,##0" + f".{'0' * decimals}" * bool(decimals) if column.dtype.is_numeric() else "General"
+    )
 
 
 def _width(column: pl.Series, heading: str) -> int:
@@ -153,9 +160,5 @@ def _width(column: pl.Series, heading: str) -> int:
     if column.dtype.is_numeric():
         cells = len(f"{column.cast(pl.Float64).abs().fill_nan(None).sum():,.2f}") + 1
     else:
-        cells = (
-            16
-            if column.dtype.is_temporal()
-            else max(map(len, column.cast(pl.String).drop_nulls()), default=0)
-        )
+        cells = 16 if column.dtype.is_temporal() else max(map(len, map(str, column.drop_nulls())), default=0)
     return min(max(cells, *map(len, heading.split(" ")), len(heading) // 2 + 2), 110) + 2

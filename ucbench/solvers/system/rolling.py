@@ -13,7 +13,8 @@ from functools import partial
 import numpy as np
 
 from ucbench.model.history import history_at
-from ucbench.model.schedule import State
+from ucbench.model.problem import Problem
+from ucbench.model.schedule import Schedule, State
 from ucbench.model.status import Status
 from ucbench.model.system.problem import Prices, System, SystemSchedule
 from ucbench.model.system.spinning import stop_limit
@@ -33,14 +34,9 @@ _MOST_STEPS_BACK = 3  # windows that are decided again, where they have led to a
 def solve_rolling(
     system: System, solver: str, options: Options, every: GivenSpan, look_ahead: GivenSpan
 ) -> SystemAnswer:
-    spans = (
-        parse_span(*each)
-        for each in (
-            ("every", every, system.step_minutes, 1),
-            ("look_ahead", look_ahead, system.step_minutes, 0),
-        )
-    )
-    windows = plan_windows(system.units[0].clock, *spans)
+    period = parse_span("every", every, system.step_minutes, 1)
+    ahead = parse_span("look_ahead", look_ahead, system.step_minutes, 0)
+    windows = plan_windows(system.units[0].clock, period, ahead)
     # Branching inside a window would prove nothing about the whole.
     solve = (
         partial(solve_lagrange, prove=False) if solver == DEFAULT_SYSTEM_SOLVER else find_for_system(solver)
@@ -63,10 +59,14 @@ def _failed(system: System, answer: SystemAnswer, first: int, end: int) -> Syste
     window = f"the window from {system.show(first)} up to step {end}"
     if answer.status != Status.INFEASIBLE:
         return SystemAnswer(answer.status, reason=f"{window}: {answer.reason or 'no schedule was found'}")
-    reason = (
-        f"{window} has no schedule after the decisions before it; look further ahead, or give [penalties]"
-    )
+    reason = f"{window} has no schedule after the earlier ones; look further ahead, or give [penalties]"
     return SystemAnswer(Status.NO_SOLUTION, reason=reason)
+
+
+def _has_clipped_start(unit: Problem, decided: Schedule, seam: int) -> bool:
+    """The first `on` step depends on the start's last power, and a history cannot hold a clipped one."""
+    is_starting = decided.state[seam - 1] == State.STARTING
+    return bool(is_starting and decided.power_mw[seam - 1] >= unit.p_max_mw[seam - 1] - TOLERANCE_MW)
 
 
 class _Roll:
@@ -108,16 +108,16 @@ class _Roll:
     def _window(self, seam: int, end: int) -> tuple[int, System]:
         """It begins at the last step, up to the seam, at which every unit's history can be stated."""
         system, decided = self._system, self._schedule
-        while True:
-            entries = [history_at(unit, decided.of_unit(row), seam) for row, unit in enumerate(system.units)]
-            first = min(step for step, _ in entries)
-            if first == seam:
-                break
-            seam = first
-        window = system.cut(first, end, [initial for _, initial in entries])
+        first = seam
+        while first and any(
+            _has_clipped_start(unit, decided.of_unit(row), first) for row, unit in enumerate(system.units)
+        ):
+            first -= 1
+        initials = [history_at(unit, decided.of_unit(row), first) for row, unit in enumerate(system.units)]
+        window = system.cut(first, end, initials)
         units = list(window.units)
         for row, unit in enumerate(units if first else ()):
-            # A stop would make the step before the last of its run, where the unit held more than it then may.
+            # The last step before a stop may hold less reserve than the unit was given there.
             held = decided.power_mw[row, first - 1] + decided.reserve_mw[row, first - 1]
             if (
                 unit.initial.state == State.ON
@@ -133,9 +133,5 @@ class _Roll:
             abs(accounts.cost_eur), 1
         )
         status = Status.WITHIN_GAP if is_close else Status.FEASIBLE
-        reason = (
-            ""
-            if is_close
-            else "rolling windows prove only what their prices give; longer ones may prove more"
-        )
+        reason = "" if is_close else "rolling windows prove only what their prices give"
         return SystemAnswer(status, self._schedule, bound, reason, dict(self._counters), prices=self._prices)

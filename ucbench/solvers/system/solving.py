@@ -1,4 +1,4 @@
-"""The way in for systems: in one piece or in rolling windows, and with a reason where there is no schedule."""
+"""The way in for systems: whole or in rolling windows, and with a reason where there is no schedule."""
 
 from dataclasses import replace
 from typing import Any
