@@ -19,6 +19,8 @@ FUNCTIONS = {
     "solve_many": "problem prices fuel co2 jobs",
     "backtest": "problem forecast every look_ahead",
     "value": "problem scenarios every look_ahead jobs",
+    "load_system": "source steps overrides",
+    "validate_system": "system schedule tolerance_mw",
 }
 CLASSES = {
     "model.errors.InputError": "",
@@ -44,6 +46,19 @@ CLASSES = {
     "model.status.Status": "OPTIMAL WITHIN_GAP FEASIBLE TIME_LIMIT MEMORY_LIMIT NO_SOLUTION INFEASIBLE ERROR",
     "model.accounts.Accounts": "sales_eur fuel_eur co2_eur markup_eur om_eur start_eur stop_eur energy_mwh "
     "fuel_mwh co2_t full_load_hours starts revenue_eur hours reserve_eur reserves_eur caps_used",
+    "model.unit.Mode": "name p_min_mw p_max_mw curve ramp_up_mw ramp_down_mw min_up_steps min_down_steps",
+    "model.unit.Switch": "from_mode to_mode cost_eur fuel_mwh power_mw heat_mw counts_as_start",
+    "model.chp.Chp": "demand_mw power_loss price_eur_per_mwh power_to_heat max_mw must_supply",
+    "model.caps.Minimum": "sum limit per used day_begins_h shortfall_eur",
+    "model.caps.MinimumPeriod": "minimum first end",
+    "model.system.problem.System": "name units demand_mw reserve_mw renewables penalties origin steps head",
+    "model.system.problem.SystemSchedule": "state power_mw reserve_mw renewable_mw",
+    "model.system.problem.Renewable": "name p_min_mw p_max_mw",
+    "model.system.problem.Penalties": "shortage_eur_per_mwh surplus_eur_per_mwh reserve_eur_per_mw_h",
+    "model.system.problem.Prices": "power_eur_per_mwh reserve_eur_per_mw_h",
+    "model.system.validator.SystemAccounts": "cost_eur running_eur start_eur penalty_eur starts",
+    "model.system.validator.SystemVerdict": "violations accounts valid",
+    "solvers.system.solution.SystemSolution": "status schedule accounts cost_eur bound_eur gap frame uplift",
     "model.validator.Verdict": "violations accounts valid",
     "model.rules.Violation": "step rule message",
     "solvers.solution.Solution": "problem solver status schedule accounts bound_eur reason counters phases_s "
@@ -59,7 +74,7 @@ TERMS = (
     "may_be_off may_follow_trajectory"
 )
 EXPORTED = {*FUNCTIONS, "InputError", "Problem", "Schedule", "Solution", "State", "Status"}
-EXPORTED |= {"Solutions", "Backtest", "Valuation"}
+EXPORTED |= {"Solutions", "Backtest", "Valuation", "Answer", "System", "SystemSchedule", "SystemSolution"}
 WITH_EXAMPLES = sorted(
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
     for path in (ROOT / "ucbench").rglob("*.py")

@@ -124,8 +124,8 @@ def _with_stated_history(path: Path, problem: Problem) -> Problem:
         return replace(problem, initial=initial, **quotas)
     except (ValueError, KeyError, TypeError):
         raise InputError(
-            f'{path}: the first cell of its column "{BEFORE}" is damaged, or was written for other modes, caps or '
-            "minimums; remove the column, and let the config's [initial] and used say how the file began"
+            f'{path}: the first cell of its column "{BEFORE}" is damaged, or was written for other '
+            "modes, caps or minimums; remove the column, and let [initial] and used say how the file began"
         ) from None
 
 

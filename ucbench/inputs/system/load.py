@@ -48,6 +48,11 @@ def load_system(
 
     Raises:
         InputError: The file or some data that it names is wrong. The message names the place and the cause.
+
+    >>> import ucbench
+    >>> system = ucbench.load_system("configs/system/island.toml", "1d")
+    >>> system.steps, len(system.units)
+    (24, 5)
     """
     from ucbench.inputs.config.horizon import checked_steps
 

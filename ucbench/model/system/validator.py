@@ -72,7 +72,18 @@ class _Miss(NamedTuple):
 def validate_system(
     system: System, schedule: SystemSchedule, tolerance_mw: float = TOLERANCE_MW
 ) -> SystemVerdict:
-    """Check a system's schedule against every rule, and give its cost if it keeps them all."""
+    """Check a system's schedule against every rule, and give its cost if it keeps them all.
+
+    Args:
+        system: The units, the demand, the reserve and the renewables.
+        schedule: Each unit's state, power and reserve, and each renewable's power.
+        tolerance_mw: By how much a power may miss a limit.
+
+    >>> import ucbench
+    >>> system = ucbench.load_system("configs/system/island.toml", steps=6)
+    >>> ucbench.validate_system(system, ucbench.solve(system).schedule).valid
+    True
+    """
     if fault := _malformed(system, schedule):
         return SystemVerdict((fault,))
     violations, units = [], []
