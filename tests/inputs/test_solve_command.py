@@ -68,7 +68,7 @@ def test_no_input_is_overwritten(cli, study, name):
     ("option", "value"),
     [
         ("--plot", "a.txt"),
-        ("--schedule", "a.xlsx"),
+        ("--schedule", "a.xls"),
         ("--solver", "none"),
         ("--gap", "-1"),
         ("--grid-mw", "0"),

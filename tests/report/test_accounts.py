@@ -9,7 +9,17 @@ import pytest
 
 from tests.helpers import ROOT
 
-COLUMNS = ["margin_eur", "sales_eur", "fuel_eur", "co2_eur", "energy_mwh", "fuel_mwh", "co2_t", "hours", "starts"]
+COLUMNS = {
+    "margin_eur",
+    "sales_eur",
+    "fuel_eur",
+    "co2_eur",
+    "energy_mwh",
+    "fuel_mwh",
+    "co2_t",
+    "hours",
+    "starts",
+}
 SPRING = ("--set", "begin=2017-03-20", "--steps", "2w")
 
 
@@ -28,7 +38,7 @@ def test_the_periods_add_up_to_the_validators_totals(cli, tmp_path, config, by, 
     totals = facts["accounts"] | {"margin_eur": facts["revenue_eur"]}
     totals["starts"] = sum(totals["starts"].values())
     assert table["period"].to_list() == periods
-    assert set(COLUMNS) <= set(table.columns)
+    assert COLUMNS.issubset(table.columns)
     assert totals["margin_eur"] > 0
     for name in set(table.columns) & set(totals):
         assert table[name].sum() == pytest.approx(totals[name], abs=1e-3), name

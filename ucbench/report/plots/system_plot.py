@@ -15,7 +15,7 @@ from ucbench.model.calendar import Ints, period_edges
 from ucbench.model.load_points import marginal_costs
 from ucbench.model.series import Floats
 from ucbench.model.system.problem import Prices, System, SystemSchedule
-from ucbench.report.plots.style import BLACK, GREEN, GREY, PURPLE, VERMILION, new_figure, plain
+from ucbench.report.plots.style import BLACK, GREEN, GREY, PURPLE, VERMILION, new_figure, own_style, plain
 from ucbench.report.plots.time_axis import area, label_time, line, shows_days, step_edges
 
 _MOST_BANDS = 7
@@ -24,6 +24,7 @@ _NOISE_MW = 1e-3
 _Mean = Callable[[Floats], Floats]
 
 
+@own_style()
 def system_figure(system: System, schedule: SystemSchedule, prices: Prices | None, title: str) -> Figure:
     first = system.units[0]
     by_day = shows_days(first)
