@@ -15,6 +15,7 @@ from ucbench.model.load_points import marginal_costs
 from ucbench.model.schedule import State
 from ucbench.model.unit import PiecewiseCurve, PolynomialCurve
 from ucbench.report.plots.schedule_plot import schedule_figure
+from ucbench.solvers.answer import Answer
 
 # 200 MW for a quarter of an hour at each price from 21 to 95, of which fuel takes 20.
 REVENUE = 50 * sum(range(1, 76))
@@ -135,3 +136,12 @@ def test_init_writes_examples_that_run_and_overwrites_nothing(cli, study):
     assert ucbench.load(study.folder / "configs/ccgt.toml").origin.synthetic
     assert "Wrote" not in cli("init", study.folder).out
     assert cli("init", own).code == 2
+
+
+@pytest.mark.parametrize(("status", "code"), [("memory_limit", 1), ("no_solution", 1), ("time_limit", 0)])
+def test_no_schedule_is_a_failure_unless_the_users_time_limit_is_the_cause(
+    cli, study, monkeypatch, status, code
+):
+    answer = Answer(ucbench.Status(status))
+    monkeypatch.setattr("ucbench.solvers.solution.find", lambda name: lambda problem, options: answer)
+    assert cli("solve", study.config()).code == code

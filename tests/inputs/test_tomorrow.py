@@ -2,10 +2,10 @@
 
 import polars as pl
 import pytest
-from ucbench.model.history import history_at
 
 import ucbench
 from tests.helpers import ROOT
+from ucbench.model.history import history_at
 
 CCGT = ROOT / "configs/ccgt.toml"
 
