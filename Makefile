@@ -1,9 +1,10 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
+LOWEST := build/lowest
 READY := $(VENV)/.ready
 
-.PHONY: setup run test lint soak fuzz bench paper regress
+.PHONY: setup run test test-lowest lint soak fuzz bench paper regress
 
 setup: $(READY)
 
@@ -18,6 +19,13 @@ run: $(READY)
 
 test: $(READY)
 	$(BIN)/python -m pytest -q -n 2
+
+# pip cannot choose the lowest versions, and uv can.
+test-lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python -m pip install --quiet uv
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST)/bin/python --resolution lowest-direct --editable ".[dev]"
+	$(LOWEST)/bin/python -m pytest -q -n 2
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -97,4 +97,8 @@ def write_schedule(problem: "Problem", schedule: "Schedule", path: Path) -> None
     frame = schedule_frame(problem, schedule)
     if history := stated_history(problem):
         frame = frame.with_columns(pl.Series(BEFORE, [history]).extend_constant(None, problem.steps - 1))
-    write_tables(path, [Sheet("Schedule", frame, keeps_names=True)], problem.origin.currency)
+    write_tables(
+        path,
+        [Sheet("Schedule", frame, keeps_names=True, synthetic=problem.origin.synthetic)],
+        problem.origin.currency,
+    )

@@ -21,14 +21,17 @@ def write_accounts(problem: Problem, schedule: Schedule, by: str, path: Path) ->
     periods = pl.DataFrame({"period": names, **sums})
     sheets = [Sheet("Periods", periods)]
     if is_workbook(path):
+        synthetic = problem.origin.synthetic
         edges = period_edges(problem.clock, by).tolist()
         days = {
             "first_day": [problem.time_at(step).date() for step in edges[:-1]],
             "last_day": [problem.time_at(step - 1).date() for step in edges[1:]],
         }
         sheets = [
-            Sheet("Periods", pl.DataFrame({"period": names, **days, **sums}), total=True),
-            Sheet("Steps", schedule_frame(problem, schedule)),
+            Sheet(
+                "Periods", pl.DataFrame({"period": names, **days, **sums}), total=True, synthetic=synthetic
+            ),
+            Sheet("Steps", schedule_frame(problem, schedule), synthetic=synthetic),
             Sheet("Inputs", _inputs(problem)),
         ]
     write_tables(path, sheets, problem.origin.currency)

@@ -17,6 +17,8 @@ from ucbench.model.errors import InputError
 from ucbench.report.rendering import escape
 
 _MOST_ROWS = 1_048_574  # Excel's, less the heading and the total
+_SHORT = 30  # rows, below which a remark is still in sight
+_SYNTHETIC = "These figures rest on synthetic data, not market data."
 _MOST_CHARACTERS = 32_767
 # The end of a name, its unit with ¤ for the currency, and its decimals. The first that fits holds.
 _UNITS = (
@@ -37,6 +39,7 @@ class Sheet:
     frame: pl.DataFrame
     total: bool = False  # whether a last row sums the numbers
     keeps_names: bool = False  # whether the headings are the columns' names, for a file that is read again
+    synthetic: bool = False  # whether it says that its figures rest on synthetic data
 
 
 def is_workbook(path: Path) -> bool:
@@ -95,10 +98,9 @@ def _add_sheet(book: Any, sheet: Sheet, currency: str) -> None:
         heading, number_format = _describe(column, currency)
         heading = column.name if sheet.keeps_names else heading
         is_number = column.dtype.is_numeric()
-        page.write_string(
-            0, place, heading, book.add_format(head | {"align": "right" if is_number else "left"})
-        )
-        look = {"num_format": number_format} | ({} if is_number else {"align": "left"})
+        side = {"align": "right"} if is_number else {"align": "left", "indent": int(place > 0)}
+        page.write_string(0, place, heading, book.add_format(head | side))
+        look = {"num_format": number_format} | side
         _write_cells(page, place, column, book.add_format(look))
         page.set_column(place, place, _width(column, heading))
         if sheet.total:
@@ -110,6 +112,14 @@ def _add_sheet(book: Any, sheet: Sheet, currency: str) -> None:
                 page.write_string(rows + 1, place, "" if place else "Total", total)
     if not sheet.keeps_names:
         page.set_row(0, 32)
+    if sheet.synthetic:  # in no cell, where a program would take it for data
+        page.insert_textbox(
+            rows + 3 if rows < _SHORT else 1,
+            0 if rows < _SHORT else sheet.frame.width,
+            _SYNTHETIC,
+            {"width": 360, "height": 28},
+        )
+        page.set_header(_SYNTHETIC)
     page.freeze_panes(1, 1)
     page.set_landscape()
     page.fit_to_pages(1, 0)

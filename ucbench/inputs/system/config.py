@@ -3,7 +3,6 @@
 import hashlib
 from collections import Counter
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -66,15 +65,7 @@ def load_config(path: Path, steps: GivenSteps, overrides: Mapping[str, Any]) -> 
 
 def system_files(system: System) -> list[Path]:
     """Every file that a system was read from."""
-    origin = system.origin
-    given = [origin.config.get("demand_mw"), origin.config.get("reserve_mw")]
-    given += [table[key] for table in origin.config.get("renewable", ()) for key in ("p_min_mw", "p_max_mw")]
-    files = [Path(origin.config_path), *(each for unit in system.units for each in input_files(unit.origin))]
-    for table in given:
-        if isinstance(table, dict):
-            with suppress(InputError):
-                files += files_named(locate(origin.config_path, table["file"]))
-    return files
+    return [path for each in (system, *system.units) for path in input_files(each.origin)]
 
 
 class _Parts:
@@ -169,7 +160,7 @@ class _Parts:
 
 
 def _kind(table: Table) -> Kind:
-    return "power" if table["scale"] is None else "scaled_power"
+    return "demand" if table["scale"] is None else "scaled_power"
 
 
 def _named_apart(source: Source, units: list[Problem]) -> tuple[Problem, ...]:
