@@ -1,11 +1,16 @@
 import json
 import sys
 
+import polars as pl
 import pytest
 
 import ucbench
 from tests.helpers import ROOT
 from tests.valuation.problems import reference
+from ucbench.solvers.answer import Answer
+from ucbench.solvers.solution import judge
+from ucbench.valuation import backtesting, judging
+from ucbench.valuation.rolling import loop
 
 
 def facts(cli, *arguments):
@@ -54,7 +59,7 @@ def test_a_forecast_in_memory_is_matched_by_time_too():
         (("--forecast", "yesterday"), "none of last-day, last-week, perfect"),
         (("--forecast", "short.csv"), 'short.csv, column "price_eur_per_mwh": it covers'),
         (("--forecast", "dollars.csv"), "in USD, not EUR"),
-        (("--forecast", "short.csv", "--schedule", "new/../short.csv"), "this is the forecast"),
+        (("--forecast", "short.csv", "--schedule", "new/../short.csv"), "one of the inputs"),
         (("--forecast-column", "a"), "needs --forecast FILE"),
         (("--schedule", "prices.csv"), "one of the inputs"),
         (("--look-ahead", "soon"), "--look-ahead: 'soon' is no duration"),
@@ -73,6 +78,44 @@ def test_a_problem_without_a_schedule_is_a_finding(cli, desk):
     outcome = cli("backtest", "unit.toml", "--set", clash, "--json", "--schedule", "s.csv")
     assert outcome.code == 1 and json.loads(outcome.out)["status"] == "infeasible"
     assert not (desk.folder / "s.csv").exists()
+
+
+def test_the_accounts_add_up_to_what_was_earned(cli, desk):
+    found = facts(cli, "--accounts", "days.csv", "--by", "day", "--schedule", "s.xlsx")
+    days = pl.read_csv("days.csv")
+    assert days.height == 6 and days["margin_eur"].sum() == pytest.approx(found["revenue_eur"])
+    assert pl.read_excel("s.xlsx").height == 144
+
+
+def test_the_time_limit_holds_for_the_optimum_and_the_backtest_goes_on_without_one(cli, desk, monkeypatch):
+    def stopped(problem, time_limit, **_):
+        assert time_limit == 7
+        return ucbench.Solution(
+            problem=problem, solver="dpsp", status=ucbench.Status.TIME_LIMIT, reason="late"
+        )
+
+    earned = facts(cli)["revenue_eur"]
+    monkeypatch.setattr(backtesting, "solve", stopped)
+    outcome = cli("backtest", "unit.toml", "--time-limit", 7, "--plot", "lost.png")
+    assert outcome.code == 0 and f"{earned:,.2f}" in outcome.out and "none was found: late" in outcome.out
+    assert "lost.png was not written" in outcome.err
+
+
+@pytest.mark.parametrize(("status", "code"), [("memory_limit", 1), ("time_limit", 0)])
+def test_only_the_users_own_limit_excuses_a_missing_schedule(cli, desk, monkeypatch, status, code):
+    monkeypatch.setattr(loop, "find", lambda _: lambda *_: Answer(ucbench.Status(status)))
+    assert cli("backtest", "unit.toml", "--time-limit", 7).code == code
+
+
+def test_the_optimum_is_never_below_what_the_backtest_earned(monkeypatch):
+    def idle(problem, **_):
+        off = ucbench.solve(problem.with_prices(-99)).schedule
+        return judge(problem, "dpsp", Answer(ucbench.Status.WITHIN_GAP, off, bound_eur=1e9))
+
+    for module in (backtesting, judging):
+        monkeypatch.setattr(module, "solve", idle)
+    result, worth = ucbench.backtest(reference(4)), ucbench.value(reference(4), simulate=2)
+    assert result.revenue_eur > 0 and (result.share, worth.share, result.bound_eur) == (1, 1, 1e9)
 
 
 def test_a_users_solver_that_fails_is_reported_with_its_window(cli, desk, monkeypatch):

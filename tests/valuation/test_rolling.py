@@ -22,8 +22,9 @@ from ucbench.model.caps import Cap
 from ucbench.model.reserves import Reserve
 from ucbench.model.unit import Initial, Start
 from ucbench.solvers.answer import Answer
+from ucbench.solvers.registry import find
 from ucbench.valuation.backtesting import backtest
-from ucbench.valuation.rolling import compiled, loop
+from ucbench.valuation.rolling import end_to_end, loop
 
 ON = Initial(state=State.ON, power_mw=100)
 
@@ -45,8 +46,8 @@ def test_no_later_price_reaches_the_solver_not_even_through_a_caps_ration(foreca
             return Answer(Status.FEASIBLE, Schedule(np.zeros(window.steps, np.int8), np.zeros(window.steps)))
 
         windows = []
-        monkeypatch.setattr(loop, "find", lambda _: watch)
-        backtest(with_other_future(problem, 24 * 17, seed), forecast)
+        monkeypatch.setattr(loop, "find", lambda name: watch if name == "cdp" else find(name))
+        backtest(with_other_future(problem, 24 * 17, seed), forecast, solver="cdp")
         return windows
 
     same = [one == other for one, other in zip(shown(1), shown(2), strict=True)]
@@ -55,13 +56,13 @@ def test_no_later_price_reaches_the_solver_not_even_through_a_caps_ration(foreca
 
 @pytest.mark.parametrize("solver", ["dp", "dpsp"])
 def test_one_compiled_call_decides_as_the_windows_do_one_by_one(solver, monkeypatch):
-    monkeypatch.setattr(compiled, "FEWEST_STEPS", 9)
+    monkeypatch.setattr(end_to_end, "MOST_STEPS", 29)
     cases = [(reference(30), {"look_ahead": "5h"})]
     for seed in range(60):
         problem, arguments = random_backtest(seed)
         cases.append((with_other_future(problem, 0, seed), arguments))  # no round prices, so few ties
     fast = [backtest(problem, solver=solver, **arguments) for problem, arguments in cases]
-    monkeypatch.setattr(compiled, "covers", lambda _: False)
+    monkeypatch.setattr(end_to_end, "covers", lambda _: False)
     for one, (problem, arguments) in zip(fast, cases, strict=True):
         other = backtest(problem, solver=solver, **arguments)
         assert (one.status, one.extended_windows) == (other.status, other.extended_windows)

@@ -6,7 +6,7 @@ import pytest
 import ucbench
 from tests.helpers import REAL, ROOT, make_problem, needs_real_data
 from tests.valuation.problems import decisions, in_vienna, reference
-from ucbench.valuation import execution
+from ucbench.valuation import judging
 from ucbench.valuation.rolling.forecasts import Outlook
 from ucbench.valuation.scenarios.sets import simulated
 from ucbench.valuation.valuing import value
@@ -43,6 +43,17 @@ def test_a_scenario_depends_on_the_seed_and_its_number_alone():
     assert not (few == drawn(reference(14), 2, seed=6)).all(axis=1).any()
 
 
+def test_a_seed_draws_what_it_has_always_drawn():
+    years = drawn(reference(14), 2, seed=5)
+    assert years[:, [700, -1]].ravel() == pytest.approx(
+        [23.479892572, 35.762275329, 10.322880259, 28.308379428], 1e-9
+    )
+    assert years.sum(1) == pytest.approx([61985.76673449, 56049.85220652], 1e-11)
+    worth = value(reference(14), simulate=4, seed=5)
+    figures = worth.intrinsic_eur, worth.policy_eur, worth.perfect_foresight_eur
+    assert figures == pytest.approx((1587769.279, 1619787.905, 1628400.552), abs=0.01)
+
+
 @pytest.mark.parametrize("begin", [(2024, 3, 20, 7), (2024, 10, 15, 18)])
 def test_a_pattern_that_never_varies_is_kept_across_a_change_of_the_clocks(begin):
     blank = in_vienna([0] * 600, *begin)
@@ -66,20 +77,20 @@ def test_one_day_is_too_little_to_draw_on():
 
 @pytest.mark.parametrize("count", [1, 2, 3, 12])
 def test_a_scenarios_later_prices_change_nothing_that_its_policy_sees_before(count, monkeypatch):
-    problem, seam, roll = reference(12), 96 * 5, execution.roll
+    problem, seam, roll = reference(12), 96 * 5, judging.roll
     scenarios = drawn(problem, count)
 
     def watch(matrix):
-        def spy(scenario, dispatcher):
+        def spy(scenario, dispatcher, _):
             rolled = roll(scenario, dispatcher)
             if (scenario.price_eur_per_mwh == matrix[-1]).all():
-                outlook = Outlook(scenario, dispatcher.windows(scenario).part(0, 5))
+                outlook = Outlook(scenario, dispatcher.windows.part(0, 5))
                 forecasts = dispatcher.forecast.power_prices(scenario.price_eur_per_mwh, outlook)
                 found.extend((forecasts.tolist(), decisions(rolled.solution.schedule, seam).tolist()))
             return rolled
 
         found = []
-        monkeypatch.setattr(execution, "roll", spy)
+        monkeypatch.setattr(judging, "roll", spy)
         value(problem, matrix)
         return found
 
@@ -91,7 +102,7 @@ def test_a_scenarios_later_prices_change_nothing_that_its_policy_sees_before(cou
 def test_simulated_scenarios_are_not_those_that_the_policy_learns_from():
     scenarios = simulated(reference(30), 50)
     ((_, others),) = scenarios.folds()
-    assert not {each.tobytes() for each in others} & {each.tobytes() for each in scenarios.prices}
+    assert not {each.tobytes() for each in others.prices} & {each.tobytes() for each in scenarios.prices}
 
 
 def test_the_policy_beats_the_last_days_prices_and_earns_97_percent_of_a_simulated_year():

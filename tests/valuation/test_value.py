@@ -1,5 +1,8 @@
 """`ucbench.value`: its figures, and that they do not depend on where the work is done."""
 
+import _thread
+import threading
+import time
 import tracemalloc
 from dataclasses import replace
 
@@ -11,10 +14,17 @@ import ucbench
 from tests.helpers import make_problem
 from tests.valuation.problems import hourly, reference
 from ucbench.model.caps import Cap
+from ucbench.valuation import execution, judging
 
 
 def figures(worth):
-    return worth.intrinsic_eur, worth.policy_eur, worth.perfect_foresight_error_eur, worth.frame().rows()
+    return (
+        worth.intrinsic_eur,
+        worth.policy_eur,
+        worth.perfect_foresight_error_eur,
+        worth.frame().rows(),
+        worth.hedge,
+    )
 
 
 def test_the_three_figures_of_a_case_that_can_be_worked_out_by_hand():
@@ -58,10 +68,59 @@ def test_any_number_of_jobs_gives_the_same_figures():
     assert figures(one) == figures(three)
 
 
-def test_so_it_does_under_caps():
+def test_so_it_does_in_a_process_and_if_that_process_dies(monkeypatch):
+    def ask_then_kill(process, batch):
+        replies.append(ask(process, batch))
+        process.kill()
+        if len(replies) == 2:
+            asked_twice.set()
+        return replies[-1]
+
+    def judge_after_the_process(batch, go_on):
+        assert asked_twice.wait(120)
+        return judge(batch, go_on)
+
     problem = replace(hourly(6), caps=(Cap(sum="hours", limit=50),))
-    one, three = (ucbench.value(problem, simulate=4, jobs=jobs) for jobs in (1, 3))
-    assert figures(one) == figures(three) and one.frame()["hours"].max() <= 50
+    one = ucbench.value(problem, simulate=4, jobs=1)
+    ask, judge, replies, asked_twice = execution._ask, execution.judge_batch, [], threading.Event()
+    monkeypatch.setattr(execution, "_ask", ask_then_kill)
+    monkeypatch.setattr(execution, "judge_batch", judge_after_the_process)
+    assert figures(one) == figures(ucbench.value(problem, simulate=4, jobs=2))
+    assert replies[0] and not replies[1] and one.frame()["hours"].max() <= 50
+
+
+def test_an_interrupt_ends_the_scenarios_that_are_under_way(monkeypatch):
+    def endless(problem, dispatcher, progress):
+        _thread.interrupt_main()
+        try:
+            while True:
+                progress(0, 1)
+                time.sleep(0.001)
+        finally:
+            ended.set()
+
+    ended = threading.Event()
+    monkeypatch.setattr(judging, "roll", endless)
+    with pytest.raises(KeyboardInterrupt):
+        ucbench.value(hourly(2), simulate=1, jobs=1)
+    assert ended.wait(60)
+
+
+def test_scenarios_bring_their_own_fuel_co2_and_weights():
+    # Two hours at 200 MW earn 400 * (50 - 2 * (fuel + co2 / 2)).
+    problem = make_problem([0, 0], co2_t_per_mwh=0.5)
+    worth = ucbench.value(
+        problem, [[50, 50]] * 3, fuel=[10, [20, 20], [30]], co2=np.array([[0], [4], [0]]), weights=[48, 50, 2]
+    )
+    assert worth.frame()["revenue_eur"].to_list() == [12_000, 2400, 0]
+    assert worth.frame()["fuel_mwh"].to_list() == [800, 800, 0]
+    assert worth.frame()["mean_fuel_eur_per_mwh"].to_list() == [10, 20, 30]
+    assert worth.policy_eur == pytest.approx(0.48 * 12_000 + 0.5 * 2400)
+    assert worth.intrinsic_eur == pytest.approx(400 * (50 - 2 * (15.4 + 1)))
+    assert worth.expected_shortfall_eur == pytest.approx(0.6 * 2400)
+    assert worth.hedge == [
+        pytest.approx({"month": "2024-01", "power_mwh": 392, "peak_mwh": 0, "fuel_mwh": 784, "co2_t": 392})
+    ]
 
 
 def test_a_cluster_gives_the_same_figures():
@@ -96,6 +155,10 @@ def test_simulated_scenarios_are_not_kept():
         ({"scenarios": [1, 2, 3]}, "a row for each scenario"),
         ({"scenarios": [[1, 2, 3], [1, 2]]}, r"scenarios\[1\] has 2 values"),
         ({"scenarios": [[1, 2, 3], [1, np.nan, 3]]}, r"scenarios\[1\] is nan at step 1"),
+        ({"scenarios": [[1, 2, 3]], "fuel": [1, 2]}, "fuel must have a row for each of the 1"),
+        ({"scenarios": [[1, 2, 3]], "co2": [[1, 2]]}, r"co2\[0\] has 2 values"),
+        ({"scenarios": [[1, 2, 3]], "weights": [1, 2]}, "there are 2"),
+        ({"scenarios": [[1, 2, 3]], "weights": [-1]}, "number 1 is -1"),
         ({"simulate": 0}, "--simulate"),
         ({"simulate": 2, "seed": -1}, "--seed"),
         ({"simulate": 2, "jobs": 0}, "--jobs"),

@@ -34,7 +34,9 @@ def facts(cli, *arguments):
 
 
 def test_a_simulation_saves_a_record_a_table_and_a_page_that_all_say_synthetic(cli, desk):
-    outcome = cli("value", "unit.toml", "--simulate", 5, "--seed", 2, "--set", "unit.p_max_mw=300")
+    desk.write("gas.csv", {"gas": [10] * 6}, minutes=1440)
+    gas = "--set", "costs.fuel_eur_per_mwh={file = 'gas.csv'}"
+    outcome = cli("value", "unit.toml", "--simulate", 5, "--seed", 2, "--set", "unit.p_max_mw=300", *gas)
     (saved,) = Path("results").iterdir()
     record, table = json.loads((saved / "value.json").read_text()), pl.read_csv(saved / "scenarios.csv")
     worth = ucbench.value(ucbench.load("unit.toml", overrides={"unit.p_max_mw": 300}), simulate=5, seed=2)
@@ -47,6 +49,8 @@ def test_a_simulation_saves_a_record_a_table_and_a_page_that_all_say_synthetic(c
     )
     page = (saved / "report.html").read_text()
     assert page.count('src="data:image') == 2 and "95 %" in page
+    assert all(f">{name}</td>" in page for name in ("unit.toml", "prices.csv", "gas.csv"))
+    assert "between {:,.0f} and {:,.0f} EUR".format(*record["interval_eur"]) in outcome.out
     assert "<b>" not in page and not re.search(r"https?:|<script", page)
     shown = [saved / "report.html", *saved.glob("tables/*"), *saved.glob("figures/*.svg")]
     assert all("synthetic" in each.read_text() for each in shown)
@@ -66,6 +70,44 @@ def test_columns_files_and_a_matrix_give_the_same_figures(cli, desk, no_page):
         assert any("laid on 2024" in each for each in found["notices"]) == (files != ["all.csv"])
     assert pl.read_csv(Path(found["folder"]) / "scenarios.csv")["scenario"].to_list() == ["a", "b", "'=c"]
     assert len(list(Path("results").iterdir())) == 3
+
+
+def test_fuel_and_co2_pair_with_the_scenarios_by_name_or_else_in_order(cli, desk, no_page):
+    matrix, setting = [desk.draw(1), desk.draw(2)], {"costs.co2_t_per_mwh": 0.2}
+    desk.write("all.csv", {"low": matrix[0], "high": matrix[1]})
+    desk.write("gas.csv", {"high": [12] * 6, "low": [6] * 6}, minutes=1440)
+    desk.write("eua.csv", {"a": [5] * 6, "b": [9] * 6}, minutes=1440)
+    problem = ucbench.load("unit.toml", overrides=setting)
+    worth = ucbench.value(problem, matrix, fuel=[6, 12], co2=[5, 9], weights=[1, 3])
+    files = "--scenarios", "all.csv", "--fuel-scenarios", "gas.csv", "--co2-scenarios", "eua.csv"
+    found = facts(cli, *files, "--weights", "0.25,0.75", "--set", "costs.co2_t_per_mwh=0.2")
+    assert (found["policy_eur"], found["hedge"]) == (worth.policy_eur, worth.hedge)
+    assert any('"a" with "low"' in each for each in found["notices"])
+    record = json.loads((Path(found["folder"]) / "value.json").read_text())
+    assert [each["file"] for each in record["inputs"]] == [
+        "unit.toml",
+        "(no file)",
+        "all.csv",
+        "gas.csv",
+        "eua.csv",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("columns", "begin", "message"),
+    [
+        (("low", "hihg"), "2024-01-01", 'no column for the scenario "high"'),
+        (("a", "b", "c"), "2024-01-01", "3 series for 2 scenarios"),
+        (("low", "high"), "2023-01-01", "it ends at 2023-01-06"),
+        (("low", "high"), "2024-01-03", "the series begins at 2024-01-03"),
+        (("a [USD/MWh]", "b [USD/MWh]"), "2024-01-01", "in USD, not EUR"),
+    ],
+)
+def test_fuel_that_does_not_fit_the_scenarios_is_refused(cli, desk, columns, begin, message):
+    desk.write("all.csv", {"low": desk.draw(1), "high": desk.draw(2)})
+    desk.write("gas.csv", {name: [9] * 6 for name in columns}, begin, minutes=1440)
+    outcome = cli("value", "unit.toml", "--scenarios", "all.csv", "--fuel-scenarios", "gas.csv")
+    assert outcome.code == 2 and "gas.csv" in outcome.err and message in outcome.err
 
 
 @pytest.mark.parametrize(
@@ -100,6 +142,8 @@ def test_a_gap_is_named_with_its_file_and_column(cli, desk, empty):
         (("--simulate", 2, "--scenarios", "prices.csv"), "either --scenarios"),
         (("--scenarios", "prices.csv", "--seed", 1), "go with --simulate"),
         (("prices.csv", "--simulate", 2), "takes one config"),
+        (("--simulate", 2, "--weights", "1,2"), "go with your own scenarios"),
+        (("--scenarios", "prices.csv", "--weights", "half"), "no list of numbers"),
         (("--scenarios", "none*.csv"), "no file matches"),
         (("--simulate", 2, "--out", "prices.csv/results"), "is a file, not a folder"),
     ],

@@ -13,7 +13,7 @@ from ucbench.valuation.rolling.loop import Dispatcher
 
 
 def windows(problem, every="1d", look_ahead="1d"):
-    return Dispatcher.of(problem, every, look_ahead).windows(problem)
+    return Dispatcher.of(problem, every, look_ahead).windows
 
 
 def seen(problem, forecast, index, look_ahead="1d", longer=0, every="1d"):

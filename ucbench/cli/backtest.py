@@ -1,5 +1,6 @@
 """`ucbench backtest`: what a dispatcher would have earned, against the optimum with foresight."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -7,11 +8,14 @@ import typer
 
 from ucbench.cli.config_options import SetOption, parse_overrides
 from ucbench.cli.output import warn
-from ucbench.cli.output_files import check_outputs, write_schedule
+from ucbench.cli.output_files import Outputs
 from ucbench.cli.price_options import with_price_options
 from ucbench.cli.rolling_options import EveryOption, LookAheadOption, counting
+from ucbench.cli.search_progress import showing_search
 from ucbench.cli.solve_options import (
+    AccountsOption,
     BackendOption,
+    ByOption,
     ConfigArgument,
     GapOption,
     GridOption,
@@ -26,9 +30,10 @@ from ucbench.model.status import Status
 from ucbench.solvers.registry import DEFAULT_SOLVER
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from ucbench.valuation.backtesting import Backtest
 
-_FINDINGS = (Status.INFEASIBLE, Status.NO_SOLUTION, Status.ERROR)
 _FACTS = (
     *("solver", "status", "reason", "perfect_foresight_eur", "share", "bound_eur"),
     *("forecast", "every", "look_ahead", "decisions", "extended_windows", "seconds"),
@@ -51,17 +56,23 @@ def command(
     plot: Annotated[
         Path | None, typer.Option(help="Plot where the money was lost: .png, .svg, .pdf.")
     ] = None,
+    accounts: AccountsOption = None,
+    by: ByOption = "month",
     as_json: JsonOption = False,
     gap: GapOption = 0.02,
     grid_mw: GridOption = 10.0,
-    time_limit: Annotated[float | None, typer.Option(help="Seconds for each window.")] = None,
+    time_limit: Annotated[
+        float | None, typer.Option(help="Seconds for each window, and for the optimum.")
+    ] = None,
     milp_backend: BackendOption = None,
     settings: SetOption = None,
     *,
     read_options: ReadOptions,
 ) -> None:
     """Decide period by period without knowing later prices, and show what that earns."""
+    from ucbench.cli.summary.layout import has_failed
     from ucbench.inputs.load import Loader
+    from ucbench.inputs.series.sources import files_named
     from ucbench.valuation.backtesting import backtest
     from ucbench.valuation.price_files import read_forecast
     from ucbench.valuation.rolling.forecasts import RULES
@@ -69,13 +80,12 @@ def command(
     problem = Loader(read_options).load(config, prices, steps, parse_overrides(settings))
     for notice in problem.origin.notices:
         warn(notice)
-    check_outputs(problem, schedule, plot)
     if forecast in RULES and forecast_column:
         raise InputError("--forecast-column needs --forecast FILE")
     series = None if forecast in RULES else read_forecast(problem, forecast, read_options, forecast_column)
-    if series:
-        _check_forecast_is_spared(forecast, schedule, plot)
-    with counting("periods") as progress:
+    outputs = Outputs(schedule, plot, accounts, by)
+    outputs.check(problem, *(files_named(forecast) if series else ()))
+    with showing_search("optimum", problem.origin.currency), counting("periods") as progress:
         result = backtest(
             problem,
             series or forecast,
@@ -91,22 +101,17 @@ def command(
     for notice in result.notices:
         warn(notice)
     _print(result, as_json)
-    _write(result, schedule, plot)
-    if result.status in _FINDINGS:
+    if plot and result.schedule and result.optimum.schedule is None:
+        warn(f"{plot} was not written, as there is no optimum to compare with")
+    outputs.write(problem, result.schedule, partial(_figure, result) if result.optimum.schedule else None)
+    if has_failed(result):
         warn(result.reason or "no schedule was found", label=result.status)
         raise typer.Exit(1)
 
 
-def _check_forecast_is_spared(forecast: str, *outputs: Path | None) -> None:
-    from ucbench.inputs.series.sources import files_named
-
-    for path in filter(None, outputs):
-        if path.resolve().exists() and any(map(path.resolve().samefile, files_named(forecast))):
-            raise InputError(f"{path}: this is the forecast; write to another file")
-
-
 def _print(result: "Backtest", as_json: bool) -> None:
     from ucbench.cli.summary import print_json, print_text
+    from ucbench.cli.summary.layout import has_failed
     from ucbench.report.rendering.wording import duration
 
     problem = result.problem
@@ -124,33 +129,32 @@ def _print(result: "Backtest", as_json: bool) -> None:
         ("Solver", f"{result.solver}, {duration(result.seconds)} for all windows"),
         ("Status", result.status.value),
     ]
-    if result.reason and result.status not in _FINDINGS:
+    if result.reason and not has_failed(result):
         lines.append(("Reason", result.reason))
-    print_text(problem, result.accounts, lines + _earnings(result))
+    print_text(problem, result.accounts, lines + _earnings(result), schedule=result.schedule)
 
 
 def _earnings(result: "Backtest") -> list[tuple[str, str]]:
     earned, best, currency = result.revenue_eur, result.perfect_foresight_eur, result.problem.origin.currency
-    if earned is None or best is None:
+    if earned is None:
         return []
-    unproven = "" if result.optimum.status == Status.OPTIMAL else f", within {result.optimum.gap or 0:.2%}"
+    if best is None:
+        return [
+            ("Earned", f"{earned:z,.2f} {currency}"),
+            ("Optimum", f"none was found: {result.optimum.reason}"),
+        ]
+    gap = result.optimum.gap
+    unproven = ", not proven" if gap is None else f", within {100 * gap:.2f} %"
+    unproven *= result.optimum.status != Status.OPTIMAL
     share = "none, as the optimum is not above 0" if result.share is None else f"{100 * result.share:z.2f} %"
     return [
         ("Earned", f"{earned:z,.2f} {currency}"),
-        ("Optimum", f"{best:z,.2f} {currency} with perfect foresight{unproven.replace('%', ' %')}"),
+        ("Optimum", f"{best:z,.2f} {currency} with perfect foresight{unproven}"),
         ("Share", f"{share}; {best - earned:z,.2f} {currency} lost"),
     ]
 
 
-def _write(result: "Backtest", schedule: Path | None, plot: Path | None) -> None:
-    if result.schedule is None:
-        for path in filter(None, (schedule, plot)):
-            warn(f"{path} was not written, as there is no schedule")
-        return
-    if schedule:
-        write_schedule(result.problem, result.schedule, schedule)
-    if plot:
-        from ucbench.report.plots.style import save_figure
-        from ucbench.report.valuation.loss_plot import loss_figure
+def _figure(result: "Backtest") -> "Figure":
+    from ucbench.report.valuation.loss_plot import loss_figure
 
-        save_figure(loss_figure(result), plot)
+    return loss_figure(result)

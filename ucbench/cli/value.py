@@ -1,6 +1,7 @@
 """`ucbench value`: the plant's value over scenarios of prices, with a record, a table and a page."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,11 +11,14 @@ from ucbench.cli.config_options import SetOption, parse_overrides
 from ucbench.cli.output import warn
 from ucbench.cli.price_options import with_price_options
 from ucbench.cli.rolling_options import EveryOption, LookAheadOption, counting
+from ucbench.cli.solve_options import StepsOption
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.model.errors import InputError
 
 if TYPE_CHECKING:
     from ucbench.valuation.valuing import Valuation
+
+_MONTHS_SHOWN = 37
 
 
 @with_price_options
@@ -26,12 +30,22 @@ def command(
         list[str] | None,
         typer.Option(metavar="FILE", help="A file with a column for each scenario, or a pattern of files."),
     ] = None,
+    fuel_scenarios: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FILE", help="The prices of fuel in those scenarios, likewise."),
+    ] = None,
+    co2_scenarios: Annotated[
+        list[str] | None, typer.Option(metavar="FILE", help="The prices of CO2 in those scenarios, likewise.")
+    ] = None,
+    weights: Annotated[
+        str | None, typer.Option(metavar="W1,W2,...", help="How likely each of those scenarios is.")
+    ] = None,
     simulate: Annotated[
         int | None, typer.Option(metavar="N", help="Draw N synthetic scenarios around the config's prices.")
     ] = None,
     seed: Annotated[int | None, typer.Option(help="The seed of those draws (default: 0).")] = None,
     prices: Annotated[Path | None, typer.Option(help="Draw them around these prices instead.")] = None,
-    steps: Annotated[int | None, typer.Option(min=1, help="The horizon, in place of the config's.")] = None,
+    steps: StepsOption = None,
     every: EveryOption = "1d",
     look_ahead: LookAheadOption = "1d",
     jobs: Annotated[
@@ -47,6 +61,8 @@ def command(
     """Value the plant over scenarios of prices: intrinsic, without foresight, and with it."""
     if more_scenarios and not scenarios:
         raise InputError(f"{more_scenarios[0]}: value takes one config; name scenarios with --scenarios")
+    if more_scenarios and (fuel_scenarios or co2_scenarios):
+        raise InputError(f"{more_scenarios[0]}: beside files of fuel or CO2, put each pattern in quotes")
     if (scenarios is None) == (simulate is None):
         raise InputError("give either --scenarios FILE or --simulate N")
     if scenarios and (prices or seed is not None):
@@ -57,6 +73,7 @@ def command(
     from ucbench.report.valuation.summary import notices
     from ucbench.valuation.price_files import read_scenarios
     from ucbench.valuation.scenarios import sets
+    from ucbench.valuation.scenarios.costs import with_costs
     from ucbench.valuation.valuing import value
 
     check_writable(out)
@@ -69,6 +86,7 @@ def command(
         series = read_scenarios(files, loader.read_options_for(config, overrides))
         problem = loader.load(config, series[0], steps, overrides)
         chosen = sets.from_series(problem, series, files)
+    chosen = with_costs(problem, chosen, fuel_scenarios or None, co2_scenarios or None, _numbers(weights))
     for notice in notices(problem, chosen):
         warn(notice)
     with counting("scenarios") as progress:
@@ -91,6 +109,13 @@ def command(
         raise typer.Exit(1)
 
 
+def _numbers(weights: str | None) -> list[float] | None:
+    try:
+        return None if weights is None else [float(each) for each in weights.split(",")]
+    except ValueError:
+        raise InputError(f"--weights: {weights!r} is no list of numbers, such as 0.25,0.5,0.25") from None
+
+
 def _print(valuation: "Valuation", folder: Path | None, as_json: bool) -> None:
     from ucbench.report.rendering.table import say
     from ucbench.report.valuation import summary
@@ -99,6 +124,7 @@ def _print(valuation: "Valuation", folder: Path | None, as_json: bool) -> None:
         print(json.dumps(summary.facts(valuation) | {"folder": folder and str(folder)}, indent=2))
     elif valuation.results:
         summary.value_table(valuation).print()
+        replace(summary.hedge_table(valuation), source="").head(_MONTHS_SHOWN, "tables/hedge.csv").print()
         for line in summary.findings(valuation) + summary.cautions(valuation):
             say(line)
         if folder:

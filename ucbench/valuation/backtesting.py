@@ -10,11 +10,12 @@ from numpy.typing import ArrayLike
 
 from ucbench.model.calendar import Ints, period_edges
 from ucbench.model.problem import Floats, Problem
-from ucbench.model.schedule import Schedule
 from ucbench.model.series import number_series
-from ucbench.model.validator import validate
+from ucbench.model.status import Status
+from ucbench.model.step_accounts import step_accounts
 from ucbench.model.windows import GivenSpan
 from ucbench.solvers.answer import Answer, Options
+from ucbench.solvers.progress import listening
 from ucbench.solvers.registry import DEFAULT_SOLVER, find
 from ucbench.solvers.solution import Solution, judge, solve
 from ucbench.valuation.rolling.forecasts import LAST_DAY, RULES, Forecast, given_forecast
@@ -52,9 +53,10 @@ class Backtest(Solution):
         """What the backtest and the optimum have earned before each of these steps, which are above 0."""
         if self.schedule is None or self.optimum.schedule is None:
             raise ValueError(f"there is no schedule: the status is {self.status}. {self.reason}".strip())
-        schedules = self.schedule, self.optimum.schedule
-        heads = map(replace(self.problem, caps=()).head, ends.tolist())
-        earned, best = np.array([[_revenue(head, each) for each in schedules] for head in heads]).T
+        earned, best = (
+            step_accounts(self.problem, each).margin_eur.cumsum()[ends - 1]
+            for each in (self.schedule, self.optimum.schedule)
+        )
         return earned, best
 
     def days(self) -> "pl.DataFrame":
@@ -89,7 +91,8 @@ def backtest(
         look_ahead: How far the forecast reaches beyond the period, likewise. It may be 0.
         solver: What solves each window: any name that `ucbench.solve` takes. The optimum is `dpsp`'s.
         progress: Is called with the number of periods that are decided, and the number of all.
-        **options: The solver's options, as for `ucbench.solve`. A time limit holds for each window.
+        **options: The solver's options, as for `ucbench.solve`. A time limit holds for each window,
+            and for the optimum.
 
     Returns:
         A result with the status `feasible`, or else the status and the reason of what found no schedule.
@@ -106,17 +109,18 @@ def backtest(
     """
     find(solver)  # an unknown name is refused even where no window is solved
     dispatcher = Dispatcher.of(problem, every, look_ahead, solver, Options(**options))
-    known = dispatcher.windows(problem).known
+    known = dispatcher.windows.known
     expected, name, notices = _forecast(problem, forecast, min(int(known[0]), problem.steps - 1))
-    optimum = solve(problem, gap=dispatcher.options.gap)
+    optimum = solve(problem, gap=dispatcher.options.gap, time_limit=dispatcher.options.time_limit)
     begun = time.perf_counter()
-    if optimum.schedule is None:
+    if optimum.status in (Status.INFEASIBLE, Status.ERROR):
         rolled = Rolled(judge(problem, solver, Answer(optimum.status, reason=optimum.reason)), 0)
     else:
-        rolled = roll(problem, replace(dispatcher, forecast=expected), progress)
+        with listening(None):
+            rolled = roll(problem, replace(dispatcher, forecast=expected), progress)
     return Backtest(
         **vars(replace(rolled.solution, bound_eur=optimum.bound_eur)),
-        optimum=optimum,
+        optimum=_improved(optimum, rolled.solution),
         forecast=name,
         every=str(dispatcher.every),
         look_ahead=str(dispatcher.look_ahead),
@@ -125,6 +129,15 @@ def backtest(
         seconds=time.perf_counter() - begun,
         notices=notices,
     )
+
+
+def _improved(optimum: Solution, found: Solution) -> Solution:
+    """A search that has stopped at a gap may have been beaten, and foresight could have done the same."""
+    if optimum.accounts is None or found.accounts is None or optimum.status == Status.OPTIMAL:
+        return optimum
+    if found.accounts.revenue_eur <= optimum.accounts.revenue_eur:
+        return optimum
+    return replace(optimum, schedule=found.schedule, accounts=found.accounts)
 
 
 def share_of(earned: float | None, optimum: float | None) -> float | None:
@@ -142,11 +155,3 @@ def _forecast(problem: Problem, given: Any, needed_from: int) -> tuple[Forecast,
         return given_forecast(number_series("forecast", given, problem.steps)), "given", ()
     name = series.path + (" (synthetic)" if series.synthetic else "")
     return given_forecast(on_horizon(problem, series, needed_from)), name, notices_of([series])
-
-
-def _revenue(head: Problem, schedule: Schedule) -> float:
-    """A valid schedule's beginning is valid too, since a horizon's end is free."""
-    offers = None if schedule.reserve_mw is None else schedule.reserve_mw[:, : head.steps]
-    verdict = validate(head, Schedule(schedule.state[: head.steps], schedule.power_mw[: head.steps], offers))
-    assert verdict.accounts is not None
-    return verdict.accounts.revenue_eur

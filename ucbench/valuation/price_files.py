@@ -10,10 +10,12 @@ import numpy as np
 
 from ucbench.inputs.config.grid import resample, seconds
 from ucbench.inputs.memory import MemoryData, memory_data
+from ucbench.inputs.series.layout.choice import suited_series
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.inputs.series.price_columns import read_price_columns
-from ucbench.inputs.series.reader import PriceSeries, read_prices
-from ucbench.inputs.series.sources import NamedFrame, files_named
+from ucbench.inputs.series.reader import PriceSeries, StepSeries, read_prices, reading
+from ucbench.inputs.series.sources import DataSource, NamedFrame, files_named
+from ucbench.inputs.series.values.units import Kind
 from ucbench.inputs.text import naming
 from ucbench.model.errors import InputError
 from ucbench.model.problem import Floats, Problem
@@ -71,6 +73,32 @@ def read_scenarios(patterns: Iterable[str], options: ReadOptions) -> list[PriceS
     return _aligned([series for path in paths for series in read_price_columns(path, options)])
 
 
+def cost_series(problem: Problem, sources: Iterable[Any], kind: Kind) -> list[StepSeries]:
+    """Each column of each file, pattern or frame, as prices of fuel or CO2."""
+    series = []
+    for given in sources:
+        if isinstance(given, str | os.PathLike):
+            options = ReadOptions(timezone=problem.timezone)
+            series += [
+                each for path in files_named(os.fspath(given)) for each in _columns(path, options, kind)
+            ]
+        else:
+            with naming(kind):
+                data = memory_data(given, kind)
+            series += _columns(NamedFrame(kind, data.frame), _options(problem, data), kind)
+    return series
+
+
+def _columns(source: DataSource, options: ReadOptions, kind: Kind) -> list[StepSeries]:
+    with reading(source, options) as file:
+        series = []
+        for candidate in suited_series(file.offered, options, kind)[0]:
+            with naming(f'column "{candidate.name}"'):
+                own = replace(file, notices=file.notices.copy())
+                series.append(own.step_series(candidate, own.points(candidate, kind), kind))
+        return series
+
+
 def _aligned(scenarios: list[PriceSeries]) -> list[PriceSeries]:
     # The one that is blamed is the one that differs from most.
     shapes = [(each.step_minutes, len(each.values), each.begin, each.currency) for each in scenarios]
@@ -101,7 +129,7 @@ def on_horizon(problem: Problem, series: PriceSeries, needed_from: int = 0) -> F
     return np.concatenate((np.zeros(needed_from), prices)) if needed_from else prices
 
 
-def notices_of(series: Sequence[PriceSeries]) -> tuple[str, ...]:
+def notices_of(series: Sequence[PriceSeries | StepSeries]) -> tuple[str, ...]:
     """Each text once, with the first file that it concerns."""
     files: dict[str, dict[str, None]] = {}
     for each in series:

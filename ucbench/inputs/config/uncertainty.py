@@ -44,7 +44,7 @@ def build_uncertainty(
         correlations=_correlations(source, table),
         as_of_s=_as_of(source, table["as_of"], horizon) if table["as_of"] else None,
         history=_history(document, files, prices.currency, horizon) if table["history"] else None,
-        quote_edges_s=getattr(prices, "quote_edges_s", ()),
+        quote_edges_s=prices.quote_edges_s,
     )
 
 

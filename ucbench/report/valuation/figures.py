@@ -1,35 +1,50 @@
-"""A valuation's two figures: the distribution of the revenues, and a fan of the prices."""
+"""A valuation's two figures: the distribution of the margins, and a fan of the prices."""
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from ucbench.report.plots.drawing import headline, plain_ticks
-from ucbench.report.plots.style import BLACK, BLUE, ORANGE, VERMILION, new_figure, plain
+from ucbench.report.plots.style import BLACK, BLUE, ORANGE, VERMILION, new_figure, own_style, plain
 from ucbench.report.rendering.document import Picture
 from ucbench.report.valuation.summary import source_line
 from ucbench.report.valuation.time_axes import days_at, held, legend_above, show_time
 from ucbench.valuation.valuing import Valuation
 
 
+@own_style()
 def distribution(valuation: Valuation) -> Picture:
     figure, (axes,) = new_figure(height_in=4.2)
     policy, perfect = valuation.results["revenue_eur"], valuation.results["perfect_foresight_eur"]
     bins = np.histogram_bin_edges([policy, perfect], int(np.clip(1.5 * len(policy) ** 0.5, 8, 40))).tolist()
-    axes.hist(policy, bins, color=BLUE, alpha=0.55, label="Policy")
-    axes.hist(perfect, bins, histtype="step", color=ORANGE, linewidth=1.6, label="Perfect foresight")
-    axes.axvline(policy.mean(), color=BLUE, linestyle="--", linewidth=1)
-    axes.axvline(perfect.mean(), color=ORANGE, linestyle="--", linewidth=1)
+    shares = valuation.scenario_set.probabilities
+    axes.hist(policy, bins, weights=100 * shares, color=BLUE, alpha=0.55, label="Policy")
+    axes.hist(
+        perfect,
+        bins,
+        weights=100 * shares,
+        histtype="step",
+        color=ORANGE,
+        linewidth=1.6,
+        label="Perfect foresight",
+    )
+    axes.axvline(valuation.policy_eur or 0, color=BLUE, linestyle="--", linewidth=1)
+    axes.axvline(valuation.perfect_foresight_eur or 0, color=ORANGE, linestyle="--", linewidth=1)
     axes.axvline(valuation.intrinsic_eur or 0, color=BLACK, linestyle=":", label="Intrinsic")
-    axes.set(xlabel=plain(f"Revenue ({valuation.problem.origin.currency})"), ylabel="Scenarios")
+    axes.axvline(
+        valuation.expected_shortfall_eur or 0, color=VERMILION, linewidth=1, label="Expected shortfall"
+    )
+    axes.set(
+        xlabel=plain(f"Margin ({valuation.problem.origin.currency})"), ylabel="Share of the scenarios (%)"
+    )
     axes.xaxis.set_major_locator(MaxNLocator(6))
-    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     plain_ticks(axes.xaxis)
     legend_above(axes)
-    title = "Revenue by scenario"
+    title = "Margin by scenario"
     headline(figure, title, source_line(valuation))
     return Picture("distribution", figure, f"{title}. The dashed lines are the means.")
 
 
+@own_style()
 def price_fan(valuation: Valuation) -> Picture:
     problem, fan = valuation.problem, valuation.fan()
     figure, (axes,) = new_figure(height_in=4.2)

@@ -13,10 +13,11 @@ import polars as pl
 
 import ucbench
 from ucbench.bench.records.machine import current_commit
+from ucbench.files import write_file
 from ucbench.model.errors import InputError
-from ucbench.report.files import write_file
 from ucbench.report.rendering import escape
 from ucbench.report.valuation import summary
+from ucbench.report.valuation.inputs import inputs
 from ucbench.report.valuation.page import write_page
 from ucbench.valuation.valuing import Valuation
 
@@ -70,6 +71,7 @@ def _record(valuation: Valuation, now: datetime) -> dict[str, object]:
         "config": origin.config,
         "hashes": origin.hashes,
         "scenario_hashes": valuation.scenario_set.hashes,
+        "inputs": [each._asdict() for each in inputs(valuation)],
     }
 
 

@@ -8,7 +8,7 @@ from ucbench.model.calendar import Ints, period_edges
 from ucbench.model.load_points import marginal_costs
 from ucbench.model.problem import Floats
 from ucbench.report.plots.drawing import headline, plain_ticks
-from ucbench.report.plots.style import BLACK, BLUE, GREY, ORANGE, VERMILION, new_figure, plain
+from ucbench.report.plots.style import BLACK, BLUE, GREY, ORANGE, VERMILION, new_figure, own_style, plain
 from ucbench.report.rendering.wording import whole
 from ucbench.report.valuation.time_axes import days_at, held, legend_above, show_time
 from ucbench.valuation.backtesting import Backtest
@@ -17,6 +17,7 @@ _DAYS_IN_DETAIL = 7
 _POINTS = 400  # of the loss's curve, where the horizon has fewer days than that
 
 
+@own_style()
 def loss_figure(result: Backtest) -> Figure:
     """For a backtest that has a schedule."""
     problem, currency = result.problem, result.problem.origin.currency

@@ -5,7 +5,7 @@ of a step that is. Nothing else in the rolling horizon reads a price of a later 
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -18,8 +18,6 @@ from ucbench.model.unit import Initial
 from ucbench.model.windows import DAY_S, Windows, rising_clock
 
 LAST_DAY, LAST_WEEK, PERFECT = RULES = ("last-day", "last-week", "perfect")
-# Any other series of a problem is a price.
-_KNOWN_IN_ADVANCE = ("p_min_mw", "p_max_mw", "must_run", "heat_factor")
 
 
 class Outlook:
@@ -29,6 +27,7 @@ class Outlook:
         self.windows, self.lengths = windows, windows.end - windows.first
         self.edges: Ints = np.append(0, np.cumsum(self.lengths))
         self.steps: Ints = np.arange(self.edges[-1]) + self.spread(windows.first - self.edges[:-1])
+        self.is_whole = windows.first[0] == 0 and windows.known[-1] == problem.steps
         self.known = self.spread(windows.known)
         self._clock = problem.prepared(rising_clock, lambda: rising_clock(problem.clock))
         self._sources: dict[str, Ints] = {}
@@ -95,27 +94,23 @@ def given_forecast(forecast_prices: Floats) -> Forecast:
 
 
 def as_seen(problem: Problem, outlook: Outlook, forecast: Forecast, initial: Initial) -> Problem:
-    """The outlook's steps as a problem of their own, without caps, and with the forecast's prices."""
+    """The outlook's steps as a problem of their own, without quotas, and with the forecast's prices."""
     sources = outlook.sources(forecast.rule)
 
-    def pick(series: NDArray[Any], steps: Ints = sources) -> NDArray[Any]:
+    def pick(name: str, series: NDArray[Any]) -> NDArray[Any]:
         # Solvers take a faster way for a series that is marked as constant.
-        return np.broadcast_to(series[0], len(steps)) if series.strides == (0,) else series[steps]
+        if series.strides == (0,):
+            return np.broadcast_to(series[0], len(sources))
+        # Every series in money is a price. The others, such as limits and demand, are known in advance.
+        picked = series[sources if "eur" in name else outlook.steps]
+        picked.setflags(write=False)
+        return picked
 
-    series: dict[str, Any] = {
-        name: pick(values, outlook.steps if name in _KNOWN_IN_ADVANCE else sources)
-        for name, values in vars(problem).items()
-        if isinstance(values, np.ndarray)
-    }
-    series["price_eur_per_mwh"] = forecast.power_prices(problem.price_eur_per_mwh, outlook)
-    return replace(
-        problem,
+    return problem.map_series(
+        pick,
+        price_eur_per_mwh=forecast.power_prices(problem.price_eur_per_mwh, outlook),
         initial=initial,
         begin=problem.time_at(int(outlook.steps[0])),
-        start_cost_eur=tuple(map(pick, problem.start_cost_eur)),
-        reserves=tuple(
-            replace(each, price_eur_per_mw_h=pick(each.price_eur_per_mw_h)) for each in problem.reserves
-        ),
         caps=(),
-        **series,
+        minimums=(),
     )

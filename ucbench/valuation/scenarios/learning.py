@@ -15,7 +15,6 @@ cost, that is worth `s / sqrt(2 pi)` for each MW of the band. This premium is ad
 """
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
 
@@ -24,6 +23,7 @@ import numpy as np
 from ucbench.model.problem import Floats, Problem
 from ucbench.model.windows import Windows
 from ucbench.valuation.rolling.forecasts import LAST_DAY, Forecast, Outlook
+from ucbench.valuation.scenarios.sets import Scenarios
 
 _MEMORIES_H = np.array([1, 24, 168])
 _TERMS = len(_MEMORIES_H) + 2
@@ -52,14 +52,16 @@ class _Regression:
         return prices
 
 
-def learn_forecast(problem: Problem, windows: Windows, scenarios: Iterable[Floats]) -> Forecast:
-    """`scenarios` is gone through twice. With fewer than two, the forecast is the last day's prices."""
-    total, count = np.zeros(problem.steps), 0
-    for prices in scenarios:
-        total += prices
-        count += 1
-    if count < 2:
+def learn_forecast(problem: Problem, windows: Windows, scenarios: Scenarios) -> Forecast:
+    """With fewer than two scenarios, the forecast is the last day's prices."""
+    if (count := len(scenarios)) < 2:
         return Forecast(LAST_DAY)
+    total, shares = (
+        np.zeros(problem.steps),
+        scenarios.probabilities * count if scenarios.weights else np.ones(count),
+    )
+    for share, prices in zip(shares, scenarios.prices, strict=True):
+        total += share * prices
     memories = tuple(np.ceil(_MEMORIES_H / problem.step_h).astype(int).tolist())
     stride = 1 + int((windows.end - windows.first).sum()) // _ENOUGH_STEPS
     outlook = Outlook(problem, Windows(*(each[::stride] for each in windows)))
@@ -69,9 +71,9 @@ def learn_forecast(problem: Problem, windows: Windows, scenarios: Iterable[Float
     }
     samples = min(count, max(_ENOUGH_STEPS // max(len(steps), problem.steps), 2))
     moments = np.zeros((_DOUBLINGS, _TERMS + 1, _TERMS + 1))
-    for prices in islice(scenarios, samples):
+    for share, prices in islice(zip(shares, scenarios.prices, strict=True), samples):
         # As when the forecast is used, the mean must not hold the scenario itself.
-        mean = (total - prices) / (count - 1)
+        mean = (total - share * prices) / (count - share)
         rows = np.stack((*_terms(prices, mean, memories, outlook), prices[steps] - mean[steps]))
         for doubling, members in groups.items():
             own = rows.take(members, axis=1)

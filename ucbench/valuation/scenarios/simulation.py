@@ -1,72 +1,76 @@
-"""Synthetic prices that resemble a problem's own: a bootstrap of days, with persistence.
+"""Simulated scenarios: a bootstrap for the shape and the noise, moved onto the curve, times the levels."""
 
-A day's *similar days* are those of its kind (workday, Saturday or Sunday) up to three weeks away. With
-`d` the day and `h` the time of day, the model is
-
-    price[d, h] = usual[d, h] + deviation[d, h]
-    deviation[d, h] = a[h] * (mean of deviation[d - 1]) + b[h] * (its last hour's mean) + surprise[d, h]
-
-`usual` is the mean of the similar days, and `a` and `b` are fitted by least squares. A scenario gives each
-day the whole `surprise` of a similar day, drawn at random, so no distribution is assumed.
-"""
-
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ucbench.model.calendar import Ints, local_seconds, period_edges
+from ucbench.model.calendar import Ints, period_edges
 from ucbench.model.errors import InputError
 from ucbench.model.problem import Floats, Problem
-from ucbench.model.windows import DAY_S
+from ucbench.model.uncertainty import PriceHistory
+from ucbench.valuation.scenarios.bootstrap import Bootstrap, fit_to_history, fit_to_prices, whole_days
+from ucbench.valuation.scenarios.curves import looks_like_a_curve, period_means, quoted_periods
+from ucbench.valuation.scenarios.levels import Levels
 
-_SIMILAR_WITHIN_DAYS = 21
-# From Monday. A horizon too short to have two days of a kind tells fewer kinds apart.
-_KINDS = np.array([[0, 0, 0, 0, 0, 1, 2], [0, 0, 0, 0, 0, 1, 1], [0, 0, 0, 0, 0, 0, 0]])
-# A fit to a few days can have deviations grow without end.
-_MOST_PERSISTENCE = 0.95
+_LEVELS_STREAM = 1
+
+
+class Scenario(NamedTuple):
+    """Without prices of its own for fuel or CO2, it has the problem's."""
+
+    power: Floats
+    fuel: Floats | None = None
+    co2: Floats | None = None
+    levels: Floats | None = None  # the factors that the three hold: a row each, and a column a day
+
+    def of(self, problem: Problem) -> Problem:
+        if self.fuel is not None or self.co2 is not None:
+            problem = replace(
+                problem,
+                fuel_eur_per_mwh=problem.fuel_eur_per_mwh if self.fuel is None else self.fuel,
+                co2_eur_per_t=problem.co2_eur_per_t if self.co2 is None else self.co2,
+            )
+        return problem.with_prices(self.power)
 
 
 @dataclass(frozen=True, eq=False)
-class PriceModel:
-    """The matrices have a row a day, and a column for each time of day."""
+class Market:
+    """What scenarios are drawn from."""
 
-    usual: Floats
-    surprises: Floats
-    persistence: Floats  # two rows: `a` and `b`
-    summaries: Floats  # of each day's deviations: their mean, and that of the last hour
-    surprise_summaries: Floats
-    carry: Floats  # what a day's summary adds to the next day's
-    similar: Ints  # each day's similar days, and then padding
-    similar_counts: Ints
-    cells: Ints  # where each step lies in a flattened matrix
+    expected: Floats  # the mean price of power in each step
+    bootstrap: Bootstrap | None  # None where power has no noise
+    shift: Floats | None  # what moves the bootstrap's mean onto the curve
+    levels: Levels | None
+    fuel: Floats | None  # the expected price, where its level is uncertain
+    co2: Floats | None
+    day_steps: Ints
+    notices: tuple[str, ...]
 
-    def draw(self, random: np.random.Generator) -> Floats:
-        days = np.arange(len(self.usual))
-        lenders = self.similar[days, random.integers(self.similar_counts)]
-        mean, last = self.summaries[self.similar[0, random.integers(self.similar_counts[0])]].tolist()
-        (mean_to_mean, mean_to_last), (last_to_mean, last_to_last) = self.carry.tolist()
-        before = []
-        for new_mean, new_last in self.surprise_summaries[lenders].tolist():
-            before += [mean, last]
-            mean, last = (
-                new_mean + mean_to_mean * mean + last_to_mean * last,
-                new_last + mean_to_last * mean + last_to_last * last,
+    def draw(self, seed: int, stream: int, number: int) -> Scenario:
+        def random(*part: int) -> np.random.Generator:
+            return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(stream, number, *part)))
+
+        power = self.bootstrap.draw(random()) if self.bootstrap else self.expected.copy()
+        if self.shift is not None:
+            power += self.shift
+        fuel = co2 = levels = None
+        if self.levels:
+            levels = self.levels.draw(random(_LEVELS_STREAM))
+            power *= levels[0].repeat(self.day_steps)
+            fuel, co2 = (
+                None if prices is None else _read_only(prices * level.repeat(self.day_steps))
+                for prices, level in zip((self.fuel, self.co2), levels[1:], strict=True)
             )
-        prices = self.surprises[lenders] + self.usual
-        for summary, weights in zip(np.reshape(before, (-1, 2)).T, self.persistence, strict=True):
-            prices += summary[:, None] * weights
-        drawn: Floats = prices.take(self.cells)
-        drawn.setflags(write=False)
-        return drawn
+        return Scenario(_read_only(power), fuel, co2, levels)
 
 
 @dataclass(frozen=True, eq=False)
 class Draws:
     """Scenarios that are drawn when they are asked for. Each has its own seed, so order does not matter."""
 
-    model: PriceModel
+    market: Market
     seed: int
     stream: int  # draws of different streams are independent
     numbers: range
@@ -78,56 +82,66 @@ class Draws:
         return replace(self, numbers=self.numbers[part])
 
     def __iter__(self) -> Iterator[Floats]:
-        for number in self.numbers:
-            seeds = np.random.SeedSequence(self.seed, spawn_key=(self.stream, number))
-            yield self.model.draw(np.random.default_rng(seeds))
+        """The prices of power."""
+        return (each.power for each in self.scenarios())
+
+    def scenarios(self) -> Iterator[Scenario]:
+        return (self.market.draw(self.seed, self.stream, number) for number in self.numbers)
 
 
-def fit_price_model(problem: Problem) -> PriceModel:
-    """Raises `InputError` if the horizon has too few days."""
-    clock, local = problem.clock, local_seconds(problem.clock)
-    edges = period_edges(clock, "day")
-    days, slots = len(edges) - 1, math.ceil(DAY_S / clock.step_s)
-    if days < 2:
-        source = problem.origin.prices_path or "the prices"
-        raise InputError(f"{source}: a simulation draws on two or more days, and the horizon has one")
-    cells = np.arange(days).repeat(np.diff(edges)) * slots + (local % DAY_S // clock.step_s).astype(np.int64)
-    # A day lacks some times of day where the horizon cuts it, or where the clocks go forward.
-    prices, present = np.zeros((days, slots)), np.zeros((days, slots), bool)
-    prices.flat[cells], present.flat[cells] = problem.price_eur_per_mwh, True
-    similar = _similar_days((local[edges[:-1]] // DAY_S + 3) % 7)  # 1970 began on a Thursday
-    usual = np.array([prices[each].sum(0) / np.maximum(present[each].sum(0), 1) for each in similar])
-    deviations = np.where(present, prices - usual, 0.0)
-
-    def summarise(rows: Floats) -> Floats:
-        return np.stack((rows.mean(1), rows[:, -max(slots // 24, 1) :].mean(1)), axis=1)
-
-    summaries = summarise(deviations)
-    before = np.vstack((np.zeros(2), summaries[:-1]))
-    persistence = np.linalg.lstsq(before, deviations, rcond=1e-6)[0].astype(np.float64)
-    growth = np.abs(np.linalg.eigvals(summarise(persistence))).max()
-    persistence *= _MOST_PERSISTENCE / max(growth, _MOST_PERSISTENCE)
-    surprises = deviations - before @ persistence
-    counts = np.array([len(each) for each in similar])
-    return PriceModel(
-        usual=usual,
-        surprises=surprises,
-        persistence=persistence,
-        summaries=summaries,
-        surprise_summaries=summarise(surprises),
-        carry=summarise(persistence),
-        similar=np.array([np.resize(each, counts.max()) for each in similar]),
-        similar_counts=counts,
-        cells=cells,
+def fit_market(problem: Problem) -> Market:
+    """Raises `InputError` if there are too few days to draw on."""
+    uncertainty, clock, prices = problem.origin.uncertainty, problem.clock, problem.price_eur_per_mwh
+    day_steps, name = np.diff(period_edges(clock, "day")), problem.origin.prices_path or "the prices"
+    bootstrap, shift, notices = None, None, list[str]()
+    if uncertainty and uncertainty.history:
+        bootstrap = fit_to_history(uncertainty.history, clock)
+        expected, periods = bootstrap.expected(), quoted_periods(problem)
+        shift = (prices[periods[:-1]] - period_means(expected, periods)).repeat(np.diff(periods))
+        expected += shift
+        notices += _doubts_about_history(uncertainty.history, problem)
+    else:
+        if is_curve := looks_like_a_curve(prices, clock):
+            notices.append(
+                f"{name}: these prices look like a forward curve. They lack the swings from hour to hour "
+                "from which a plant earns, so the value will come out too low. Name past prices in the "
+                'config, as [uncertainty] history = { file = "FILE" }'
+            )
+        # A bootstrap would only blur a curve's steps. Without the table, a seed must draw as it always has.
+        if not (uncertainty and is_curve):
+            if len(day_steps) < 2:
+                raise InputError(f"{name}: a simulation draws on two or more days, and the horizon has one")
+            bootstrap = fit_to_prices(prices, clock)
+        expected = bootstrap.expected() if bootstrap else prices
+    _, fuel, co2 = volatilities = uncertainty.volatilities if uncertainty else (0, 0, 0)
+    return Market(
+        expected=_read_only(expected),
+        bootstrap=bootstrap,
+        shift=shift,
+        levels=Levels.of(uncertainty, clock) if uncertainty and any(volatilities) else None,
+        fuel=problem.fuel_eur_per_mwh if fuel else None,
+        co2=problem.co2_eur_per_t if co2 else None,
+        day_steps=day_steps,
+        notices=tuple(notices),
     )
 
 
-def _similar_days(weekdays: Ints) -> list[Ints]:
-    similar = []
-    for day, weekday in enumerate(weekdays):
-        near = np.arange(
-            max(day - _SIMILAR_WITHIN_DAYS, 0), min(day + _SIMILAR_WITHIN_DAYS + 1, len(weekdays))
+def _doubts_about_history(history: PriceHistory, problem: Problem) -> Iterator[str]:
+    values, clock = whole_days(history, problem.clock._replace(step_s=min(history.step_s, 3600)))
+    if looks_like_a_curve(values, clock):
+        yield (
+            f"{history.path}: this history looks like a forward curve, and gives the scenarios hardly any "
+            "swings; it should hold past spot prices"
         )
-        choices = (near[kinds[weekdays[near]] == kinds[weekday]] for kinds in _KINDS)
-        similar.append(next(each for each in choices if len(each) >= 2))
-    return similar
+    # A file may give each hour's price four times.
+    elif history.step_s < problem.clock.step_s and np.mean(values[1:] != values[:-1]) > 0.5:
+        yield (
+            f"{history.path}: the history is averaged over steps of {problem.step_minutes:g} minutes; "
+            f"to value its swings within those too, set step_minutes = {history.step_s / 60:g}"
+        )
+
+
+def _read_only(prices: Floats) -> Floats:
+    """A problem takes such an array without copying it."""
+    prices.setflags(write=False)
+    return prices
