@@ -83,10 +83,6 @@ class Outputs:
             save_figure(figure(), self.plot)
 
 
-def check_outputs(problem: "Problem", schedule: Path | None, plot: Path | None) -> None:
-    Outputs(schedule, plot).check(problem)
-
-
 def write_schedule(problem: "Problem", schedule: "Schedule", path: Path) -> None:
     import polars as pl
 
