@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+import ucbench
 from ucbench import Schedule
 
 NOTES = "UCBENCH_TEST_NOTES"
@@ -78,6 +79,41 @@ def slow_at_first(problem):
     if not _kept:
         _kept.append(time.sleep(1.2))
     return off(problem)
+
+
+def compile_late(problem):
+    """It holds the compiler's lock for longer than a time limit and its second of grace."""
+    if problem.unit.name == "late" and not _kept:
+        from numba.core.compiler_lock import global_compiler_lock
+
+        with global_compiler_lock:
+            _kept.append(np.ones(8_000_000))
+            time.sleep(1.5)
+        note("late", "compiled")
+    return off(problem)
+
+
+def import_late(problem):
+    if problem.unit.name == "late" and "colorsys" not in sys.modules:
+        __import__("colorsys")
+        time.sleep(0.2)
+        note("late", "imported")
+    return off(problem)
+
+
+def import_always(problem):
+    sys.modules[f"made_up_{len(sys.modules)}"] = os
+    return off(problem)
+
+
+def boast(problem, options):
+    """It stays off, and calls that optimal."""
+    note("options", f"{options.gap} {options.time_limit}")
+    return ucbench.Answer(off(problem), bound_eur=0, counters={"nodes": 3})
+
+
+def wrap(problem, options):
+    return ucbench.solve(problem, "milp-highs", gap=options.gap)
 
 
 def by_name(problem):

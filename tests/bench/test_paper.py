@@ -11,16 +11,28 @@ def test_one_report_holds_the_whole_evaluation_even_where_the_papers_milp_refuse
     monkeypatch.setattr(style, "render_figure", lambda figure, form: b"")
     monkeypatch.setattr(paper, "_SWEEPS", {"factors": [1.0], "gaps": [], "grids": []})
     cap = ("--set", "cap.0.starts=100")
-    arguments = ("paper", "unit.toml", *cap, "--solvers", "milp-paper,dpsp", "--horizons", 30, "--repeats", 1)
+    arguments = (
+        "paper",
+        "unit.toml",
+        *cap,
+        "--solvers",
+        "milp-paper,dpsp",
+        "--horizons",
+        200,
+        "--repeats",
+        1,
+    )
     outcome = lab.cli(*arguments)
     assert outcome.code == 0 and "notice: milp-paper" in outcome.err, outcome.err
     first, second = sorted(Path("results").glob("paper-*"))
     page = (first / "report.html").read_text(encoding="utf-8")
-    for number in (2, *range(5, 16)):
+    for number in (2, 5, 6, *range(8, 16)):
         assert f"<figcaption>Fig. {number}. " in page
-    assert all(f"<h3>Table {number}. " in page for number in range(1, 6))
+    assert all(f"<h3>Table {number}. " in page for number in range(2, 6))
+    assert "<h3>Table 1. " not in page and "Fig. 7. " not in page  # they would show nothing
     assert (first / "tables" / "sensitivity-price-factor.tex").is_file()
-    assert {cell.solver for cell in lab.record(second.name).cells} == {"dpsp"}
+    (varied,) = lab.record(second.name).cells
+    assert (varied.solver, varied.samples) == ("dpsp", lab.record(first.name).cells[-1].samples)
     assert (
         lab.cli(*arguments, "--name", first.name, "--resume", "--no-report").err.count("finished already")
         == 2

@@ -110,6 +110,15 @@ def test_a_contradiction_is_a_finding(lab, monkeypatch):
     assert outcome.code == 1 and "contradiction: unit on prices, 48 steps" in outcome.err
 
 
+def test_a_users_solver_gets_the_options_and_its_refuted_claim_is_a_finding(lab):
+    outcome = lab.run(".boast,dpsp", "--gap", 0.01, "--time-limit", 10)
+    assert (
+        outcome.code == 1 and "above the optimum of 0.00 that tests.bench.solvers:boast claims" in outcome.err
+    )
+    assert "optimal (own claim)" in outcome.out and "dpsp is the fastest" in outcome.out
+    assert lab.notes("options")[-1] == "0.01 9.5" and lab.record().cells[0].counters == {"nodes": 3}
+
+
 def test_sensitivity_varies_the_prices_the_gap_and_the_grid(lab):
     sweeps = ("--factors", "1.5,0.5", "--gaps", "0", "--grids", "100", "--solvers", "milp-highs,cdp")
     outcome = lab.cli(

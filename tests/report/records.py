@@ -30,6 +30,10 @@ def make_record(cells, synthetic=False, **changes):
     return Record(cells=cells, **fields | changes)
 
 
+def system_cell(solver="lagrange", cost=100.0, status="within_gap", unit="case", **changes):
+    return make_cell(solver, 48, status=status, revenue=None, cost_eur=cost, unit=unit, prices="", **changes)
+
+
 def around(time):
     return [time * factor for factor in (0.9, 0.95, 0.98, 1, 1.02, 1.05, 1.2)]
 

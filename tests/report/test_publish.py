@@ -1,9 +1,14 @@
 import csv
+import os
+import subprocess
+import sys
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
+import matplotlib
 import pytest
 
+from tests.helpers import ROOT
 from tests.report.records import (
     fleet_record,
     horizon_record,
@@ -14,10 +19,12 @@ from tests.report.records import (
 )
 from ucbench.model.errors import InputError
 from ucbench.report.compose import pictures
-from ucbench.report.plots.style import new_figure, render_figure, save_figure
+from ucbench.report.plots.drawing import look
+from ucbench.report.plots.style import new_figure, render_figure, save_figure, without_title
 from ucbench.report.publish import write_report
 from ucbench.report.terminal import print_run
 from ucbench.report.view import View
+from ucbench.solvers.registry import BUILT_IN
 
 NAME = r"=<script>1</script> $\frac$ [/b] | 5%"
 
@@ -52,8 +59,8 @@ def test_table_5_has_both_distances_at_each_solvers_longest_schedule(folder):
 def test_a_limit_is_left_out_of_the_fit(folder):
     milp = rows_of(folder / "tables" / "growth.csv")[0]
     assert (milp["Horizons fitted"], milp["Left out"], float(milp["Exponent"])) == (
-        "5",
-        "1",
+        "3",
+        "3",
         pytest.approx(1.5),
     )
 
@@ -72,6 +79,46 @@ def test_every_table_and_figure_is_there_and_says_synthetic(folder):
         assert "synthetic prices" in path.read_text(encoding="utf-8"), path
     for path in folder.glob("figures/*.svg"):
         ElementTree.parse(path)
+
+
+def test_what_goes_into_a_paper_has_a_label_and_no_number_title_or_status_code(folder):
+    text = (folder / "tables" / "table1-milp.tex").read_text(encoding="utf-8")
+    assert r"\caption{Time and revenue of the MILP}\label{tab:table1-milp}" in text
+    assert "within gap" in text and "time limit" in text and "\\_gap" not in text
+    assert len(list(folder.glob("figures/*.pdf"))) == 5
+    figure = new_figure()[0]
+    figure.suptitle("Fig. 7. Time\non synthetic prices")
+    assert without_title(figure).get_suptitle() == "synthetic data"
+
+
+def test_tables_and_columns_with_nothing_to_show_are_left_out(tmp_path):
+    write_report(make_record([make_cell("own:rule", status="feasible")]), tmp_path, figures=False)
+    names = {path.stem for path in tmp_path.glob("tables/*")}
+    assert names == {"comparison", "table3-time-memory", "table4-revenue", "table5-distance"}
+    assert "Spread (%)" not in (tmp_path / "tables" / "comparison.md").read_text(encoding="utf-8")
+    assert "Spread (%)" in rows_of(tmp_path / "tables" / "comparison.csv")[0]
+
+
+def test_each_solver_has_a_colour_of_its_own():
+    names = [*BUILT_IN, *(f"own:rule{number}" for number in range(8))]
+    view = View.of(make_record([make_cell(name) for name in names]))
+    assert len({look(view, name).colour for name in names}) == len(names)
+
+
+def test_the_users_matplotlib_settings_do_not_reach_the_figures_and_are_kept():
+    def drawn():
+        return render_figure(pictures(View.of(fleet_record(4, 1)))[0].figure, "svg")
+
+    with matplotlib.rc_context({"text.usetex": True, "font.size": 30, "axes.facecolor": "red"}):
+        theirs = drawn()
+        assert matplotlib.rcParams["font.size"] == 30
+    assert theirs == drawn()
+
+
+def test_a_backend_that_is_not_installed_does_no_harm():
+    script = "import ucbench.report.plots.style as s; s.render_figure(s.new_figure()[0], 'svg')"
+    variables = {"MPLBACKEND": "inline", "PYTHONPATH": str(ROOT)}
+    assert subprocess.run([sys.executable, "-c", script], env=os.environ | variables).returncode == 0
 
 
 def test_the_page_is_self_contained_and_keeps_names_as_text(folder):
@@ -110,7 +157,10 @@ def test_an_unproven_revenue_is_given_with_the_tightest_bound(capsys):
         for name, b in (("dp", 110), ("milp", 100))
     ]
     print_run(make_record(cells))
-    assert "best revenue found is 99.00 EUR (dp, milp), at most 1.00 % below" in capsys.readouterr().out
+    assert (
+        "best revenue found is 99.00 EUR (dp, milp); milp proves a gap of 1.01 % for it"
+        in capsys.readouterr().out
+    )
 
 
 def all_stopped(**names):
@@ -123,10 +173,7 @@ def all_stopped(**names):
         (sensitivity_record(), ["fig11-price-factor", "gap", "grid"]),
         (fleet_record(), ["performance-profile", "time-distribution", "revenue-distribution"]),
         (make_record([], complete=False), []),
-        (
-            make_record(all_stopped()),
-            ["time-against-horizon", "fig07-milp-time", "fig10-dpsp-time", "fig14-dp-time", "fig15-memory"],
-        ),
+        (make_record(all_stopped()), []),
         (make_record([cell for unit in "abcd" for cell in all_stopped(unit=unit)]), ["performance-profile"]),
         (make_record(all_stopped(varied={"price_factor": 2}), kind="sensitivity"), ["fig11-price-factor"]),
     ],

@@ -4,9 +4,9 @@ import calendar
 import re
 from dataclasses import dataclass
 
+from ucbench.bench.kind import AnyProblem
 from ucbench.bench.settings import words
 from ucbench.model.errors import InputError
-from ucbench.model.problem import Problem
 
 # With quarter-hours these are the paper's 96 to 35,040 steps.
 _PAPER = ("1d", *(f"{weeks}w" for weeks in (1, 2, 3, 4, 5, 6, 7, 8, 12, 16, 24, 32, 36)), "365d")
@@ -21,12 +21,12 @@ class Horizon:
     def __str__(self) -> str:
         return f"{self.count}{self.unit}"
 
-    def steps(self, problem: Problem) -> int:
+    def steps(self, problem: AnyProblem) -> int:
         """Its length from the problem's begin, at the problem's step."""
         if not self.unit:
             return self.count
         hours = 24 * self._days_of_years(problem) if self.unit == "y" else self.count * _HOURS[self.unit]
-        steps = hours * 60 / problem.step_minutes
+        steps: float = hours * 60 / problem.step_minutes
         if abs(steps - round(steps)) > 1e-6:
             raise InputError(
                 f"--horizons: {self} is no whole number of the {problem.step_minutes:g}-minute steps of "
@@ -34,14 +34,14 @@ class Horizon:
             )
         return round(steps)
 
-    def _days_of_years(self, problem: Problem) -> int:
+    def _days_of_years(self, problem: AnyProblem) -> int:
         """Up to the same date in a later year, so with each 29 February on the way."""
         begin = problem.time_at(0)
         first = begin.year + (begin.month > 2)
         return 365 * self.count + calendar.leapdays(first, first + self.count)
 
 
-def paper_horizons(problem: Problem) -> tuple[Horizon, ...]:
+def paper_horizons(problem: AnyProblem) -> tuple[Horizon, ...]:
     """Those of the paper that the problem covers. If there is none, its own length serves."""
     return tuple(each for each in parse_horizons("paper") if each.steps(problem) <= problem.steps)
 

@@ -11,17 +11,19 @@ from pathlib import Path
 from typing import Any
 
 from ucbench.bench.horizons import Horizon
+from ucbench.bench.kind import PLANT, SYSTEM, AnyProblem, Kind
 from ucbench.bench.records.record import Instance
-from ucbench.inputs.load import Loader
 from ucbench.inputs.series.options import ReadOptions
+from ucbench.inputs.system.load import is_case, is_system
 from ucbench.model.errors import InputError
-from ucbench.model.problem import Origin, Problem
+from ucbench.model.problem import Origin
 
 
 @dataclass(frozen=True)
 class LoadedInstance:
     instance: Instance
-    problem: Problem  # over the longest horizon
+    kind: Kind
+    problem: AnyProblem  # over the longest horizon
     horizons: tuple[int, ...]  # in steps, rising
 
 
@@ -33,19 +35,24 @@ def load_instances(
     overrides: dict[str, Any] | None = None,
 ) -> list[LoadedInstance]:
     """With no price files each config has its own, and with no horizons its own length."""
-    loader, problems = Loader(read_options), list[Problem]()
     config_files = _files(configs, are_configs=True)
+    systems = list(filter(is_system, config_files))
+    kind = SYSTEM if systems == config_files else PLANT
+    # A folder of plants may hold the system that they make up.
+    left_out = [] if kind is SYSTEM else systems
+    notices = [f"{path} is left out: it is a system, and the run is of plants" for path in left_out]
+    load, problems = kind.problems.loader(read_options, overrides), list[AnyProblem]()
     price_files: Sequence[Path | None] = _files(prices, are_configs=False) or [None]
     for price_file in price_files:
-        for config in config_files:
+        for config in (path for path in config_files if path not in left_out):
             likely_steps = problems[-1].steps if problems else 1
-            problems.append(
-                _load(partial(loader.load, config, price_file, overrides=overrides), horizons, likely_steps)
-            )
-    labels = zip(_unit_labels(problems), _price_labels(problems), strict=True)
+            problems.append(_load(partial(load, config, price_file), horizons, likely_steps))
+    price_labels = _price_labels(problems) if kind is PLANT else [""] * len(problems)
+    labels = zip(_unit_labels(problems, kind), price_labels, strict=True)
     return [
         LoadedInstance(
-            _instance(problem, *label),
+            _instance(problem, *label, notices),
+            kind,
             problem,
             tuple(sorted({each.steps(problem) for each in horizons} or {problem.steps})),
         )
@@ -61,8 +68,8 @@ def load_instance(
     overrides: dict[str, Any],
 ) -> LoadedInstance:
     loaded, *others = load_instances([config], [prices] if prices else [], horizons, read_options, overrides)
-    if others:
-        raise InputError(f"{config}: this study takes one config and one price file")
+    if others or not loaded.kind.is_papers:
+        raise InputError(f"{config}: this study takes one plant's config and one price file")
     return loaded
 
 
@@ -79,9 +86,10 @@ def _files(arguments: Sequence[Path], *, are_configs: bool) -> list[Path]:
 
 def _expanded(path: Path, folders: bool) -> list[Path]:
     if folders and path.is_dir():
-        found = [each for each in path.iterdir() if each.suffix.lower() == ".toml" and each.name[0] != "."]
+        files = [each for each in path.iterdir() if each.name[0] != "."]
+        found = [each for each in files if each.suffix.lower() == ".toml"] or list(filter(is_case, files))
         if not found:
-            raise InputError(f"{path}: this folder holds no .toml config")
+            raise InputError(f"{path}: this folder holds no .toml config and no .json case")
         return sorted(found)
     # Windows' shells pass a pattern on as it is.
     if glob.escape(str(path)) != str(path) and not os.path.exists(path):  # noqa: PTH110
@@ -92,7 +100,9 @@ def _expanded(path: Path, folders: bool) -> list[Path]:
     return [path]
 
 
-def _load(load: Callable[[int | None], Problem], horizons: Sequence[Horizon], likely_steps: int) -> Problem:
+def _load(
+    load: Callable[[int | None], AnyProblem], horizons: Sequence[Horizon], likely_steps: int
+) -> AnyProblem:
     if not any(each.unit for each in horizons):
         return load(max((each.count for each in horizons), default=None))
     # A duration's steps are known only once the config is loaded. In a fleet they are the last config's.
@@ -104,14 +114,14 @@ def _load(load: Callable[[int | None], Problem], horizons: Sequence[Horizon], li
     return problem if steps == problem.steps else load(steps)
 
 
-def _unit_labels(problems: list[Problem]) -> list[str]:
-    names = {each.origin.config_path: each.unit.name for each in problems}
+def _unit_labels(problems: list[AnyProblem], kind: Kind) -> list[str]:
+    names = {each.origin.config_path: kind.problems.name(each) for each in problems}
     choices = [[name, *(f"{name} ({tail})" for tail in _tails(path))] for path, name in names.items()]
     labels = dict(zip(names, _distinct(choices), strict=True))
     return [labels[each.origin.config_path] for each in problems]
 
 
-def _price_labels(problems: list[Problem]) -> list[str]:
+def _price_labels(problems: list[AnyProblem]) -> list[str]:
     """Two columns or sets of rows of one file are different prices, and two ways to one file are the same."""
     real_path = cache(os.path.realpath)
     keys = [(real_path(each.origin.prices_path), _selection(each.origin)) for each in problems]
@@ -151,7 +161,7 @@ def _distinct(choices: list[list[str]]) -> list[str]:
     return labels
 
 
-def _instance(problem: Problem, unit: str, prices: str) -> Instance:
+def _instance(problem: AnyProblem, unit: str, prices: str, notices: list[str]) -> Instance:
     origin = problem.origin
     return Instance(
         unit=unit,
@@ -162,7 +172,7 @@ def _instance(problem: Problem, unit: str, prices: str) -> Instance:
         prices_path=origin.prices_path,
         config=origin.config,
         hashes=origin.hashes,
-        notices=list(origin.notices),
+        notices=[*origin.notices, *notices],
         begin=problem.time_at(0).isoformat(),
         step_minutes=problem.step_minutes,
         overrides=origin.overrides,

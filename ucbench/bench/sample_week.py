@@ -1,6 +1,6 @@
 """A week of a problem's schedule, for a report to show what the solvers compute."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,13 +23,15 @@ class SampleWeek(NamedTuple):
     whole_steps: int  # of the horizon that was solved, and that the week is cut from
 
 
-def sample_week(problem: Problem, gap: float) -> SampleWeek | None:
+def sample_week(problem: Problem, gap: float, time_limit_s: float) -> SampleWeek | None:
     """Of the weeks that begin at a whole day of the horizon, the first with the most starts.
 
     Nothing where there is no schedule, or where the solver does not take the problem.
     """
     try:
-        schedule = solve(problem, DEFAULT_SOLVER, gap=gap, time_limit=_TIME_LIMIT_S).schedule
+        schedule = solve(
+            problem, DEFAULT_SOLVER, gap=gap, time_limit=min(time_limit_s, _TIME_LIMIT_S)
+        ).schedule
     except InputError:
         return None
     if schedule is None:
@@ -41,17 +43,23 @@ def sample_week(problem: Problem, gap: float) -> SampleWeek | None:
     starts = runs.end[runs.ended_off]
     first = int(firsts[np.argmax(np.searchsorted(starts, firsts + length) - np.searchsorted(starts, firsts))])
     week = slice(first, first + length)
-    offers = None if schedule.reserve_mw is None else schedule.reserve_mw[:, week]
+    parts: Any = (None if each is None else each[..., week] for each in vars(schedule).values())
     return SampleWeek(
-        problem.cut(first, week.stop, _state_before(first, schedule, runs) if first else problem.initial),
-        Schedule(schedule.state[week], schedule.power_mw[week], offers),
+        problem.cut(
+            first, week.stop, _state_before(first, problem, schedule, runs) if first else problem.initial
+        ),
+        Schedule(*parts),
         DEFAULT_SOLVER,
         problem.steps,
     )
 
 
-def _state_before(step: int, schedule: Schedule, runs: Runs) -> Initial:
+def _state_before(step: int, problem: Problem, schedule: Schedule, runs: Runs) -> Initial:
     """The unit is off or on there."""
     began = runs.first[np.searchsorted(runs.end, step)]
     state, steps = State(schedule.state[step - 1]), min(int(step - began), LONG_AGO)
-    return Initial(state=state, steps=steps, power_mw=float(schedule.power_mw[step - 1]))
+    load = schedule.power_mw[step - 1]
+    if problem.chp and schedule.chp_mw is not None:
+        load += problem.chp.power_loss * schedule.chp_mw[step - 1]
+    mode = 0 if schedule.mode is None else max(int(schedule.mode[step - 1]), 0)
+    return Initial(state=state, steps=steps, power_mw=float(load), mode=mode)

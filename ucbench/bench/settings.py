@@ -2,9 +2,10 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ucbench.bench.kind import PLANT, Kind
 from ucbench.model.errors import InputError
 
 DEFAULT_REPEATS = 7  # enough for a rank test to tell two runs apart
@@ -19,17 +20,21 @@ _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNOREC
 class Settings:
     solvers: tuple[str, ...]
     repeats: int | None = None
-    gap: float = 0.02
+    gap: float = PLANT.gap
     grid_mw: float = 10.0
     milp_backend: str | None = None
     time_limit: float = 60.0
     memory_limit: float | None = None
+    unset: tuple[str, ...] = ()  # of "solvers" and "gap", those that the kind of problem is to decide
 
     def __post_init__(self) -> None:
         check_gap("--gap", self.gap)
         for name in ("repeats", "grid_mw", "time_limit", "memory_limit"):
             if (value := getattr(self, name)) is not None:
                 check_positive(f"--{name.replace('_', '-')}", value)
+
+    def for_kind(self, kind: Kind) -> "Settings":
+        return replace(self, **{name: getattr(kind, name) for name in self.unset})
 
     @property
     def most_repeats(self) -> int:

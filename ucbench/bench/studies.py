@@ -24,7 +24,10 @@ def horizon_study(
     extra_horizons: bool,
 ) -> Study:
     options = {"horizons": list(map(str, horizons)), **_recorded(read_options)}
-    return Study("run", instances, settings, plan_run(instances, settings), options, extra_horizons)
+    kind = instances[0].kind
+    settings = settings.for_kind(kind)
+    tasks = plan_run(instances, settings)
+    return Study("run", instances, settings, tasks, options, extra_horizons and kind.is_papers)
 
 
 def sensitivity_study(

@@ -75,6 +75,7 @@ def _evaluate(run: "Study", varied: "Study", execution: ExecutionOptions) -> int
         write_report(first.record, first.folder, figures=False)
     name = f"{first.folder.name}-sensitivity"
     begun = execution.resume and (execution.out / name / RECORD).exists()
+    varied = replace(varied, earlier=first.record)
     with measured(varied, replace(execution, name=name, resume=begun), resume_as=first.folder.name) as second:
         write_report(second.record, second.folder, figures=False)
     if execution.figures:
@@ -83,7 +84,8 @@ def _evaluate(run: "Study", varied: "Study", execution: ExecutionOptions) -> int
         write_paper_report(first.record, second.record, _pictures(run, varied), first.folder)
     print_run(first.record)
     say_where_saved(first.folder, execution)
-    return max(report_faults(each.record, may_refuse=[PAPER_MILP]) for each in (first, second))
+    may_refuse = run.settings.solvers if ",".join(run.settings.solvers) == _SOLVERS else [PAPER_MILP]
+    return max(report_faults(each.record, may_refuse) for each in (first, second))
 
 
 def _pictures(run: "Study", varied: "Study") -> list["Picture"]:

@@ -1,4 +1,4 @@
-"""`ucbench run`: every solver on every config, price file and horizon."""
+"""`ucbench run`: every solver on every plant or system, price file and horizon."""
 
 from pathlib import Path
 from typing import Annotated
@@ -15,7 +15,9 @@ from ucbench.inputs.series.options import ReadOptions
 @with_price_options
 @with_study_options
 def command(
-    configs: Annotated[list[Path], typer.Argument(help="TOML configs, folders of them, or patterns.")],
+    configs: Annotated[
+        list[Path], typer.Argument(help="Configs of plants or systems, pglib-uc cases, folders or patterns.")
+    ],
     prices: Annotated[
         list[Path] | None,
         typer.Option(help="A price file or a pattern, in place of the configs'. Repeatable."),
@@ -30,7 +32,7 @@ def command(
     execution: ExecutionOptions,
     read_options: ReadOptions,
 ) -> None:
-    """Measure the solvers' time, memory and revenue, and write a report."""
+    """Measure the solvers' time, memory and revenue or cost, and write a report."""
     from ucbench.bench.horizons import parse_horizons
     from ucbench.bench.instances import load_instances
     from ucbench.bench.studies import horizon_study

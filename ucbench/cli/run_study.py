@@ -18,7 +18,8 @@ from ucbench.model.status import Status
 from ucbench.report.publish import write_report
 from ucbench.report.rendering.document import Picture
 from ucbench.report.terminal import print_run
-from ucbench.solvers.registry import BUILT_IN, find, solvers_reading
+from ucbench.report.view import status_word
+from ucbench.solvers.registry import solver_info, solvers_reading
 
 _MOST_LINES = 10
 _INTERRUPTED = 130
@@ -33,7 +34,17 @@ def run_study(study: Study, execution: ExecutionOptions) -> None:
         write_report(record, folder, figures=execution.figures, more_pictures=week)
     print_run(record)
     say_where_saved(folder, execution)
-    raise typer.Exit(report_faults(record))
+    raise typer.Exit(report_faults(record, _unasked(study.settings)))
+
+
+def _unasked(settings: Settings) -> tuple[str, ...]:
+    """The solvers that the user has neither named nor given an option of their own."""
+    if "solvers" not in settings.unset:
+        return ()
+    given = {
+        name for name in ("grid_mw", "milp_backend") if getattr(settings, name) != getattr(Settings, name)
+    }
+    return tuple(name for name in settings.solvers if given.isdisjoint(solver_info(name).options))
 
 
 @contextmanager
@@ -42,7 +53,7 @@ def measured(study: Study, execution: ExecutionOptions, resume_as: str = "") -> 
 
     `resume_as` is the `--name` that resumes it, where that is not its folder's.
     """
-    _check_solvers(study.settings, locally=execution.scheduler is None)
+    _check_solvers(study, locally=execution.scheduler is None)
     if execution.jobs > usable_cores():
         warn(f"{execution.jobs} jobs share {usable_cores()} cores, which makes every time longer")
     with open_session(study, execution) as session:
@@ -52,12 +63,12 @@ def measured(study: Study, execution: ExecutionOptions, resume_as: str = "") -> 
 
 def week_pictures(study: Study) -> list[Picture]:
     """A schedule is too long for the record, so this one picture is made from the problem."""
-    if study.kind != "run" or len(study.instances) > 1:
+    if study.kind != "run" or len(study.instances) > 1 or not study.instances[0].kind.is_papers:
         return []
     from ucbench.bench.sample_week import sample_week
     from ucbench.report.single_unit.week import week_picture
 
-    week = sample_week(study.instances[0].problem, study.settings.gap)
+    week = sample_week(study.instances[0].problem, study.settings.gap, study.settings.time_limit)
     return [week_picture(week)] if week else []
 
 
@@ -69,11 +80,12 @@ def say_where_saved(folder: Path, execution: ExecutionOptions) -> None:
     print(printable(f"Saved in {folder}" + (f"; open {folder / 'report.html'}" if execution.figures else "")))
 
 
-def _check_solvers(settings: Settings, locally: bool) -> None:
+def _check_solvers(study: Study, locally: bool) -> None:
     """A misspelt name should cost no run. What a cluster has installed is known only there."""
+    settings, kind = study.settings, study.instances[0].kind
     for name in settings.solvers:
-        if name not in BUILT_IN and (locally or ":" not in name):
-            find(name)
+        if name not in kind.solvers and (locally or ":" not in name):
+            kind.problems.find(name)
     takers = solvers_reading("milp_backend")
     if settings.milp_backend and not set(takers) & set(settings.solvers):
         raise InputError(f"--milp-backend is for {' and '.join(takers)}, and --solvers names none of them")
@@ -107,12 +119,14 @@ def _finish(session: Session, name: str) -> None:
 
 
 def _outcome(cell: Cell) -> str:
-    return f"{method_name(cell)} on {cell.unit}, {cell.steps:,} steps: {cell.status}"
+    return f"{method_name(cell)} on {cell.unit}, {cell.steps:,} steps: {status_word(cell)}"
 
 
 def report_faults(record: Record, may_refuse: Collection[str] = ()) -> int:
     """Name what went wrong, and return the exit code. A refusal is bad usage, but for `may_refuse`."""
-    cells = record.cells + record.extra_cells
+    # An extra horizon may be too short for a minimum that the run's own can meet.
+    cells = record.cells + [cell for cell in record.extra_cells if cell.status == Status.ERROR]
+    may_refuse = () if all(cell.refused for cell in cells) else may_refuse
     faults = {"contradiction": contradictions(record)}
     for status in (Status.ERROR, Status.INFEASIBLE):
         faults[status] = [_reason(cell) for cell in cells if cell.status == status and not cell.refused]

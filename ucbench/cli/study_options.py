@@ -8,8 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
+from ucbench.bench.kind import PLANT, SYSTEM
 from ucbench.bench.settings import ExecutionOptions, Settings, words
-from ucbench.solvers.registry import DEFAULT_SOLVERS
 
 
 def _measuring(text: str, **limits: Any) -> Any:
@@ -20,22 +20,24 @@ def _storing(text: str, *names: str) -> Any:
     return typer.Option(*names, help=text, rich_help_panel="Storing the run")
 
 
-_DEFAULT_SOLVERS = ",".join(DEFAULT_SOLVERS)
-SolversOption = Annotated[str, typer.Option(help="Solvers, parted by commas; your own as module:function.")]
+_SOLVERS = "Solvers, parted by commas; your own as module:function."
+_DEFAULT_SOLVERS = f"Default: {','.join(PLANT.solvers)}, and for systems {','.join(SYSTEM.solvers)}."
+_DEFAULT_GAP = f"Default: {PLANT.gap:g}, and for systems {SYSTEM.gap:g}."
+SolversOption = Annotated[str, typer.Option(help=_SOLVERS)]
 NoExtraHorizonsOption = Annotated[
     bool,
     typer.Option(
-        "--no-extra-horizons", help="Add no quick horizons for the growth fits.", rich_help_panel="Measuring"
+        "--no-extra-horizons", help="Add no horizons for the growth fits.", rich_help_panel="Measuring"
     ),
 ]
 
 
 def _shared(
     *,
-    solvers: SolversOption = _DEFAULT_SOLVERS,
+    solvers: Annotated[str | None, typer.Option(help=f"{_SOLVERS} {_DEFAULT_SOLVERS}")] = None,
     gap: Annotated[
-        float, typer.Option(help="The relative gap of the MILPs, and of the DPs under caps.")
-    ] = Settings.gap,
+        float | None, typer.Option(help=f"The relative gap at which a search may stop. {_DEFAULT_GAP}")
+    ] = None,
     grid_mw: Annotated[float, typer.Option(help="The power grid of cdp, in MW.")] = Settings.grid_mw,
     milp_backend: Annotated[str | None, typer.Option(help="A PuLP solver in place of CBC.")] = None,
     repeats: Annotated[
@@ -53,13 +55,14 @@ def _shared(
     no_report: Annotated[bool, _storing("Skip the figures and report.html.", "--no-report")] = False,
 ) -> dict[str, Any]:
     settings = Settings(
-        solvers=words("--solvers", solvers),
+        solvers=PLANT.solvers if solvers is None else words("--solvers", solvers),
         repeats=repeats,
-        gap=gap,
+        gap=PLANT.gap if gap is None else gap,
         grid_mw=grid_mw,
         milp_backend=milp_backend,
         time_limit=time_limit,
         memory_limit=memory_limit,
+        unset=tuple(name for name, value in (("solvers", solvers), ("gap", gap)) if value is None),
     )
     execution = ExecutionOptions(
         out=out, name=name, resume=resume, jobs=jobs, scheduler=scheduler, figures=not no_report

@@ -4,12 +4,11 @@ import json
 import statistics
 from typing import Any
 
-from ucbench.bench.execution.extra_horizons import FEW_INSTANCES
 from ucbench.bench.gate.inputs import flattened
-from ucbench.bench.records.record import Instance, Record
+from ucbench.bench.records.record import FEW_INSTANCES, Instance, Record, subject
 from ucbench.report.rendering import wording
 from ucbench.report.rendering.table import Column, Table, Value
-from ucbench.report.view import View, grouped, prices_label
+from ucbench.report.view import View, grouped, instance_names
 
 
 def input_tables(record: Record) -> list[Table]:
@@ -17,8 +16,7 @@ def input_tables(record: Record) -> list[Table]:
     tables = [_pairs(f"Options of {record.name}", options), _files(record), _notices(record)]
     if len(record.instances) <= FEW_INSTANCES:
         tables += [
-            _pairs(f"Config of {each.unit} on {prices_label(each)}", _config(each))
-            for each in record.instances
+            _pairs(f"Config of {subject(*instance_names(each))}", _config(each)) for each in record.instances
         ]
     return [table for table in tables if table.rows]
 
@@ -41,11 +39,13 @@ def machine_table(record: Record) -> Table:
 
 
 def _files(record: Record) -> Table:
-    columns = [Column("Unit"), Column("Config"), Column("Prices"), Column("Begin")]
+    columns = [
+        Column(title) for title in (record.problem_kind.noun.capitalize(), "Prices", "Config", "Begin")
+    ]
     columns += [Column("Step (min)", wording.as_given), Column("SHA-256, first digits")]
     rows: list[list[Value]] = [
         [
-            *(each.unit, each.config_path, prices_label(each), each.begin, each.step_minutes),
+            *(*instance_names(each), each.config_path, each.begin, each.step_minutes),
             ", ".join(f"{role} {digest[:12]}" for role, digest in each.hashes.items()),
         ]
         for each in record.instances
@@ -59,7 +59,7 @@ def _notices(record: Record) -> Table:
         [notice, wording.some(sorted({unit for _, unit in group}), 3)]
         for notice, group in grouped(pairs, lambda pair: pair[0]).items()
     ]
-    return Table("Notices from reading the inputs", [Column("Notice"), Column("Units")], rows)
+    return Table("Notices from reading the inputs", [Column("Notice"), Column("Of")], rows)
 
 
 def _config(instance: Instance) -> dict[str, Any]:

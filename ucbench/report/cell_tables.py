@@ -5,16 +5,19 @@ from ucbench.bench.records.record import Cell
 from ucbench.model.status import Status
 from ucbench.report.rendering import wording
 from ucbench.report.rendering.table import Column, Table, Value
-from ucbench.report.view import SOLVED, View, prices_label, ratio
+from ucbench.report.view import FINISHED, View, ratio, status_value
 
 
 def unsolved_table(view: View) -> Table:
-    cells = [cell for cell in view.cells if cell.status not in SOLVED or cell.status == Status.INFEASIBLE]
+    cells = [cell for cell in view.cells if cell.status not in FINISHED or cell.status == Status.INFEASIBLE]
     cells.sort(key=lambda cell: (cell.status != Status.ERROR, view.solvers.index(cell.solver), cell.steps))
     columns = [*_naming_columns(view), Column("Status"), Column("Reason")]
-    rows: list[list[Value]] = [[*_names(view, c), c.status, " ".join(c.reason.split())] for c in cells]
+    rows: list[list[Value]] = [[*_names(view, c), status_value(c), " ".join(c.reason.split())] for c in cells]
     return view.table(
-        _file_name(view, "unsolved"), "Cells that hit a limit or have no schedule", columns, rows
+        _file_name(view, "unsolved"),
+        "Cells that hit a limit, were refused or have no schedule",
+        columns,
+        rows,
     )
 
 
@@ -53,13 +56,11 @@ def _longest_first(view: View) -> list[Cell]:
 
 
 def _naming_columns(view: View) -> list[Column]:
-    several = [Column("Unit"), Column("Prices")] if len(view.instances) > 1 else []
-    return [*several, Column("Solver"), Column("Steps", wording.whole)]
+    return [*view.naming_columns(), Column("Solver"), Column("Steps", wording.whole)]
 
 
 def _names(view: View, cell: Cell) -> list[Value]:
-    several = [cell.unit, prices_label(view.instance(cell))] if len(view.instances) > 1 else []
-    return [*several, method_name(cell), cell.steps]
+    return [*view.names(cell), method_name(cell), cell.steps]
 
 
 def _file_name(view: View, name: str) -> str:

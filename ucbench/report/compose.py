@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from ucbench.bench.execution.extra_horizons import FEW_INSTANCES
+from ucbench.bench.records.record import FEW_INSTANCES
+from ucbench.report.cases.report import cases_report
 from ucbench.report.cell_tables import cap_table, reserve_table, unsolved_table
 from ucbench.report.fleet.report import fleet_report
 from ucbench.report.rendering import wording
@@ -20,6 +21,8 @@ def compose(view: View) -> Document:
     elif view.record.kind == "sensitivity":
         for part in view.by_instance():
             document.add(sensitivity_report(part))
+    elif not view.record.problem_kind.is_papers:
+        document.add(cases_report(view))
     elif len(view.instances) <= 1:
         document.add(horizon_report(view))
     else:
@@ -32,12 +35,15 @@ def compose(view: View) -> Document:
 
 def pictures(view: View) -> list[Picture]:
     # These load matplotlib, which a run without figures should not wait for.
-    from ucbench.report.fleet.figures import fleet_pictures
+    from ucbench.report.cases.figures import trace_pictures
+    from ucbench.report.fleet.figures import fleet_pictures, time_pictures
     from ucbench.report.sensitivity.figures import sensitivity_pictures
     from ucbench.report.single_unit.figures import horizon_pictures
 
     if not view.cells:
         return []
+    if not view.record.problem_kind.is_papers:
+        return time_pictures(view) + [each for part in view.by_machine() for each in trace_pictures(part)]
     draw = sensitivity_pictures if view.record.kind == "sensitivity" else horizon_pictures
     detailed = [each for part in _in_detail(view) for alike in part.by_machine() for each in draw(alike)]
     if len(view.instances) > 1 and draw is horizon_pictures:
@@ -51,8 +57,9 @@ def _in_detail(view: View) -> list[View]:
 
 def cautions(view: View) -> list[str]:
     found = []
-    if synthetic := sorted({each.prices for each in view.instances if each.synthetic}):
-        found.append(f"The prices of {wording.some(synthetic)} are synthetic: no market paid these revenues.")
+    if view.synthetic:
+        names = f"{view.record.problem_kind.data} of {wording.some(view.synthetic)}"
+        found.append(f"The {names} are synthetic: no market paid these {view.objective.name}s.")
     if not view.record.complete:
         found.append("The run is unfinished, and cells are missing. --resume does the rest.")
     if view.record.parallel:

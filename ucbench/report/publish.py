@@ -31,14 +31,16 @@ def write_tables(document: Document, folder: Path) -> None:
             write_file(folder / "tables" / f"{table.name}.{suffix}", text)
 
 
-def write_page(records: Sequence[Record], document: Document, folder: Path) -> None:
+def write_page(records: Sequence[Record], document: Document, folder: Path, title: str = "") -> None:
     """Write the document's pictures, and the page that shows all of it."""
-    write_file(folder / "report.html", run_page(records, document, write_pictures(document.pictures, folder)))
+    write_file(
+        folder / "report.html", run_page(records, document, write_pictures(document.pictures, folder), title)
+    )
 
 
 def write_pictures(pictures: Sequence[Picture], folder: Path) -> dict[str, bytes]:
-    """Write each into `figures/` as SVG and as PNG. Returns the SVGs by name."""
-    from ucbench.report.plots.style import render_figure
+    """Write each into `figures/` as SVG, PNG and PDF. Returns the SVGs by name."""
+    from ucbench.report.plots.style import render_figure, without_title
 
     drawings = {}
     for picture in pictures:
@@ -47,4 +49,7 @@ def write_pictures(pictures: Sequence[Picture], folder: Path) -> dict[str, bytes
         # Laying a figure out takes as long as drawing it, and once is enough.
         picture.figure.set_layout_engine(None)
         write_file(folder / "figures" / f"{picture.name}.png", render_figure(picture.figure, "png"))
+        write_file(
+            folder / "figures" / f"{picture.name}.pdf", render_figure(without_title(picture.figure), "pdf")
+        )
     return drawings

@@ -7,32 +7,37 @@ from ucbench.bench.records.contradictions import method_name, problem_key
 from ucbench.bench.records.record import Cell, Record
 from ucbench.report.rendering import wording
 from ucbench.report.rendering.table import Column, Table, Value
-from ucbench.report.view import View, grouped, prices_label, ratio, solved_time
+from ucbench.report.view import View, finished_time, grouped, ratio, status_value
 
 _FIELDS = (
-    *("unit", "prices", "solver", "steps", "status", "revenue_eur", "bound_eur", "time_s", "memory_mb"),
+    *("unit", "prices", "solver", "steps", "status", "objective", "bound_eur", "time_s", "memory_mb"),
     *("time_min_s", "time_max_s", "samples", "build_s", "solve_s", "price_factor", "gap", "grid_mw"),
     *("currency", "synthetic", "host", "parallel", "reason"),
 )
+_LAST_FIELDS = ("proven_gap", "solved", "refused")
 
 
 def results_table(record: Record) -> Table:
     view = View.of(record)
     counters = sorted({name for cell in record.cells for name in cell.counters})
     rows = [[*_fields(view, cell), *map(cell.counters.get, counters)] for cell in record.cells]
-    titles = [*_FIELDS, *(f"counter_{name}" if name in _FIELDS else name for name in counters)]
+    titles = [view.objective.key if name == "objective" else name for name in _FIELDS]
+    titles += [f"counter_{name}" if name in (*titles, *_LAST_FIELDS) else name for name in counters]
     if any(each.config.get("reserve") for each in record.instances):
         titles.append("reserve_eur")
         for row, cell in zip(rows, record.cells, strict=True):
             row.append(None if cell.revenue_eur is None else math.fsum(cell.reserves_eur.values()))
-    return Table("Results", [Column(title) for title in titles], rows, "results")
+    for row, cell in zip(rows, record.cells, strict=True):
+        row += [ratio(view.gap_percent(cell.objective_eur, cell.bound_eur), 100)]
+        row += [str(view.is_solved(cell)).lower(), str(cell.refused).lower()]
+    return Table("Results", [Column(title) for title in (*titles, *_LAST_FIELDS)], rows, "results")
 
 
 def _fields(view: View, cell: Cell) -> list[Value]:
     instance = view.instance(cell)
     times = [] if cell.time_s is None else cell.times_s
     return [
-        *(cell.unit, cell.prices, cell.solver, cell.steps, cell.status, cell.revenue_eur, cell.bound_eur),
+        *(cell.unit, cell.prices, cell.solver, cell.steps, cell.status, cell.objective_eur, cell.bound_eur),
         *(cell.time_s, cell.memory_mb, min(times, default=None), max(times, default=None), len(times)),
         *(phase_s(cell, "build"), phase_s(cell, "solve")),
         *(cell.varied.get(name) for name in ("price_factor", "gap", "grid_mw")),
@@ -54,31 +59,32 @@ def spread_percent(cell: Cell) -> float | None:
 
 def comparison_table(view: View) -> Table:
     """The solvers side by side on each problem. The view is of one kind of machine."""
-    several = len(view.instances) > 1
     columns = [
-        *([Column("Unit"), Column("Prices")] if several else []),
+        *view.naming_columns(),
         *(Column("Steps", wording.whole), Column("Solver"), Column("Status")),
         Column("Time (s)", wording.figure),
         Column("Spread (%)", wording.whole),
         Column("Speed-up", wording.figure),
         Column("Memory (MB)", wording.tenths),
-        Column(f"Revenue ({view.currency})", wording.hundredths),
+        view.money(show=wording.hundredths),
         Column("Lost (%)", wording.thousandths),
+        Column("Proven gap (%)", wording.thousandths),
     ]
     rows: list[list[Value]] = []
     for _, cells in sorted(grouped(view.cells, problem_key).items()):
-        slowest = max((solved_time(cell) or 0.0 for cell in cells), default=0.0)
+        slowest = max((finished_time(cell) or 0.0 for cell in cells), default=0.0)
         rows += [
             [
-                *([cell.unit, prices_label(view.instance(cell))] if several else []),
-                *(cell.steps, method_name(cell), cell.status, cell.time_s, spread_percent(cell)),
-                *(ratio(slowest, solved_time(cell)), cell.memory_mb, cell.revenue_eur),
-                view.lost_percent(cell),
+                *view.names(cell),
+                *(cell.steps, method_name(cell), status_value(cell), cell.time_s, spread_percent(cell)),
+                *(ratio(slowest, finished_time(cell)), cell.memory_mb, cell.objective_eur),
+                *(view.lost_percent(cell), view.gap_percent(cell.objective_eur, cell.bound_eur)),
             ]
             for cell in sorted(cells, key=lambda cell: view.solvers.index(cell.solver))
         ]
     note = (
         "Time is the median, spread the samples' range over it. Speed-up is against the slowest solver "
-        "that finished, revenue lost against the best."
+        f"that finished, and what is lost against the best {view.objective.name}. "
+        "The proven gap is the distance of the solver's own bound."
     )
     return view.table("comparison", "The solvers side by side", columns, rows, note)

@@ -15,8 +15,10 @@ _MOST_ROWS = 1000
 _MOST_CONTRADICTIONS = 20
 
 
-def run_page(records: Sequence[Record], document: Document, drawings: dict[str, bytes]) -> str:
-    """`drawings` holds the SVG of each picture, by its name. The first record gives the title."""
+def run_page(
+    records: Sequence[Record], document: Document, drawings: dict[str, bytes], title: str = ""
+) -> str:
+    """`drawings` holds the SVG of each picture, by its name. The first record gives the default title."""
     inputs = [table.head(_MOST_ROWS, "run.json") for record in records for table in input_tables(record)]
     key, others = (
         [figure_html(each, drawings[each.name]) for each in document.pictures if each.is_key == is_key]
@@ -29,7 +31,8 @@ def run_page(records: Sequence[Record], document: Document, drawings: dict[str, 
         "Inputs": _distinct(inputs),
         "Machine": _distinct(map(machine_table, records)),
     }
-    return html_page(f"ucbench: {records[0].name}", View.of(records[0]).source, sections)
+    source = " ".join(dict.fromkeys(View.of(record).source for record in records))
+    return html_page(f"ucbench: {title or records[0].name}", source, sections)
 
 
 def _findings(records: Sequence[Record], document: Document, figures: list[str]) -> str:

@@ -9,12 +9,12 @@ import pytest
 from tests.helpers import make_problem
 from tests.report.records import make_cell
 from ucbench import Status
-from ucbench.bench.execution.extra_horizons import extra_problem, extra_steps
+from ucbench.bench.execution.growth import extra_problem, extra_steps
 from ucbench.bench.isolation.messages import Reply
 from ucbench.bench.records.record import Sample
 from ucbench.bench.records.store import write_record
 
-STEPS = 3200
+STEPS = 8400
 
 
 @pytest.fixture
@@ -24,7 +24,7 @@ def run(lab, monkeypatch):
     answers, solved = [], []
 
     class Worker:
-        def __init__(self, solver, reuse):
+        def __init__(self, kind, solver, reuse):
             self.solver = solver
 
         def warm_up(self, *_):
@@ -71,24 +71,30 @@ def test_extra_horizons_give_every_claim_a_verdict_and_stay_out_of_the_results(r
     for name in ("results.csv", "tables/comparison.csv"):
         assert len(Path("results/r", name).read_text(encoding="utf-8").splitlines()) == 1 + 12
     slow, quick = ([c for c in done.record.extra_cells if c.solver == name] for name in ("milp", "dpsp"))
-    assert [len(cell.samples) for cell in slow] == [1] * 9
-    assert slow[-2].steps < STEPS / 10 and slow[-1].steps == STEPS / 2
-    assert [len(cell.samples) for cell in quick] == [7] * 29 + [28]
-    assert [steps for name, steps in done.solved if name == "dpsp"][-231:-21] == [c.steps for c in quick] * 7
-    assert done.solved[-42:] == [("dp", STEPS), ("dpsp", STEPS)] * 21
+    assert [(cell.steps // 168, len(cell.samples)) for cell in slow] == [
+        (n, 1) for n in (8, 10, 13, 16, 20, 25, 32)
+    ]
+    turns = [steps // 168 for name, steps in done.solved if name == "milp"][-7:]
+    assert turns == [8, 13, 20, 32, 25, 16, 10]
+    assert len(quick) > 20 and {len(cell.samples) for cell in quick} == {7} and quick[-1].steps == STEPS
 
 
-def test_one_that_alone_outlasts_their_budget_is_the_last(run):
-    assert len(run(taking(lambda solver, steps: 7), "milp").record.extra_cells) == 1
+def test_a_slow_solvers_extra_horizons_take_about_as_long_as_its_longest():
+    steps = extra_steps([make_cell("milp", 35040, [24])], week=672, budget_s=6)
+    assert 35040 < sum(steps) < 1.2 * 35040 and max(steps) > 5 * min(steps) >= 5 * 2016
 
 
-def test_their_prices_come_from_the_whole_horizon_and_keep_the_hour_of_the_week():
+def test_they_stop_at_the_time_limit(run):
+    assert len(run(taking(lambda solver, steps: 25), "milp").record.extra_cells) == 3
+
+
+def test_they_repeat_a_week_from_the_whole_horizon_and_keep_the_hour_of_the_week():
     whole = make_problem(range(8760), fuel_eur_per_mwh=range(8760))
-    problem = extra_problem(whole, 550)
+    problem = extra_problem(whole, 504)
     prices = problem.price_eur_per_mwh
-    assert (prices % 168 == np.arange(550) % 168).all() and (problem.fuel_eur_per_mwh == prices).all()
-    assert len(set(prices)) == 550 and prices.mean() == pytest.approx(8760 / 2, rel=0.1)
-    assert (extra_problem(whole, 8760).price_eur_per_mwh == whole.price_eur_per_mwh).all()
+    assert (prices % 168 == np.arange(504) % 168).all() and (problem.fuel_eur_per_mwh == prices).all()
+    assert (prices.reshape(3, 168) == prices[:168]).all()
+    assert len(set(prices // 730)) == 7 and prices.mean() == pytest.approx(8760 / 2, rel=0.02)
 
 
 def test_they_begin_beyond_a_large_fixed_cost(run):
@@ -103,9 +109,9 @@ def test_a_flag_turns_them_off_and_resume_adds_only_those_that_are_missing(run):
     assert {solver for solver, _ in run(LINEAR, "dp,dpsp", "--resume").solved} == {"dpsp"}
 
 
-@pytest.mark.parametrize("horizons", [(96,), (48, 120), range(5000, 35001, 5000)])
-def test_there_are_none_where_they_would_be_too_short_or_are_not_needed(horizons):
-    assert extra_steps([make_cell(steps=steps) for steps in horizons], budget_s=6) == []
+@pytest.mark.parametrize("horizons", [(96,), (96, 672, 5375)])
+def test_there_are_none_where_they_would_be_too_short_for_a_verdict(horizons):
+    assert extra_steps([make_cell(steps=steps) for steps in horizons], week=672, budget_s=6) == []
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
@@ -119,7 +125,7 @@ def test_after_a_limit_only_the_papers_milp_is_not_tried(run, jobs):
     ]
     assert ("milp-paper", STEPS) not in done.solved
     assert done.record.cells[4].reason == "it hit the time limit at 672 steps"
-    assert "milp-paper is not tried from 3,200 steps on" in done.out and "unlike machines" not in done.out
+    assert "milp-paper is not tried from 8,400 steps on" in done.out and "unlike machines" not in done.out
     assert done.out.count("exponent 4.00") == 2
     assert all(24 <= cell.steps < 672 and cell.time_s for cell in done.record.extra_cells)
 
@@ -128,3 +134,13 @@ def test_after_a_limit_only_the_papers_milp_is_not_tried(run, jobs):
 def test_an_unproven_relaxation_gives_table_5_its_bound_and_not_its_revenue(run, bound, stored):
     done = run(lambda *_: Sample(status=Status.FEASIBLE, time_s=1, revenue_eur=100, bound_eur=bound), "dpsp")
     assert [each.revenue_eur for each in done.record.upper_bounds] == stored
+
+
+def test_a_study_measures_once_what_its_sweeps_have_in_common(run, lab):
+    count = iter(range(1, 1000))
+    run(taking(lambda solver, steps: next(count) / 100), "cdp")
+    sweeps = ("--factors", "1,2", "--gaps", "0.02,0", "--grids", "10,5", "--solvers", "milp,cdp")
+    assert lab.cli("sensitivity", "unit.toml", *sweeps, "--name", "s", "--no-report").code == 0
+    times = {(cell.solver, *cell.varied.values()): cell.time_s for cell in lab.record("s").cells}
+    assert (times["milp", 1], times["cdp", 1]) == (times["milp", 0.02], times["cdp", 10])
+    assert len(times) == 8 and len(set(times.values())) == 6

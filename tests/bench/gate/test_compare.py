@@ -1,6 +1,8 @@
+import csv
+
 import pytest
 
-from tests.report.records import around, fleet_record, make_cell, make_machine, make_record
+from tests.report.records import around, fleet_record, make_cell, make_machine, make_record, system_cell
 from ucbench.bench.records.store import write_record
 
 
@@ -97,11 +99,44 @@ def test_more_skipping_and_an_unproven_revenue_are_no_regression(gate):
     assert (outcome.code, "unproven revenue 100.00 to 99.00" in outcome.out) == (0, True)
 
 
-def test_a_revenue_above_the_baselines_bound_is_a_regression(gate):
-    assert (
-        gate(record_of(status="within_gap", bound_eur=101), record_of(status="within_gap", revenue=102)).code
-        == 1
-    )
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize(
+    ("problem", "one", "other", "code"),
+    [
+        ("plant", make_cell(status="feasible", bound_eur=101), make_cell(status="feasible", revenue=102), 1),
+        ("plant", make_cell(status="feasible", bound_eur=101), make_cell(status="feasible", revenue=98), 0),
+        ("plant", make_cell(status="infeasible", revenue=None), make_cell(), 1),
+        ("plant", make_cell(), make_cell(revenue=100.01), 1),
+        ("system", system_cell(bound_eur=99), system_cell(cost=98), 1),
+        ("system", system_cell(bound_eur=99), system_cell(cost=102), 0),
+        ("system", system_cell(status="optimal"), system_cell(status="optimal", cost=101), 1),
+    ],
+)
+def test_a_proof_that_the_other_side_refutes_is_a_regression_on_either_side(
+    gate, order, problem, one, other, code
+):
+    assert gate(*(make_record([cell], problem=problem) for cell in (one, other)[::order])).code == code
+
+
+@pytest.mark.parametrize(
+    ("base", "new", "code"),
+    [
+        ({"memory": 100}, {"memory": 124}, 0),
+        ({"memory": 100}, {"memory": 126}, 1),
+        ({"counters": {"nodes": 10}}, {"counters": {"nodes": 20}}, 0),
+        ({"counters": {"nodes": 10}}, {"counters": {"nodes": 21}}, 1),
+        ({"counters": {"nodes": 100}}, {"counters": {"nodes": 124}}, 0),
+        ({"status": "feasible"}, {"status": "optimal"}, 0),
+        ({"status": "time_limit"}, {"status": "time_limit", "revenue": None}, 1),
+        (
+            {"record": {"options": {"time_limit": 1}}},
+            {"status": "time_limit", "record": {"options": {"time_limit": 2}}},
+            1,
+        ),
+    ],
+)
+def test_each_measure_has_its_own_room(gate, base, new, code):
+    assert gate(record_of(**base), record_of(**new)).code == code
 
 
 def test_another_gap_is_another_input(gate):
@@ -245,23 +280,39 @@ def test_a_pooled_sample_keeps_its_pace(cli, store, pace, code):
     assert cli("compare", folder, "--baseline", folder.with_name("base"), "--pool").code == code
 
 
-def test_side_by_side_relates_only_runs_of_the_same_inputs(cli, store):
-    store("runs/one", record_of(4, status="feasible", revenue=90))
-    store("runs/other", record_of(40, {"hashes": {"prices": "q"}}, revenue=500))
-    outcome = cli("compare", store("runs/two", record_of(1)).parent)
-    rows = {
-        words[3]: words[5:]
-        for line in outcome.out.splitlines()
-        if (words := line.split())[1:3] == ["dpsp", "in"]
-    }
-    assert rows == {
-        "one": ["4.00", "30", "1.00", "1.0", "90.00", "10.000"],
-        "two": ["1.00", "30", "4.00", "1.0", "100.00", "0.000"],
-    }
+def rows_of(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return [row[:-1] for row in csv.reader(file)]
+
+
+def test_runs_stand_in_adjacent_columns_after_what_differs_between_them(cli, store, tmp_path):
+    def run(column, time, revenue, cpu, gap):
+        config = {"price_column": column, "price_options": {"column": column}}
+        record = {"machines": {"a": make_machine(cpu=cpu)}, "options": {"gap": gap, "repeats": 7}}
+        return record_of(time, {"config": config}, record, revenue=revenue)
+
+    store("runs/a", run("Germany", 4.0, 100, "chip", 0.02))
+    runs = store("runs/b", run("France", 1.0, 90, "other chip", 0)).parent
+    outcome = cli("compare", runs, "--out", tmp_path / "out")
+    assert outcome.out.startswith("The runs differ in machine, price column, --gap.\n")
+    assert "a: unit on prices (Germany). b: unit on prices (France)." in outcome.out
+    assert rows_of(tmp_path / "out/tables/time.csv") == [
+        ["Problem", "Steps", "Solver", "a", "b", "Ratio", "Ratio: note"],
+        ["", "96", "dpsp", "4.0", "1.0", "0.25", "other machine"],
+    ]
+    assert rows_of(tmp_path / "out/tables/revenue.csv")[1][3:] == ["100.0", "90.0", "0.9"]
+    assert (tmp_path / "out/figures/time-by-run.pdf").exists() and (tmp_path / "out/report.html").exists()
+    assert "report would be lost" in cli("compare", runs, "--out", runs / "a").err
+
+
+def test_runs_with_nothing_in_common_stand_apart(cli, store):
+    store("runs/plant", record_of())
+    outcome = cli("compare", store("runs/fleet", make_record([system_cell()], problem="system")).parent)
+    assert all(words in outcome.out for words in ("solvers in plant", "solvers in fleet", "Cost"))
 
 
 def test_fleets_stay_short(cli, store, gate):
-    assert len(cli("compare", store("a", fleet_record()), store("b", fleet_record())).out.splitlines()) < 30
+    assert len(cli("compare", store("a", fleet_record()), store("b", fleet_record())).out.splitlines()) < 45
     record = make_record([make_cell(unit=str(number), times=around(1)) for number in range(100)])
     assert "Not listed: 100 cells that passed." in gate(record, record).out
 

@@ -10,15 +10,15 @@ import psutil
 import pytest
 
 from tests.bench.solvers import HELD_MB
-from tests.helpers import make_problem, make_unit
+from tests.helpers import make_problem
 from ucbench import Status
 from ucbench.bench.isolation import system, worker_process
 from ucbench.bench.isolation.clocks import timed
 from ucbench.bench.isolation.messages import PackedProblem, Purpose, Request
 from ucbench.bench.isolation.meter import Meter
 from ucbench.bench.isolation.system import PORTABLE_SWITCH, Usage
-from ucbench.bench.isolation.warm_up import features, warm_up_problems
-from ucbench.model.unit import PiecewiseCurve
+from ucbench.bench.isolation.worker import Worker
+from ucbench.bench.kind import PLANT
 from ucbench.solvers.answer import Answer, Options
 from ucbench.solvers.registry import Family
 
@@ -120,8 +120,9 @@ def test_every_sample_pays_for_its_own_set_up(monkeypatch):
         problem.prepared("set-up", lambda: builds.append(builds.pop() + 1))
         return Answer(Status.NO_SOLUTION)
 
-    monkeypatch.setattr(worker_process, "find", lambda name: solver)
-    handler, packed = worker_process._RequestHandler("dpsp"), PackedProblem.pack(make_problem([1, 2]), [])
+    monkeypatch.setattr(PLANT.problems, "find", lambda name: solver)
+    handler = worker_process._RequestHandler(PLANT, "dpsp", SimpleNamespace(state=0))
+    packed = PackedProblem.pack(make_problem([1, 2]), [])
     for purpose, problem in [(Purpose.FIRST, packed), (Purpose.REPEAT, None), (Purpose.REPEAT, None)] * 2:
         handler.answer(Request(purpose, Options(), problem))
     assert len(builds) >= 6 and set(builds) == {1}
@@ -151,13 +152,30 @@ def test_which_of_ten_seconds_count_as_queued(monkeypatch, after, only_children,
     assert timed(int, waits_only_for_children=only_children)[1].queued_s == queued_s
 
 
-def test_a_worker_warms_up_on_a_problem_whose_late_steps_need_other_kernels():
-    unit = make_unit(curve=PiecewiseCurve(((100, 200), (150, 290), (200, 400))))
-    plain = make_problem([30] * 50, unit, start_cost_eur=[[5] * 50])
-    late = make_problem([30] * 50, unit, fuel_eur_per_mwh=[10] * 49 + [-1])
-    assert features(plain) != features(late)
-    assert [each.steps for each in warm_up_problems(plain, compiled=True)] == [24]
-    assert [each.steps for each in warm_up_problems(late, compiled=True)] == [24, 50]
+def test_a_solve_that_compiles_or_imports_is_no_sample_and_compiling_is_outside_the_limit(lab):
+    limits = ("--time-limit", 0.3, "--memory-limit", 30)
+    cells = lab.cells(".compile_late,.import_late", *limits, configs=fleet(lab, "a", "late"))
+    assert [(cell.status, len(cell.samples), cell.reason) for cell in cells] == [("feasible", 1, "")] * 4
+    assert max(cell.time_s for cell in cells) < 0.1 and max(cell.memory_mb for cell in cells) < 5
+    assert lab.notes("late") == ["compiled", "imported"]
+
+
+def test_a_solver_that_loads_code_in_every_call_is_timed_with_that(lab):
+    (cell,) = lab.cells(".import_always")
+    assert cell.time_s and "compiles or imports in every call" in cell.reason
+
+
+def test_no_solve_of_a_run_is_given_more_than_its_time_limit(lab, monkeypatch):
+    monkeypatch.setattr("ucbench.bench.execution.plan._MOST_INSTANCES_WITH_BOUNDS", 1)
+    limits, exchange = [], Worker._exchange
+
+    def noting(worker, request, watch):
+        limits.append(request.options.time_limit if request else 0)
+        return exchange(worker, request, watch)
+
+    monkeypatch.setattr(Worker, "_exchange", noting)
+    lab.cells(".off", "--time-limit", 0.4)
+    assert len(limits) >= 6 and max(limits) <= 0.4
 
 
 def test_a_fleet_shares_a_warm_worker_and_a_leak_hides_nothing(lab):

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.report.records import horizon_record, make_cell, make_record
+from tests.report.records import horizon_record, make_cell, make_record, system_cell
 from ucbench.bench.records.contradictions import contradictions
 from ucbench.bench.records.record import Sample, UpperBound
 from ucbench.model.status import Status
@@ -63,3 +63,14 @@ def test_the_gradient_free_bound_is_checked():
     assert contradictions(record) == []
     record.upper_bounds[0] = UpperBound(unit="unit", prices="prices", steps=96, revenue_eur=1)
     assert "gradient-free" in contradictions(record)[0]
+
+
+@pytest.mark.parametrize(("bound", "count"), [(99, 0), (100, 0), (100.1, 1)])
+def test_a_cost_refutes_a_bound_above_it(bound, count):
+    cells = [system_cell(cost=100), system_cell("milp", 101, bound_eur=bound)]
+    sentence = (
+        "case, 48 steps: lagrange has a valid schedule that costs 100.00, below the lower bound of 100.10"
+    )
+    assert [each[: len(sentence)] for each in contradictions(make_record(cells, problem="system"))] == [
+        sentence
+    ] * count

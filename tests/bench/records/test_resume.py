@@ -113,7 +113,7 @@ def test_a_full_disk_under_the_report_names_the_file(lab, monkeypatch):
     write = Path.write_bytes
 
     def write_bytes(path, content):
-        if path.name == "results.csv":
+        if path.suffix == ".csv":
             raise OSError(errno.ENOSPC, "No space left on device")
         return write(path, content)
 

@@ -22,12 +22,23 @@ def test_shifted_geometric_mean():
 
 
 def test_means_are_compared_on_the_problems_that_all_solved():
-    assert common_means(TWO_UNITS) == (pytest.approx({"dpsp": 1, "milp": 4}), 1)
+    assert common_means(View.of(make_record(TWO_UNITS)), TWO_UNITS) == (
+        pytest.approx({"dpsp": 1, "milp": 4}),
+        1,
+    )
 
 
 def test_a_profile_counts_failures_but_not_outstanding_cells():
     view = View.of(make_record([*TWO_UNITS, make_cell("dpsp", unit="c")]))
     assert performance_ratios(view) == {"milp": [4, math.inf], "dpsp": [1, 1]}
+
+
+def test_solved_means_within_the_runs_gap_of_the_best():
+    idle = [make_cell("own:idle", times=[0.1], unit=unit, status="feasible", revenue=0) for unit in "ab"]
+    view = View.of(make_record([*TWO_UNITS, *idle], options={"gap": 0.019}))
+    assert performance_ratios(view) == {"milp": [math.inf] * 2, "dpsp": [1, 1], "own:idle": [math.inf] * 2}
+    assert "own:idle solves 0 of 2 problems" in compose(view).findings[2]
+    assert compose(View.of(make_record(idle))).findings[0] == "own:idle finishes 2 of 2 problems."
 
 
 def test_a_total_names_its_missing_units():

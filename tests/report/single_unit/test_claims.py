@@ -6,6 +6,7 @@ import pytest
 from tests.report.records import HORIZONS, make_cell, make_record
 from ucbench.report.single_unit.claims import claims_table, halves, linear, revenues_agree
 from ucbench.report.single_unit.fits import power_law, straight_line
+from ucbench.report.single_unit.tables import prediction_table
 from ucbench.report.view import View
 
 
@@ -52,23 +53,18 @@ def test_halving_is_judged_at_the_longest_horizon_that_both_finished():
     assert halves(view_of(cells), "dp").evidence == "89.8 times as fast at 8,064 steps"
 
 
-def test_extra_samples_of_that_horizon_can_decide_it():
-    cells = [make_cell(), make_cell("dp", times=[2.1])]
-    extra = [make_cell(times=[1] * 2), make_cell("dp", times=[2.1] * 2), make_cell("dp", 97, [0.1] * 9)]
-    assert halves(View.of(make_record(cells, extra_cells=extra)), "dp").holds is True
-
-
-def test_a_fit_takes_its_own_instances_extra_cell_in_place_of_the_one_asked_for():
+def test_a_fit_takes_its_own_instances_extra_cells_in_place_of_those_asked_for():
     extra = [make_cell(times=[2]), make_cell(steps=200, unit="other")]
-    view = View.of(make_record([make_cell(), make_cell(unit="other")], extra_cells=extra)).by_instance()[0]
+    cells = [make_cell(), make_cell(steps=300), make_cell(unit="other")]
+    view = View.of(make_record(cells, extra_cells=extra)).by_instance()[0]
     assert [cell.time_s for cell in view.growth_series("dpsp")] == [2]
 
 
-def test_halving_is_judged_without_the_wait_for_a_core():
-    busy = make_cell("dp", times=[9] * 3)
-    for sample in busy.samples:
-        sample.queued_s = 7.5
-    assert halves(view_of([make_cell(times=[1] * 3), busy]), "dp").holds is False
+def test_the_claims_and_the_tables_give_one_speed_up():
+    cells = [make_cell(steps=8064, counters={"predictions": 1}), make_cell("dp", 8064, [9] * 3)]
+    cells[1].samples[0].queued_s = cells[1].samples[1].queued_s = 7.5
+    view = View.of(make_record(cells, extra_cells=[make_cell("dp", 8064, [3] * 9)]))
+    assert (halves(view, "dp").evidence[:4], prediction_table(view).rows[0][3]) == ("9.00", 9)
 
 
 def test_a_limit_that_a_busy_machine_used_up_is_no_evidence():
@@ -79,7 +75,7 @@ def test_a_limit_that_a_busy_machine_used_up_is_no_evidence():
 
 def test_the_claim_on_the_milp_is_judged_on_the_papers_own_with_ours_beside_it():
     rows = claims_table(view_of(growing(1, solver="milp") + growing(2, solver="milp-paper"))).rows
-    assert [row[1:3] for row in rows[1:3]] == [["milp-paper", "holds"], ["milp", "does not hold"]]
+    assert [row[1:3] for row in rows[:2]] == [["milp-paper", "holds"], ["milp", "grows linearly"]]
 
 
 @pytest.mark.parametrize(
@@ -90,13 +86,18 @@ def test_the_claim_on_the_milp_is_judged_on_the_papers_own_with_ours_beside_it()
         (growing(1.16), False),
         (growing(0.51), True),
         (growing(0.49), None),
-        ([make_cell(steps=2000, times=[1]), *growing(1, (2190, 8064, 35040))], True),
+        ([make_cell(steps=1343, times=[1]), *growing(1, (2190, 8064, 35040))], True),
         ([make_cell(steps=96, times=[13]), make_cell(steps=192, times=[], status="time_limit")], False),
         ([make_cell(steps=96, times=[14]), make_cell(steps=192, times=[], status="time_limit")], None),
         (growing(1, fixed_s=1), None),
         (growing(2, (96, 672, *range(2688, 35041, 2688)), fixed_s=1), False),
         (growing(1, HORIZONS[:2]), None),
-        ([make_cell(steps=steps, times=[time]) for steps, time in ((100, 1), (200, 9), (400, 4))], None),
+        ([make_cell(steps=steps, times=[time]) for steps, time in ((2000, 1), (4000, 9), (8000, 4))], None),
+        (growing(2, (96, 672, 1344)), None),
+        (growing(1, (1344, 2688, 5375)), None),
+        (growing(1, (1344, 2688, 5376)), True),
+        ([*growing(2, (24, 48, 96)), make_cell(steps=10**9, times=[], status="time_limit")], False),
+        ([*growing(1.4, (24, 48, 96)), make_cell(steps=10**9, times=[], status="time_limit")], None),
         ([*growing(1), make_cell(steps=70080, times=[], status="time_limit")], False),
         ([*growing(1), make_cell(steps=10**9, times=[], status="time_limit")], None),
     ],
@@ -110,7 +111,9 @@ def test_linearity(cells, holds):
     [([2.1] * 3, True), ([1.9] * 3, False), ([2.1], None), ([1.5, 2.1, 3], None), ([9], True)],
 )
 def test_halving(dp_times, holds):
-    assert halves(view_of([make_cell(times=[1] * 3), make_cell("dp", times=dp_times)]), "dp").holds is holds
+    for steps, expected in ((5376, holds), (5375, None)):
+        cells = [make_cell("dpsp", steps, [1] * 3), make_cell("dp", steps, dp_times)]
+        assert halves(view_of(cells), "dp").holds is expected
 
 
 @pytest.mark.parametrize(
@@ -127,6 +130,6 @@ def test_agreement(other, best, holds):
     assert revenues_agree(view_of([make_cell(revenue=best), other])).holds is holds
 
 
-def test_a_linear_milp_refutes_the_paper_and_absent_solvers_prove_nothing():
-    verdicts = [row[2] for row in claims_table(view_of(growing(1, solver="milp"))).rows]
-    assert verdicts == ["not enough data", "does not hold", *["not enough data"] * 3]
+def test_of_our_milp_it_says_what_was_found_and_of_absent_solvers_nothing():
+    (row,) = claims_table(view_of(growing(1.5, solver="milp"))).rows
+    assert row[1:3] == ["milp", "grows faster than linearly"]

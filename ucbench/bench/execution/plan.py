@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ucbench.bench.instances import LoadedInstance
+from ucbench.bench.kind import AnyProblem, Kind
 from ucbench.bench.records.record import CellKey, Record
 from ucbench.bench.settings import Settings
-from ucbench.model.problem import Problem
 from ucbench.solvers.registry import DEFAULT_SOLVER, solver_info
 
 # Beyond this a run is about a fleet, where no table shows the bound and it would double the work.
@@ -19,14 +19,16 @@ _BOUND_GAP = 0.0005  # under caps: well below the distances that Table 5 shows
 class Task:
     unit: str
     prices: str
-    whole: Problem
+    kind: Kind
+    whole: AnyProblem
     steps: int
     solvers: tuple[str, ...]
     settings: Settings
     varied: dict[str, float] = field(default_factory=dict)
+    unvaried: bool = False  # what it varies has the value that the run has anyway
     reuse: bool = False  # whether workers that have solved other tasks will do
     relaxed: bool = False  # it yields the gradient-free upper bound, not a cell
-    # For each solver the horizons to time for the growth fits, rising. It then yields extra cells alone.
+    # For each solver the horizons to time for the growth fits. It then yields extra cells alone.
     extra_steps: dict[str, list[int]] = field(default_factory=dict)
 
     @property
@@ -36,7 +38,7 @@ class Task:
     def key(self, solver: str) -> CellKey:
         return self.unit, self.prices, self.steps, solver, tuple(self.varied.items())
 
-    def problem(self) -> Problem:
+    def problem(self) -> AnyProblem:
         problem = self.whole if self.steps == self.whole.steps else self.whole.head(self.steps)
         if "price_factor" in self.varied:
             return problem.with_price_factor(self.varied["price_factor"])
@@ -46,14 +48,13 @@ class Task:
 def plan_run(instances: Sequence[LoadedInstance], settings: Settings) -> list[Task]:
     """Each instance's short horizons come first, so that a run that is stopped has the most to show."""
     tasks = [
-        replace(_task(loaded, steps, settings), reuse=len(instances) > 1)
+        replace(_task(loaded, steps, settings), reuse=len(instances) > 1 and loaded.kind.shares_workers)
         for loaded in instances
         for steps in loaded.horizons
     ]
-    if len(instances) > _MOST_INSTANCES_WITH_BOUNDS:
+    if len(instances) > _MOST_INSTANCES_WITH_BOUNDS or not instances[0].kind.is_papers:
         return tasks
-    # The bound is not among the solvers compared, so the run's limits are not its own.
-    once = Settings(solvers=(DEFAULT_SOLVER,), repeats=1, gap=_BOUND_GAP)
+    once = Settings(solvers=(DEFAULT_SOLVER,), repeats=1, gap=_BOUND_GAP, time_limit=settings.time_limit)
     bounds = [replace(task, solvers=once.solvers, settings=once, reuse=True, relaxed=True) for task in tasks]
     return bounds + tasks
 
@@ -67,7 +68,7 @@ def plan_sensitivity(
     grids: Sequence[float],
 ) -> list[Task]:
     base = _task(loaded, steps, settings)
-    tasks = [replace(base, varied={"price_factor": factor}) for factor in factors]
+    tasks = [replace(base, varied={"price_factor": factor}, unvaried=factor == 1) for factor in factors]
     extended = loaded.instance.extended
     for option, values in (("gap", gaps), ("grid_mw", grids)):
         solvers = tuple(
@@ -75,13 +76,18 @@ def plan_sensitivity(
         )
         for value in values:
             varied: dict[str, Any] = {option: value}
-            tasks.append(replace(base, varied=varied, solvers=solvers, settings=replace(settings, **varied)))
+            own = replace(settings, **varied)
+            tasks.append(
+                replace(base, varied=varied, unvaried=own == settings, solvers=solvers, settings=own)
+            )
     return [task for task in tasks if task.solvers]
 
 
 def _task(loaded: LoadedInstance, steps: int, settings: Settings) -> Task:
     instance = loaded.instance
-    return Task(instance.unit, instance.prices, loaded.problem, steps, settings.solvers, settings)
+    return Task(
+        instance.unit, instance.prices, loaded.kind, loaded.problem, steps, settings.solvers, settings
+    )
 
 
 def outstanding(tasks: Sequence[Task], record: Record) -> list[Task]:

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from ucbench.bench.execution.extra_horizons import extra_problem, extra_turns
+from ucbench.bench.execution.growth import extra_problem, extra_turns
 from ucbench.bench.execution.plan import Task
 from ucbench.bench.isolation.messages import Purpose, Reply
 from ucbench.bench.isolation.pool import WorkerPool
 from ucbench.bench.isolation.worker import STOPPED, Worker
+from ucbench.bench.kind import AnyProblem
 from ucbench.bench.records.record import Cell, UpperBound
 from ucbench.bench.records.store import Entry
 from ucbench.bench.settings import Settings
-from ucbench.model.problem import Problem
 from ucbench.model.status import Status
 from ucbench.solvers.answer import Options
 
@@ -27,7 +27,7 @@ Sampling = Iterator[Entry | None]
 def run_task(task: Task, pool: WorkerPool) -> Iterator[Entry]:
     """Yields each result as soon as it is finished. The cells name no host yet."""
     problem, settings = task.problem(), task.settings
-    workers = [pool.acquire(solver, reuse=task.reuse) for solver in task.solvers]
+    workers = [pool.acquire(task.kind.name, solver, reuse=task.reuse) for solver in task.solvers]
     # Nothing is timed until all are warm, so that no worker's start competes with a solve.
     failures = [worker.warm_up(problem, _options(settings), settings.memory_limit) for worker in workers]
     sample = _sample_extra_cells if task.extra_steps else partial(_sample_cell, problem)
@@ -43,7 +43,7 @@ def run_task(task: Task, pool: WorkerPool) -> Iterator[Entry]:
 
 
 def _sample_cell(
-    problem: Problem, task: Task, pool: WorkerPool, worker: Worker, failure: Reply | None
+    problem: AnyProblem, task: Task, pool: WorkerPool, worker: Worker, failure: Reply | None
 ) -> Sampling:
     settings = task.settings
     replies = [failure or worker.solve(Purpose.FIRST, problem, _options(settings), settings.memory_limit)]
@@ -93,6 +93,10 @@ def _cell(task: Task, solver: str, replies: list[Reply]) -> Cell:
     reason = shown.reason
     if len(replies) > 1 and last.sample.status in STOPPED:
         reason = f"sample {len(replies)}: {last.reason or last.sample.status}"
+    timed = sorted((reply for reply in replies if reply.sample.time_s), key=lambda r: r.sample.time_s or 0.0)
+    details = dict(shown.details)
+    if timed and "trace" in details:
+        details["trace"] = timed[(len(timed) - 1) // 2].details["trace"]
     return Cell(
         unit=task.unit,
         prices=task.prices,
@@ -102,12 +106,12 @@ def _cell(task: Task, solver: str, replies: list[Reply]) -> Cell:
         status=shown.sample.status,
         reason=reason,
         revenue_eur=shown.sample.revenue_eur,
+        cost_eur=shown.sample.cost_eur,
         bound_eur=shown.sample.bound_eur,
         counters=shown.counters,
         samples=[reply.sample for reply in replies],
-        reserves_eur=shown.reserves_eur,
-        caps=shown.caps,
         refused=shown.refused,
+        **details,
     )
 
 

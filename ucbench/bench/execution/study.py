@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import ucbench
-from ucbench.bench.execution.extra_horizons import plan_extra_horizons
+from ucbench.bench.execution.growth import plan_extra_horizons
 from ucbench.bench.execution.local import Save, run_locally
 from ucbench.bench.execution.plan import Task
 from ucbench.bench.execution.stages import stages
@@ -32,8 +32,9 @@ class Study:
     settings: Settings
     tasks: Sequence[Task]
     options: dict[str, Any]  # for the record, beside the settings
-    extra_horizons: bool = False  # whether quick ones are added where the growth fits lack points
+    extra_horizons: bool = False  # whether some are added for the growth fits
     prefix: str = ""  # of its folder's default name, if that is not its kind
+    earlier: Record | None = None  # a run in the same report, whose cells are not measured again
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ class Session:
                 on_cell(cell)
 
         try:
-            for tasks in stages(self.study.tasks, self.record, save):
+            for tasks in stages(self.study.tasks, self.record, save, self.study.earlier):
                 self.executor(tasks, save)
             if self.study.extra_horizons and (tasks := plan_extra_horizons(self.study.tasks, self.record)):
                 on_extra_horizons()
@@ -115,9 +116,11 @@ def _new_record(study: Study, execution: ExecutionOptions, name: str) -> Record:
         "repeat_budget_s": settings.repeat_budget_s,
         "extra_horizons": study.extra_horizons,
     }
+    del options["unset"]
     return Record(
         name=name,
         kind=study.kind,
+        problem=study.instances[0].kind.name,
         created=datetime.now().astimezone().isoformat(timespec="milliseconds"),
         complete=False,
         version=ucbench.__version__,

@@ -1,10 +1,11 @@
-"""What the gate looks at in one cell: status, revenue, time, memory and work."""
+"""What the gate looks at in one cell: status, objective, time, memory and work."""
 
 from collections.abc import Iterator
 
 from ucbench.bench.gate.comparison import Comparison, Note, Severity
 from ucbench.bench.gate.runs import Measurement, status_rank
 from ucbench.bench.gate.times import judge_time
+from ucbench.bench.kind import Objective
 from ucbench.bench.records.contradictions import exceeds
 from ucbench.bench.records.record import Cell
 from ucbench.model.status import Status
@@ -26,7 +27,8 @@ def compare_cell(base: Measurement, new: Measurement, threshold: float) -> Compa
         return Comparison(
             base, new, [Note(Severity.NOT_JUDGED, "inputs", f"inputs differ: {', '.join(differences)}")]
         )
-    result = Comparison(base, new, [*_status(base.cell, new.cell), *_revenue(base.cell, new.cell)], True)
+    notes = _objective(base.cell, new.cell, new.record.problem_kind.objective)
+    result = Comparison(base, new, [*_status(base.cell, new.cell), *notes], True)
     if base.instance.hashes.get("config") != new.instance.hashes.get("config"):
         result.notes.append(Note(Severity.REMARK, "inputs", "the config's text differs, its values do not"))
     if base.cell.time_s and new.cell.time_s:
@@ -45,7 +47,7 @@ def _tighter_limit(base: Measurement, new: Measurement) -> list[str]:
 def _status(base: Cell, new: Cell) -> Iterator[Note]:
     change = f"status {base.status} to {new.status}"
     sides = (base, new)
-    if any(c.status == Status.INFEASIBLE for c in sides) and any(c.revenue_eur is not None for c in sides):
+    if any(c.status == Status.INFEASIBLE for c in sides) and any(c.objective_eur is not None for c in sides):
         yield Note(Severity.REGRESSION, "status", change)
     elif status_rank(new) > status_rank(base):
         yield Note(
@@ -54,27 +56,31 @@ def _status(base: Cell, new: Cell) -> Iterator[Note]:
     elif base.status != new.status:
         yield Note(Severity.REMARK, "status", change)
     elif new.status == Status.ERROR:
-        yield Note(Severity.NOT_JUDGED, "status", "error on both sides")
+        yield Note(
+            Severity.REMARK if base.refused and new.refused else Severity.NOT_JUDGED,
+            "status",
+            f"{'refused' if new.refused else 'error'} on both sides",
+        )
     elif new.status in _LIMITS:
         yield Note(Severity.REMARK, "status", f"{new.status} on both sides, so no time to compare")
 
 
-def _revenue(base: Cell, new: Cell) -> Iterator[Note]:
-    before, now = base.revenue_eur, new.revenue_eur
+def _objective(base: Cell, new: Cell, objective: Objective) -> Iterator[Note]:
+    before, now = base.objective_eur, new.objective_eur
     if before is None or now is None:
         return
-    solvers = [new.solver]
+    solvers, name, sense = [new.solver], objective.name, objective.sense
     changed = exceeds(now, before, solvers) or exceeds(before, now, solvers)
-    change = f"revenue {before:,.2f} to {now:,.2f}"
+    change = f"{name} {before:,.2f} to {now:,.2f}"
     if changed and base.status == new.status == Status.OPTIMAL:
-        yield Note(Severity.REGRESSION, "revenue", f"proven {change}")
+        yield Note(Severity.REGRESSION, name, f"proven {change}")
     elif any(
-        b is not None and exceeds(eur, b, solvers)
+        b is not None and exceeds(sense * eur, sense * b, solvers)
         for eur, b in ((now, base.bound_eur), (before, new.bound_eur))
     ):
-        yield Note(Severity.REGRESSION, "revenue", f"{change}, beyond the other side's bound")
+        yield Note(Severity.REGRESSION, name, f"{change}, beyond the other side's bound")
     elif changed:
-        yield Note(Severity.REMARK, "revenue", f"unproven {change}")
+        yield Note(Severity.REMARK, name, f"unproven {change}")
 
 
 def _memory(base: Cell, new: Cell, threshold: float) -> Iterator[Note]:

@@ -28,7 +28,7 @@ _STATUS_RANKS = {
 
 def status_rank(cell: Cell) -> int:
     """Higher is worse. Hitting a limit with no schedule is as bad as finding none."""
-    empty = cell.revenue_eur is None and cell.status in (Status.TIME_LIMIT, Status.MEMORY_LIMIT)
+    empty = cell.objective_eur is None and cell.status in (Status.TIME_LIMIT, Status.MEMORY_LIMIT)
     return _STATUS_RANKS[Status.NO_SOLUTION if empty else cell.status]
 
 

@@ -5,7 +5,7 @@ worker          one worker, as the pool sees it
 worker_process  the worker's own process
 messages        what the two say to each other
 clocks          a call's time, and the machine's load and pace meanwhile
-warm_up         what a worker solves before anything is timed
+loading         how a worker notices that it compiles or imports
 meter           how a worker times a solve and finds its memory
 process_tree    a process and its descendants: their memory, and their end
 cleanup         the process that ends the workers if the pool's process is killed

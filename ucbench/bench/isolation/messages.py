@@ -3,9 +3,10 @@
 import pickle
 from dataclasses import dataclass, field
 from enum import Enum
+from typing import Any
 
-from ucbench.bench.records.record import CapUse, Sample
-from ucbench.model.problem import Problem
+from ucbench.bench.kind import AnyProblem
+from ucbench.bench.records.record import Sample
 from ucbench.solvers.answer import Options
 
 
@@ -30,7 +31,7 @@ class PackedProblem:
     arrays: list[bytes | None]
 
     @staticmethod
-    def pack(problem: Problem, held: list[bytes]) -> "PackedProblem":
+    def pack(problem: AnyProblem, held: list[bytes]) -> "PackedProblem":
         """`held` is the arrays of the last problem, and is brought up to date; so too in `unpack`."""
         buffers: list[pickle.PickleBuffer] = []
         pickled = pickle.dumps(problem, protocol=5, buffer_callback=buffers.append)
@@ -39,10 +40,16 @@ class PackedProblem:
             pickled, [None if each == before.get(n) else each for n, each in enumerate(held)]
         )
 
-    def unpack(self, held: list[bytes]) -> Problem:
+    def unpack(self, held: list[bytes]) -> AnyProblem:
         held[:] = [held[n] if each is None else each for n, each in enumerate(self.arrays)]
-        problem: Problem = pickle.loads(self.pickled, buffers=held)
-        return problem
+        return pickle.loads(self.pickled, buffers=held)
+
+
+@dataclass(frozen=True)
+class Compiling:
+    """Sent before a reply, when the compiler begins and when it ends. The limits rest meanwhile."""
+
+    has_begun: bool
 
 
 @dataclass(kw_only=True)
@@ -50,9 +57,9 @@ class Reply:
     sample: Sample
     reason: str = ""
     counters: dict[str, int] = field(default_factory=dict)
-    reserves_eur: dict[str, float] = field(default_factory=dict)
-    caps: list[CapUse] = field(default_factory=list)
+    details: dict[str, Any] = field(default_factory=dict)  # further fields of its cell
     refused: bool = False
+    loaded: bool = False  # code was compiled or imported meanwhile, so it is no sample
     # What the warm worker held before the cell, and whether it knows its own peak since.
     baseline_mb: float = 0.0
     knows_peak: bool = False

@@ -15,10 +15,10 @@ import time
 import tracemalloc
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 from ucbench.bench.isolation import system
 from ucbench.bench.isolation.clocks import pace, timed
-from ucbench.solvers.answer import Answer
 from ucbench.solvers.registry import Family
 
 _QUICK_S = 0.1
@@ -28,12 +28,12 @@ _CACHE_BOUND_S = 0.02
 _TRACE_BOUND_S = 0.001
 _SMALL_OBJECT_DOMAINS = (1, 2)  # PYMEM_DOMAIN_MEM and PYMEM_DOMAIN_OBJ
 
-Solve = Callable[[], Answer]
+Solve = Callable[[], Any]
 
 
 @dataclass(frozen=True)
 class Reading:
-    answer: Answer
+    answer: Any
     time_s: float
     memory_mb: float = 0.0
     pace: float | None = None
@@ -53,7 +53,7 @@ class Meter:
         gc.collect()
         gc.freeze()  # later collections need not walk through the libraries' objects
         system.release_free_memory()
-        self.baseline_mb = system.resident_mb()
+        self.baseline_mb, self._last_s = system.resident_mb(), 0.0
 
     def first(self, solves: Iterator[Solve]) -> Reading:
         """Each of `solves` is called once at most, so that none profits from another's set-up."""

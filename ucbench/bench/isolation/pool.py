@@ -37,13 +37,13 @@ class WorkerPool:
         self._cleanup = self._spawn("cleanup", scratch, stdout=subprocess.DEVNULL)
         threading.Thread(target=self._watch, name="ucbench-watch", daemon=True).start()
 
-    def acquire(self, solver: str, *, reuse: bool) -> Worker:
-        """A worker for the solver: a fresh one or, with `reuse`, one that was put aside."""
+    def acquire(self, kind: str, solver: str, *, reuse: bool) -> Worker:
+        """A fresh worker or, with `reuse`, one that was put aside. A pool serves one kind of problem."""
         if reuse and solver in self._idle:
             if (worker := self._idle.pop(solver)).process.poll() is None:
                 return worker
             self.discard(worker)
-        worker = Worker(solver, self._spawn("worker_process", solver, stdout=subprocess.PIPE))
+        worker = Worker(solver, self._spawn("worker_process", kind, solver, stdout=subprocess.PIPE))
         self._workers.append(worker)
         self._tell_cleanup(f"+{worker.process.pid}")
         self.check()  # an abort that came just before has missed this worker
@@ -75,8 +75,8 @@ class WorkerPool:
             self.discard(worker)
         self._cleanup.communicate()
 
-    def _spawn(self, module: str, argument: str, **pipes: Any) -> "subprocess.Popen[bytes]":
-        command = [sys.executable, "-P", "-u", "-m", f"{__package__}.{module}", argument]
+    def _spawn(self, module: str, *arguments: str, **pipes: Any) -> "subprocess.Popen[bytes]":
+        command = [sys.executable, "-P", "-u", "-m", f"{__package__}.{module}", *arguments]
         return subprocess.Popen(
             command, stdin=subprocess.PIPE, env=self._environment, **pipes, **system.detached()
         )

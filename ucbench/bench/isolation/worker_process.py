@@ -1,5 +1,6 @@
 """A worker's process: it imports one solver, and solves on request."""
 
+import copy
 import math
 import os
 import pickle
@@ -8,24 +9,25 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import groupby
 from typing import IO
 
 from ucbench.bench.isolation import system
-from ucbench.bench.isolation.messages import Purpose, Reply, Request
+from ucbench.bench.isolation.loading import Loading
+from ucbench.bench.isolation.messages import Compiling, Purpose, Reply, Request
 from ucbench.bench.isolation.meter import Meter, Solve
-from ucbench.bench.isolation.warm_up import warm_up_problems
-from ucbench.bench.records.record import CapUse, Sample
+from ucbench.bench.kind import KINDS, Kind
+from ucbench.bench.records.record import Sample
 from ucbench.model.errors import InputError
 from ucbench.model.status import Status
 from ucbench.solvers.answer import Options
-from ucbench.solvers.registry import Family, find, solver_info
-from ucbench.solvers.solution import Solution, judge
+from ucbench.solvers.plugins import settled
+from ucbench.solvers.registry import Family, solver_info
 
 
 class _RequestHandler:
-    def __init__(self, name: str) -> None:
-        self._name, self._solver = name, find(name)
+    def __init__(self, kind: Kind, name: str, loading: Loading) -> None:
+        self._problems, self._objective, self._loading = kind.problems, kind.objective, loading
+        self._name, self._solver = name, self._problems.find(name)
         self._family = solver_info(name).family
         self._arrays: list[bytes] = []
         self.meter = Meter(self._family)
@@ -35,68 +37,53 @@ class _RequestHandler:
             self._problem = request.problem.unpack(self._arrays)
         if request.purpose == Purpose.WARM_UP:
             return self._warm_up(request.options)
-        first = request.purpose == Purpose.FIRST
+        first, before = request.purpose == Purpose.FIRST, self._loading.state
         reading = (self.meter.first if first else self.meter.repeat)(self._solves(request))
-        solution = judge(self._problem, self._name, reading.answer)
+        loaded = self._loading.state != before
+        solution = self._problems.judge(self._problem, self._name, reading.answer)
+        if self._family is Family.OWN:
+            solution = settled(solution, request.options.gap)
+        bound_eur = solution.bound_eur
         sample = Sample(
             status=Status(solution.status),
             time_s=reading.time_s,
             memory_mb=round(reading.memory_mb, 3) if first else None,
-            revenue_eur=solution.revenue_eur,
-            bound_eur=_finite(solution.bound_eur),
+            bound_eur=float(bound_eur) if bound_eur is not None and math.isfinite(bound_eur) else None,
             phases_s={str(name): float(s) for name, s in solution.phases_s.items() if math.isfinite(s)},
             pace=reading.pace,
             queued_s=reading.queued_s,
             cpu_s=reading.cpu_s,
+            **{self._objective.key: getattr(solution, self._objective.key)},
         )
-        return Reply(
+        reply = Reply(
             sample=sample,
             reason=str(solution.reason),
             counters={str(name): int(count) for name, count in solution.counters.items()},
-            reserves_eur=dict(solution.accounts.reserves_eur) if solution.accounts else {},
-            caps=_cap_uses(solution),
-            baseline_mb=self.meter.baseline_mb,
+            details=self._problems.details(solution),
+            loaded=loaded,
             knows_peak=self.meter.knows_peak,
         )
+        if loaded:
+            del reading, solution
+            self.meter.settle()
+        return replace(reply, baseline_mb=self.meter.baseline_mb)
 
     def _solves(self, request: Request) -> Iterator[Solve]:
         """Each on a problem for which nothing is prepared, so that every sample pays for its set-up."""
-        if request.purpose == Purpose.FIRST:  # just unpacked, which spares a fleet the copy
+        while self._family is Family.OWN:  # its copy is our precaution, and so no part of its time
+            yield partial(self._solver, copy.deepcopy(self._problem), request.options, is_copy=True)
+        if request.problem:  # just unpacked, which spares a fleet the copy
             yield partial(self._solver, self._problem, request.options)
         while True:
-            yield partial(self._solver, replace(self._problem), request.options)
+            yield partial(self._solver, self._problems.fresh(self._problem), request.options)
 
     def _warm_up(self, options: Options) -> Reply:
-        for problem in warm_up_problems(self._problem, compiled=self._family is Family.DP):
-            # A user's solver need not cope with so short a horizon. The real solve will show what is wrong.
-            with suppress(Exception):
-                judge(problem, self._name, self._solver(problem, options))
+        """It only saves samples from being taken again. The real solve will show what is wrong."""
+        with suppress(Exception):
+            problem = self._problems.warm_up(self._problem)
+            self._problems.judge(problem, self._name, self._solver(problem, options))
         self.meter.settle()
         return Reply(sample=Sample(status=Status.FEASIBLE), baseline_mb=self.meter.baseline_mb)
-
-
-def _finite(value: float | None) -> float | None:
-    return float(value) if value is not None and math.isfinite(value) else None
-
-
-def _cap_uses(solution: Solution) -> list[CapUse]:
-    if solution.accounts is None:
-        return []
-    uses, periods = [], solution.problem.cap_periods
-    for cap, group in groupby(range(len(periods)), lambda index: periods[index].cap):
-        own = list(group)
-        prices = [solution.cap_prices_eur[index] for index in own if solution.cap_prices_eur]
-        uses.append(
-            CapUse(
-                sum=cap.sum,
-                per=cap.per,
-                limit=cap.limit,
-                periods=len(own),
-                most_used=float(max(solution.accounts.caps_used[index] for index in own)),
-                highest_price_eur=_finite(max(prices, default=None)),
-            )
-        )
-    return uses
 
 
 def _failure(error: BaseException) -> Reply:
@@ -113,7 +100,7 @@ def _private_pipes() -> tuple[IO[bytes], IO[bytes]]:
     return pipes
 
 
-def serve(solver: str) -> None:
+def serve(kind: str, solver: str) -> None:
     requests, replies = _private_pipes()
 
     def send(message: object) -> None:
@@ -123,7 +110,7 @@ def serve(solver: str) -> None:
     system.adopt_orphans()
     send(os.getpid())
     try:
-        handler = _RequestHandler(solver)
+        handler = _RequestHandler(KINDS[kind], solver, Loading(lambda has_begun: send(Compiling(has_begun))))
     except (Exception, SystemExit) as error:
         return send(_failure(error))
     send(Reply(sample=Sample(status=Status.FEASIBLE), baseline_mb=handler.meter.baseline_mb))
@@ -138,5 +125,5 @@ def serve(solver: str) -> None:
 
 if __name__ == "__main__":
     with suppress(EOFError, BrokenPipeError):  # the pool has gone
-        serve(sys.argv[1])
+        serve(*sys.argv[1:])
     os._exit(0)

@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from ucbench.bench.records.record import Cell, Record, Sample
+from ucbench.bench.kind import Objective
+from ucbench.bench.records.record import Cell, Record, Result, subject
 from ucbench.model.status import Status
 from ucbench.solvers.registry import Family, solvers_of
 
@@ -24,7 +25,7 @@ class ProblemKey(NamedTuple):
 
     def __str__(self) -> str:
         factor = "" if self.price_factor == 1 else f", price factor {self.price_factor:g}"
-        return f"{self.unit} on {self.prices}, {self.steps:,} steps{factor}"
+        return f"{subject(self.unit, self.prices)}, {self.steps:,} steps{factor}"
 
 
 def problem_key(cell: Cell) -> ProblemKey:
@@ -37,10 +38,10 @@ def method_name(cell: Cell) -> str:
     return f"{cell.solver} ({', '.join(settings)})" if settings else cell.solver
 
 
-def exceeds(revenue_eur: float, other_eur: float, solvers: Collection[str] = ()) -> bool:
+def exceeds(value_eur: float, other_eur: float, solvers: Collection[str] = ()) -> bool:
     """Whether the first is higher by more than the round-off of the solvers behind the two."""
     share = _ROUND_OFF_SHARE[bool(solvers) and _FULL_PRECISION.issuperset(solvers)]
-    return revenue_eur - other_eur > _ROUND_OFF_EUR + share * max(abs(revenue_eur), abs(other_eur))
+    return value_eur - other_eur > _ROUND_OFF_EUR + share * max(abs(value_eur), abs(other_eur))
 
 
 def contradictions(record: Record) -> list[str]:
@@ -48,48 +49,45 @@ def contradictions(record: Record) -> list[str]:
     relaxed = {
         ProblemKey(each.unit, each.prices, each.steps): each.revenue_eur for each in record.upper_bounds
     }
+    objective, groups = record.problem_kind.objective, defaultdict(list)
     # An extra horizon has other prices than one of the same length that was asked for.
-    return [*_among(record.cells, relaxed), *_among(record.extra_cells, {}, " (an extra horizon)")]
-
-
-def _among(cells: list[Cell], relaxed: dict[ProblemKey, float], remark: str = "") -> Iterator[str]:
-    groups = defaultdict(list)
-    for cell in cells:
-        groups[problem_key(cell)].append(cell)
-    for key, group in groups.items():
-        yield from (f"{key}{remark}: {sentence}" for sentence in _refuted(group, relaxed.get(key)))
-
-
-def _refuted(cells: list[Cell], relaxed_eur: float | None) -> Iterator[str]:
-    earned = [
-        (result.revenue_eur, cell)
-        for cell in cells
-        for result in _results(cell)
-        if result.revenue_eur is not None
+    for cells, remark in ((record.cells, ""), (record.extra_cells, " (an extra horizon)")):
+        for cell in cells:
+            groups[problem_key(cell), remark].append(cell)
+    return [
+        f"{key}{remark}: {sentence}"
+        for (key, remark), cells in groups.items()
+        for sentence in _refuted(cells, objective, None if remark else relaxed.get(key))
     ]
-    if not earned:
+
+
+def _refuted(cells: list[Cell], objective: Objective, relaxed_eur: float | None) -> Iterator[str]:
+    solved_by = {result.objective_eur: cell for cell in reversed(cells) for result in _results(cell)}
+    if (best_eur := objective.best(solved_by)) is None:
         return
-    best_eur, winner = max(earned, key=lambda pair: pair[0])
-    fact = f"{method_name(winner)} has a valid schedule that earns {best_eur:,.2f}"
+    winner, sense = solved_by[best_eur], objective.sense
+    fact = f"{method_name(winner)} has a valid schedule that {objective.verb} {best_eur:,.2f}"
     for cell in cells:
+        claim = min(
+            _claims(cell, objective), key=lambda pair: (sense * pair[0], pair[1] != "optimum"), default=None
+        )
         if any(result.status == Status.INFEASIBLE for result in _results(cell)):
             yield f"{fact}, yet {method_name(cell)} calls the problem infeasible"
-        elif (ceiling := min(_ceilings(cell), default=None)) and exceeds(
-            best_eur, ceiling[0], (winner.solver, cell.solver)
-        ):
-            yield f"{fact}, above the {ceiling[1]} of {ceiling[0]:,.2f} that {method_name(cell)} claims"
+        elif claim and exceeds(sense * best_eur, sense * claim[0], (winner.solver, cell.solver)):
+            claimed = f"the {claim[1]} of {claim[0]:,.2f} that {method_name(cell)} claims"
+            yield f"{fact}, {objective.beyond} {claimed}"
     if relaxed_eur is not None and exceeds(best_eur, relaxed_eur):
         yield f"{fact}, above the gradient-free upper bound of {relaxed_eur:,.2f}"
 
 
-def _results(cell: Cell) -> list[Cell | Sample]:
+def _results(cell: Cell) -> list[Result]:
     # Every repeat makes its own claim, and the cell shows only one of them.
     return [cell, *cell.samples]
 
 
-def _ceilings(cell: Cell) -> Iterator[tuple[float, str]]:
+def _claims(cell: Cell, objective: Objective) -> Iterator[tuple[float, str]]:
     for result in _results(cell):
-        if result.status == Status.OPTIMAL and result.revenue_eur is not None:
-            yield result.revenue_eur, "optimum"
+        if result.status == Status.OPTIMAL and result.objective_eur is not None:
+            yield result.objective_eur, "optimum"
         if result.status != Status.ERROR and result.bound_eur is not None:
-            yield result.bound_eur, "upper bound"
+            yield result.bound_eur, objective.bound

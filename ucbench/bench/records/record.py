@@ -4,12 +4,16 @@ import statistics
 from dataclasses import dataclass, field
 from typing import Any
 
+from ucbench.bench.kind import KINDS, Kind
 from ucbench.model.status import Status
 
 FORMAT_VERSION = 1
 LIMITS = (Status.TIME_LIMIT, Status.MEMORY_LIMIT)
+# Up to this many instances, each is reported on its own too.
+FEW_INSTANCES = 3
 
 CellKey = tuple[str, str, int, str, tuple[tuple[str, float], ...]]
+TracePoint = tuple[float, float | None, float | None]  # seconds, the best objective so far, and the bound
 
 
 @dataclass(kw_only=True)
@@ -27,7 +31,7 @@ class Machine:
 
 @dataclass(kw_only=True)
 class Instance:
-    """One config on one price file. The pair (`unit`, `prices`) is unique within a run."""
+    """One config on one price file, or a system with no `prices`. The pair is unique within a run."""
 
     unit: str
     prices: str
@@ -44,19 +48,30 @@ class Instance:
 
     @property
     def extended(self) -> bool:
-        """Whether it has caps or reserves, which the paper's problem has not."""
-        return bool(self.config.get("cap") or self.config.get("reserve"))
+        """Whether it has rules that the paper's problem has not, and under which a DP may search."""
+        return any(self.config.get(table) for table in ("cap", "minimum", "reserve", "mode"))
 
 
 @dataclass(kw_only=True)
-class Sample:
-    """One solve. A limit is never a run time: `time_s` is empty where one was hit."""
+class Result:
+    """Of the two objectives it has that of its kind of problem, where there is a valid schedule."""
 
     status: Status
+    revenue_eur: float | None = None
+    cost_eur: float | None = None
+    bound_eur: float | None = None
+
+    @property
+    def objective_eur(self) -> float | None:
+        return self.revenue_eur if self.cost_eur is None else self.cost_eur
+
+
+@dataclass(kw_only=True)
+class Sample(Result):
+    """One solve. A limit is never a run time: `time_s` is empty where one was hit."""
+
     time_s: float | None = None
     memory_mb: float | None = None
-    revenue_eur: float | None = None
-    bound_eur: float | None = None
     phases_s: dict[str, float] = field(default_factory=dict)
     # How fast the machine was around the solve, in millions of turns of a fixed loop a second.
     pace: float | None = None
@@ -82,7 +97,7 @@ class CapUse:
 
 
 @dataclass(kw_only=True)
-class Cell:
+class Cell(Result):
     """One solver on one instance and horizon."""
 
     unit: str
@@ -92,14 +107,12 @@ class Cell:
     # What a sensitivity study varies, at most one of "price_factor", "gap" and "grid_mw". Else empty.
     varied: dict[str, float] = field(default_factory=dict)
     host: str = ""  # a key of `Record.machines`; all of a cell's samples come from one host
-    status: Status
     reason: str = ""
-    revenue_eur: float | None = None
-    bound_eur: float | None = None
     counters: dict[str, int] = field(default_factory=dict)
     samples: list[Sample] = field(default_factory=list)
     reserves_eur: dict[str, float] = field(default_factory=dict)  # each product's part of the revenue
     caps: list[CapUse] = field(default_factory=list)
+    trace: list[TracePoint] = field(default_factory=list)  # of the sample with the median time
     refused: bool = False  # the error is that the solver does not take this problem, or these options
 
     @property
@@ -118,13 +131,9 @@ class Cell:
         return None if stopped or not self.times_s else statistics.median(self.times_s)
 
     @property
-    def net_times_s(self) -> list[float]:
-        return [time for sample in self.samples if (time := sample.net_time_s) is not None]
-
-    @property
     def net_time_s(self) -> float | None:
         """As `time_s`, of the samples' net times."""
-        return self.time_s and statistics.median(self.net_times_s)
+        return self.time_s and statistics.median(s.net_time_s for s in self.samples if s.net_time_s)
 
     @property
     def memory_mb(self) -> float | None:
@@ -149,6 +158,7 @@ class Record:
     format_version: int = FORMAT_VERSION
     name: str
     kind: str = "run"  # or "sensitivity"
+    problem: str = "plant"  # a key of `KINDS`
     created: str = ""  # ISO, with its offset
     complete: bool = True  # false while cells are outstanding
     version: str = ""
@@ -164,3 +174,12 @@ class Record:
     upper_bounds: list[UpperBound] = field(default_factory=list)
     # At horizons that were not asked for. They serve the growth fits alone.
     extra_cells: list[Cell] = field(default_factory=list)
+
+    @property
+    def problem_kind(self) -> Kind:
+        return KINDS[self.problem]
+
+
+def subject(unit: str, prices: str) -> str:
+    """An instance in words."""
+    return f"{unit} on {prices}" if prices else unit

@@ -5,7 +5,7 @@ from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
-from ucbench.bench.records.record import Instance, Record
+from ucbench.bench.records.record import Instance, Record, subject
 from ucbench.bench.records.store import RECORD, find_runs, read_record
 from ucbench.model.errors import InputError
 
@@ -60,13 +60,18 @@ def _changes(stored: Record, asked: Record) -> Iterator[str]:
         if before != now and name not in _FREE_OPTIONS:
             yield f"{name} was {_shown(before)} and is {_shown(now)}"
     old, new = ({(each.unit, each.prices): each for each in side.instances} for side in (stored, asked))
-    yield from (f"{unit} on {prices} is missing" for unit, prices in old if (unit, prices) not in new)
-    yield from (f"{unit} on {prices} is new" for unit, prices in new if (unit, prices) not in old)
+    yield from (f"{subject(*key)} is missing" for key in old if key not in new)
+    yield from (f"{subject(*key)} is new" for key in new if key not in old)
     yield from dict.fromkeys(file for key in new if key in old for file in _changed_files(old[key], new[key]))
 
 
 def _changed_files(old: Instance, new: Instance) -> Iterator[str]:
-    paths = {"config": new.config_path, "prices": new.prices_path, "overrides": "what --set gives"}
+    paths = {
+        "config": new.config_path,
+        "case": new.config_path,
+        "prices": new.prices_path,
+        "overrides": "what --set gives",
+    }
     for role in old.hashes | new.hashes:
         if old.hashes.get(role) != new.hashes.get(role):
             yield f"{paths.get(role, f'the file for {role} in {new.config_path}')} differs"

@@ -14,7 +14,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
+from ucbench.bench.kind import KINDS
 from ucbench.bench.records.record import FORMAT_VERSION, Cell, Machine, Record, UpperBound
+from ucbench.files import replacing
 from ucbench.model.errors import InputError
 
 RECORD, JOURNAL = "run.json", "journal.jsonl"
@@ -72,16 +74,10 @@ def write_record(record: Record, folder: Path) -> None:
         rows = isinstance(value, list) and value
         text = "[\n  " + ",\n  ".join(map(_encode, value)) + "\n ]" if rows else _encode(value)
         parts.append(f' "{name}": {text}')
-    folder.mkdir(parents=True, exist_ok=True)
-    draft = folder / f".{RECORD}.part"
-    try:
-        with draft.open("wb") as file:
-            file.write(("{\n" + ",\n".join(parts) + "\n}\n").encode())
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(folder / RECORD)
-    finally:
-        draft.unlink(missing_ok=True)
+    with replacing(folder / RECORD) as draft, draft.open("wb") as file:
+        file.write(("{\n" + ",\n".join(parts) + "\n}\n").encode())
+        file.flush()
+        os.fsync(file.fileno())
 
 
 def read_record(folder: Path) -> Record:
@@ -92,6 +88,8 @@ def read_record(folder: Path) -> Record:
         lines = (folder / JOURNAL).read_bytes().splitlines()
     path = folder / RECORD
     record = _checked(Record, _migrated(_parsed(path), path), path)
+    if record.problem not in KINDS:
+        raise InputError(f"{path}: the kind of problem {record.problem!r} is unknown; upgrade ucbench")
     if not record.complete:
         for text in filter(None, map(_intact, lines)):
             _checked(Entry, json.loads(text), folder / JOURNAL).add_to(record)

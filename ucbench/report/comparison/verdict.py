@@ -7,9 +7,12 @@ from ucbench.bench.gate.runs import Measurement
 from ucbench.bench.gate.times import ALPHA
 from ucbench.bench.gate.verdict import Verdict
 from ucbench.bench.records.contradictions import contradictions, method_name
+from ucbench.bench.records.record import Record, subject
+from ucbench.report.comparison.side_by_side import comparison_report, named_apart
 from ucbench.report.rendering import escape, wording
+from ucbench.report.rendering.document import Document
 from ucbench.report.rendering.table import Column, Table, Value, say
-from ucbench.report.view import prices_label, time_value
+from ucbench.report.view import instance_names, time_value
 
 # Beyond this many cells, those with nothing against them are only counted.
 _MOST_ROWS = 60
@@ -17,10 +20,8 @@ _WORDS: dict[int, str] = {Severity.REGRESSION: "REGRESSION", Severity.NOT_JUDGED
 
 
 def print_verdict(verdict: Verdict) -> None:
-    sides = [[c.base for c in verdict.comparisons if c.base], [c.new for c in verdict.comparisons if c.new]]
-    records = {
-        (each.record.name, each.record.created): each.record for side in sides for each in side
-    }.values()
+    sides = _sides(verdict)
+    records = _records(verdict)
     lines = [f"Damaged record: {message}" for message in verdict.damaged]
     lines += _unshared_inputs(*sides)
     lines += [f"The run {each.name} is unfinished." for each in records if not each.complete]
@@ -30,13 +31,30 @@ def print_verdict(verdict: Verdict) -> None:
     ]
     blocks = [f"**{_headline(verdict)}**", *map(escape.markdown, lines)]
     if verdict.comparisons:
-        blocks.append(_table(verdict, f"{_runs(sides[1])} against {_runs(sides[0])}").markdown().rstrip())
+        blocks.append(_table(verdict).markdown().rstrip())
     for line in "\n\n".join(blocks).split("\n"):
         say(line)
 
 
+def verdict_report(verdict: Verdict) -> tuple[list[Record], Document]:
+    """The runs that were judged, and their comparison with the verdict in front."""
+    records = named_apart(_records(verdict))
+    document = Document(findings=[_headline(verdict)], key_tables=[_table(verdict)])
+    document.add(comparison_report(records))
+    return records, document
+
+
+def _records(verdict: Verdict) -> list[Record]:
+    measured = (each for side in _sides(verdict) for each in side)
+    return list({(each.record.name, each.record.created): each.record for each in measured}.values())
+
+
+def _sides(verdict: Verdict) -> list[list[Measurement]]:
+    return [[c.base for c in verdict.comparisons if c.base], [c.new for c in verdict.comparisons if c.new]]
+
+
 def _unshared_inputs(base: list[Measurement], new: list[Measurement]) -> list[str]:
-    old, now = ({f"{m.instance.unit} on {prices_label(m.instance)}" for m in side} for side in (base, new))
+    old, now = ({subject(*instance_names(m.instance)) for m in side} for side in (base, new))
     only = {"the baseline": old - now, "the new run": now - old}
     return [
         f"The inputs differ: only {side} has {wording.some(sorted(names), 3)}."
@@ -62,7 +80,8 @@ def _headline(verdict: Verdict) -> str:
     return text
 
 
-def _table(verdict: Verdict, title: str) -> Table:
+def _table(verdict: Verdict) -> Table:
+    title = " against ".join(map(_runs, reversed(_sides(verdict))))
     shown = sorted(verdict.comparisons, key=lambda each: -max(each.severity, Severity.REMARK))
     notes = [
         f"A time has regressed where its ratio, at equal pace if that is known, is above "
@@ -76,20 +95,21 @@ def _table(verdict: Verdict, title: str) -> Table:
     everyone = [_names(each) for each in verdict.comparisons]
     # A name that all rows share is said once, below the table.
     varying = [key for key in ("Run", "Unit", "Prices") if len({names[key] for names in everyone} - {""}) > 1]
-    source = " on ".join(everyone[0][key] for key in ("Unit", "Prices") if key not in varying)
+    source = " on ".join(
+        everyone[0][key] for key in ("Unit", "Prices") if key not in varying and everyone[0][key]
+    )
     columns = [*map(Column, varying), Column("Solver"), Column("Steps", wording.whole)]
     columns += [Column("Base (s)", wording.figure), Column("New (s)", wording.figure)]
     columns += [Column("Ratio", wording.hundredths), Column("At equal pace", wording.hundredths)]
     columns += [Column("p", wording.thousandths)]
     columns += [Column("Base (MB)", wording.tenths), Column("New (MB)", wording.tenths), Column("Verdict")]
     rows = [[*(_names(each)[key] for key in varying), *_row(each)] for each in shown]
-    return Table(title, columns, rows, source=source and f"Measured: {source}.", notes=notes)
+    return Table(title, columns, rows, "verdict", source=source and f"Measured: {source}.", notes=notes)
 
 
 def _names(comparison: Comparison) -> dict[str, str]:
-    instance = comparison.measurement.instance
-    run = comparison.new.record.name if comparison.new else ""
-    return {"Run": run, "Unit": instance.unit, "Prices": prices_label(instance)}
+    unit, prices = instance_names(comparison.measurement.instance)
+    return {"Run": comparison.new.record.name if comparison.new else "", "Unit": unit, "Prices": prices}
 
 
 def _row(comparison: Comparison) -> list[Value]:

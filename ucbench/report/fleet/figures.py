@@ -7,19 +7,25 @@ from matplotlib.ticker import MaxNLocator
 
 from ucbench.report.fleet.revenues import distributions, has_scenarios
 from ucbench.report.fleet.times import performance_ratios
-from ucbench.report.plots.drawing import finish, label, plain_ticks
-from ucbench.report.plots.style import BLACK, SKY, new_figure, plain, solver_colour, solver_marker
+from ucbench.report.plots.drawing import finish, label, look, plain_ticks
+from ucbench.report.plots.style import BLACK, SKY, new_figure, own_style, plain
 from ucbench.report.rendering import wording
 from ucbench.report.rendering.document import Picture
-from ucbench.report.view import View, grouped, solved_time
+from ucbench.report.view import View, grouped
 
 _MOST_UNITS = 25
 _BOXES = "Boxes span the quartiles around the median, and whiskers the whole range."
 
 
+@own_style()
 def fleet_pictures(view: View) -> list[Picture]:
+    return [*time_pictures(view), *filter(None, [_revenues(view)])]
+
+
+@own_style()
+def time_pictures(view: View) -> list[Picture]:
     drawn = [draw(part) for draw in (_profile, _times) for part in view.by_machine()]
-    return [picture for picture in (*drawn, _revenues(view)) if picture]
+    return list(filter(None, drawn))
 
 
 def _profile(view: View) -> Picture | None:
@@ -35,8 +41,8 @@ def _profile(view: View) -> Picture | None:
             [1, *solved, end],
             [*shares, shares[-1]],
             where="post",
-            color=solver_colour(solver),
-            marker=solver_marker(solver),
+            color=look(view, solver).colour,
+            marker=look(view, solver).marker,
             markevery=[len(solved) // 2, len(solved) + 1],
             label=label(solver),
         )
@@ -45,8 +51,9 @@ def _profile(view: View) -> Picture | None:
     plain_ticks(axes.xaxis)
     title = f"Performance profile over {wording.counted(len(values), 'problem')}"
     caption = (
-        "The share of problems that a solver solves within a multiple of the fastest solver's time, "
-        "whatever its revenue. A curve ends at the share solved."
+        "The share of problems that a solver solves within a multiple of the fastest solver's time. "
+        f"Solved means within {wording.as_given(100 * view.gap)} % of the best {view.objective.name}. "
+        "A curve ends at the share solved."
     )
     return finish(view, figure, "performance-profile", title, caption, legend_columns=5)
 
@@ -54,12 +61,14 @@ def _profile(view: View) -> Picture | None:
 def _times(view: View) -> Picture | None:
     horizon, cells = list(view.by_horizon().items())[-1]
     own = grouped(cells, lambda cell: cell.solver)
-    times = {name: list(filter(None, map(solved_time, own[name]))) for name in view.solvers if name in own}
-    if not any(times.values()):
+    times = {
+        name: list(filter(None, map(view.solved_time, own[name]))) for name in view.solvers if name in own
+    }
+    if len(view.instances) < 2 or not any(times.values()):
         return None
     figure, (axes,) = new_figure(height_in=1.6 + 0.45 * len(times))
     names = [f"{label(name)}\n{len(values):,} of {len(own[name]):,} solved" for name, values in times.items()]
-    _boxes(axes, names, list(times.values()), [solver_colour(name) for name in times])
+    _boxes(axes, names, list(times.values()), [look(view, name).colour for name in times])
     axes.set(xscale="log", xlabel="Time (s)")
     plain_ticks(axes.xaxis)
     return finish(view, figure, "time-distribution", f"Time of the solved cells, {horizon}", _BOXES)

@@ -3,16 +3,13 @@
 from ucbench.report.fleet import revenues, times
 from ucbench.report.rendering import wording
 from ucbench.report.rendering.document import Document
-from ucbench.report.view import SOLVED, View
+from ucbench.report.view import View
 
 
 def fleet_report(view: View) -> Document:
     parts = view.by_machine()
     return Document(
-        findings=[
-            *(_outcome(view, solver) for solver in view.solvers),
-            *(sentence for part in parts if (sentence := _ranking(part))),
-        ],
+        findings=fleet_findings(view),
         key_tables=[
             *map(times.summary_table, parts),
             revenues.totals_table(view),
@@ -27,20 +24,30 @@ def fleet_report(view: View) -> Document:
     )
 
 
+def fleet_findings(view: View) -> list[str]:
+    rankings = filter(None, map(_ranking, view.by_machine()))
+    return [*(_outcome(view, solver) for solver in view.solvers), *rankings]
+
+
 def _outcome(view: View, solver: str) -> str:
     cells = view.series(solver)
-    sentence = f"{solver} solves {sum(cell.status in SOLVED for cell in cells):,} of {len(cells):,} problems"
-    losses = [view.lost_percent(cell) for cell in cells if cell.revenue_eur is not None]
-    if len(view.solvers) > 1 and losses:
-        sentence += f" and has the best revenue on {losses.count(0):,}"
+    count = f"{sum(map(view.is_solved, cells)):,} of {len(cells):,} problems"
+    losses = [view.lost_percent(cell) for cell in cells if cell.objective_eur is not None]
+    if len(view.solvers) == 1:  # its own result is the best, whatever it is worth
+        sentence = f"{solver} finishes {count}"
+    else:
+        sentence = f"{solver} solves {count} to within {wording.as_given(100 * view.gap)} % of the best"
+        sentence += f" and has the best {view.objective.name} on {losses.count(0):,}" * bool(losses)
     if worst := max(filter(None, losses), default=0):
         sentence += f"; it loses up to {wording.figure(worst)} %"
+    if refused := sum(cell.refused for cell in cells):
+        sentence += f"; it refuses {refused:,}"
     return f"{sentence}."
 
 
 def _ranking(view: View) -> str:
     horizon, cells = list(view.by_horizon().items())[-1]
-    means, common = times.common_means(cells)
+    means, common = times.common_means(view, cells)
     ranking = ", ".join(
         f"{name} {wording.duration(means[name])}" for name in sorted(means, key=means.__getitem__)
     )

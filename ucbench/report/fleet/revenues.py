@@ -7,10 +7,9 @@ from dataclasses import dataclass
 
 from ucbench.bench.records.contradictions import problem_key
 from ucbench.bench.records.record import Cell
-from ucbench.model.status import Status
 from ucbench.report.rendering import wording
 from ucbench.report.rendering.table import Column, Marked, Table, Value
-from ucbench.report.view import View, grouped, percent_below, prices_label
+from ucbench.report.view import View, grouped, instance_names, is_proven, percent_below, status_value
 
 _LARGEST_LOSSES = 10
 
@@ -41,9 +40,9 @@ def totals_table(view: View) -> Table:
             earned = {cell.unit: cell.revenue_eur for cell in cells if cell.revenue_eur is not None}
             missing = [each.unit for each in fleets.get(prices, []) if each.unit not in earned]
             total = math.fsum(earned.values()) if earned else None
-            proven = sum(cell.status == Status.OPTIMAL for cell in cells)
+            proven = sum(map(is_proven, cells))
             rows.append(
-                [prices_label(view.instance(cells[0])), horizon, cells[0].solver, len(earned), proven]
+                [instance_names(view.instance(cells[0]))[1], horizon, cells[0].solver, len(earned), proven]
             )
             rows[-1] += [Marked(total, "incomplete") if missing else total, currency]
             rows[-1] += [f"{len(missing):,}: {wording.some(missing, 3)}" if missing else "none"]
@@ -66,7 +65,7 @@ def distributions(view: View) -> list[Distribution]:
 
 def _distribution(view: View, horizon: str, cells: list[Cell]) -> Distribution:
     best = {problem_key(cell): view.best_eur(cell) or 0.0 for cell in cells}
-    proven = len({cell.prices for cell in cells if cell.status == Status.OPTIMAL})
+    proven = len({cell.prices for cell in cells if is_proven(cell)})
     return Distribution(
         cells[0].unit, horizon, view.instance(cells[0]).currency, sorted(best.values()), proven
     )
@@ -110,8 +109,7 @@ def unit_table(view: View) -> Table:
 def loss_table(view: View) -> Table:
     columns = [
         Column("Solver"),
-        Column("Unit"),
-        Column("Prices"),
+        *view.naming_columns(),
         Column("Steps", wording.whole),
         Column("Status"),
     ]
@@ -125,7 +123,7 @@ def loss_table(view: View) -> Table:
     ]
     losses.sort(key=lambda loss: -(loss[0] or math.inf))
     rows: list[list[Value]] = [
-        [cell.solver, cell.unit, prices_label(view.instance(cell)), cell.steps, cell.status, lost, percent]
+        [cell.solver, *view.names(cell), cell.steps, status_value(cell), lost, percent]
         for percent, lost, cell in losses[:_LARGEST_LOSSES]
     ]
     return view.table("worst-revenue", "Worst cases: the most revenue lost against the best", columns, rows)

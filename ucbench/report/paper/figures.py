@@ -8,12 +8,13 @@ from ucbench.model.problem import Problem
 from ucbench.report.plots.drawing import headline, label
 from ucbench.report.plots.price_plot import price_figure
 from ucbench.report.plots.schedule_plot import schedule_figure
-from ucbench.report.plots.style import BLUE, GREEN, GREY, ORANGE, PURPLE, VERMILION, new_figure
+from ucbench.report.plots.style import BLUE, GREEN, GREY, ORANGE, PURPLE, VERMILION, new_figure, own_style
 from ucbench.report.rendering.document import Picture
 
 _START_LOOKS = ((VERMILION, "-"), (ORANGE, "--"), (BLUE, "-."), (GREEN, ":"))
 
 
+@own_style()
 def paper_pictures(problem: Problem, schedules: Sequence[Illustration]) -> list[Picture]:
     """A figure whose solver found no schedule is left out."""
     return [_trajectories(problem), _prices(problem), *filter(None, map(_schedule, schedules))]
@@ -30,7 +31,7 @@ def _schedule(illustration: Illustration) -> Picture | None:
     problem, title = solution.problem, f"Fig. {number}. {subject}"
     caption = (
         f"{title}. {problem.unit.name} on {_prices_name(problem)}: "
-        f"{solution.revenue_eur:,.0f} {problem.origin.currency}, {solution.status}."
+        f"{solution.revenue_eur:,.0f} {problem.origin.currency}, {solution.status.replace('_', ' ')}."
     )
     return Picture(f"fig{number:02}-{name}", schedule_figure(problem, solution.schedule, title), caption)
 

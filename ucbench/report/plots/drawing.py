@@ -3,6 +3,7 @@
 import statistics
 import textwrap
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -11,12 +12,38 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from ucbench.bench.records.record import Cell
-from ucbench.report.plots.style import plain, solver_colour, solver_marker
+from ucbench.report.plots.style import BLACK, BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION, plain
 from ucbench.report.rendering.document import Picture
-from ucbench.report.view import SOLVED, View, grouped
+from ucbench.report.view import FINISHED, View, grouped, status_word
+from ucbench.solvers.registry import BUILT_IN, SYSTEM_SOLVERS
 
 _STOP_MARKERS = {"time_limit": "^", "memory_limit": "d", "not_tried": "."}
 _LINE_WIDTH = 88  # characters of a heading that fit a figure
+
+
+class Look(NamedTuple):
+    colour: str
+    marker: str
+
+
+# In the registry's order. A solver of systems alone never meets `dpsp`, whose look it has.
+_LOOKS = ((VERMILION, "s"), (PURPLE, "D"), (ORANGE, "v"), (GREEN, "P"), (BLUE, "o"), ("#661100", "X"))
+_BUILT_IN = dict.fromkeys(SYSTEM_SOLVERS, (BLUE, "o")) | dict(zip(BUILT_IN, _LOOKS, strict=True))
+_OWN_COLOURS = (BLACK, SKY, "#999933", "#332288", "#44AA99", "#882255", "#AAAAAA", "#AA4499")
+_OWN_MARKERS = ("p", "*", "<", "h", ">", "d", "8")
+
+
+def look(view: View, solver: str) -> Look:
+    """Ours look the same in every run. Users' solvers take the other colours in the order of the run."""
+    if solver in _BUILT_IN:
+        return Look(*_BUILT_IN[solver])
+    return numbered_look(
+        [name for name in View.of(view.record).solvers if name not in _BUILT_IN].index(solver)
+    )
+
+
+def numbered_look(number: int) -> Look:
+    return Look(_OWN_COLOURS[number % len(_OWN_COLOURS)], _OWN_MARKERS[number % len(_OWN_MARKERS)])
 
 
 def label(name: str) -> str:
@@ -29,7 +56,12 @@ def _shortened(text: str, width: int) -> str:
 
 
 def draw_samples(
-    axes: Axes, solver: str, samples: Sequence[tuple[float, Sequence[float]]], text: str = "", line: str = ""
+    view: View,
+    axes: Axes,
+    solver: str,
+    samples: Sequence[tuple[float, Sequence[float]]],
+    text: str = "",
+    line: str = "",
 ) -> None:
     """At each position the median of its samples, with a bar from the least to the greatest."""
     samples = [(x, values) for x, values in samples if values]
@@ -42,8 +74,8 @@ def draw_samples(
         [x for x, _ in samples],
         medians,
         yerr=[below, above] if any(below + above) else None,
-        color=solver_colour(solver),
-        marker=solver_marker(solver),
+        color=look(view, solver).colour,
+        marker=look(view, solver).marker,
         markersize=4.5,
         linestyle=line or "none",
         linewidth=1,
@@ -52,13 +84,13 @@ def draw_samples(
     )
 
 
-def mark_stopped(axes: Axes, series: Mapping[str, Sequence[tuple[float, Cell]]]) -> None:
+def mark_stopped(view: View, axes: Axes, series: Mapping[str, Sequence[tuple[float, Cell]]]) -> None:
     """Cells that did not finish go above the plot, a row for each solver: a limit is no measurement."""
     stopped = {
-        name: [pair for pair in pairs if pair[1].status not in SOLVED] for name, pairs in series.items()
+        name: [pair for pair in pairs if pair[1].status not in FINISHED] for name, pairs in series.items()
     }
     for row, solver in enumerate(name for name in stopped if stopped[name]):
-        for status, pairs in grouped(stopped[solver], lambda pair: pair[1].status).items():
+        for status, pairs in grouped(stopped[solver], lambda pair: status_word(pair[1])).items():
             axes.plot(
                 [x for x, _ in pairs],
                 [1.03 + 0.045 * row] * len(pairs),
@@ -68,8 +100,8 @@ def mark_stopped(axes: Axes, series: Mapping[str, Sequence[tuple[float, Cell]]])
                 marker=_STOP_MARKERS.get(status, "x"),
                 markersize=6,
                 markerfacecolor="white",
-                color=solver_colour(solver),
-                label=f"{label(solver)}: {status}",
+                color=look(view, solver).colour,
+                label=f"{label(solver)}: {status.replace('_', ' ')}",
             )
 
 

@@ -6,7 +6,6 @@ Figures are built without pyplot, so that no window system and no global state i
 import io
 import re
 import warnings
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -18,36 +17,15 @@ from matplotlib.figure import Figure
 
 from ucbench.files import write_file
 from ucbench.model.errors import InputError
-from ucbench.solvers.registry import BUILT_IN
 
 # Okabe and Ito's palette.
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 SKY, PURPLE, GREY, BLACK = "#56B4E9", "#CC79A7", "#777777", "#000000"
 
-# For the built-in solvers, in the registry's order.
-_LOOKS = ((VERMILION, "s"), (PURPLE, "D"), (ORANGE, "v"), (GREEN, "P"), (BLUE, "o"), ("#661100", "X"))
-_SOLVERS = dict(zip(BUILT_IN, _LOOKS, strict=False))
-_OTHER_COLOURS = (BLACK, SKY, "#882255", "#999933", "#332288")
-_OTHER_MARKERS = ("p", "h", "*", "<", ">", "d", "8")
 FORMATS = ("png", "svg", "pdf")
 # Many journals refuse the Type 3 fonts that a PDF would have by default.
 _SETTINGS: dict[Any, Any] = {"svg.hashsalt": "ucbench", "pdf.fonttype": 42}
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-
-
-def solver_colour(name: str) -> str:
-    """The same in every figure and every run, for users' own solvers too."""
-    return _look(name)[0]
-
-
-def solver_marker(name: str) -> str:
-    return _look(name)[1]
-
-
-def _look(name: str) -> tuple[str, str]:
-    key = zlib.crc32(name.encode(errors="replace"))
-    other = _OTHER_COLOURS[key % len(_OTHER_COLOURS)], _OTHER_MARKERS[key % len(_OTHER_MARKERS)]
-    return _SOLVERS.get(name, other)
 
 
 def plain(text: str) -> str:
@@ -93,6 +71,15 @@ def render_figure(figure: Figure, form: str) -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure.savefig(buffer, format=form, dpi=300, facecolor="white", metadata=metadata)
     return buffer.getvalue()
+
+
+@own_style()
+def without_title(figure: Figure) -> Figure:
+    """For a paper, whose caption has the number and the title. Synthetic data is still called so."""
+    title = figure.suptitle("synthetic data" * ("synthetic" in figure.get_suptitle().lower()), fontsize=8)
+    title.set(visible=bool(title.get_text()), color=GREY)
+    figure.set_layout_engine("constrained")
+    return figure
 
 
 def save_figure(figure: Figure, path: str | Path) -> None:

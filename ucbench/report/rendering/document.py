@@ -30,6 +30,6 @@ class Document:
     def add(self, other: "Document") -> None:
         self.cautions += [caution for caution in other.cautions if caution not in self.cautions]
         self.findings += other.findings
-        self.key_tables += [table for table in other.key_tables if table.rows]
-        self.tables += [table for table in other.tables if table.rows]
+        self.key_tables += [table for table in other.key_tables if not table.is_empty]
+        self.tables += [table for table in other.tables if not table.is_empty]
         self.pictures += other.pictures

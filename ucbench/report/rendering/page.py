@@ -30,5 +30,5 @@ def figure_html(picture: Picture, svg: bytes) -> str:
     caption, data = html(picture.caption), base64.b64encode(svg).decode()
     return (
         f'<figure><img alt="{caption}" src="data:image/svg+xml;base64,{data}">\n'
-        f"<figcaption>{caption} (figures/{picture.name}.png, .svg)</figcaption></figure>\n"
+        f"<figcaption>{caption} (figures/{picture.name}.png, .svg, .pdf)</figcaption></figure>\n"
     )

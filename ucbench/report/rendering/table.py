@@ -5,21 +5,26 @@ Text goes in as it is. Each form escapes it for its own medium.
 
 import csv
 import io
+import re
 import sys
+import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+from ucbench.model.status import Status
 from ucbench.report.rendering import escape
 
 _ROWS_A_PAGE = 38
 _LONGEST_UNBROKEN = 28  # characters of text that a page keeps on one line
+_LEAST_HEAD_WIDTH = 9  # characters
+_NUMBER = re.compile(r"^Table \d+\. ")
 
 
 @dataclass(frozen=True)
 class Marked:
-    """A number that needs a word beside it, or a word in the place of a number."""
+    """A value that needs a word beside it, or a word in the place of a value."""
 
-    value: float | None
+    value: str | float | None
     mark: str
 
 
@@ -30,6 +35,7 @@ Value = str | float | Marked | None
 class Column:
     title: str
     show: Callable[[float], str] | None = None  # a column of numbers has this, and is set flush right
+    only_in_csv: bool = False
 
 
 @dataclass(frozen=True)
@@ -45,6 +51,24 @@ class Table:
     def footnotes(self) -> list[str]:
         return [note for note in (self.source, *self.notes) if note]
 
+    @property
+    def is_empty(self) -> bool:
+        """Whether it has no row, or columns of numbers in which there is nothing but the steps."""
+        figures = [n for n, each in enumerate(self.columns) if each.show and each.title != "Steps"]
+        values = (row[index] for row in self.rows for index in figures)
+        return not self.rows or (bool(figures) and all(_bare(value) is None for value in values))
+
+    def for_readers(self) -> "Table":
+        """Without the columns that hold nothing. Scripts get them all, in the CSV."""
+        kept = [
+            index
+            for index, column in enumerate(self.columns)
+            if not column.only_in_csv
+            and (not self.rows or any(row[index] not in (None, "") for row in self.rows))
+        ]
+        rows = [[row[index] for index in kept] for row in self.rows]
+        return replace(self, columns=[self.columns[index] for index in kept], rows=rows)
+
     def head(self, rows: int, rest_in: str) -> "Table":
         """At most that many rows, and a note on where to find the others."""
         if len(self.rows) <= rows:
@@ -54,9 +78,9 @@ class Table:
 
     def markdown(self) -> str:
         """Padded, so that it reads as plain text too."""
-        grid = self._grid(escape.markdown)
+        columns, grid = self._grid(escape.markdown)
         widths = [max(3, *map(len, texts)) for texts in zip(*grid, strict=True)]
-        layout = [(width, bool(each.show)) for width, each in zip(widths, self.columns, strict=True)]
+        layout = [(width, bool(each.show)) for width, each in zip(widths, columns, strict=True)]
         grid.insert(1, ["-" * (width - 1) + (":" if right else "-") for width, right in layout])
         lines = [f"**{escape.markdown(self.title)}**", ""]
         for row in grid:
@@ -70,7 +94,7 @@ class Table:
         columns: list[list[Value]] = []
         for index, column in enumerate(self.columns):
             values = [row[index] for row in self.rows]
-            columns.append([column.title, *(v.value if isinstance(v, Marked) else v for v in values)])
+            columns.append([column.title, *map(_bare, values)])
             marks = [value.mark if isinstance(value, Marked) else "" for value in values]
             if any(marks):
                 columns.append([f"{column.title}: note", *marks])
@@ -84,41 +108,45 @@ class Table:
         return text.getvalue()
 
     def latex(self) -> str:
-        """A float for each page of rows. It needs the packages booktabs and adjustbox."""
-        pages = (
-            replace(
-                self,
-                title=f"{self.title} (continued)" if first else self.title,
-                rows=self.rows[first : first + _ROWS_A_PAGE],
-            )
-            for first in range(0, len(self.rows) or 1, _ROWS_A_PAGE)
+        """A float for each page of rows. The document that takes it in gives it its number."""
+        title, notes = escape.latex(_NUMBER.sub("", self.title)), escape.latex(" ".join(self.footnotes))
+        columns, (head, *body) = self._grid(escape.one_line, in_words=True)
+        widths = [max((len(row[index]) for row in body), default=0) for index in range(len(columns))]
+        prose = sum(width for each, width in zip(columns, widths, strict=True) if _is_prose(each, width))
+        layout = "".join(
+            rf">{{\raggedright\arraybackslash}}p{{{min(0.6 * width / prose, width / 80):.2f}\linewidth}}"
+            if _is_prose(column, width)
+            else "lr"[bool(column.show)]
+            for column, width in zip(columns, widths, strict=True)
         )
-        return "% Needs \\usepackage{booktabs,adjustbox}\n" + "\\clearpage\n".join(map(Table._float, pages))
-
-    def _float(self) -> str:
-        head, *body = (" & ".join(row) + r" \\" for row in self._grid(escape.latex))
-        sides = "".join("r" if column.show else "l" for column in self.columns)
-        lines = [
-            r"\begin{table}",
-            r"\centering",
-            rf"\caption{{{escape.latex(self.title)}}}",
-            r"\begin{adjustbox}{max width=\linewidth}",
-            rf"\begin{{tabular}}{{{sides}}}",
-            *(r"\toprule", head, r"\midrule", *body, r"\bottomrule"),
-            r"\end{tabular}",
-            r"\end{adjustbox}",
-            rf"\par\smallskip{{\footnotesize {escape.latex(' '.join(self.footnotes))}\par}}",
-            r"\end{table}",
-        ]
-        return "\n".join(lines) + "\n"
+        titles = " & ".join(map(_latex_head, head, columns, widths)) + r" \\"
+        lines = [" & ".join(map(_latex_cell, row, columns)) + r" \\" for row in body]
+        floats = (
+            [
+                *(r"\begin{table}", r"\centering\small"),
+                rf"\caption{{{title} (continued)}}"
+                if first
+                else rf"\caption{{{title}}}\label{{tab:{self.name}}}",
+                r"\begin{adjustbox}{max width=\linewidth, max totalheight=0.85\textheight}",
+                rf"\begin{{tabular}}{{{layout}}}",
+                *(r"\toprule", titles, r"\midrule", *lines[first : first + _ROWS_A_PAGE], r"\bottomrule"),
+                *(r"\end{tabular}", r"\end{adjustbox}"),
+                rf"\par\smallskip\parbox{{\linewidth}}{{\footnotesize\raggedright {notes}}}",
+                r"\end{table}",
+            ]
+            for first in range(0, len(lines) or 1, _ROWS_A_PAGE)
+        )
+        pages = ("\n".join(each) + "\n" for each in floats)
+        return "% Needs \\usepackage{array,booktabs,adjustbox}\n" + "\\clearpage\n".join(pages)
 
     def html(self) -> str:
+        columns, (head, *body) = self._grid(escape.html)
+
         def line(tag: str, row: list[str]) -> str:
-            pairs = zip(self.columns, row, strict=True)
+            pairs = zip(columns, row, strict=True)
             cells = (f"<{tag}{_html_class(column, text)}>{text}</{tag}>" for column, text in pairs)
             return f"<tr>{''.join(cells)}</tr>\n"
 
-        head, *body = self._grid(escape.html)
         return (
             f"<h3>{escape.html(self.title)}</h3>\n"
             f'<div class="table"><table>\n<thead>{line("th", head)}</thead>\n'
@@ -133,12 +161,12 @@ class Table:
         import rich.table
         from rich.text import Text
 
-        head, *body = self._grid(_for_terminal)
+        columns, (head, *body) = self._grid(_for_terminal)
         table = rich.table.Table(
             box=rich.box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0)
         )
         least = 0
-        for index, (title, column) in enumerate(zip(head, self.columns, strict=True)):
+        for index, (title, column) in enumerate(zip(head, columns, strict=True)):
             texts = [row[index] for row in body]
             whole = [*title.split(), *(texts if column.show else " ".join(texts).split())]
             width = max(map(len, whole), default=1)
@@ -161,18 +189,51 @@ class Table:
             say(note)
         say("")
 
-    def _grid(self, clean: Callable[[str], str]) -> list[list[str]]:
-        """The titles and then the rows, as text for one medium."""
-        body = ([_shown(*pair) for pair in zip(row, self.columns, strict=True)] for row in self.rows)
-        return [[clean(text) for text in row] for row in ([each.title for each in self.columns], *body)]
+    def _grid(
+        self, clean: Callable[[str], str], *, in_words: bool = False
+    ) -> tuple[Sequence[Column], list[list[str]]]:
+        """The columns that readers see, and their titles and then the rows as text for one medium."""
+        table = self.for_readers()
+        titles = [each.title for each in table.columns]
+        body = (
+            [_shown(*pair, in_words) for pair in zip(row, table.columns, strict=True)] for row in table.rows
+        )
+        return table.columns, [[clean(text) for text in row] for row in (titles, *body)]
 
 
-def _shown(value: Value, column: Column) -> str:
+def _bare(value: Value) -> str | float | None:
+    return value.value if isinstance(value, Marked) else value
+
+
+def _shown(value: Value, column: Column, in_words: bool) -> str:
     if isinstance(value, Marked):
-        return value.mark if value.value is None else f"{_shown(value.value, column)} ({value.mark})"
+        mark = _shown(value.mark, column, in_words)
+        return mark if value.value is None else f"{_shown(value.value, column, in_words)} ({mark})"
     if value is None:
         return "-"
+    if isinstance(value, Status) and in_words:
+        return value.replace("_", " ")
     return value if isinstance(value, str) else (column.show or str)(value)
+
+
+def _is_prose(column: Column, width: int) -> bool:
+    return not column.show and width > _LONGEST_UNBROKEN
+
+
+def _latex_head(title: str, column: Column, width: int) -> str:
+    """Broken into lines, or a long title over short numbers would set the column's width."""
+    lines = textwrap.wrap(
+        title, max(width, _LEAST_HEAD_WIDTH), break_long_words=False, break_on_hyphens=False
+    )
+    text = r" \\ ".join(map(escape.latex, lines))
+    side = "lr"[bool(column.show)]
+    return rf"\begin{{tabular}}[b]{{@{{}}{side}@{{}}}}{text}\end{{tabular}}" if len(lines) > 1 else text
+
+
+def _latex_cell(text: str, column: Column) -> str:
+    if text == "-":
+        return "--"
+    return f"$-${escape.latex(text[1:])}" if column.show and text[:1] == "-" else escape.latex(text)
 
 
 def _html_class(column: Column, text: str) -> str:

@@ -1,12 +1,13 @@
 """Time and revenue against the price factor (the paper's Fig. 11), the MILP's gap and cdp's grid."""
 
 from ucbench.report.plots.drawing import draw_samples, finish, mark_stopped, plain_ticks
-from ucbench.report.plots.style import new_figure, plain
+from ucbench.report.plots.style import new_figure, own_style, plain
 from ucbench.report.rendering.document import Picture
 from ucbench.report.sensitivity.report import PRICE_FACTOR, SETTINGS, Setting, sweeps
-from ucbench.report.view import SOLVED, View, percent_below
+from ucbench.report.view import FINISHED, View, percent_below
 
 
+@own_style()
 def sensitivity_pictures(view: View) -> list[Picture]:
     return [_picture(view, setting) for setting in SETTINGS if sweeps(view, setting)]
 
@@ -21,15 +22,17 @@ def _picture(view: View, setting: Setting) -> Picture:
     figure, (time, revenue, loss) = new_figure(3, share_x=True, height_in=6.4, height_ratios=[3, 2, 2])
     time.set(yscale="log" if by_factor else "linear", ylabel="Time (s)")
     for solver, pairs in placed.items():
-        done = [(x, cell) for x, cell in pairs if cell.status in SOLVED]
-        draw_samples(time, solver, [(x, cell.times_s) for x, cell in done], line="-")
+        done = [(x, cell) for x, cell in pairs if cell.status in FINISHED]
+        draw_samples(view, time, solver, [(x, cell.times_s) for x, cell in done], line="-")
         earned = [
             (x, cell.revenue_eur, view.best_eur(cell)) for x, cell in done if cell.revenue_eur is not None
         ]
-        draw_samples(revenue, solver, [(x, [eur]) for x, eur, _ in earned], line="-")
+        draw_samples(view, revenue, solver, [(x, [eur]) for x, eur, _ in earned], line="-")
         lost = [(x, percent_below(eur, best)) for x, eur, best in earned]
-        draw_samples(loss, solver, [(x, [percent]) for x, percent in lost if percent is not None], line="-")
-    mark_stopped(time, placed)
+        draw_samples(
+            view, loss, solver, [(x, [percent]) for x, percent in lost if percent is not None], line="-"
+        )
+    mark_stopped(view, time, placed)
     revenue.set_ylabel(plain(f"Revenue ({view.currency})"))
     loss.set(xlabel=setting.label, ylabel="Lost against\nthe best (%)")
     loss.update_datalim([(places[values[0]], 0)])

@@ -7,7 +7,7 @@ from ucbench.report.rendering import wording
 from ucbench.report.rendering.document import Document
 from ucbench.report.rendering.table import Column, Table, Value
 from ucbench.report.results import spread_percent
-from ucbench.report.view import View, solved_time
+from ucbench.report.view import View, finished_time, status_value
 from ucbench.solvers.registry import CLASSIC_DP
 
 
@@ -52,7 +52,14 @@ def _table(view: View, setting: Setting) -> Table:
     ]
     rows: list[list[Value]] = [
         [
-            *(solver, cell.varied[setting.key], cell.steps, cell.status, cell.time_s, spread_percent(cell)),
+            *(
+                solver,
+                cell.varied[setting.key],
+                cell.steps,
+                status_value(cell),
+                cell.time_s,
+                spread_percent(cell),
+            ),
             *(cell.revenue_eur, view.lost_percent(cell)),
         ]
         for solver, cells in sweeps(view, setting).items()
@@ -66,7 +73,7 @@ def _table(view: View, setting: Setting) -> Table:
 
 
 def _finding(view: View, setting: Setting, cells: list[Cell]) -> str:
-    timed = sorted((time, cell.varied[setting.key]) for cell in cells if (time := solved_time(cell)))
+    timed = sorted((time, cell.varied[setting.key]) for cell in cells if (time := finished_time(cell)))
     if len(timed) < 2:
         return ""
     (least, easiest), (most, hardest) = timed[0], timed[-1]

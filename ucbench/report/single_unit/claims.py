@@ -1,23 +1,26 @@
 """Judges the paper's claims from one unit's cells, by rules that are fixed before any data is seen."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
+from ucbench.bench.execution.growth import FIT_LEAST_SPAN, FIT_LEAST_STEPS, VERDICT_STEPS
 from ucbench.bench.gate.ranks import p_greater
-from ucbench.bench.records.record import LIMITS, Cell
+from ucbench.bench.records.record import LIMITS
 from ucbench.model.status import Status
 from ucbench.report.rendering import wording
 from ucbench.report.rendering.table import Column, Table, Value
-from ucbench.report.single_unit.fits import LEAST_POINTS, longer_points, power_law, timed_points
-from ucbench.report.view import DPS, MILPS, SOLVED, View, grouped, percent_below, solved_time
+from ucbench.report.single_unit.fits import LEAST_POINTS, growth
+from ucbench.report.view import DPS, FINISHED, MILPS, View, finished_time, grouped, percent_below
 from ucbench.solvers.registry import CLASSIC_DP, PAPER_MILP, WITH_PREDICTION, WITHOUT_PREDICTION
 
 # Caches alone bend a linear method's times by about this much.
 LINEAR_UP_TO = 1.15
 _FIXED_COST_BELOW = 0.5  # every method reads every step, so a lower exponent measures something else
+_STEEP_ABOVE = 1.5  # more than short horizons alone bend a linear method
 AGREE_WITHIN_PERCENT = 2.0  # the gap to which the paper solves its MILP
 _ALPHA = 0.05  # three samples a side can reach it
 
 _VERDICTS = {True: "holds", False: "does not hold", None: "not enough data"}
+_GROWTHS = {True: "grows linearly", False: "grows faster than linearly", None: _VERDICTS[None]}
 
 
 @dataclass(frozen=True)
@@ -27,67 +30,69 @@ class Judgement:
 
 
 def claims_table(view: View) -> Table:
-    judged = [
-        ("DP time is linear", name, linear(view, name)) for name in view.among(DPS) or [WITH_PREDICTION]
-    ]
-    # The claim is about the paper's own formulation, so that comes first.
-    for name in sorted(view.among(MILPS), key=lambda name: name != PAPER_MILP) or MILPS[:1]:
-        growth = linear(view, name)
-        opposite = Judgement(None if growth.holds is None else not growth.holds, growth.evidence)
-        judged.append(("MILP time is not linear", name, opposite))
-    judged += [
-        ("Prediction halves the time", f"{WITH_PREDICTION} against {n}", halves(view, n))
-        for n in (CLASSIC_DP, WITHOUT_PREDICTION)
-    ]
-    judged.append(("The revenues agree", "all", revenues_agree(view)))
-    rows: list[list[Value]] = [
-        [claim, of, _VERDICTS[each.holds], each.evidence] for claim, of, each in judged
-    ]
+    """It has the claims on those solvers that took the problem."""
+    solvers = [name for name in view.solvers if not all(cell.refused for cell in view.series(name))]
+    rows: list[list[Value]] = []
+
+    def add(claim: str, of: str, found: Judgement, words: dict[bool | None, str] = _VERDICTS) -> None:
+        rows.append([claim, of, words[found.holds], found.evidence])
+
+    for name in (name for name in DPS if name in solvers):
+        add("DP time is linear", name, linear(view, name))
+    if PAPER_MILP in solvers:
+        opposite = _VERDICTS | {True: _VERDICTS[False], False: _VERDICTS[True]}
+        add("MILP time is not linear", PAPER_MILP, linear(view, PAPER_MILP), opposite)
+    for name in (ours := [name for name in MILPS if name in solvers and name != PAPER_MILP]):
+        add("Growth of a stronger MILP's time", name, linear(view, name), _GROWTHS)
+    for name in (CLASSIC_DP, WITHOUT_PREDICTION):
+        if name in solvers and WITH_PREDICTION in solvers:
+            add("Prediction halves the time", f"{WITH_PREDICTION} against {name}", halves(view, name))
+    if len(set(solvers) & {*MILPS, *DPS}) > 1:
+        add("The revenues agree", "all", revenues_agree(view))
     columns = [Column(title) for title in ("Claim", "Solver", "Verdict", "Evidence")]
-    note = (
-        f"Linear means a growth exponent of at most {LINEAR_UP_TO} over the longer horizons, its 90 % margin "
-        f"included. Revenues agree within {AGREE_WITHIN_PERCENT:g} % of the best. The paper measures "
-        f"prediction against {CLASSIC_DP}; {WITHOUT_PREDICTION} differs from {WITH_PREDICTION} in "
-        "prediction alone. Times are without any wait for a free core."
-    )
-    milps = (
-        f"The paper's claim on the MILP is about its own formulation, {PAPER_MILP}"
-        + ("" if PAPER_MILP in view.solvers else ", which the command ucbench paper runs")
-        + "; the other MILPs here are stronger ones."
-    )
-    return view.table("claims", "The paper's claims, judged from this run", columns, rows, note, milps)
+    notes = [
+        f"Linear means a growth exponent of at most {LINEAR_UP_TO}, its 90 % margin included. Revenues agree "
+        f"within {AGREE_WITHIN_PERCENT:g} % of the best. The paper measures prediction against {CLASSIC_DP}; "
+        f"{WITHOUT_PREDICTION} differs from {WITH_PREDICTION} in prediction alone."
+    ]
+    if ours:
+        how = "" if PAPER_MILP in view.solvers else ", which the command ucbench paper runs"
+        notes.append(f"The paper's claim on the MILP is about its own formulation, {PAPER_MILP}{how}.")
+    return view.table("claims", "The paper's claims, judged from this run", columns, rows, *notes)
 
 
 def linear(view: View, solver: str) -> Judgement:
-    points = timed_points(view.growth_series(solver))
-    longer = longer_points(points)
-    fit = power_law(longer)
-    if fit is None:
-        holds, evidence = (
-            None,
-            f"{wording.counted(len(points), 'horizon')} finished; a fit needs {LEAST_POINTS}",
-        )
+    fit = growth(view, solver)
+    power, points = fit.power, fit.points
+    if power is None:
+        evidence = f"{wording.counted(len(points), 'horizon')} finished; a fit needs {LEAST_POINTS}"
     else:
-        span = f"from {longer[0][0]:,} to {longer[-1][0]:,} steps"
-        evidence = f"exponent {fit.slope:.2f} ± {fit.margin:.2f} {span}, R² {fit.r_squared:.3f}"
-        holds = None if abs(fit.slope - LINEAR_UP_TO) < fit.margin else fit.slope <= LINEAR_UP_TO
+        span = f"from {points[0][0]:,} to {points[-1][0]:,} steps"
+        evidence = f"exponent {power.slope:.2f} ± {power.margin:.2f} {span}, R² {power.r_squared:.3f}"
     if overrun := _overrun(view, solver):
         return Judgement(False, f"{evidence}; {overrun}")
-    if fit and fit.slope < _FIXED_COST_BELOW:
-        return Judgement(None, f"{evidence}; a call's fixed cost hides the growth")
-    stopped = sum(cell.status in LIMITS for cell in view.growth_series(solver))
-    if stopped:
+    if power is None:
+        return Judgement(None, evidence)
+    limited = {c.steps for c in view.series(solver) + view.extra_series(solver) if c.status in LIMITS}
+    least = LINEAR_UP_TO if fit.is_long_enough else _STEEP_ABOVE
+    if limited:
         # The cells that finished are the lucky ones. They can show fast growth, but cannot rule it out.
-        return Judgement(holds and None, f"{evidence}; {wording.counted(stopped, 'horizon')} hit a limit")
-    return Judgement(holds, evidence)
+        evidence += f"; {min(limited):,} steps hit a limit"
+        return Judgement(False if power.slope - power.margin > least else None, evidence)
+    if not fit.is_long_enough:
+        needed = f"from {FIT_LEAST_STEPS:,} steps or more to {FIT_LEAST_SPAN} times that"
+        return Judgement(None, f"the horizons are too short; a verdict needs {LEAST_POINTS}, {needed}")
+    if power.slope < _FIXED_COST_BELOW:
+        return Judgement(None, f"{evidence}; a call's fixed cost hides the growth")
+    return Judgement(None if abs(power.slope - least) < power.margin else power.slope <= least, evidence)
 
 
 def _overrun(view: View, solver: str) -> str:
     """A time limit is evidence too, where linear growth from the horizons before would stay far below it."""
     limit_s = view.record.options.get("time_limit")
-    cells = view.growth_series(solver)
+    cells = view.series(solver)
     # A limit is on the clock, so these times keep their wait for a core, and the limit loses its own.
-    times = [(c.steps, time) for c in cells if (time := solved_time(c)) and c.revenue_eur is not None]
+    times = [(c.steps, time) for c in cells if (time := finished_time(c)) and c.revenue_eur is not None]
     for cell in cells:
         shorter = [point for point in times if point[0] < cell.steps][-LEAST_POINTS:]
         if cell.status == Status.TIME_LIMIT and limit_s and shorter:
@@ -101,33 +106,28 @@ def _overrun(view: View, solver: str) -> str:
 
 
 def halves(view: View, baseline: str) -> Judgement:
-    """Judged at the longest horizon that both finished, from all of their samples there."""
-    theirs = {cell.steps: cell for cell in view.series(baseline) if solved_time(cell)}
+    """Judged at the longest horizon that both finished, by the times that the tables show."""
+    theirs = {cell.steps: cell for cell in view.series(baseline) if finished_time(cell)}
     pairs = [
-        (c, theirs[c.steps]) for c in view.series(WITH_PREDICTION) if solved_time(c) and c.steps in theirs
+        (c, theirs[c.steps]) for c in view.series(WITH_PREDICTION) if finished_time(c) and c.steps in theirs
     ]
     if not pairs:
         return Judgement(None, f"no horizon that both {WITH_PREDICTION} and {baseline} finished")
-    ours, other = (_with_extra_samples(view, cell) for cell in pairs[-1])
-    speed_up = (other.net_time_s or 0.0) / (ours.net_time_s or 1.0)
+    ours, other = pairs[-1]
+    speed_up = (other.time_s or 0.0) / (ours.time_s or 1.0)
     evidence = f"{wording.figure(speed_up)} times as fast at {ours.steps:,} steps"
-    doubled = [2 * time for time in ours.net_times_s]
-    p_value = min(p_greater(other.net_times_s, doubled), p_greater(doubled, other.net_times_s))
+    if ours.steps < VERDICT_STEPS:
+        return Judgement(None, f"{evidence}, which is too short; a verdict needs {VERDICT_STEPS:,}")
+    doubled = [2 * time for time in ours.times_s]
+    p_value = min(p_greater(other.times_s, doubled), p_greater(doubled, other.times_s))
     # Within a factor of two of the claim, noise could decide, so a rank test must agree.
     if 1 < speed_up < 4 and p_value > _ALPHA:
         return Judgement(None, f"{evidence}; the samples are too few or too noisy to tell that from 2")
     return Judgement(speed_up >= 2, evidence)
 
 
-def _with_extra_samples(view: View, cell: Cell) -> Cell:
-    extra = [
-        each for each in view.extra_series(cell.solver) if each.steps == cell.steps and solved_time(each)
-    ]
-    return replace(cell, samples=[sample for each in (cell, *extra) for sample in each.samples])
-
-
 def revenues_agree(view: View) -> Judgement:
-    finished = [c for c in view.cells if c.solver in MILPS + DPS and c.status in SOLVED]
+    finished = [c for c in view.cells if c.solver in MILPS + DPS and c.status in FINISHED]
     losses: list[tuple[float, str, int]] = []
     for steps, cells in grouped(finished, lambda cell: cell.steps).items():
         earned = {cell.solver: cell.revenue_eur for cell in cells if cell.revenue_eur is not None}

@@ -1,13 +1,13 @@
-"""Trend lines through a solver's median times."""
+"""Trend lines through a solver's median net times."""
 
 import math
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ucbench.bench.execution.extra_horizons import FIT_SPAN
+from ucbench.bench.execution.growth import FIT_LEAST_SPAN, FIT_LEAST_STEPS
 from ucbench.bench.records.record import Cell
-from ucbench.report.view import solved_time
+from ucbench.report.view import View, finished_time
 
 # Two points lie on any line, so they can confirm none.
 LEAST_POINTS = 3
@@ -36,14 +36,40 @@ def timed_points(cells: Sequence[Cell]) -> Points:
     return [
         (c.steps, c.net_time_s)
         for c in cells
-        if solved_time(c) and c.net_time_s and c.revenue_eur is not None
+        if finished_time(c) and c.net_time_s and c.revenue_eur is not None
     ]
 
 
-def longer_points(points: Points) -> Points:
-    """Those that show the growth, which a call's fixed cost hides at short horizons."""
-    longer = [point for point in points if point[0] * FIT_SPAN >= points[-1][0]]
-    return longer if len(longer) >= LEAST_POINTS else points[-LEAST_POINTS:]
+@dataclass(frozen=True)
+class Growth:
+    """The one fit that tables, claims and figures show for a solver."""
+
+    points: Points
+    left_out: int
+    power: Line | None
+    line: Line | None
+    is_extra: bool  # whether the points are extra horizons, and not the cells of the tables
+
+    @property
+    def is_long_enough(self) -> bool:
+        """Whether the horizons can carry a verdict."""
+        first, last = self.points[0][0], self.points[-1][0]
+        return first >= FIT_LEAST_STEPS and last >= FIT_LEAST_SPAN * first
+
+    @property
+    def is_shown(self) -> bool:
+        """A solver that hit a limit early has short extra horizons, which may still show a steep growth."""
+        return self.power is not None and (self.is_extra or self.is_long_enough)
+
+
+def growth(view: View, solver: str) -> Growth:
+    """Over the horizons that are long enough, if there are three."""
+    cells = view.growth_series(solver)
+    points = timed_points(cells)
+    longer = [point for point in points if point[0] >= FIT_LEAST_STEPS]
+    points = longer if len(longer) >= LEAST_POINTS else points
+    is_extra = bool(view.extra_series(solver))
+    return Growth(points, len(cells) - len(points), power_law(points), straight_line(points), is_extra)
 
 
 def straight_line(points: Points) -> Line | None:

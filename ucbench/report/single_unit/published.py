@@ -2,7 +2,7 @@
 
 from ucbench.report.rendering import wording
 from ucbench.report.rendering.table import Column, Table, Value
-from ucbench.report.view import View, memory_value, revenue_value, time_value
+from ucbench.report.view import View, memory_value, objective_value, time_value
 from ucbench.solvers.registry import solver_info
 
 CITATION = (
@@ -69,7 +69,7 @@ def published_table(view: View) -> Table:
         for cell in view.series(solver):
             if cell.steps in theirs:
                 seconds, memory, revenue = theirs[cell.steps]
-                ours = time_value(cell), memory_value(cell), revenue_value(cell)
+                ours = time_value(cell), memory_value(cell), objective_value(cell)
                 rows.append([solver, cell.steps, ours[0], seconds, ours[1], memory, ours[2], revenue])
     notes = f"{CAVEAT}; its MILP ran in MATLAB with Gurobi 7.5.", _MISPRINTS, f"From {CITATION}."
     return view.table("published", "This run beside the paper", columns, rows, *notes)

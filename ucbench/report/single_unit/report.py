@@ -1,10 +1,10 @@
 """The report on one unit and one price file over several horizons."""
 
+from ucbench.report.findings import findings
 from ucbench.report.rendering.document import Document
 from ucbench.report.results import comparison_table
 from ucbench.report.single_unit import tables
 from ucbench.report.single_unit.claims import claims_table
-from ucbench.report.single_unit.findings import findings
 from ucbench.report.single_unit.published import published_table
 from ucbench.report.view import View
 

@@ -1,20 +1,21 @@
 """One unit on one price file, over several horizons: the counterparts of the paper's tables."""
 
 from ucbench.bench.records.record import Cell
-from ucbench.model.status import Status
 from ucbench.report.rendering import wording
 from ucbench.report.rendering.table import Column, Table, Value
 from ucbench.report.results import phase_s
-from ucbench.report.single_unit.fits import longer_points, power_law, straight_line, timed_points
+from ucbench.report.single_unit.fits import growth
 from ucbench.report.view import (
     MILPS,
     View,
+    finished_time,
     grouped,
+    is_proven,
     memory_value,
+    objective_value,
     percent_below,
     ratio,
-    revenue_value,
-    solved_time,
+    status_value,
     time_value,
 )
 from ucbench.solvers.registry import WITH_PREDICTION, WITHOUT_PREDICTION
@@ -32,35 +33,28 @@ def _horizons(view: View) -> list[tuple[list[Value], dict[str, Cell]]]:
     ]
 
 
-def _money(view: View, title: str = "Revenue") -> Column:
-    return Column(f"{title} ({view.currency})", wording.whole)
-
-
 def milp_table(view: View) -> Table:
     columns = [Column("Solver"), *_HORIZON, Column("Status"), _TIME]
     columns += [Column("Build (s)", wording.figure), Column("Solve (s)", wording.figure)]
-    columns += [_money(view), _money(view, "Bound"), Column("Gap (%)", wording.hundredths)]
+    columns += [view.money(), view.money("Bound"), Column("Gap (%)", wording.thousandths)]
     rows: list[list[Value]] = [
         [
-            *(solver, view.horizon(cell), cell.steps, cell.status, cell.time_s),
-            *(phase_s(cell, "build"), phase_s(cell, "solve"), cell.revenue_eur, cell.bound_eur, _gap(cell)),
+            *(solver, view.horizon(cell), cell.steps, status_value(cell), cell.time_s),
+            *(phase_s(cell, "build"), phase_s(cell, "solve"), cell.revenue_eur, cell.bound_eur),
+            view.gap_percent(cell.revenue_eur, cell.bound_eur),
         ]
         for solver in view.among(MILPS)
         for cell in view.series(solver)
+        if not cell.refused
     ]
     note = "The gap is the bound's distance from the revenue, as a share of the revenue."
     return view.table("table1-milp", "Table 1. Time and revenue of the MILP", columns, rows, note)
 
 
-def _gap(cell: Cell) -> float | None:
-    below = percent_below(cell.bound_eur, cell.revenue_eur)
-    return None if below is None else 0.0 - below
-
-
 def dpsp_table(view: View) -> Table:
-    columns = [*_HORIZON, _TIME, Column("Memory (MB)", wording.tenths), _money(view)]
+    columns = [*_HORIZON, _TIME, Column("Memory (MB)", wording.tenths), view.money()]
     rows: list[list[Value]] = [
-        [view.horizon(cell), cell.steps, time_value(cell), memory_value(cell), revenue_value(cell)]
+        [view.horizon(cell), cell.steps, time_value(cell), memory_value(cell), objective_value(cell)]
         for cell in view.series(WITH_PREDICTION)
     ]
     title = f"Table 2. Time, memory and revenue of {WITH_PREDICTION}"
@@ -80,21 +74,25 @@ def cost_table(view: View) -> Table:
 
 
 def revenue_table(view: View) -> Table:
-    columns = [*_HORIZON, *(_money(view, solver) for solver in view.solvers)]
-    rows = [[*lead, *(revenue_value(cells.get(s)) for s in view.solvers)] for lead, cells in _horizons(view)]
+    columns = [*_HORIZON, *(view.money(solver) for solver in view.solvers)]
+    rows = [
+        [*lead, *(objective_value(cells.get(s)) for s in view.solvers)] for lead, cells in _horizons(view)
+    ]
     return view.table("table4-revenue", "Table 4. Revenue of each solver", columns, rows)
 
 
 def distance_table(view: View) -> Table:
-    optimum = {cell.steps: cell.revenue_eur for cell in view.cells if cell.status == Status.OPTIMAL}
+    optimum = {cell.steps: cell.revenue_eur for cell in view.cells if is_proven(cell)}
     relaxed = {(each.unit, each.prices, each.steps): each.revenue_eur for each in view.record.upper_bounds}
-    columns = [Column("Solver"), *_HORIZON, _money(view), _money(view, "Upper bound")]
+    columns = [Column("Solver"), *_HORIZON, view.money(), view.money("Upper bound")]
     columns += [Column("Below the upper bound (%)", wording.thousandths)]
-    columns += [_money(view, "Optimum"), Column("Below the optimum (%)", wording.thousandths)]
+    columns += [view.money("Optimum"), Column("Below the optimum (%)", wording.thousandths)]
     rows: list[list[Value]] = []
     for solver in view.solvers:
         cell = max(view.series(solver), key=lambda cell: (cell.revenue_eur is not None, cell.steps))
-        rows.append([solver, view.horizon(cell), cell.steps, revenue_value(cell)])
+        if cell.revenue_eur is None:
+            continue
+        rows.append([solver, view.horizon(cell), cell.steps, objective_value(cell)])
         for reference in (relaxed.get((cell.unit, cell.prices, cell.steps)), optimum.get(cell.steps)):
             rows[-1] += [reference, percent_below(cell.revenue_eur, reference)]
     note = (
@@ -120,7 +118,7 @@ def prediction_table(view: View) -> Table:
     rows = [
         _prediction_row(cells.get(plain), cells[predicting])
         for _, cells in _horizons(view)
-        if predicting in cells
+        if predicting in cells and cells[predicting].counters
     ]
     note = "Transitions evaluated and skipped, and how often the first prediction was right."
     return view.table("prediction", f"State prediction: {plain} beside {predicting}", columns, rows, note)
@@ -129,7 +127,7 @@ def prediction_table(view: View) -> Table:
 def _prediction_row(plain: Cell | None, cell: Cell) -> list[Value]:
     count = cell.counters.get
     return [
-        *(cell.steps, time_value(plain), time_value(cell), ratio(solved_time(plain), solved_time(cell))),
+        *(cell.steps, time_value(plain), time_value(cell), ratio(finished_time(plain), finished_time(cell))),
         plain.counters.get("transitions_evaluated") if plain else None,
         *(count("transitions_evaluated"), count("transitions_skipped"), count("predictions")),
         ratio(100 * count("predictions_right", 0), count("predictions")),
@@ -140,21 +138,25 @@ def growth_table(view: View) -> Table:
     columns = [Column("Solver"), Column("Horizons fitted", wording.whole), Column("Left out", wording.whole)]
     columns += [Column("Exponent", wording.hundredths), Column("90 % margin", wording.hundredths)]
     columns += [Column("R²", wording.thousandths), Column("R² of a straight line", wording.thousandths)]
-    columns += [Column("Exponent of the longer horizons", wording.hundredths)]
+    columns += [
+        Column("Exponent of the longer horizons", only_in_csv=True)
+    ]  # scripts may know it by this name
+    columns += [
+        Column("From (steps)", wording.whole),
+        Column("To (steps)", wording.whole),
+        Column("Horizons"),
+    ]
     rows: list[list[Value]] = []
     for solver in view.solvers:
-        cells = view.growth_series(solver)
-        points = timed_points(cells)
-        power, line = power_law(points), straight_line(points)
-        fit = [power.slope, power.margin, power.r_squared, line.r_squared] if power and line else [None] * 4
-        longer = power_law(longer_points(points))
-        rows.append([solver, len(points), len(cells) - len(points), *fit, longer.slope if longer else None])
+        fit = growth(view, solver)
+        power, points = fit.power, fit.points
+        if power and fit.line and fit.is_shown:
+            rows.append([solver, len(points), fit.left_out, power.slope, power.margin, power.r_squared])
+            rows[-1] += [fit.line.r_squared, power.slope, points[0][0], points[-1][0]]
+            rows[-1] += ["extra" if fit.is_extra else "as asked"]
     note = (
-        "Least squares of log time on log steps, over at least three horizons. Cells without a finished "
-        "schedule are left out, and so is time spent waiting for a free core. "
-        "A call's fixed cost pulls the exponent of a fast linear method below 1, so the "
-        "claims and figures take the longer horizons."
+        "Least squares of log net time on log steps. Net time leaves out any wait for a free core. Extra "
+        "horizons repeat one week of prices, so that the seasons cancel; on those asked for they do not. "
+        "A call's fixed cost pulls the exponent of a fast linear method below 1."
     )
-    extra = "The fits include the extra horizons, which are in the record's extra_cells."
-    notes = [note, extra] if any(map(view.extra_series, view.solvers)) else [note]
-    return view.table("growth", "Growth of time with the horizon", columns, rows, *notes)
+    return view.table("growth", "Growth of net time with the horizon", columns, rows, note)

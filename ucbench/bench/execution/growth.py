@@ -1,0 +1,108 @@
+"""Times a solver's growth with the horizon, on extra horizons that repeat one week of prices.
+
+A MILP finds a month in which the unit just runs two or three times as easy as one near its margin, so on a
+year's own prices a fit would take the seasons for growth. Here each horizon is as hard for its length.
+
+They follow from how long the cells took, never from a fit: to add horizons until a claim gets a verdict
+would give wrong verdicts more often than the fit's margin says.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ucbench.bench.execution.plan import Task
+from ucbench.bench.isolation.messages import Reply
+from ucbench.bench.records.record import FEW_INSTANCES, LIMITS, Cell, Record
+from ucbench.bench.settings import Settings
+from ucbench.model.problem import Problem, compact
+from ucbench.solvers.registry import BUILT_IN
+
+# Below these steps a call's fixed cost and the horizon's two ends bend the time, so a verdict needs horizons
+# from there on, of which the longest is at least four times the shortest.
+FIT_LEAST_STEPS, FIT_LEAST_SPAN = 1344, 4
+VERDICT_STEPS = FIT_LEAST_STEPS * FIT_LEAST_SPAN
+_SPAN = 5
+_SLOW_HORIZONS, _QUICK_HORIZONS = 7, 24  # a busy machine scatters times, so a narrow margin needs many
+_STEPS_FOR_LONGEST = 3  # a slow solver's horizons together are about this many times their longest
+_LEAST_STEPS = 24  # the paper's MILP may finish nothing longer than a day
+_RISE = 2**0.25
+_PRICES = ("price_eur_per_mwh", "fuel_eur_per_mwh", "co2_eur_per_t")
+
+
+def plan_extra_horizons(tasks: Sequence[Task], record: Record) -> list[Task]:
+    """A task for each instance that needs one, once the run's own cells are in the record."""
+    if len(record.instances) > FEW_INSTANCES:
+        return []
+    done = {(cell.unit, cell.prices, cell.solver) for cell in record.extra_cells}
+    planned = []
+    for task in {(each.unit, each.prices): each for each in tasks if not each.relaxed}.values():
+        steps = {}
+        for solver in task.solvers:
+            key = task.unit, task.prices, solver
+            cells = [cell for cell in record.cells if (cell.unit, cell.prices, cell.solver) == key]
+            if solver in BUILT_IN and key not in done:
+                steps[solver] = extra_steps(cells, 7 * _day(task.whole), task.settings.extra_budget_s)
+        if steps := {solver: each for solver, each in steps.items() if each}:
+            planned.append(replace(task, solvers=tuple(steps), extra_steps=steps))
+    return planned
+
+
+def extra_steps(cells: Sequence[Cell], week: int, budget_s: float) -> list[int]:
+    """One solver's horizons in the order of their turns. They take the budget, or as long as its longest."""
+    timed = [cell for cell in cells if cell.time_s and cell.revenue_eur is not None]
+    if not timed:
+        return []
+    longest = max(timed, key=lambda cell: cell.steps)
+    if longest.steps < VERDICT_STEPS:
+        end = min((c.steps for c in cells if c.status in LIMITS and c.steps > longest.steps), default=0)
+        return _rising(max(longest.steps // FIT_LEAST_SPAN, _LEAST_STEPS), end)
+    solves = max(budget_s / (longest.net_time_s or 1.0), 1.0)
+    first = math.ceil(FIT_LEAST_STEPS / week)
+    last = max(round(longest.steps * solves / _STEPS_FOR_LONGEST / week), FIT_LEAST_SPAN * first)
+    last = min(last, longest.steps // week)
+    if last < FIT_LEAST_SPAN * first:
+        return []
+    count = _QUICK_HORIZONS if solves > _QUICK_HORIZONS else _SLOW_HORIZONS
+    weeks = sorted({round(each) for each in np.geomspace(max(last // _SPAN, first), last, count)})
+    # Up and down again, so that a machine that slows down meanwhile does not look like growth.
+    return [week * each for each in weeks[::2] + weeks[1::2][::-1]]
+
+
+def _rising(first: int, end: int) -> list[int]:
+    """For a solver that hit a limit early. It goes as far towards that as the budget lets it."""
+    count = math.ceil(math.log(max(end / first, 1), _RISE))
+    return [steps for number in range(count) if (steps := round(first * _RISE**number)) < end]
+
+
+def extra_problem(whole: Problem, steps: int) -> Problem:
+    """The first steps, at the prices of one week over and over. Its days are from all over the horizon."""
+    day, days = _day(whole), np.arange(7)
+    # Whole weeks are skipped, so that the hours and the weekdays follow on.
+    skipped = (2 * days + 1) * (whole.steps // (7 * day)) // 14
+    taken = np.resize(np.add.outer((7 * skipped + days) * day, np.arange(day)), steps)
+    prices = {name: getattr(whole, name)[taken] for name in _PRICES if compact(getattr(whole, name)).size > 1}
+    return replace(whole.head(steps), **prices)
+
+
+def _day(problem: Problem) -> int:
+    return max(round(24 / problem.step_h), 1)
+
+
+def extra_turns(horizons: list[int], settings: Settings, replies: dict[int, list[Reply]]) -> Iterator[int]:
+    """Once through the horizons, and then in rounds while the budget lasts. The caller adds to `replies`."""
+    is_rising = horizons == sorted(horizons)
+    for steps in horizons:
+        if spent_s(replies) > (settings.extra_budget_s if is_rising else settings.time_limit):
+            return
+        yield steps
+    round_s = spent_s(replies)
+    for _ in range(settings.most_repeats - 1):
+        if spent_s(replies) + round_s <= settings.extra_budget_s:
+            yield from horizons
+
+
+def spent_s(replies: dict[int, list[Reply]]) -> float:
+    return sum(reply.sample.net_time_s or 0.0 for own in replies.values() for reply in own)
