@@ -28,6 +28,7 @@ COMMANDS = (
     "prices",
     "import-pglib",
     "init",
+    "compile",
 )
 
 
