@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from ucbench.inputs.series.layout.bare_list import list_times
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.inputs.series.sources import NamedFrame
+from ucbench.inputs.series.time.periods import list_times
 from ucbench.model.errors import InputError
 
 # An index of whole numbers from here on holds Unix times, not positions.

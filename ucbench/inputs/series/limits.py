@@ -14,11 +14,8 @@ MAX_MAGNITUDE = 1e9
 
 
 def check_table_size(rows: int, columns: int) -> None:
-    for count, limit, noun in (
-        (rows, MAX_ROWS, "rows"),
-        (columns, MAX_COLUMNS, "columns"),
-        (rows * columns, MAX_CELLS, "cells"),
-    ):
+    sizes = (rows, MAX_ROWS, "rows"), (columns, MAX_COLUMNS, "columns"), (rows * columns, MAX_CELLS, "cells")
+    for count, limit, noun in sizes:
         if count > limit:
             raise InputError(f"the table has {count:,} {noun}, and the limit is {limit:,}")
 

@@ -33,11 +33,8 @@ def toml(value: Any) -> str:
     """A text, number, flag or table as a config writes it, on one line."""
     if isinstance(value, Mapping):
         keys = (key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else toml(key) for key in value)
-        return (
-            "{ "
-            + ", ".join(f"{key} = {toml(each)}" for key, each in zip(keys, value.values(), strict=True))
-            + " }"
-        )
+        pairs = (f"{key} = {toml(each)}" for key, each in zip(keys, value.values(), strict=True))
+        return f"{{ {', '.join(pairs)} }}"
     if not isinstance(value, str):
         return str(value).lower().removesuffix(".0")
     escaped = value.replace("\\", "\\\\").replace('"', '\\"')

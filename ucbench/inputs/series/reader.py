@@ -17,13 +17,14 @@ import numpy as np
 
 from ucbench.inputs.series.layout.candidates import Candidate
 from ucbench.inputs.series.layout.choice import choose, kind_sought
-from ucbench.inputs.series.layout.data_rows import Span, series_rows
 from ucbench.inputs.series.layout.doubts import changing_labels, check_split_numbers
 from ucbench.inputs.series.layout.offer import offered_series
+from ucbench.inputs.series.layout.rows import Span, series_rows
 from ucbench.inputs.series.messages import fix, for_python
 from ucbench.inputs.series.options import DEFAULT_TIMEZONE, ReadOptions
 from ucbench.inputs.series.sources import DataSource, NamedFrame, open_source
-from ucbench.inputs.series.step_series import Series, StepSeries, step_points
+from ucbench.inputs.series.step_series import Series, step_points
+from ucbench.inputs.series.step_series import StepSeries as StepSeries
 from ucbench.inputs.series.time.zones import HOUR, MINUTE, find_zone, local_time
 from ucbench.inputs.series.values.conversion import WITHOUT_MONEY, Conversion, kind_of
 from ucbench.inputs.series.values.doubts import doubtful_prices
@@ -36,8 +37,6 @@ from ucbench.inputs.series.watermark import is_marked
 from ucbench.inputs.text import GUESSED_CODE_PAGE
 from ucbench.model.errors import InputError
 from ucbench.model.problem import Floats
-
-__all__ = ["PriceSeries", "StepSeries", "read_any", "read_prices", "read_step_series"]
 
 _CODE_PAGES = (
     f"name the file's code page, as with {fix('encoding', 'cp1250')}; "
@@ -54,9 +53,8 @@ class PriceSeries(Series):
     quote_edges_s: tuple[int, ...] = ()  # of a forward curve: each quote's begin, and the last one's end
 
     def time_at(self, step: int) -> datetime:
-        return local_time(
-            self.begin.timestamp() + step * self.step_minutes * MINUTE, find_zone(self.timezone)
-        )
+        second = self.begin.timestamp() + step * self.step_minutes * MINUTE
+        return local_time(second, find_zone(self.timezone))
 
 
 def foreign_currency(currency: str) -> str:
@@ -107,9 +105,8 @@ def reading(source: DataSource, options: ReadOptions, *, in_table: bool = False)
     worded = partial(for_python, in_table=in_table) if isinstance(source, NamedFrame) else str
     try:
         zone = find_zone(options.timezone or DEFAULT_TIMEZONE)
-        yield OpenFile(
-            str(source), sha256, offered_series(sheets, options, notices), options, zone, notices, worded
-        )
+        offered = offered_series(sheets, options, notices)
+        yield OpenFile(str(source), sha256, offered, options, zone, notices, worded)
     except InputError as error:
         message = str(error)
         if GUESSED_CODE_PAGE in notices and (not message.isascii() or "not understood" in message):

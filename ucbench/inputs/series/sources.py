@@ -2,6 +2,7 @@
 
 import glob
 import hashlib
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -45,30 +46,21 @@ def open_source(source: DataSource, encoding: str | None, notices: list[str]) ->
 
     if len(paths) == 1:
         return opened(paths[0]), hashes[0]
-    is_one_folder = paths[0].parent == paths[-1].parent
+    names = [each.name if paths[0].parent == paths[-1].parent else each.as_posix() for each in paths]
     with naming(source):
-        sheets = named_together(
-            (each.name if is_one_folder else each.as_posix(), opened(each)) for each in paths
-        )
+        sheets = named_together(zip(names, map(opened, paths), strict=True))
     return sheets, hashlib.sha256("".join(sorted(hashes)).encode()).hexdigest()
 
 
 def files_named(name: str | Path) -> list[Path]:
     """The file of this name or, if there is none, the files that it matches as a pattern."""
     path = Path(name)
-    if not glob.has_magic(str(path)) or _exists(path):
+    if not glob.has_magic(str(path)) or os.path.exists(path):  # noqa: PTH110, as it raises nothing
         return [path]
     # The folders that exist are no part of the pattern, even if their names have brackets.
-    folder = next((each for each in path.parents if _exists(each)), Path())
+    folder = next(filter(os.path.exists, path.parents), Path())
     matches = glob.glob(str(path.relative_to(folder)), root_dir=folder, recursive=True)  # noqa: PTH207
     paths = sorted(folder / match for match in matches if (folder / match).is_file())
     if not paths:
         raise InputError(f"{path}: no such file, and no file matches this as a pattern")
     return paths
-
-
-def _exists(path: Path) -> bool:
-    try:
-        return path.exists()
-    except (OSError, ValueError):
-        return False

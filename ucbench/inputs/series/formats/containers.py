@@ -1,14 +1,17 @@
 """A file's content as sheets. Its first bytes tell its kind; its name is never trusted.
 
-The libraries for archives and workbooks are imported on use, since most files are plain text.
+The readers of workbooks, XML and JSON are imported on use, since most files are plain text.
 """
 
+import gzip
 import io
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from datetime import timedelta, timezone
+from functools import reduce
+from zipfile import ZipFile
 
 import polars as pl
 
@@ -20,19 +23,11 @@ from ucbench.inputs.series.time.zones import find_zone, offsets_of
 from ucbench.inputs.text import decode, naming
 from ucbench.model.errors import InputError
 
-if TYPE_CHECKING:
-    from zipfile import ZipFile
-
 _DATA_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".parquet", ".json", ".xml")
 _XLS_1904 = b"\x22\x00\x02\x00\x01\x00\x0e\x00\x02\x00"  # the record that says so, and the next one's head
 _DEEPEST = 2  # archives within archives
-_NOT_READ = {
-    b"%PDF": "a PDF",
-    b"7z\xbc\xaf": "a 7z archive",
-    b"Rar!": "a RAR archive",
-    b"BZh9": "a bzip2 archive",
-    b"\xfd7zXZ": "an xz archive",
-}
+_NOT_READ = {b"%PDF": "a PDF", b"7z\xbc\xaf": "a 7z archive", b"Rar!": "a RAR archive"}
+_NOT_READ |= {b"BZh9": "a bzip2 archive", b"\xfd7zXZ": "an xz archive"}
 _ADVICE = "give the prices as CSV, a zip or gzip of one, .xlsx, .xls, Parquet, JSON or ENTSO-E's XML"
 
 
@@ -40,7 +35,10 @@ def open_sheets(content: bytes, encoding: str | None, notices: list[str], depth:
     if depth > _DEEPEST:
         raise InputError("archives are nested too deeply; unpack the file first")
     if content.startswith(b"\x1f\x8b"):
-        return open_sheets(_gunzip(content), encoding, notices, depth + 1)
+        with _reading("gzip file"), gzip.GzipFile(fileobj=io.BytesIO(content)) as file:
+            unpacked = file.read(limits.MAX_FILE_BYTES + 1)
+        limits.check_unpacked_size(len(unpacked))
+        return open_sheets(unpacked, encoding, notices, depth + 1)
     if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _open_zip(content, encoding, notices, depth)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
@@ -78,9 +76,7 @@ def _open_text(content: bytes, encoding: str | None, notices: list[str]) -> list
 
         return [read_entsoe(text)]
     if re.match(r"<[?!a-z]", start, re.IGNORECASE) and not re.match(r"<\w+>[,;\t]", start):
-        raise InputError(
-            f"this is a web page, perhaps from a failed download, or XML of another kind; {_ADVICE}"
-        )
+        raise InputError(f"this is a web page, perhaps of a failed download, or other XML; {_ADVICE}")
     if re.match(r'\{|\[\s*[-\d\[{"\]]', start):
         from ucbench.inputs.series.formats.json_table import read_json
 
@@ -88,18 +84,7 @@ def _open_text(content: bytes, encoding: str | None, notices: list[str]) -> list
     return [read_delimited(text)]
 
 
-def _gunzip(content: bytes) -> bytes:
-    import gzip
-
-    with _reading("gzip file"), gzip.GzipFile(fileobj=io.BytesIO(content)) as file:
-        unpacked = file.read(limits.MAX_FILE_BYTES + 1)
-    limits.check_unpacked_size(len(unpacked))
-    return unpacked
-
-
 def _open_zip(content: bytes, encoding: str | None, notices: list[str], depth: int) -> list[Sheet]:
-    from zipfile import ZipFile
-
     with _reading("zip file or workbook"), ZipFile(io.BytesIO(content)) as archive:
         limits.check_unpacked_size(sum(member.file_size for member in archive.infolist()))
         if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
@@ -123,7 +108,7 @@ def _data_members(names: list[str]) -> list[str]:
     return files
 
 
-def _check_sheet_sizes(workbook: "ZipFile") -> None:
+def _check_sheet_sizes(workbook: ZipFile) -> None:
     """A sheet is loaded as a full rectangle, so one stray cell far away could take all memory."""
     for name in workbook.namelist():
         if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
@@ -131,14 +116,11 @@ def _check_sheet_sizes(workbook: "ZipFile") -> None:
             filled = xml.str.extract_all(r' r="[A-Z]{1,3}\d{1,9}"[^>/]*><[vif]').item()
             rows = filled.str.extract(r"(\d+)").cast(pl.Int64).max() or 0
             letters = filled.str.extract("([A-Z]+)").unique()
-            limits.check_table_size(rows, max(map(_column_number, letters), default=0))
+            widths = (reduce(lambda number, each: number * 26 + ord(each) - 64, name, 0) for name in letters)
+            limits.check_table_size(rows, max(widths, default=0))
 
 
-def _column_number(letters: str) -> int:
-    return sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters)))
-
-
-def _open_workbook(content: bytes, counts_from_1904: bool) -> list[Sheet]:
+def _open_workbook(content: bytes, is_1904: bool) -> list[Sheet]:
     import fastexcel
 
     sheets = []
@@ -149,9 +131,7 @@ def _open_workbook(content: bytes, counts_from_1904: bool) -> list[Sheet]:
             loaded = workbook.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
             if loaded.width and loaded.height:
                 limits.check_table_size(loaded.height, loaded.width)
-                sheets.append(
-                    replace(_worksheet(loaded.to_polars(), name), counts_from_1904=counts_from_1904)
-                )
+                sheets.append(replace(_worksheet(loaded.to_polars(), name), counts_from_1904=is_1904))
     if not sheets:
         raise InputError("the workbook is empty")
     return sheets
@@ -177,9 +157,7 @@ def _open_parquet(content: bytes) -> Sheet:
 
 def frame_sheet(frame: pl.DataFrame) -> Sheet:
     limits.check_table_size(*frame.shape)
-    plain = [
-        each for each in frame if not each.dtype.is_nested() and each.dtype not in (pl.Binary, pl.Object)
-    ]
+    plain = [each for each in frame if not (each.dtype.is_nested() or each.dtype in (pl.Binary, pl.Object))]
     if not plain:
         raise InputError("the table has no column of numbers")
     with _reading("table"):
@@ -193,9 +171,6 @@ def _on_its_clock(column: pl.Series) -> pl.Series:
         return column
     seconds = column.dt.epoch("s")
     offsets = pl.Series(offsets_of(seconds.fill_null(strategy="min").to_numpy(), find_zone(str(zone))))
-    texts = {
-        each: f"{'+-'[each < 0]}{abs(each) // 3600:02}:{abs(each) // 60 % 60:02}" for each in offsets.unique()
-    }
-    return ((seconds + offsets) * 1000).cast(pl.Datetime("ms")).cast(pl.String) + offsets.replace_strict(
-        texts
-    )
+    texts = {each: str(timezone(timedelta(seconds=each)))[3:] or "+00:00" for each in offsets.unique()}
+    clock = ((seconds + offsets) * 1000).cast(pl.Datetime("ms"))
+    return clock.cast(pl.String) + offsets.replace_strict(texts)

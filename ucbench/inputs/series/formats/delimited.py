@@ -73,9 +73,8 @@ def _has_number(cells: list[str]) -> bool:
 
 def _has_date_and_number(cells: list[str]) -> bool:
     dates = [looks_like_date(cell) for cell in cells[:12]]
-    return any(dates) and _has_number(
-        ["" if at < 12 and dates[at] else cell for at, cell in enumerate(cells)]
-    )
+    others = ["" if at < 12 and dates[at] else cell for at, cell in enumerate(cells)]
+    return any(dates) and _has_number(others)
 
 
 def _is_list_with_decimal_commas(head: list[str]) -> bool:

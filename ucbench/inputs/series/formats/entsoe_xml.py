@@ -1,7 +1,9 @@
 """ENTSO-E's XML documents as a sheet, with a row for each position of each period."""
 
 import re
+from collections.abc import Iterable
 from datetime import UTC, datetime
+from itertools import chain
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
@@ -11,7 +13,7 @@ import polars as pl
 from ucbench.inputs.series import limits
 from ucbench.inputs.series.formats.sheet import Sheet, sheet_of_columns
 from ucbench.inputs.series.messages import quoted
-from ucbench.inputs.series.time.dates import FIRST_YEAR, LAST_YEAR
+from ucbench.inputs.series.time.dates import read_iso
 from ucbench.model.errors import InputError
 
 _SHORT_NAMES = {
@@ -33,19 +35,17 @@ class _Period(NamedTuple):
 
 def read_entsoe(text: str) -> Sheet:
     root = _parse(text)
-    periods = [period for series in root.iter("TimeSeries") for period in _periods(series)]
+    periods = []
+    for series in root.iter("TimeSeries"):
+        labels, repeats = _labels(_leaves(series)), series.findtext("curveType", "").strip() == "A03"
+        periods += [_period(each, labels, repeats) for each in series if each.tag.endswith("Period")]
     if not periods:
         reason = root.findtext("Reason/text")
         raise InputError(f"the document has no time series{f': {quoted(reason, 200)}' if reason else ''}")
     height = sum(len(each.edges) - 1 for each in periods)
     limits.check_steps(height)
-    groups = [
-        *(each.labels for each in periods),
-        *(point for each in periods for point in each.points.values()),
-    ]
-    columns: dict[str, list[str]] = {
-        name: [] for group in groups for name in group if name not in ("start", "end")
-    }
+    names = chain(*(each.labels for each in periods), *(chain(*each.points.values()) for each in periods))
+    columns: dict[str, list[str]] = {name: [] for name in names if name not in ("start", "end")}
     if len(columns) > _MOST_FIELDS:
         raise InputError(f"the time series have more than the limit of {_MOST_FIELDS} fields")
     limits.check_table_size(height, len(columns))
@@ -53,13 +53,9 @@ def read_entsoe(text: str) -> Sheet:
         point: dict[str, str] = {}
         points = [point := given.get(at, point if repeats else {}) for at in range(1, len(edges))]
         for name, cells in columns.items():
-            cells += (
-                [labels[name]] * len(points) if name in labels else [each.get(name, "") for each in points]
-            )
-    times = {
-        name: _as_text([second for each in periods for second in each.edges[part]])
-        for name, part in (("start", slice(-1)), ("end", slice(1, None)))
-    }
+            cells += [labels.get(name, each.get(name, "")) for each in points]
+    times = {"start": _as_text(each.edges[:-1] for each in periods)}
+    times["end"] = _as_text(each.edges[1:] for each in periods)
     return sheet_of_columns(times | {name: pl.Series(cells) for name, cells in columns.items()})
 
 
@@ -99,12 +95,6 @@ def _leaves(element: Element) -> dict[str, str]:
     return {each.tag: (each.text or "").strip()[:200] for each in element if not len(each)}
 
 
-def _periods(series: Element) -> list[_Period]:
-    fields = _leaves(series)
-    labels, repeats = _labels(fields), fields.get("curveType") == "A03"
-    return [_period(each, labels, repeats) for each in series if each.tag.endswith("Period")]
-
-
 def _period(period: Element, labels: dict[str, str], repeats: bool) -> _Period:
     start, end = (_instant(period.findtext(f"timeInterval/{edge}", "")) for edge in ("start", "end"))
     resolution = period.findtext("resolution", "").strip()
@@ -116,12 +106,11 @@ def _period(period: Element, labels: dict[str, str], repeats: bool) -> _Period:
     if step <= 0 or end <= start or (end - start) % step:
         raise InputError(f"{place} is no whole number of steps of the resolution {quoted(resolution)}")
     points: dict[int, dict[str, str]] = {}
+    count = (end - start) // step
     for point in map(_leaves, period.iter("Point")):
         position = point.pop("position", "")
-        if not re.fullmatch(r"[0-9]{1,9}", position) or not 1 <= int(position) <= (end - start) // step:
-            raise InputError(
-                f"{place} has {(end - start) // step} positions, and {quoted(position)} is none of them"
-            )
+        if not re.fullmatch(r"[0-9]{1,9}", position) or not 1 <= int(position) <= count:
+            raise InputError(f"{place} has {count} positions, and {quoted(position)} is none of them")
         if points.setdefault(int(position), point) != point:
             raise InputError(f"{place} has position {position} twice, with different values")
     return _Period(labels | {"resolution": resolution}, range(start, end + 1, step), repeats, points)
@@ -129,29 +118,19 @@ def _period(period: Element, labels: dict[str, str], repeats: bool) -> _Period:
 
 def _labels(fields: dict[str, str]) -> dict[str, str]:
     """What tells one series of a document from another, and its unit."""
-    units = {
-        name.lower().partition("_")[0]: value for name, value in fields.items() if name.endswith("Unit.name")
-    }
+    units = {name.lower().split("_")[0]: fields.pop(name) for name in list(fields) if "Unit.name" in name}
     measure = (units.get("price") or units.get("quantity") or "").replace("MAW", "MW")
-    labels = {
-        _SHORT_NAMES.get(name, name): value
-        for name, value in fields.items()
-        if name not in _NO_LABELS and not name.endswith("Unit.name")
-    }
+    labels = {_SHORT_NAMES.get(name, name): each for name, each in fields.items() if name not in _NO_LABELS}
     # A price per MW is for one position, however long that lasts.
     period = "MTU" if measure == "MW" and units.get("currency") else ""
     return labels | {"unit": "/".join(filter(None, (units.get("currency"), measure, period)))}
 
 
 def _instant(text: str) -> int:
-    try:
-        time = datetime.fromisoformat(text.strip())
-    except ValueError:
-        time = datetime.min
-    if not FIRST_YEAR <= time.year <= LAST_YEAR:
+    if (time := read_iso(text)) is None:
         raise InputError(f"a period begins or ends at {quoted(text)}, which is not a time")
     return int(time.replace(tzinfo=time.tzinfo or UTC).timestamp())
 
 
-def _as_text(seconds: list[int]) -> pl.Series:
-    return (pl.Series(seconds) * 1000).cast(pl.Datetime("ms")).dt.strftime("%Y-%m-%dT%H:%M:%SZ")
+def _as_text(seconds: Iterable[range]) -> pl.Series:
+    return (pl.Series(chain(*seconds)) * 1000).cast(pl.Datetime("ms")).dt.strftime("%Y-%m-%dT%H:%M:%SZ")

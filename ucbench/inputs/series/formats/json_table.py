@@ -87,9 +87,7 @@ def _scalars(record: dict[str, Any]) -> dict[str, Any]:
 
 def _rows_of(records: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """The records or, where they hold a longer list of dated ones, those, each with its owner's fields."""
-    inner: list[list[Any]] = [
-        max(filter(_is_dated_list, record.values()), key=len, default=[]) for record in records
-    ]
+    inner: list[Any] = [max([[], *filter(_is_dated_list, each.values())], key=len) for each in records]
     if max(map(len, inner)) <= len(records):
         return list(map(_scalars, records))
     check_table_size(sum(map(len, inner)), max(map(len, records)))

@@ -86,13 +86,25 @@ def _candidates(table: Table, times: TimeColumns | None) -> list[Candidate]:
     keys = _find_keys(times.labels + columns, base) if times else []
     numeric = [each for each in columns if each not in keys and _may_hold_values(each)]
     # Row numbers are taken only for want of any other column, and never without a name.
-    numeric = [each for each in numeric if not _counts_rows(each)] or [
-        each for each in numeric if each.name or not (times and times.header)
-    ]
-    whole = [_column_candidate(column, table, times, base) for column in numeric]
-    if not keys:
-        return whole
-    return [part for each, column in zip(whole, numeric, strict=True) for part in _groups(each, column, keys)]
+    named = [each for each in numeric if each.name or not (times and times.header)]
+    numeric = [each for each in numeric if not _counts_rows(each)] or named
+    found: list[Candidate] = []
+    for column in numeric:
+        sample = tuple(filter(looks_like_number, column.sample))
+        whole = Candidate(
+            name=column.label,
+            label=column.label,
+            sample=sample,
+            table=table,
+            times=times,
+            rows=base.with_columns(value=column.cells).lazy(),
+            count=len(column.filled) if sample else 0,
+            header=column.header,
+            position=column.position,
+            is_exaa="exaa" in column.name.lower(),
+        )
+        found += _groups(whole, column, keys) if keys else [whole]
+    return found
 
 
 def _as_unit(column: Column) -> pl.Expr:
@@ -117,23 +129,6 @@ def _counts_rows(column: Column) -> bool:
     return not numbers.null_count() and set(numbers.diff().drop_nulls().unique()) in ({1}, {-1})
 
 
-def _column_candidate(
-    column: Column, table: Table, times: TimeColumns | None, base: pl.DataFrame
-) -> Candidate:
-    return Candidate(
-        name=column.label,
-        label=column.label,
-        sample=tuple(filter(looks_like_number, column.sample)),
-        table=table,
-        times=times,
-        rows=base.with_columns(value=column.cells).lazy(),
-        count=len(column.filled) if any(map(looks_like_number, column.sample)) else 0,
-        header=column.header,
-        position=column.position,
-        is_exaa="exaa" in column.name.lower(),
-    )
-
-
 def is_label(column: Column) -> bool:
     return bool(column.sample) and (column.is_named(KEY_NAMES) or not column.mostly(looks_like_number))
 
@@ -141,9 +136,9 @@ def is_label(column: Column) -> bool:
 def _find_keys(columns: list[Column], base: pl.DataFrame) -> list[Column]:
     """Where many times come more than once: the columns that tell those rows apart."""
     labels = [each for each in columns if is_label(each)]
-    if not labels:
-        return []
     keys: list[Column] = []
+    if not labels:
+        return keys
     seen = base.select("day", "clock")
     distinct = seen.n_unique()
     # The hour that comes twice in autumn repeats a twenty-fifth of its day's times, at most.
@@ -163,9 +158,8 @@ def _groups(whole: Candidate, column: Column, keys: list[Column]) -> Iterator[Ca
     # In ENTSO-E's tables for Austria and Germany, the second sequence is EXAA's auction.
     areas = " ".join(each.sample[0] for each in whole.table.columns if each.sample and each not in keys)
     for group, count in counts.head(10 * _MOST_GROUPS).iter_rows():
-        part = replace(
-            whole, keys=tuple(zip((key.label for key in keys), group.split(_BETWEEN), strict=False))
-        )
+        values = group.split(_BETWEEN)
+        part = replace(whole, keys=tuple(zip((key.label for key in keys), values, strict=False)))
         is_second = re.search(r"Sequence 2\b", group) and re.search(r"BZN\|(AT|DE)", f"{areas} {group}")
         yield replace(
             part,
@@ -188,14 +182,10 @@ def _day_per_row(table: Table, times: TimeColumns, base: pl.DataFrame) -> Iterat
         if len(slots) < _FEWEST_SLOTS:
             continue
         values = pl.concat_list([pl.lit(column.cells) for column in slots])
-        rows = base.with_columns(
-            value=values, clock=pl.lit(list(slots.values())), row=pl.int_range(base.height)
-        )
-        rows = rows.explode("value", "clock").with_columns(end=pl.lit(""))
-        day = pl.col("day")
-        rows = rows.with_columns(
-            time=pl.when(day.str.contains(r"\d")).then(day + " " + pl.col("clock")).otherwise("time")
-        )
+        clocks, day = pl.lit(list(slots.values())), pl.col("day")
+        rows = base.with_columns(value=values, clock=clocks, row=pl.int_range(base.height), end=pl.lit(""))
+        time = pl.when(day.str.contains(r"\d")).then(day + " " + pl.col("clock")).otherwise("time")
+        rows = rows.explode("value", "clock").with_columns(time=time)
         first, *_, last = slots
         name = f"{first.name} to {last.name}"
         whole = Candidate(

@@ -4,10 +4,11 @@ import re
 from itertools import compress
 from statistics import median
 
-from ucbench.inputs.series.layout.bare_list import check_times_given
 from ucbench.inputs.series.layout.candidates import Candidate
 from ucbench.inputs.series.layout.matching import matching, names_of, suits
+from ucbench.inputs.series.layout.names import with_examples
 from ucbench.inputs.series.layout.offer import QUARTER_HOURS, join, joined_by_name
+from ucbench.inputs.series.layout.table import Table
 from ucbench.inputs.series.messages import counted, fix, fix_where, listed, quoted
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.inputs.series.values.conversion import WITHOUT_MONEY, fits, kind_of
@@ -59,8 +60,8 @@ def suited_series(
     offered: list[Candidate], options: ReadOptions, kind: Kind
 ) -> tuple[list[Candidate], list[Candidate]]:
     """Those that `column` asks for and that may be of this kind, and those that are something else."""
-    if not offered[0].times:
-        check_times_given(offered[0].table, options)
+    if not offered[0].times and (options.start is None or options.step_minutes is None):
+        raise _no_times(offered[0].table)
     if options.column is not None:
         offered = matching(offered, options.column, kind)
     verdicts = [each.is_misnamed or suits(each, kind) is not False for each in offered]
@@ -75,6 +76,18 @@ def suited_series(
             f"give its whole name with {fix('column', 'NAME')}:{names_of(joined_by_name(offered))}"
         )
     return joined_by_name(suited), joined_by_name(unsuited)
+
+
+def _no_times(table: Table) -> InputError:
+    place, first = table.sheet.place(table.lines[0]), table.sheet.first_cell(table.lines[0])
+    advice = (
+        f". If the date is in one of these columns, name it with {fix('time_column', 'NAME')}, "
+        f"and if it is split over several, name them all, as in YEAR,MONTH,DAY:{with_examples(table)}"
+    ) * (sum(bool(column.sample) for column in table.columns) > 1)
+    return InputError(
+        f"no times were found ({place} begins with {quoted(first)}); for a bare list of prices, "
+        f"give {fix('start', '2024-01-01T00:00')} and {fix('step_minutes', '60')}{advice}"
+    )
 
 
 def _likely(suited: list[Candidate], kind: Kind) -> list[Candidate]:
@@ -127,7 +140,9 @@ def _exaa_among(
 ) -> Candidate:
     """The one preference that there is: EXAA's auction, which the paper uses, and its quarter-hours."""
     exaa = [each for each in several if each.is_exaa and kind == "price"]
-    finest = _finest(exaa)
+    most = max((each.count for each in exaa), default=0)
+    finest = [each for each in exaa if re.search(QUARTER_HOURS, each.name)]
+    finest = finest or [each for each in exaa if each.count > most / 3]
     if len(finest) != 1 or (wanted is not None and len(exaa) < len(several)):
         raise _several(several, unsuited, wanted)
     which = "quarter-hours" if len(exaa) > 1 else "prices"
@@ -138,18 +153,10 @@ def _exaa_among(
     return finest[0]
 
 
-def _finest(candidates: list[Candidate]) -> list[Candidate]:
-    """Those in quarter-hours, by their names or else by their counts."""
-    named = [each for each in candidates if re.search(QUARTER_HOURS, each.name)]
-    most = max((each.count for each in candidates), default=0)
-    return named or [each for each in candidates if each.count > most / 3]
-
-
 def _several(several: list[Candidate], unsuited: list[Candidate], wanted: str | None) -> InputError:
     cause = "there are several series" if wanted is None else f"{quoted(wanted)} fits several series"
-    message = (
-        f"{cause}; pick one by its name, or a part of it, with {fix('column', 'NAME')}:{names_of(several)}"
-    )
+    message = f"{cause}; pick one by its name, or a part of it, with {fix('column', 'NAME')}:"
+    message += names_of(several)
     if len({each.group for each in several}) > 1:
         longest = max(several, key=lambda each: each.count * bool(each.keys))
         conditions = " and ".join(fix_where(*key) for key in longest.keys)
@@ -161,18 +168,14 @@ def _several(several: list[Candidate], unsuited: list[Candidate], wanted: str | 
 
 def _sheets_taken(chosen: Candidate, everything: list[Candidate]) -> list[str]:
     taken = [part.table.sheet.name for part in chosen.parts]
-    passed = [
-        name for name in dict.fromkeys(each.table.sheet.name for each in everything) if name not in taken
-    ]
+    passed = {each.table.sheet.name: None for each in everything if each.table.sheet.name not in taken}
     notices = []
     if chosen.further:
         labels = list(dict.fromkeys(part.label for part in chosen.parts))
         names = f", under the names {', '.join(map(quoted, labels[:5]))}" * (len(labels) > 1)
-        notices.append(
-            f"joined {len(taken):,} sheets or files, {quoted(taken[0])} to {quoted(taken[-1])}{names}"
-        )
+        span = f"{quoted(taken[0])} to {quoted(taken[-1])}"
+        notices.append(f"joined {len(taken):,} sheets or files, {span}{names}")
     if passed:
-        notices.append(
-            f"took nothing from {counted(len(passed), 'other table')}: {quoted(', '.join(passed))}"
-        )
+        others = counted(len(passed), "other table")
+        notices.append(f"took nothing from {others}: {quoted(', '.join(passed))}")
     return notices

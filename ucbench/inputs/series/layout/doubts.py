@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from ucbench.inputs.series.layout.candidates import Candidate, is_label
-from ucbench.inputs.series.layout.data_rows import series_rows
+from ucbench.inputs.series.layout.rows import series_rows
 from ucbench.inputs.series.messages import fix, fix_where, quoted
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.inputs.series.values.numbers import BLANKS
@@ -14,9 +14,7 @@ from ucbench.inputs.series.values.units import holds_prices
 from ucbench.model.errors import InputError
 
 _TEXT_NAMES = r"\b(comments?|notes?|remarks?|currency|kommentar|bemerkung|anmerkung|währung)\b"
-_SERIES_NAMES = (
-    r"area|zone|country|region|node|hub|sequence|contract|kontrakt|produ[ck]t|tender.n|mar(ket|kt)"
-)
+_SERIES_NAMES = r"area|zone|country|region|node|hub|sequence|contract|kontrakt|produ[ck]t|tender.n|marke?t"
 _OTHER_NAMES = rf"{_TEXT_NAMES}|status|flag|day|tag\b|month|monat|season|saison|source|quelle|unit|einheit"
 
 

@@ -48,9 +48,8 @@ def matching(offered: list[Candidate], wanted: str, kind: Kind) -> list[Candidat
         or [each for each in offered if part in map(folded, (each.name, each.own_name, each.label))]
         or [each for each in offered if each.label == f"column {part}"]
     )
-    within = [
-        each for each in offered if part in folded(each.name) and (any(each.header) or not part.isdigit())
-    ]
+    within = [each for each in offered if part in folded(each.name)]
+    within = [each for each in within if any(each.header) or not part.isdigit()]
     if not within and (bare := without_accents(wanted)) and not bare.isdigit():
         within = [each for each in offered if bare in without_accents(each.name)]
     pattern = rf"(^|[:,] ){re.escape(part)}($|: |, | [(\[])"

@@ -7,9 +7,8 @@ from itertools import islice
 
 from ucbench.inputs.series.formats.sheet import Sheet
 from ucbench.inputs.series.layout.candidates import Candidate, find_candidates
-from ucbench.inputs.series.layout.names import with_examples
+from ucbench.inputs.series.layout.names import rows_where, with_examples
 from ucbench.inputs.series.layout.table import Table, find_tables
-from ucbench.inputs.series.layout.where import rows_where
 from ucbench.inputs.series.messages import quoted
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.inputs.series.values.units import read_remark, spells_unit
@@ -64,10 +63,8 @@ def _note_on_unit(sheets: list[Sheet]) -> str:
 
 def _named_apart(found: list[Candidate], with_sheet: bool) -> list[Candidate]:
     uses = Counter(each.name for each in found)
-    names = [f"{each.name} #{at}" if uses[each.name] > 1 else each.name for at, each in enumerate(found, 1)]
-    return [
-        replace(each, name=each.prefix * with_sheet + name) for each, name in zip(found, names, strict=True)
-    ]
+    names = [each.name + f" #{at}" * (uses[each.name] > 1) for at, each in enumerate(found, 1)]
+    return [replace(each, name=each.prefix * with_sheet + names[at]) for at, each in enumerate(found)]
 
 
 def joined_by_name(candidates: list[Candidate]) -> list[Candidate]:

@@ -19,7 +19,7 @@ from ucbench.inputs.series.values.units import is_unit, read_unit, words_of
 from ucbench.model.errors import InputError
 
 _HEAD_ROWS, _SAMPLE, _MOST_TABLES = 400, 16, 20
-_LAST_DATE_COLUMN = 12
+_DATE_COLUMNS = 12
 _HOURS_OF_A_DAY = 23  # at least
 Row = tuple[str, ...]
 
@@ -56,6 +56,9 @@ class Column:
     def is_named(self, pattern: str) -> bool:
         return re.search(pattern, self.words) is not None
 
+    def matches(self, pattern: str) -> bool:
+        return self.mostly(re.compile(pattern).search)
+
     def mostly(self, test: Callable[[str], object]) -> bool:
         passed = failed = 0
         for cell in self.sample:
@@ -90,7 +93,9 @@ def find_tables(sheet: Sheet, count: int = 1) -> Iterator[Table]:
     """The sheet's table, and those below it. `count` says which of the sheet's tables the first is."""
     head = sheet.cells.head(_HEAD_ROWS).rows()
     if (days := _row_of_days(head)) is not None:
-        yield _with_a_day_to_a_row(sheet, head, days)
+        turned = sheet.cells.slice(days).transpose()
+        table = find_table(replace(sheet, cells=turned, lines=counting(1, turned.height), noun="column"))
+        yield replace(table, title=[" ".join(filter(None, row)) for row in head[:days]])
         return
     first = _first_data_row(head)
     header, title = _split_header(head[:first], head[first:])
@@ -138,18 +143,10 @@ def _row_of_days(head: list[Row]) -> int | None:
     for at, row in enumerate(head[:20]):
         days = [cell for cell in row[1:] if cell]
         if len(days) > 1 and not looks_like_date(row[0]) and all(map(looks_like_date, days)):
-            below = [
-                each for each in head[at + 1 :] if not any(map(looks_like_date, each[:_LAST_DATE_COLUMN]))
-            ]
+            below = [each for each in head[at + 1 :] if not any(map(looks_like_date, each[:_DATE_COLUMNS]))]
             hours = sum(bool(looks_like_clock(each[0]) or read_numbered(each[0])) for each in below)
             return at if hours >= _HOURS_OF_A_DAY else None
     return None
-
-
-def _with_a_day_to_a_row(sheet: Sheet, head: list[Row], days: int) -> Table:
-    turned = sheet.cells.slice(days).transpose()
-    table = find_table(replace(sheet, cells=turned, lines=counting(1, turned.height), noun="column"))
-    return replace(table, title=[" ".join(filter(None, row)) for row in head[:days]])
 
 
 def _is_comment(row: Row) -> bool:
@@ -164,7 +161,7 @@ def _first_data_row(head: list[Row]) -> int:
     rows = {at: row for at, row in enumerate(head) if any(row) and not _is_comment(row)}
     probes = list(rows.values())[:: -(len(rows) // 10 + 1)]
     dated = Counter(
-        at for row in probes for at, cell in enumerate(row[:_LAST_DATE_COLUMN]) if looks_like_date(cell)
+        at for row in probes for at, cell in enumerate(row[:_DATE_COLUMNS]) if looks_like_date(cell)
     )
     if dated and (first := _first_dated_row(rows, dated.most_common(1)[0][0])) is not None:
         return first
@@ -248,9 +245,8 @@ def _needs_row_above(above: Row, header: list[Row], numeric: list[int]) -> bool:
     repeat = len({tuple(row[at] for row in header) for at in numeric}) < len(numeric)
     add_units = bool(above[0]) and not header[0][0] and all(read_unit(header[0][at]) for at in numeric)
     below_units = len(numeric) > 1 and all(is_unit(above[at]) for at in numeric)
-    return (
-        (repeat or add_units or below_units) and any(above[at] for at in numeric) and not _is_comment(above)
-    )
+    is_needed = repeat or add_units or below_units
+    return is_needed and any(above[at] for at in numeric) and not _is_comment(above)
 
 
 def _check_row_lengths(columns: list[Column], sheet: Sheet, lines: pl.Series) -> None:

@@ -7,6 +7,7 @@ from ucbench.inputs.series.time.zones import DAY, HOUR, MINUTE, read_offset
 
 NO_OFFSET = DAY
 NO_FOLD = -1
+_FOLDS = {"A": 0, "B": 1, "X": 1, "*": 1}
 
 # What parts a range's start from its end. Polars and `re` both read this pattern.
 RANGE_END = r"(?:\s(?:-|to|bis)\s|\s?[\u2013\u2014]\s?|[-/]\d{1,4}[-./]\d\d?[-./]\d+).*"
@@ -55,7 +56,7 @@ def read_clock(text: str) -> Clock | None:
     offset = read_offset(zone) if zone else NO_OFFSET
     if offset is None or minute > 59 or seconds > 60 or second > DAY:
         return None
-    return Clock(second, offset, _fold(match["fold"] or match["late_fold"]))
+    return Clock(second, offset, _FOLDS.get(match["fold"] or match["late_fold"], NO_FOLD))
 
 
 def read_clocks(texts: list[str]) -> list[Clock | None]:
@@ -88,8 +89,4 @@ def read_numbered(text: str) -> Numbered | None:
     if not match:
         return None
     minute = 15 * (int(match[3]) - 1) if match[3] else int(match[4] or 0)
-    return Numbered(int(match[1]), minute, _fold(match[2].upper()))
-
-
-def _fold(letter: str | None) -> int:
-    return {"A": 0, "B": 1, "X": 1, "*": 1}.get(letter or "", NO_FOLD)
+    return Numbered(int(match[1]), minute, _FOLDS.get(match[2].upper(), NO_FOLD))

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Callable, Sequence
-from datetime import date
+from contextlib import suppress
+from datetime import date, datetime
 from itertools import pairwise
 
 from ucbench.inputs.series.messages import fix, quoted
@@ -57,9 +58,7 @@ _PRODUCT_FORMS = (
 )
 _EPOCH_DAY = date(1970, 1, 1).toordinal()
 FIRST_YEAR, LAST_YEAR = 1850, 2199
-DAYS = range(
-    date(FIRST_YEAR, 1, 1).toordinal() - _EPOCH_DAY, date(LAST_YEAR + 1, 1, 1).toordinal() - _EPOCH_DAY
-)
+DAYS = range(*(date(year, 1, 1).toordinal() - _EPOCH_DAY for year in (FIRST_YEAR, LAST_YEAR + 1)))
 
 Parts = tuple[int, int, int]
 
@@ -119,6 +118,13 @@ def _is_plausible(days: list[int], hourly: bool) -> bool:
     longest = max((later - earlier for earlier, later in pairwise(ordered)), default=1)
     monthly = all(date.fromordinal(day + _EPOCH_DAY).day == 1 for day in ordered)
     return longest <= 7 or (monthly and not hourly and longest <= 92)
+
+
+def read_iso(text: str) -> datetime | None:
+    with suppress(ValueError):
+        time = datetime.fromisoformat(text.strip())
+        return time if FIRST_YEAR <= time.year <= LAST_YEAR else None
+    return None
 
 
 def months_in(text: str) -> int:

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from datetime import tzinfo
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,22 +13,17 @@ from ucbench.inputs.series.options import ReadOptions
 from ucbench.inputs.series.time.clocks import NO_FOLD, NO_OFFSET
 from ucbench.inputs.series.time.ends import marks_ends, starts_before
 from ucbench.inputs.series.time.stamps import Stamps, from_day_begins, read_stamps
-from ucbench.inputs.series.time.zones import DAY, HOUR, offsets_at, standard_time, winter_offset
+from ucbench.inputs.series.time.zones import DAY, HOUR, offsets_at, unchanging_clock, winter_offset
 from ucbench.model.errors import InputError
 from ucbench.model.problem import Floats
 
 _HALF_A_CENT = 0.0051
 
 
-class Instants(NamedTuple):
-    seconds: Integers  # since 1970, of each row's start
-    exists: Flags  # the hour that spring skips may have blank rows
-    step: int | None  # where numbered periods show it
-
-
 def find_instants(
     rows: Rows, times: TimeColumns, values: Floats, options: ReadOptions, zone: tzinfo, notices: list[str]
-) -> Instants:
+) -> tuple[Integers, Flags, int | None]:
+    """Each row's start, whether it exists (spring skips an hour), and the step of numbered periods."""
     stamps = read_stamps(rows, times, ~np.isnan(values), options, times.zone or zone, notices)
     stamps, zone = from_day_begins(stamps, times, options, zone, notices)
     if options.trust_clock and not times.is_epoch:
@@ -53,12 +47,10 @@ def find_instants(
         as_written = clock.wall - np.where(written, stamps.offset, clock.before) if are_ends else seconds
         _check_offsets(clock, as_written, written, notices)
     lengths: list[int] = [] if stamps.length is None else np.unique(stamps.length).tolist()
-    return Instants(seconds, exists, lengths[0] if len(lengths) == 1 and lengths[0] <= HOUR else None)
+    return seconds, exists, lengths[0] if len(lengths) == 1 and lengths[0] <= HOUR else None
 
 
-def _from_ends(
-    clock: "_LocalClock", written: Flags, single: int, notices: list[str]
-) -> tuple[Integers, Flags]:
+def _from_ends(clock: "_LocalClock", written: Flags, lone: int, notices: list[str]) -> tuple[Integers, Flags]:
     """Where the clock changes, some files write a step's true end, and others its start plus its length."""
     readings, failures = [], []
     for is_true_end in (True, False):
@@ -66,9 +58,9 @@ def _from_ends(
         try:
             if is_true_end:
                 seconds, exists = clock.instants(written, remarks)
-                seconds[exists] = starts_before(seconds[exists], single)
+                seconds[exists] = starts_before(seconds[exists], lone)
             else:
-                seconds, exists = clock.at(starts_before(clock.wall, single)).instants(written, remarks)
+                seconds, exists = clock.at(starts_before(clock.wall, lone)).instants(written, remarks)
         except InputError as error:
             failures.append(error)
             continue
@@ -80,15 +72,6 @@ def _from_ends(
     _, seconds, exists, remarks = min(readings, key=lambda reading: reading[0])
     notices += remarks
     return seconds, exists
-
-
-def unchanging_clock(zone: tzinfo, may_be_utc: bool = True) -> str:
-    """Advice for a file whose clock does not change when that of the zone does."""
-    standard = standard_time(zone)
-    if standard in (None, "UTC"):
-        return f"if the file's clock never changes, name it with {fix('timezone', 'UTC')}"
-    advice = f"if the file keeps that zone's winter time all year, use {fix('timezone', standard)}"
-    return advice + ", and if it keeps UTC, --timezone UTC" * may_be_utc
 
 
 def _apply_header_zone(stated: tzinfo, stamps: Stamps, zone: tzinfo, notices: list[str]) -> tzinfo:
@@ -126,9 +109,7 @@ class _LocalClock:
             is_long = (self.before > self.after)[of_day].any() and seconds.max(initial=0) >= DAY
             if is_long and len(set(np.sign(np.diff(seconds)))) > 1:
                 place = self.rows.place(int(np.argmax(of_day & (stamps.second >= DAY + stamps.day_begins))))
-                raise InputError(
-                    f"{place}: the 25th hour is out of order; if it repeats the third, label it 3B"
-                )
+                raise InputError(f"{place}: the 25th hour is out of order; label a repeated third hour 3B")
             if is_short or is_long:
                 begin = np.array([day * DAY + stamps.day_begins])
                 self.before[of_day] = self.after[of_day] = offsets_at(begin, self.zone)[0][0]
@@ -163,9 +144,7 @@ class _LocalClock:
         advice = unchanging_clock(self.zone, self.times.zone is None)
         for row in [skipped - 1] * self.times.numbered + [skipped] if len(day) <= 24 else []:
             if row in fillers:
-                notices.append(
-                    f"left out {self.rows.time(row)} as a filler for the hour that spring skips; {advice}"
-                )
+                notices.append(f"left out {self.rows.time(row)} as a filler for spring's lost hour; {advice}")
                 return row
         raise InputError(
             f"{self.rows.place(skipped)}: {self.rows.time(skipped)} does not exist in {self.zone}, where the "
@@ -180,9 +159,7 @@ class _LocalClock:
         direction = self._direction(hour)
         if direction < 0:
             time = self.rows.time(hour[0])
-            notices.append(
-                f"{time} comes twice and the rows are newest first, so the upper was taken as the later"
-            )
+            notices.append(f"the rows are newest first, so the upper {time} was taken as the later")
         wall, values = self.wall[hour][::direction], self.values[hour][::direction]
         restarts = np.flatnonzero(np.diff(wall) <= 0)
         if restarts.size == 1:

@@ -1,4 +1,4 @@
-"""Numbered hours or periods as seconds since midnight. Their length follows from how many a day has."""
+"""Times that a file only counts: a day's numbered hours or periods, and the rows of a bare list."""
 
 from datetime import tzinfo
 
@@ -8,6 +8,7 @@ from ucbench.inputs.series.formats.sheet import Flags, Integers
 from ucbench.inputs.series.layout.rows import Rows
 from ucbench.inputs.series.messages import fix, quoted
 from ucbench.inputs.series.options import ReadOptions
+from ucbench.inputs.series.time.dates import read_iso
 from ucbench.inputs.series.time.zones import DAY, HOUR, MINUTE, offsets_at
 from ucbench.model.errors import InputError
 
@@ -32,7 +33,7 @@ def period_starts(
     counts = np.zeros(len(days), dtype=np.int64)
     np.maximum.at(counts, of_day, (index + 1) * filled)
     if options.step_minutes is not None:
-        steps = np.full(len(days), whole_step(options.step_minutes))
+        steps = np.full(len(days), _whole_step(options.step_minutes))
     else:
         steps = _steps_by_count(days, counts, zone, are_hours, notices)
     seconds: Integers = index * steps[of_day]
@@ -47,7 +48,16 @@ def period_starts(
     return seconds, steps[of_day]
 
 
-def whole_step(minutes: float | None) -> int:
+def list_times(options: ReadOptions, zone: tzinfo) -> tuple[int, int]:
+    if (start := read_iso(str(options.start))) is None:
+        raise InputError(f"the start {quoted(str(options.start))} is not a time such as 2024-01-01T00:00")
+    own = start.replace(tzinfo=start.tzinfo or zone)
+    if own.timestamp() != own.replace(fold=1).timestamp():
+        raise InputError(f"the clock changes at the start {options.start}; add its offset, such as +01:00")
+    return int(own.timestamp()), _whole_step(options.step_minutes)
+
+
+def _whole_step(minutes: float | None) -> int:
     step = (minutes or 0) * MINUTE
     if not 1 <= step <= DAY or abs(step - round(step)) > 1e-6:
         raise InputError(f"the step must be whole seconds, and a day at most; it is {minutes} minutes")

@@ -43,15 +43,10 @@ def find_zone(name: str) -> ZoneInfo:
     except (ZoneInfoNotFoundError, ValueError, OSError):
         from difflib import get_close_matches
 
-        known = {
-            spelling.lower(): each
-            for each in available_timezones()
-            for spelling in (each, each.split("/")[-1])
-        }
+        known = {text.lower(): each for each in available_timezones() for text in (each, each.split("/")[-1])}
         nearest = [known[each] for each in get_close_matches(name.lower(), known, 1, 0.75)]
-        offset = read_offset(name)
-        if offset and offset % HOUR == 0:
-            nearest = [f"Etc/GMT{-offset // HOUR:+d}"]  # the database counts these westward
+        if (offset := read_offset(name)) and offset % HOUR == 0:
+            nearest = [_fixed_zone(offset)]
         advice = f"did you mean {nearest[0]}?" if nearest else "use a name such as Europe/Vienna or UTC"
         raise InputError(f"unknown time zone {name!r}; {advice}") from None
 
@@ -92,11 +87,18 @@ def gas_day(zone: tzinfo) -> tuple[int, tzinfo]:
     return 6 * HOUR, ZoneInfo("Europe/Brussels") if winter_offset(zone) in (0, 2 * HOUR) else zone
 
 
-def standard_time(zone: tzinfo) -> str | None:
-    """The name of a zone that keeps this one's winter time all year."""
-    if (offset := winter_offset(zone)) % HOUR:
-        return "Australia/Darwin" if offset == 9.5 * HOUR else None
-    return f"Etc/GMT{-offset // HOUR:+d}" if offset else "UTC"  # the database counts these westward
+def unchanging_clock(zone: tzinfo, may_be_utc: bool = True) -> str:
+    """Advice for a file whose clock does not change when that of the zone does."""
+    offset = winter_offset(zone)
+    if not offset or (offset % HOUR and offset != 9.5 * HOUR):
+        return f"if the file's clock never changes, name it with {fix('timezone', 'UTC')}"
+    standard = "Australia/Darwin" if offset % HOUR else _fixed_zone(offset)
+    advice = f"if the file keeps that zone's winter time all year, use {fix('timezone', standard)}"
+    return advice + ", and if it keeps UTC, --timezone UTC" * may_be_utc
+
+
+def _fixed_zone(offset: int) -> str:
+    return f"Etc/GMT{-offset // HOUR:+d}"  # the database counts these westward
 
 
 def offsets_at(wall: NDArray[np.int64], zone: tzinfo) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
@@ -123,9 +125,7 @@ def offsets_of(seconds: NDArray[np.int64], zone: tzinfo) -> NDArray[np.int64]:
     """The offsets of instants. Only those within a day of a change are looked at one by one."""
     offsets, later = (offsets_at(seconds // DAY * DAY + days * DAY, zone)[0] for days in (-1, 2))
     close = np.flatnonzero(offsets != later)
-    offsets[close] = [
-        (local_time(each, zone).utcoffset() or timedelta()).total_seconds() for each in seconds[close]
-    ]
+    offsets[close] = [local_time(each, zone).utcoffset().total_seconds() for each in seconds[close]]  # type: ignore[union-attr]
     return offsets
 
 
@@ -148,7 +148,5 @@ def foreign_clock_change(second: int, zone: tzinfo) -> str:
     time = local_time(second, zone)
     if time.weekday() != 6 or time.hour > 4 or time.month not in (3, 4, 9, 10, 11):
         return ""
-    return (
-        f"; the times were read in {zone}, so if the file's clock changes there, name its zone with "
-        + fix("timezone", "ZONE")
-    )
+    advice = fix("timezone", "ZONE")
+    return f"; the times were read in {zone}, so if the file's clock changes there, use {advice}"

@@ -84,9 +84,8 @@ def conversion(unit: Unit, kind: Kind) -> Conversion:
         target, period = "MW", measure.period
     money = unit.money or Money("EUR")
     if money.size < 1 and measure is None:
-        raise InputError(
-            f"the values are in cents, but of what is not said; say it as in {_say(_example(money, 'kWh'))}"
-        )
+        advice = fix("unit", _example(money, "kWh"))
+        raise InputError(f"the values are in cents, but of what is not said; say it as in {advice}")
     factor *= money.size
     paid = money.code if money.size == 1 else f"{money.size:g} {money.code}".replace("0.01 EUR", "ct")
     wanted, stated = f"{money.code}/{target}", f"{paid}/{spelled}"
@@ -111,7 +110,7 @@ def _measure(unit: Unit, kind: Kind) -> Measure | None:
         example = f"USD/{_spelled(fitting[0]) if fitting else target}"
         raise InputError(
             f"the currency {quoted(unit.unknown_money)} is not understood; name it by its ISO code, "
-            f"as in {_say(example)}"
+            f"as in {fix('unit', example)}"
         )
     if not fits(unit, kind):
         found = _spelled(unit.measures[0]) if unit.measures else f"{quoted(unit.unknown_measure)}"
@@ -120,12 +119,12 @@ def _measure(unit: Unit, kind: Kind) -> Measure | None:
         need = "be plain numbers" if kind == "factor" else f"be {word} {target}"
         raise InputError(
             f"the values are {word} {found}, and they must {need}; to take the numbers as they are, use "
-            f"{_say(usual)}, and in a config convert them with scale"
+            f"{fix('unit', usual)}, and in a config convert them with scale"
         )
     if len({factors[each.name] / each.times for each in fitting}) > 1:
         names = sorted({_spelled(each) for each in fitting}, key=str.lower)
         raise InputError(
-            f"the header names both {' and '.join(names)}; say which is meant, as in {_say(usual)}"
+            f"the header names both {' and '.join(names)}; say which is meant, as in {fix('unit', usual)}"
         )
     return fitting[0] if fitting else None
 
@@ -138,7 +137,7 @@ def _money_assumption(
         return _assumption("currency" if measure else "unit", taken, f"EUR/{by}")
     if money.shared and money.shared not in ("ct", "cent"):
         taken = f"which was taken as {paid}" if money.code != "kr" else "which does not name the country"
-        advice = f"to name the currency, use {_say(_example(money, by))}"
+        advice = f"to name the currency, use {fix('unit', _example(money, by))}"
         return f"the file says {quoted(money.shared)}, {taken}; {advice}"
     if measure is None and kind != "start_cost":
         return _assumption("measure", f"{paid}/{by}", f"{paid}/{by}")
@@ -152,7 +151,7 @@ def _example(money: Money, by: str) -> str:
 def _assumption(missing: str, taken: str, example: str) -> str:
     return (
         f"the file names no {missing}, so the values were assumed to be {taken}; "
-        f"to name it, use {_say(example)}"
+        f"to name it, use {fix('unit', example)}"
     )
 
 
@@ -160,7 +159,3 @@ def _spelled(measure: Measure) -> str:
     name = _SPELLINGS.get(measure.name, measure.name)
     name += f"/{measure.period}" * bool(measure.period)
     return name if measure.times == 1 else f"{measure.times:g} {name}"
-
-
-def _say(unit: str) -> str:
-    return fix("unit", unit)

@@ -9,7 +9,6 @@ from ucbench.inputs.series.formats.sheet import Integers
 from ucbench.inputs.series.limits import check_steps
 from ucbench.inputs.series.messages import counted, fix
 from ucbench.inputs.series.time import zones
-from ucbench.inputs.series.time.instants import unchanging_clock
 from ucbench.inputs.series.time.zones import DAY, HOUR, MINUTE, local_time, shown
 from ucbench.inputs.series.values.lengths import month_lengths, row_lengths, usual_move
 from ucbench.inputs.series.values.points import Points
@@ -63,7 +62,7 @@ def _clock_hint(points: Points, second: int, span: int) -> str:
         return zones.foreign_clock_change(second + span - HOUR, points.zone) if span > HOUR else ""
     if (np.diff(zones.offsets_at(points.seconds, points.zone)[0]) > 0).any():
         return "; the file follows the clock in spring, so it lacks one pass of the hour that comes twice"
-    return f"; the clock changes there in {points.zone}, so {unchanging_clock(points.zone)}"
+    return f"; the clock changes there in {points.zone}, so {zones.unchanging_clock(points.zone)}"
 
 
 def _find_lengths(points: Points, filled: Integers, notices: list[str]) -> tuple[int, Integers]:
@@ -84,9 +83,7 @@ def _find_lengths(points: Points, filled: Integers, notices: list[str]) -> tuple
             lengths = row_lengths(points, usual)
             if usual == DAY or not ((moves - lengths[:-1]) % usual).any():
                 periods = "daily, for days" if usual == DAY else "in blocks"
-                notices.append(
-                    f"the prices are {periods} of uneven length, so each was repeated for its hours"
-                )
+                notices.append(f"the prices are {periods} of uneven length; each was repeated for its hours")
                 return HOUR, lengths
         elif usual == DAY:
             return DAY, np.full(count, DAY)

@@ -64,7 +64,7 @@ def month_lengths(points: Points) -> Integers | None:
         count = count if named[at] or (count in (3, 12) and month % count == 0) else 1
         end: datetime = begins[at].replace(year=(month + count) // 12, month=(month + count) % 12 + 1)
         ends.append(int(end.timestamp()))
-    return np.array(ends) - points.seconds
+    return np.array(ends - points.seconds)
 
 
 def per_hour(points: Points, block: Block | None, notices: list[str]) -> Points:

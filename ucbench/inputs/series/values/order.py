@@ -55,16 +55,12 @@ def _advice(rows: Rows, parts: list[Candidate], first: int, second: int) -> str:
     part, other = (parts[rows.sheet_index(row)] for row in (first, second))
     if part is not other:
         names = [each.prefix + each.own_name for each in parts]
-        return (
-            f"; parts that overlap must agree, or else pick one with {fix('column', 'NAME')}:{listed(names)}"
-        )
+        return f"; parts that overlap must agree, or pick one with {fix('column', 'NAME')}:{listed(names)}"
     table, times = part.table, part.times
     assert times is not None
     at, again = (table.lines.search_sorted(rows.texts["line"][row]) for row in (first, second))
-    others = [each for each in times.labels + table.columns if each not in times.used]
-    differing = [
-        each for each in others if each.position != part.position and each.cells[at] != each.cells[again]
-    ]
+    others = [each for each in times.labels + table.columns if each.position != part.position]
+    differing = [each for each in others if each not in times.used and each.cells[at] != each.cells[again]]
     texts = [each for each in differing if not each.mostly(looks_like_number)]
     numbers = [each for each in differing if each.mostly(str.isdigit) and holds_prices(each.name) is None]
     advice = ""

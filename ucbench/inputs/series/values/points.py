@@ -10,14 +10,13 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from ucbench.inputs.series.formats.sheet import Integers
-from ucbench.inputs.series.layout.bare_list import list_times
+from ucbench.inputs.series.formats.sheet import Flags, Integers
 from ucbench.inputs.series.layout.candidates import Candidate
-from ucbench.inputs.series.layout.data_rows import Span, rows_near, series_rows
-from ucbench.inputs.series.layout.rows import Rows, joined
+from ucbench.inputs.series.layout.rows import Rows, Span, joined, rows_near, series_rows
 from ucbench.inputs.series.messages import fix, quoted
 from ucbench.inputs.series.options import ReadOptions
-from ucbench.inputs.series.time.instants import Instants, find_instants
+from ucbench.inputs.series.time.instants import find_instants
+from ucbench.inputs.series.time.periods import list_times
 from ucbench.inputs.series.time.zones import shown
 from ucbench.inputs.series.values.conversion import Conversion, conversion
 from ucbench.inputs.series.values.numbers import Mark, read_numbers, shown_mark
@@ -68,17 +67,15 @@ def read_points(
         forms[each.times and each.times.form()].append(read_part(each, own, options, kind, notices))
     parts = [part for form in forms.values() for part in form]
     if len(units := {part.unit.unit: part for part in parts}) > 1:
-        found = ", and ".join(
-            f"{quoted(part.candidate.table.sheet.name)} in {unit}" for unit, part in units.items()
-        )
+        found = ", and ".join(f"{quoted(part.rows.sheets[0].name)} in {unit}" for unit, part in units.items())
         raise InputError(
-            f"the parts of one series differ: {found}; if they are alike, say so with {fix('unit', 'UNIT')}"
+            f"the parts of one series differ: {found}; if they are alike, use {fix('unit', 'UNIT')}"
         )
     rows, values = joined([part.rows for part in parts]), np.concatenate([part.values for part in parts])
     if candidate.times:
         timed = [_instants(form, options, zone, notices) for form in forms.values()]
         seconds, exists = (np.concatenate([each[at] for each in timed]) for at in (0, 1))
-        step = timed[0].step if len(timed) == 1 else None
+        step = timed[0][2] if len(timed) == 1 else None
     else:
         first, step = list_times(options, zone)
         first -= step * (options.stamps == "end")
@@ -103,9 +100,7 @@ def read_part(candidate: Candidate, rows: Rows, options: ReadOptions, kind: Kind
     else:
         unit = conversion(stated_unit(candidate, rows, kind, options.unit), kind)
     cells = rows.texts["value"]
-    usual = partial(
-        _usual_mark, candidate=candidate, is_small=unit.unit in ("EUR/MWh", "EUR/t"), notices=notices
-    )
+    usual = partial(_usual_mark, candidate, unit.unit in ("EUR/MWh", "EUR/t"), notices)
     values = read_numbers(cells, rows.place, stated=options.decimal, usual=usual)
     if np.isnan(values).all():
         raise InputError(f"there are no values in {quoted(candidate.name)}")
@@ -116,7 +111,9 @@ def read_part(candidate: Candidate, rows: Rows, options: ReadOptions, kind: Kind
     return Part(candidate, rows, unit, values if unit.factor == 1 else np.round(values * unit.factor, 9))
 
 
-def _instants(parts: list[Part], options: ReadOptions, zone: tzinfo, notices: list[str]) -> Instants:
+def _instants(
+    parts: list[Part], options: ReadOptions, zone: tzinfo, notices: list[str]
+) -> tuple[Integers, Flags, int | None]:
     """Sheets of one form are read together: one day alone may not show the order of day and month."""
     # A sheet whose one row is at midnight seems to have dates only.
     times = min(filter(None, (part.candidate.times for part in parts)), key=lambda each: each.dates_only)
@@ -125,9 +122,7 @@ def _instants(parts: list[Part], options: ReadOptions, zone: tzinfo, notices: li
     unused += ["step"] * bool(options.step_minutes and not times.numbered)
     unused += ["day_begins"] * bool(options.day_begins and not (times.dates_only or times.has_hours))
     if unused:
-        notices.append(
-            f"the file has times of its own, so the {' and '.join(unused)} that you gave is not used"
-        )
+        notices.append(f"the file has its own times, so the {' and '.join(unused)} that you gave is not used")
     rows, values = joined([part.rows for part in parts]), np.concatenate([part.values for part in parts])
     return find_instants(rows, times, values, options, zone, notices)
 
@@ -137,21 +132,17 @@ def _last_is_short(cells: pl.Series) -> bool:
     return bool(cells[-1]) and len(decimals) == _TELLING_ROWS and last < min(decimals) == max(decimals)
 
 
-def _usual_mark(cells: pl.Series, *, candidate: Candidate, is_small: bool, notices: list[str]) -> Mark | None:
+def _usual_mark(candidate: Candidate, is_small: bool, notices: list[str], cells: pl.Series) -> Mark | None:
     """For a column whose only marks stand before three digits, as in 1.234."""
     separator = candidate.table.sheet.separator
     written: Mark = "comma" if cells.str.contains(",", literal=True).any() else "point"
     if written == "point" and separator in (None, ","):
         return "point"
-    others = pl.Series(
-        [cell for column in candidate.table.columns for cell in column.sample], dtype=pl.String
-    )
+    others = pl.Series([cell for each in candidate.table.columns for cell in each.sample], dtype=pl.String)
     if mark := shown_mark(others):
         return mark
     # No price in euros is in the thousands, and a whole number, all the time.
     if is_small and len(cells) >= _TELLING_ROWS and cells.str.contains("[.,]").all():
-        notices.append(
-            f"read the {written} in {quoted(cells[0])} as the decimal mark; --decimal says otherwise"
-        )
+        notices.append(f"read the {written} in {quoted(cells[0])} as the decimal mark; see --decimal")
         return written
     return None

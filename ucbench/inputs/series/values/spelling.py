@@ -40,9 +40,7 @@ def words_of(name: str) -> str:
 
 
 def respelled(text: str) -> str:
-    text = _NO_UNIT.sub(" ", text[:2000]).replace(
-        "\u00e2\u201a\u00ac", "€"
-    )  # as the wrong code page leaves it
+    text = _NO_UNIT.sub(" ", text[:2000]).replace("\u00e2\u201a\u00ac", "€")  # as a wrong code page leaves it
     text = re.sub(r"(?i)(per_[km]w)_h(?![a-z])", r"\1/h", unicodedata.normalize("NFKC", text))
     words = " ".join(words_of(text.replace("GBp", "pence").replace("PhP", "PHP")).split())
     for pattern, replacement in _RESPELLINGS:

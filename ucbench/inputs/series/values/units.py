@@ -19,9 +19,7 @@ Kind = Literal[
 _ALWAYS = r"[kmg]w·h|[kmg]wh|mmbtu|(?:gj|therm|[kmg]w|kg|bbl)\b"
 # These are measures only behind a slash or "per". Some are here only so that they can be refused.
 _DIVIDING = r"t|th|h|mj|tj|gcal|start|shortton|lbs?|wh|m?btu|[ns]?m3|[mc]cf|barrel|gal(?:lon)?|lit(?:re|er)"
-_PERIOD = (
-    r"block|product|period|interval|row|mtu|isp|ptu|(?:imbalance )?settlement period|[1-9]\d? ?(?:min|h)"
-)
+_PERIOD = r"block|product|period|interval|row|mtu|isp|ptu|(?:imbalance )?settlement per|[1-9]\d? ?(?:min|h)"
 _MEASURE = re.compile(
     rf"(?P<per>{PER}\(?(?P<count>10*(?:[,. ]000)?)? ?)?\b(?P<name>{_ALWAYS}|(?(per)(?:{_DIVIDING})\b|(?!)))"
     rf"(?:(?<=w)\)? ?(?:{PER}|and )(?P<period>{_PERIOD})\w*)?"
@@ -203,9 +201,8 @@ def is_unit(cell: str) -> bool:
     if unit.per:
         return not holds_price_word(cell) and len(left_over(cell)) <= (not (unit.money and unit.measures))
     # Alone, TL or MAD is as likely to name a place.
-    is_known = unit.measures or any(
-        money_of(word, in_place=False) for word in re.findall(_WORD, cell.lower())
-    )
+    words = re.findall(_WORD, cell.lower())
+    is_known = unit.measures or any(money_of(word, in_place=False) for word in words)
     return bool(is_known or cell.lower() == "ct") and not left_over(cell)
 
 

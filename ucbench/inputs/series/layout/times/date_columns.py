@@ -39,9 +39,9 @@ _DATE_IN_TEXT = r"\b(?:\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4})\b"
 
 
 def holds_dates(column: Column) -> bool:
-    if column.is_named(_TIME) and (
-        _holds_months(column) or (_is_serial(column) and not holds_prices(column.name))
-    ):
+    # `202401` and `45292` would be numbers, but for the column's name.
+    is_serial = column.matches(_SERIAL) and not holds_prices(column.name)
+    if column.is_named(_TIME) and (is_serial or column.matches(_MONTH_AS_NUMBER)):
         return True
     # A volume may have as many digits as an epoch.
     return column.mostly(looks_like_date) and not (is_epoch(column) and holds_prices(column.name) is not None)
@@ -49,7 +49,7 @@ def holds_dates(column: Column) -> bool:
 
 def holds_days(column: Column) -> bool:
     """Whole dates, and not months."""
-    return holds_dates(column) and not column.mostly(months_in) and not _holds_months(column)
+    return holds_dates(column) and not column.mostly(months_in) and not column.matches(_MONTH_AS_NUMBER)
 
 
 def is_epoch(column: Column) -> bool:
@@ -69,15 +69,6 @@ def has_times_of_day(clocks: pl.Series) -> bool:
     return any(clock is None or clock.second for clock in map(read_clock, clocks.head(5000).unique()))
 
 
-def _holds_months(column: Column) -> bool:
-    """`202401` and `01.2024` would be numbers, but for the column's name."""
-    return column.mostly(lambda cell: re.match(_MONTH_AS_NUMBER, cell))
-
-
-def _is_serial(column: Column) -> bool:
-    return column.mostly(lambda cell: re.match(_SERIAL, cell))
-
-
 def best_dated(dated: list[Column], trust_clock: bool, wants_times: bool) -> Column:
     """The best column is the delivery's start, has times of day, and is free of clock changes."""
 
@@ -85,9 +76,9 @@ def best_dated(dated: list[Column], trust_clock: bool, wants_times: bool) -> Col
         epoch, head = is_epoch(column), column.cells.head(5000)
         has_times = epoch or bool(head.str.contains(r"[\sT_](0?[1-9]|1\d|2\d):\d|[\sT_]0?0:[1-5]").any())
         # 11:00:44 is when something happened, and no step's start.
-        is_odd = column.mostly(lambda cell: re.search(r"\d:\d\d:(?!00|59)\d\d", cell))
+        is_odd = column.matches(r"\d:\d\d:(?!00|59)\d\d")
         is_utc = epoch or column.is_named("utc|gmt")
-        has_offsets = column.mostly(lambda cell: re.search(r":\d\d\s?(Z|[-+]\d\d:?\d\d)$", cell))
+        has_offsets = column.matches(r":\d\d\s?(Z|[-+]\d\d:?\d\d)$")
         return (
             not column.is_named(_OF_THE_FILE),
             not is_odd,
@@ -109,10 +100,10 @@ def find_date_parts(columns: list[Column], main: Column | None) -> list[Column]:
     """Year, month and day in columns of their own: by their names, or side by side around a year."""
     year, month, day = (next((each for each in columns if each.is_named(name)), None) for name in DATE_PARTS)
     if main is not None and not (year and month and day and main.is_named(_OF_THE_FILE)):
-        return [main, day] if day and day is not main and _holds_months(main) else [main]
+        return [main, day] if day and day is not main and main.matches(_MONTH_AS_NUMBER) else [main]
     for three in zip(columns, columns[1:], columns[2:], strict=False) if not (year and month and day) else ():
         first, middle, last = (_highest(each) for each in three)
-        is_year = [each.mostly(lambda cell: re.fullmatch(r"(19|20)\d\d", cell)) for each in three]
+        is_year = [each.matches(r"^(19|20)\d\d$") for each in three]
         ahead = is_year[0] and middle <= 12 and last <= 31
         behind = is_year[2] and min(first, middle) <= 12 and max(first, middle) <= 31
         if (ahead or behind) and not (year and month) and len(columns) > 3:
@@ -128,7 +119,7 @@ def _highest(column: Column) -> float:
 def joined_date(parts: list[Column]) -> Column:
     """A year without a month, or a month without a day, begins on the first."""
     first, *rest = parts
-    is_year = first.mostly(lambda cell: re.fullmatch(r"\d{4}", cell))
+    is_year = first.matches(r"^\d{4}$")
     if not rest and not is_year:
         return first
     if len(parts) == 2 and not is_year:
@@ -153,26 +144,24 @@ def date_in_title(table: Table) -> str | None:
 def counted_from_1904(column: Column) -> Column:
     """Such a workbook's day counts as those of others, where its cells have no format of a date."""
     days = (column.cells.cast(pl.Float64, strict=False) + 1462).cast(pl.String)
-    return replace(column, cells=days.fill_null(column.cells)) if _is_serial(column) else column
+    return replace(column, cells=days.fill_null(column.cells)) if column.matches(_SERIAL) else column
 
 
 def split_time(column: Column) -> pl.DataFrame:
     """`time` as it is written, and its two parts: `day` and `clock`."""
     time = pl.col("time")
     frame = pl.DataFrame({"time": column.cells})
-    if is_epoch(column) or _is_serial(column):
+    if is_epoch(column) or column.matches(_SERIAL):
         text = _spell_out(column)
         return frame.with_columns(day=text.str.head(10), clock=text.str.slice(10))
-    if _holds_months(column):
-        return frame.with_columns(
-            day=time.str.replace(_MONTH_AS_NUMBER, "${1}${4}-${2}${3}-1"), clock=pl.lit("")
-        )
-    if column.mostly(lambda cell: re.match(COMPACT, cell)):
+    if column.matches(_MONTH_AS_NUMBER):
+        day = time.str.replace(_MONTH_AS_NUMBER, "${1}${4}-${2}${3}-1")
+        return frame.with_columns(day=day, clock=pl.lit(""))
+    if column.matches(COMPACT):
         return frame.with_columns(day=time.str.head(8), clock=time.str.slice(8))
-    if column.mostly(lambda cell: re.match(WITH_BARE_HOUR, cell)):
-        return frame.with_columns(
-            day=time.str.replace(WITH_BARE_HOUR, "$1"), clock=time.str.replace(WITH_BARE_HOUR, "$2")
-        )
+    if column.matches(WITH_BARE_HOUR):
+        day, clock = (time.str.replace(WITH_BARE_HOUR, part) for part in ("$1", "$2"))
+        return frame.with_columns(day=day, clock=clock)
     frame = frame.with_columns(clock=time.str.extract(CLOCK_ONWARD, 0).fill_null(""))
     return frame.with_columns(day=time.str.strip_suffix(pl.col("clock")), clock=start_of(frame["clock"]))
 
@@ -186,7 +175,7 @@ def start_of(clocks: pl.Series) -> pl.Series:
 def _spell_out(column: Column) -> pl.Series:
     """Epochs and spreadsheets' day counts as ISO times. Other cells stay, to be reported."""
     cells = column.cells
-    if _is_serial(column):
+    if column.matches(_SERIAL):
         days = cells.str.replace(",", ".").cast(pl.Float64, strict=False)
         seconds, form, zone = ((days - 25_569) * 1440).round() * 60, _SERIAL, ""
     else:

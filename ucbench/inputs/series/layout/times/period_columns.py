@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+import numpy as np
 import polars as pl
 
 from ucbench.inputs.series.layout.table import Column
@@ -53,9 +54,7 @@ def _counts_up(column: Column, days: pl.Series) -> bool:
     """True if the column counts from 0 or 1 without a gap, and one day has nearly all its numbers."""
     frame = pl.DataFrame({"day": days, "number": _numbers(column)}).drop_nulls().unique()
     numbers = frame["number"].unique().sort().to_list()
-    if len(numbers) < _FEWEST_PERIODS or numbers not in (
-        [base + at for at in range(len(numbers))] for base in (0, 1)
-    ):
+    if len(numbers) < _FEWEST_PERIODS or numbers[0] not in (0, 1) or set(np.diff(numbers)) != {1}:
         return False
     return bool(frame["day"].unique_counts().to_numpy().max() >= 0.9 * len(numbers))
 
@@ -77,15 +76,14 @@ def period_texts(periods: list[Column]) -> tuple[pl.Series, bool]:
     numbers = _numbers(rest[0])
     if rest[0].is_named(_MINUTE) or (numbers == 0).any():
         return (hours.cells + ":" + rest[0].cells.str.zfill(2)).set(hours.cells == "", ""), False
-    minutes = ((numbers - 1) * (60 / max(numbers.n_unique() - numbers.has_nulls(), 1))).cast(
-        pl.Int64, strict=False
-    )
+    count = max(numbers.drop_nulls().n_unique(), 1)
+    minutes = ((numbers - 1) * (60 / count)).cast(pl.Int64, strict=False)
     return (hours.cells + " +" + minutes.cast(pl.String).fill_null("?")).set(hours.cells == "", ""), True
 
 
 def labels_of(column: Column) -> list[Column]:
     """What stands before the hours or the number, as in `POS_00_04`, may tell several series apart."""
-    if not column.mostly(lambda cell: re.match(_LABEL, cell)):
+    if not column.matches(_LABEL):
         return []
     return [replace(column, cells=column.cells.str.extract(_LABEL, 1).fill_null(""))]
 

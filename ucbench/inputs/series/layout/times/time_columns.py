@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 from datetime import tzinfo
+from itertools import compress
 from typing import Literal
 
 import polars as pl
@@ -10,13 +11,7 @@ import polars as pl
 from ucbench.inputs.series.layout.names import named_columns, with_examples
 from ucbench.inputs.series.layout.table import Column, Table
 from ucbench.inputs.series.layout.times import date_columns as dates
-from ucbench.inputs.series.layout.times.period_columns import (
-    HOUR_NAMES,
-    as_clock,
-    find_periods,
-    labels_of,
-    period_texts,
-)
+from ucbench.inputs.series.layout.times import period_columns
 from ucbench.inputs.series.messages import quoted
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.inputs.series.time.clocks import RANGE_END, looks_like_clock
@@ -26,9 +21,7 @@ from ucbench.inputs.series.values.numbers import looks_like_number
 from ucbench.inputs.series.values.spelling import words_of
 from ucbench.model.errors import InputError
 
-_CALENDAR = "|".join(
-    [*dates.DATE_PARTS, r"^(hour|stunde|minute|week|woche|kw|weekday|wochentag|quarter|period)$"]
-)
+_CALENDAR = "|".join([*dates.DATE_PARTS, r"^(hour|stunde|minute|week(day)?|woche(ntag)?|kw|quarter|period)$"])
 _ENDS_IN_TITLE = (
     r"(?i)\b(hour|interval|period)s?[- ]end(ing)?\b(?!\W*(on )?\d)"
     r"|\bend of (the |each |its )?(\w+ )?(hour|interval|period)"
@@ -78,11 +71,9 @@ def find_time_columns(table: Table, options: ReadOptions) -> TimeColumns | None:
     if not parts:
         return _times_of_one_day(table, options, periods, clock)
     main = dates.joined_date(parts)
-    days = dates.split_time(main)["day"].head(50) if options.time_column and main not in dated else None
-    if days is not None and not any(map(looks_like_date, days)):
-        raise InputError(
-            f"--time-column {quoted(str(options.time_column))} holds no dates:{with_examples(table)}"
-        )
+    is_doubted = options.time_column and main not in dated
+    if is_doubted and not any(map(looks_like_date, dates.split_time(main)["day"].head(50))):
+        raise InputError(f"--time-column {quoted(main.label)} holds no dates:{with_examples(table)}")
     # Beside the dates, a column of months or quarters names contracts.
     dated = [each for each in dated if dates.holds_days(each) or each.mostly(looks_like_number)]
     main = dates.counted_from_1904(main) if table.sheet.counts_from_1904 else main
@@ -90,7 +81,7 @@ def find_time_columns(table: Table, options: ReadOptions) -> TimeColumns | None:
 
 
 def _holds_clocks(column: Column) -> bool:
-    return column.mostly(looks_like_clock) or as_clock(column) is not None
+    return column.mostly(looks_like_clock) or period_columns.as_clock(column) is not None
 
 
 def _times_of_one_day(
@@ -124,18 +115,15 @@ def _time_columns(
     zones = [column for column in others if column.mostly(_is_zone)]
     texts, is_epoch = dates.split_time(main), dates.is_epoch(main)
     has_times = is_epoch or dates.has_times_of_day(texts["clock"])
-    notices: tuple[str, ...] = ()
-    if has_times and periods:
-        notices = (f"{quoted(main.label)} has times of day, so {quoted(periods[0].label)} is not used",)
-    hours: list[Column] = []
+    unused = [quoted(each.label) for each in periods[:1] if has_times]
+    notices = tuple(f"{quoted(main.label)} has times of day, so {name} is not used" for name in unused)
+    hours = [clock] if clock else [] if has_times else _find_hours(others, clocks, texts["day"], periods)
     numbered = False
-    if clock or not has_times:
-        hours = [clock] if clock else _find_hours(others, clocks, texts["day"], periods)
     if hours and _holds_clocks(hours[0]):
-        rewritten = as_clock(hours[0])
+        rewritten = period_columns.as_clock(hours[0])
         texts = _with_clock(texts, hours[0].cells if rewritten is None else rewritten)
     elif hours:
-        cells, numbered = period_texts(hours)
+        cells, numbered = period_columns.period_texts(hours)
         texts = _with_clock(texts, cells)
     if zones and not numbered and not is_epoch:
         texts = _with_zone(texts, min(zones, key=dates.is_end))
@@ -143,12 +131,8 @@ def _time_columns(
     source = hours[0] if hours else main
     ends = [each for each in dated + clocks if each not in (main, source) and dates.is_end(each)]
     if hours:  # beside them, a last date is no row's end
-        clock_of = r"(\d\d?:.*)"
-        ends = [
-            each
-            for each in ends
-            if dates.has_times_of_day(each.cells.head(200).str.extract(clock_of).drop_nulls())
-        ]
+        clocks_of = (each.cells.head(200).str.extract(r"(\d\d?:.*)").drop_nulls() for each in ends)
+        ends = list(compress(ends, map(dates.has_times_of_day, clocks_of)))
     header = f"{main.name} {source.name}".strip() if hours else main.name
     # A title's line with a time of day in it tells when the file was made.
     remarks = [line for line in table.title if not re.search(r"\d:\d\d", line)]
@@ -159,10 +143,10 @@ def _time_columns(
         header=header,
         zone=next(filter(None, map(zone_in_header, [header, *remarks])), None),
         used=dated + clocks + zones + hours + periods + flags + calendar,
-        labels=labels_of(source) if hours else [],
+        labels=period_columns.labels_of(source) if hours else [],
         numbered=numbered,
         periods=",".join(str(each.position + 1) for each in hours) if numbered else None,
-        counts_hours=numbered and source.is_named(HOUR_NAMES),
+        counts_hours=numbered and source.is_named(period_columns.HOUR_NAMES),
         dates_only=not (has_times or hours),
         has_hours=bool(hours),
         is_gas_day=bool(re.search(dates.GAS_DAY, words_of(", ".join([main.name, *around])))),
@@ -176,15 +160,19 @@ def _find_hours(
     others: list[Column], clocks: list[Column], days: pl.Series, periods: list[Column]
 ) -> list[Column]:
     if not periods:
-        blocks = [each for each in others * (days.n_unique() < len(days)) if as_clock(each) is not None]
+        blocks = [
+            each
+            for each in others * (days.n_unique() < len(days))
+            if period_columns.as_clock(each) is not None
+        ]
         blocks = [each for each in blocks if len(set(each.sample)) > 1]
         if written := sorted(clocks, key=dates.is_end) + blocks:
             return written[:1]
-    return find_periods(others, days, periods)
+    return period_columns.find_periods(others, days, periods)
 
 
 def _stated_stamps(source: Column, has_ends: bool, remarks: list[str]) -> Literal["start", "end"] | None:
-    if source.mostly(lambda cell: re.search(rf"\d:.*{RANGE_END}|^\w+\s?[-_\u2013]\s?\d\d?$", cell)):
+    if source.matches(rf"\d:.*{RANGE_END}|^\w+\s?[-_\u2013]\s?\d\d?$"):
         return "start"  # a range is read by its start
     if dates.is_end(source):
         return "end"
@@ -200,18 +188,15 @@ def _is_zone(cell: str) -> bool:
 def _with_zone(texts: pl.DataFrame, zone: Column) -> pl.DataFrame:
     clock = pl.col("clock")
     lacks_zone = clock.str.contains(r"^[^+Z]+$") & ~clock.str.contains(r":\d\d-\d\d:?\d\d$")
-    return texts.with_columns(
-        clock=pl.when(lacks_zone).then(clock + " " + pl.lit(zone.cells)).otherwise(clock)
-    )
+    return texts.with_columns(pl.when(~lacks_zone).then(clock).otherwise(clock + " " + pl.lit(zone.cells)))
 
 
 def _with_clock(texts: pl.DataFrame, clocks: pl.Series) -> pl.DataFrame:
     """A date that is written only in its day's first row holds for the others too."""
     clock = pl.lit(clocks)
     day = pl.when((pl.col("day") != "") | (clock == "")).then("day").forward_fill().fill_null("")
-    return texts.with_columns(
-        day=day, clock=dates.start_of(clocks), time=(day + " " + clock).str.strip_chars()
-    )
+    time = (day + " " + clock).str.strip_chars()
+    return texts.with_columns(day=day, clock=dates.start_of(clocks), time=time)
 
 
 def _with_repeats(texts: pl.DataFrame, flags: list[Column]) -> pl.DataFrame:
