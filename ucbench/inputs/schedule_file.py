@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
+from ucbench.inputs.schedule_modes import infer_modes, read_modes
 from ucbench.inputs.schedule_states import find_state_column, infer_states, read_states
 from ucbench.inputs.series.formats.containers import open_sheets
 from ucbench.inputs.series.formats.sheet import Integers, Sheet
@@ -23,12 +24,13 @@ from ucbench.inputs.series.values.points import Points, read_points
 from ucbench.inputs.series.values.units import holds_prices, words_of
 from ucbench.inputs.text import naming, read_bytes
 from ucbench.model.errors import InputError
-from ucbench.model.frame import offer_column, schedule_frame
+from ucbench.model.frame import offer_column, schedule_frame, step_time_texts
 from ucbench.model.problem import Floats, Problem
 from ucbench.model.schedule import Schedule
+from ucbench.model.validator import load_of
 
 _POWER = r"\b(power|leistung|output|dispatch|generation|erzeugung|fahrplan|p|[kmg]w)\b"
-_NOT_POWER = r"\b(p ?)?(min|max)|limit|avail|heat|fuel|therm|load|demand|reserve|ramp"
+_NOT_POWER = r"\b(p ?)?(min|max)|limit|avail|heat|fuel|therm|load|demand|reserve|ramp|chp|margin|co2"
 _STAMPS: tuple[Literal["start"] | None, ...] = (None, "start")
 _DATE_ORDERS: tuple[Literal["dmy", "mdy"] | None, ...] = (None, "dmy", "mdy")
 
@@ -36,7 +38,7 @@ _DATE_ORDERS: tuple[Literal["dmy", "mdy"] | None, ...] = (None, "dmy", "mdy")
 def schedule_csv(problem: Problem, schedule: Schedule) -> str:
     # Nine decimals hide round-off, such as 224.99999999999997, and are far inside the validator's tolerance.
     frame = schedule_frame(problem, schedule).with_columns(pl.col(pl.Float64).round(9))
-    return frame.write_csv(datetime_format="%Y-%m-%dT%H:%M:%S%:z", float_scientific=False)
+    return frame.with_columns(time=step_time_texts(problem.clock)).write_csv(float_scientific=False)
 
 
 def read_schedule(
@@ -55,13 +57,24 @@ def read_schedule(
         rows = np.searchsorted(candidate.table.lines, points.rows.texts["line"].to_numpy()[points.origins])
         if _has_other_prices(candidate.table, rows, problem):
             notices.append(f"its prices are not those of {problem.origin.prices_path}, at which it is priced")
+        heat = _read_heat(candidate.table, rows, problem, points, notices)
         if states is None:
-            state = infer_states(problem, points, tolerance_mw)
+            state = infer_states(problem, points, tolerance_mw, heat)
             notices.append("there is no column of states, so they were worked out from the power")
         else:
             state = read_states(states.cells.gather(rows), problem, points)
         offers = _read_offers(candidate.table, rows, problem, points, notices)
-    return problem, Schedule(state, points.values, offers), [f"{path}: {notice}" for notice in notices]
+        schedule = Schedule(state, points.values, offers, chp_mw=heat)
+        modes = _column(candidate.table, "mode")
+        if modes and problem.unit.modes:
+            schedule = replace(schedule, mode=read_modes(modes.cells.gather(rows), problem, state, points))
+        elif problem.unit.modes:
+            inferred = infer_modes(problem, state, load_of(problem, schedule), points, tolerance_mw)
+            schedule = replace(schedule, mode=inferred)
+            notices.append("there is no column of modes, so they were worked out from the power")
+        elif modes:
+            notices.append(f"{quoted(modes.name)} is not read, as the config has no [[mode]]")
+    return problem, schedule, [f"{path}: {notice}" for notice in notices]
 
 
 def _choose(sheets: list[Sheet], wanted: str | None) -> tuple[Candidate, Column | None]:
@@ -69,7 +82,10 @@ def _choose(sheets: list[Sheet], wanted: str | None) -> tuple[Candidate, Column 
     offered: dict[Candidate, Column | None] = {}
     for table in _tables(sheets):
         states = find_state_column(table)
-        rest = replace(table, columns=[each for each in table.columns if each is not states])
+        words = (states, _column(table, "mode"))
+        rest = replace(
+            table, columns=[each for each in table.columns if not any(each is one for one in words)]
+        )
         offered |= dict.fromkeys(find_candidates(rest, ReadOptions()), states)
     if wanted is None:
         numbers = [each for each in offered if each.count and not holds_prices(each.name)]
@@ -174,24 +190,45 @@ def _read_offers(
     offers = np.zeros((len(problem.reserves), problem.steps))
     for amounts, reserve in zip(offers, problem.reserves, strict=True):
         name = offer_column(reserve)
-        column = next((each for each in table.columns if each.name == name), columns.get(_spelling(name)))
-        if column is None:
+        if (column := _column(table, name)) is None:
             notices.append(f"there is no column {quoted(name)}, so none of that reserve is offered")
             continue
-        # An offer is far below a thousand MW, so a comma in it is a decimal mark.
-        cells = column.cells.gather(rows).fill_null("").str.strip_chars()
-        values = cells.replace("", "0").str.replace(",", ".").cast(pl.Float64, strict=False)
-        if values.null_count():
-            at = values.is_null().arg_true()[0]
-            raise InputError(
-                f"{points.place(at)}: {quoted(cells[at])} in {quoted(name)} is not a number of MW"
-            )
-        amounts[:] = values.to_numpy()
+        amounts[:] = _megawatts(column, rows, points)
     known = {_spelling(offer_column(reserve)) for reserve in problem.reserves}
     for spelling, column in columns.items():
         if re.fullmatch(r"reserve .+ mw", spelling) and spelling not in known:
             notices.append(f"{quoted(column.name)} is not read, as the config has no such [[reserve]]")
     return offers if problem.reserves else None
+
+
+def _read_heat(
+    table: Table, rows: Integers, problem: Problem, points: Points, notices: list[str]
+) -> Floats | None:
+    column = _column(table, "chp_mw")
+    if problem.chp and column:
+        return _megawatts(column, rows, points)
+    if problem.chp:
+        notices.append(f"there is no column {quoted('chp_mw')}, so no heat is delivered")
+    elif column:
+        notices.append(f"{quoted(column.name)} is not read, as the config has no [chp]")
+    return None
+
+
+def _column(table: Table, name: str) -> Column | None:
+    alike = [each for each in table.columns if _spelling(each.name) == _spelling(name)]
+    return next((each for each in alike if each.name == name), alike[-1] if alike else None)
+
+
+def _megawatts(column: Column, rows: Integers, points: Points) -> Floats:
+    """An empty cell is 0. Offers and heat are below a thousand MW, so a comma in them is a decimal mark."""
+    cells = column.cells.gather(rows).fill_null("").str.strip_chars()
+    values = cells.replace("", "0").str.replace(",", ".").cast(pl.Float64, strict=False)
+    if values.null_count():
+        at = values.is_null().arg_true()[0]
+        raise InputError(
+            f"{points.place(at)}: {quoted(cells[at])} in {quoted(column.name)} is not a number of MW"
+        )
+    return values.to_numpy()
 
 
 def _spelling(name: str) -> str:

@@ -19,16 +19,18 @@ _SPELLINGS = {
     State.STARTING: "starting start startup start-up anfahren",
     State.ON: "on online running an ein",
     State.STOPPING: "stopping stop shutdown shut-down abfahren",
+    State.SWITCHING: "switching switch transition",
 }
 _WORDS = {word: int(state) for state, words in _SPELLINGS.items() for word in words.split()}
 _FLAGS = dict.fromkeys(("0", "0.0", "false"), int(State.OFF)) | dict.fromkeys(
     ("1", "1.0", "true"), int(State.ON)
 )
-_NAMES = "off, starting, on or stopping"
 
 
 def find_state_column(table: Table) -> Column | None:
-    worded = [column for column in table.columns if column.mostly(lambda cell: cell.lower() in _WORDS)]
+    # A start type or a mode may have the name of a state.
+    others = [column for column in table.columns if column.name not in ("start", "mode")]
+    worded = [column for column in others if column.mostly(lambda cell: cell.lower() in _WORDS)]
     named = [column for column in table.columns if column.is_named(r"\b(state|status|zustand)\b")]
     named = [column for column in named if column.sample]
     found = [column for column in worded if column in named] or worded or named
@@ -44,33 +46,47 @@ def read_states(cells: pl.Series, problem: Problem, points: Points) -> States:
     if state.null_count():
         at = state.is_null().arg_true()[0]
         raise InputError(
-            f"{points.place(at)}: {quoted(cells[at])} is not a state; write {_NAMES}, or leave the column out"
+            f"{points.place(at)}: {quoted(cells[at])} is not a state; write {_names(problem)}, or leave the "
+            "column out"
         )
     return state.to_numpy()
 
 
-def infer_states(problem: Problem, points: Points, tolerance_mw: float) -> States:
+def infer_states(problem: Problem, points: Points, tolerance_mw: float, heat: Floats | None) -> States:
     """Each stretch with power is a start's trajectory, then `on`, then the stop's trajectory."""
-    power = points.values
+    unit, power = problem.unit, points.values
+    if len(unit.modes) > 1 and any(_trajectories(problem)) and power.any():
+        raise _ambiguous(
+            problem, points, int((power != 0).argmax()), "the plant may be on, or on a trajectory"
+        )
     idle = np.abs(power) <= tolerance_mw
     may_run_idle = (problem.p_min_mw <= tolerance_mw) & (problem.p_max_mw > 0) & ~problem.must_run
     if any(min(values, default=np.inf) <= tolerance_mw for values in _trajectories(problem)):
         may_run_idle = problem.p_max_mw > 0
     if (open_steps := np.flatnonzero(idle & may_run_idle)).size:
-        raise _ambiguous(points, int(open_steps[0]), "the unit may be off, or running at 0 MW")
+        raise _ambiguous(problem, points, int(open_steps[0]), "the unit may be off, or running at 0 MW")
     running = ~idle | (problem.must_run & (problem.p_min_mw <= tolerance_mw))
     state = np.where(running, State.ON, State.OFF).astype(np.int8)
     _mark_trajectories(problem, state)
-    return _with_last_stop(problem, state, points, tolerance_mw)
+    return _with_last_stop(problem, state, points, tolerance_mw, heat)
 
 
 def _trajectories(problem: Problem) -> list[tuple[float, ...]]:
-    return [transition.power_mw for transition in (*problem.unit.starts, problem.unit.stop)]
+    unit = problem.unit
+    return [transition.power_mw for transition in (*unit.starts, *unit.stops, *unit.switches)]
 
 
-def _ambiguous(points: Points, at: int, cause: str) -> InputError:
+def _names(problem: Problem) -> str:
+    return (
+        "off, starting, on, switching or stopping"
+        if problem.unit.switches
+        else "off, starting, on or stopping"
+    )
+
+
+def _ambiguous(problem: Problem, points: Points, at: int, cause: str) -> InputError:
     return InputError(
-        f"{points.place(at)}: at {points.time(at)} {cause}; add a column named state, with {_NAMES}"
+        f"{points.place(at)}: at {points.time(at)} {cause}; add a column named state, with {_names(problem)}"
     )
 
 
@@ -96,7 +112,9 @@ def _mark_trajectories(problem: Problem, state: States) -> None:
         off_since = end
 
 
-def _with_last_stop(problem: Problem, state: States, points: Points, tolerance_mw: float) -> States:
+def _with_last_stop(
+    problem: Problem, state: States, points: Points, tolerance_mw: float, heat: Floats | None
+) -> States:
     """No `off` step shows a stop that the horizon's end cuts off, so each place for one is tried."""
     power, readings = points.values, [state]
     for first in range(max(0, len(state) - len(problem.unit.stop.power_mw)), len(state)):
@@ -104,9 +122,13 @@ def _with_last_stop(problem: Problem, state: States, points: Points, tolerance_m
             readings.append(np.where(np.arange(len(state)) < first, state, np.int8(State.STOPPING)))
     if len(readings) == 1:
         return state
-    verdicts = [validate(problem, Schedule(reading, power), tolerance_mw) for reading in readings]
+    verdicts = [
+        validate(problem, Schedule(reading, power, chp_mw=heat), tolerance_mw) for reading in readings
+    ]
     if len({round(each.accounts.revenue_eur, 2) for each in verdicts if each.accounts}) > 1:
-        raise _ambiguous(points, int(np.argmax(readings[1] != state)), "the unit may be on, or stopping")
+        raise _ambiguous(
+            problem, points, int(np.argmax(readings[1] != state)), "the unit may be on, or stopping"
+        )
     return readings[int(np.argmin([len(verdict.violations) for verdict in verdicts]))]
 
 

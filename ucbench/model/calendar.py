@@ -49,10 +49,16 @@ def _edges(labels: Ints) -> Ints:
     return edges
 
 
+def utc_seconds(clock: Clock) -> Ints:
+    """When each step begins, in seconds since 1970."""
+    seconds: Ints = np.rint(clock.begin_s + np.arange(clock.steps) * clock.step_s).astype(np.int64)
+    return seconds
+
+
 @lru_cache(maxsize=4)
 def local_seconds(clock: Clock) -> Ints:
     """What the local clock shows as each step begins, in seconds since 1970."""
-    utc = np.rint(clock.begin_s + np.arange(clock.steps) * clock.step_s).astype(np.int64)
+    utc = utc_seconds(clock)
     zone = ZoneInfo(clock.timezone)
 
     def offset(step: int) -> int:

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ucbench.model.problem import Floats, Problem
-from ucbench.model.unit import PolynomialCurve, Unit
+from ucbench.model.unit import Mode, PolynomialCurve, Unit
 
 
-def efficiencies(unit: Unit) -> tuple[float | None, float | None]:
+def efficiencies(unit: Unit | Mode) -> tuple[float | None, float | None]:
     """Power over the curve's heat at the foot and at the top of the band. None where no heat is needed."""
     curve, power = unit.curve, np.array([unit.p_min_mw, unit.p_max_mw])
     if isinstance(curve, PolynomialCurve):
@@ -17,9 +17,10 @@ def efficiencies(unit: Unit) -> tuple[float | None, float | None]:
     return low, high
 
 
-def marginal_costs(problem: Problem) -> tuple[Floats, Floats]:
-    """The cost of one more MWh at the foot and at the top of the unit's band (Eq. 16, with CO2 and O&M)."""
-    unit, curve = problem.unit, problem.unit.curve
+def marginal_costs(problem: Problem, mode: int = 0) -> tuple[Floats, Floats]:
+    """The cost of one more MWh at the foot and at the top of a mode's band (Eq. 16, with CO2 and O&M)."""
+    unit = problem.unit.all_modes[mode]
+    curve = unit.curve
     if isinstance(curve, PolynomialCurve):
         low, high = (curve.beta + 2 * curve.gamma_per_mw * power for power in (unit.p_min_mw, unit.p_max_mw))
     else:
