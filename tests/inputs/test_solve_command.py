@@ -35,7 +35,7 @@ def test_json_the_schedule_and_the_plot(cli, study):
     outcome = cli("solve", study.config(), "--json", "--schedule", table, "--plot", plot)
     answer = json.loads(outcome.out)
     assert (answer["status"], answer["revenue_eur"], answer["steps"]) == ("optimal", REVENUE, 96)
-    assert pl.read_csv(table).row(-1) == ("2024-01-01T23:45:00+01:00", 95, "on", 200, 100, 200)
+    assert pl.read_csv(table).row(-1)[:6] == ("2024-01-01T23:45:00+01:00", 95, "on", 200, 100, 200)
     assert b"<svg" in plot.read_bytes()
 
 

@@ -2,11 +2,14 @@
 
 import json
 from dataclasses import replace
+from datetime import UTC, datetime
 
 import polars as pl
 import pytest
 
 import ucbench
+from tests.helpers import make_problem
+from ucbench.cli.output_files import write_schedule
 from ucbench.cli.summary.curve import curve_lines
 from ucbench.report.plots.schedule_plot import schedule_figure
 
@@ -154,3 +157,12 @@ def test_of_many_periods_the_text_shows_the_tightest(cli, study):
 def test_no_flag_is_shown_as_taking_a_value(cli):
     assert "--version" in cli("--help").out
     assert "bool" not in (cli("--help").out + cli("solve", "--help").out).lower()
+
+
+def test_a_schedule_file_has_the_clock_of_zoneinfo_where_the_tables_of_zones_differ(tmp_path):
+    problem = replace(
+        make_problem([50, 50]), begin=datetime(2026, 12, 1, tzinfo=UTC), timezone="America/Vancouver"
+    )
+    write_schedule(problem, ucbench.solve(problem).schedule, tmp_path / "schedule.csv")
+    times = [line.split(",")[0] for line in (tmp_path / "schedule.csv").read_text().splitlines()[1:]]
+    assert times == [problem.time_at(step).isoformat() for step in range(2)]

@@ -95,6 +95,6 @@ def write_schedule(problem: "Problem", schedule: "Schedule", path: Path) -> None
         frame = frame.with_columns(pl.Series(BEFORE, [history]).extend_constant(None, problem.steps - 1))
     write_tables(
         path,
-        [Sheet("Schedule", frame, keeps_names=True, synthetic=problem.origin.synthetic)],
+        [Sheet("Schedule", frame, keeps_names=True, clock=problem.clock, synthetic=problem.origin.synthetic)],
         problem.origin.currency,
     )

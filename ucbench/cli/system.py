@@ -1,5 +1,6 @@
 """What `solve` and `check` do with a system."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -70,11 +71,11 @@ def _write(solution: SystemSolution, uplift: Uplift | None, outputs: Outputs) ->
         title = f"{system.name}: {solution.cost_eur:z,.0f} {currency} by {solution.solver}"
         return system_figure(system, solution.schedule, uplift and uplift.prices, title)
 
+    sheet = partial(Sheet, keeps_names=True, clock=system.units[0].clock, synthetic=system.origin.synthetic)
     if outputs.schedule:
-        write_tables(outputs.schedule, [Sheet("Schedule", solution.frame(), keeps_names=True)], currency)
+        write_tables(outputs.schedule, [sheet("Schedule", solution.frame())], currency)
     if outputs.prices and uplift:
-        prices = Sheet("Prices", price_frame(system, uplift.prices), keeps_names=True)
-        write_tables(outputs.prices, [prices], currency)
+        write_tables(outputs.prices, [sheet("Prices", price_frame(system, uplift.prices))], currency)
     outputs.write_plot(figure)
 
 

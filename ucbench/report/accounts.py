@@ -31,7 +31,7 @@ def write_accounts(problem: Problem, schedule: Schedule, by: str, path: Path) ->
             Sheet(
                 "Periods", pl.DataFrame({"period": names, **days, **sums}), total=True, synthetic=synthetic
             ),
-            Sheet("Steps", schedule_frame(problem, schedule), synthetic=synthetic),
+            Sheet("Steps", schedule_frame(problem, schedule), clock=problem.clock, synthetic=synthetic),
             Sheet("Inputs", _inputs(problem)),
         ]
     write_tables(path, sheets, problem.origin.currency)

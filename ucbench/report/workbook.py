@@ -5,7 +5,7 @@ A column's name gives its unit and its format, as `margin_eur` does. Text is nev
 
 import io
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,9 @@ from typing import Any
 import polars as pl
 
 from ucbench.files import write_file
+from ucbench.model.calendar import Clock, local_seconds
 from ucbench.model.errors import InputError
+from ucbench.model.frame import step_time_texts
 from ucbench.report.rendering import escape
 
 _MOST_ROWS = 1_048_574  # Excel's, less the heading and the total
@@ -39,6 +41,7 @@ class Sheet:
     frame: pl.DataFrame
     total: bool = False  # whether a last row sums the numbers
     keeps_names: bool = False  # whether the headings are the columns' names, for a file that is read again
+    clock: Clock | None = None  # of the steps that its column `time` names
     synthetic: bool = False  # whether it says that its figures rest on synthetic data
 
 
@@ -54,7 +57,7 @@ def check_table_name(path: Path) -> None:
 def write_tables(path: Path, sheets: Sequence[Sheet], currency: str) -> None:
     """A workbook gets all the sheets. A CSV file gets the first, without its total."""
     if not is_workbook(path):
-        write_file(path, csv_text(sheets[0].frame))
+        write_file(path, csv_text(_on_the_clock(sheets[0], step_time_texts)))
         return
     for sheet in sheets:
         if sheet.frame.height > _MOST_ROWS:
@@ -65,8 +68,20 @@ def write_tables(path: Path, sheets: Sequence[Sheet], currency: str) -> None:
     write_file(path, _workbook(sheets, currency))
 
 
+def _on_the_clock(sheet: Sheet, times_of: Callable[[Clock], pl.Series]) -> pl.DataFrame:
+    """A file shows the problem's own local times, whatever polars' table of zones says."""
+    if not (clock := sheet.clock):
+        return sheet.frame
+    steps = (sheet.frame["time"].dt.epoch("us") / 1e6 - clock.begin_s) / clock.step_s
+    return sheet.frame.with_columns(time=times_of(clock).gather(steps.round().cast(pl.Int64)))
+
+
+def _without_zone(clock: Clock) -> pl.Series:
+    return pl.Series(local_seconds(clock) * 1000).cast(pl.Datetime("ms"))
+
+
 def csv_text(frame: pl.DataFrame) -> str:
-    texts = [name for name, kind in frame.schema.items() if kind == pl.String]
+    texts = [name for name, kind in frame.schema.items() if kind == pl.String and name != "time"]
     frame = frame.with_columns(
         # Nine decimals hide round-off, such as 224.99999999997, and are inside the validator's tolerance.
         pl.col(pl.Float64).round(9),
@@ -94,7 +109,7 @@ def _add_sheet(book: Any, sheet: Sheet, currency: str) -> None:
 
     page, rows = book.add_worksheet(sheet.title), sheet.frame.height
     head = {"bold": True, "bottom": 1, "bg_color": "#E8EEF4", "text_wrap": True, "valign": "top"}
-    for place, column in enumerate(sheet.frame):
+    for place, column in enumerate(_on_the_clock(sheet, _without_zone)):
         heading, number_format = _describe(column, currency)
         heading = column.name if sheet.keeps_names else heading
         is_number = column.dtype.is_numeric()

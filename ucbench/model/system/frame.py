@@ -3,15 +3,9 @@
 import numpy as np
 import polars as pl
 
-from ucbench.model.frame import STATE_NAMES
+from ucbench.model.frame import STATE_NAMES, step_times
 from ucbench.model.schedule import State
 from ucbench.model.system.problem import Prices, System, SystemSchedule
-
-
-def _times(system: System) -> pl.Series:
-    seconds = system.begin.timestamp() + np.arange(system.steps) * (system.step_minutes * 60)
-    time = pl.Series(np.rint(seconds * 1e6).astype(np.int64)).cast(pl.Datetime("us", "UTC"))
-    return time.dt.convert_time_zone(system.timezone)
 
 
 def system_frame(system: System, schedule: SystemSchedule) -> pl.DataFrame:
@@ -20,7 +14,7 @@ def system_frame(system: System, schedule: SystemSchedule) -> pl.DataFrame:
     state = np.vstack((schedule.state, np.full(renewable.shape, State.ON, np.int8)))
     return pl.DataFrame(
         {
-            "time": _times(system).gather(np.repeat(np.arange(system.steps), len(names))),
+            "time": step_times(system.units[0].clock).gather(np.repeat(np.arange(system.steps), len(names))),
             "unit": pl.Series(names).gather(np.tile(np.arange(len(names)), system.steps)),
             "state": pl.Series(STATE_NAMES).gather(state.T.ravel().astype(np.uint32)),
             "power_mw": np.vstack((schedule.power_mw, renewable)).T.ravel(),
@@ -32,7 +26,7 @@ def system_frame(system: System, schedule: SystemSchedule) -> pl.DataFrame:
 def price_frame(system: System, prices: Prices) -> pl.DataFrame:
     return pl.DataFrame(
         {
-            "time": _times(system),
+            "time": step_times(system.units[0].clock),
             "price_eur_per_mwh": np.array(prices.power_eur_per_mwh),
             "reserve_eur_per_mw_h": np.array(prices.reserve_eur_per_mw_h),
         }
