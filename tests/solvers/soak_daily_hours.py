@@ -14,19 +14,19 @@ from tests.solvers.soak import is_quadratic
 from ucbench.model.caps import Cap
 from ucbench.solvers.answer import Options
 from ucbench.solvers.terms import has_concave_margin
+from ucbench.solvers.unit.caps.columns import section_edges
 from ucbench.solvers.unit.caps.daily_hours import DailyHours
 from ucbench.solvers.unit.caps.findings import Findings
-from ucbench.solvers.unit.caps.pieces import section_edges
-from ucbench.solvers.unit.caps.pricing import UncappedSolver
-from ucbench.solvers.unit.caps.rows import cap_rows
-from ucbench.solvers.unit.caps.tally import Tallier
+from ucbench.solvers.unit.caps.rows import quota_rows
 from ucbench.solvers.unit.choose import solve_dpsp
+from ucbench.solvers.unit.oracle import Oracle
+from ucbench.solvers.unit.tally import Tallier
 
 
 def over_runs(problem, prices=0.0):
     """The bound and the revenue from `DailyHours` alone."""
-    edges, solver = section_edges(problem), UncappedSolver(solve_dpsp, Options(), on_grid=False)
-    found = Findings(problem, solver, None, Tallier(problem, edges), cap_rows(problem, edges))
+    edges, solver = section_edges(problem), Oracle(solve_dpsp, Options(), "solves")
+    found = Findings(problem, solver, None, Tallier(problem, edges), quota_rows(problem, edges), False)
     return DailyHours(found).solve(np.full(len(problem.cap_periods), prices)), found.revenue
 
 

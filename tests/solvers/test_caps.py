@@ -20,9 +20,10 @@ from ucbench.model.caps import SUMS, Cap
 from ucbench.model.reserves import Reserve
 from ucbench.model.unit import Initial, PiecewiseCurve, PolynomialCurve, Start
 from ucbench.solvers.diagnosis import explain_infeasible
-from ucbench.solvers.unit.caps import findings, tally
-from ucbench.solvers.unit.caps.pieces import Pieces
-from ucbench.solvers.unit.caps.rows import cap_rows, running_cuts
+from ucbench.solvers.unit import tally
+from ucbench.solvers.unit.caps import findings
+from ucbench.solvers.unit.caps.columns import Columns
+from ucbench.solvers.unit.caps.rows import quota_rows, running_cuts
 from ucbench.solvers.unit.caps.splicing import splice
 
 EVERYTHING = {"sheet": True, "reserves": True}
@@ -57,25 +58,25 @@ def schedules(problem, count):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_pieces_that_meet_in_a_joint_make_a_schedule_that_earns_and_uses_their_sum(seed):
+def test_columns_that_meet_in_a_node_make_a_schedule_that_earns_and_uses_their_sum(seed):
     problem = random_problem(seed, 60, longest=3 + seed % 9, curve="piecewise", **EVERYTHING)
     edges, rng = np.arange(0, 61, 3), np.random.default_rng(seed)
-    pieces, tallier = Pieces(edges, len(problem.reserves)), tally.Tallier(problem, edges)
+    columns, tallier = Columns(problem, edges), tally.Tallier(problem, edges)
     for schedule in schedules(problem, 12):
-        pieces.add(schedule, tallier(schedule))
-    for _ in range(10 if len(pieces) else 0):
-        path, joint = [], 0
-        for _ in range(pieces.sections):
-            path.append(rng.choice(np.flatnonzero(pieces.tail[: len(pieces)] == joint)))
-            joint = pieces.head[path[-1]]
-        accounts = ucbench.validate(problem, pieces.schedule(np.array(path))).accounts
+        columns.add(schedule, tallier(schedule))
+    for _ in range(10 if len(columns) else 0):
+        path, node = [], 0
+        for _ in range(columns.sections):
+            path.append(rng.choice(np.flatnonzero(columns.tail[: len(columns)] == node)))
+            node = columns.head[path[-1]]
+        accounts = ucbench.validate(problem, columns.schedule(np.array(path))).accounts
         starts, steps = sum(accounts.starts.values()), accounts.hours / problem.step_h
         expected = starts, steps, accounts.energy_mwh, accounts.fuel_mwh, accounts.revenue_eur
-        assert pieces.totals[path].sum(axis=0) == pytest.approx(expected, abs=1e-4)
+        assert columns.totals[path].sum(axis=0) == pytest.approx(expected, abs=1e-4)
 
 
 def with_downtimes(prices, downtimes):
-    """A running unit whose starts cost 100, 200 and 300, and the pieces of one schedule for each downtime."""
+    """A running unit whose starts cost 100, 200 and 300, and a schedule for each downtime."""
     starts = tuple(
         Start(name=str(cost), after_steps=after, cost_eur=cost)
         for after, cost in [(0, 100), (6, 200), (13, 300)]
@@ -84,30 +85,30 @@ def with_downtimes(prices, downtimes):
         prices, make_unit(min_down_steps=2, starts=starts), Initial(state=State.ON, power_mw=100)
     )
     problem, edges = capped(free, hours=99), np.array([0, 12, 24])
-    pieces, tallier = Pieces(edges, 0), tally.Tallier(problem, edges)
+    columns, tallier = Columns(problem, edges), tally.Tallier(problem, edges)
     for stop, start in downtimes:
         on = (np.arange(24) < stop) | (np.arange(24) >= start)
         schedule = ucbench.Schedule((on * State.ON).astype(np.int8), on * 100.0)
-        pieces.add(schedule, tallier(schedule))
-    return problem, pieces
+        columns.add(schedule, tallier(schedule))
+    return problem, columns
 
 
-def test_downtimes_share_a_joint_only_if_each_stop_leaves_each_start_its_type():
+def test_downtimes_share_a_node_only_if_each_stop_leaves_each_start_its_type():
     downtimes = [(stop, start) for stop in range(1, 12) for start in range(12, 24) if start - stop >= 2]
-    problem, pieces = with_downtimes([20] * 24, downtimes)
-    paths = np.argwhere(pieces.head[: len(pieces), None] == pieces.tail[: len(pieces)])
-    assert len(pieces) < 1.5 * len(downtimes)
+    problem, columns = with_downtimes([20] * 24, downtimes)
+    paths = np.argwhere(columns.head[: len(columns), None] == columns.tail[: len(columns)])
+    assert len(columns) < 1.5 * len(downtimes)
     for path in paths:
-        accounts = ucbench.validate(problem, pieces.schedule(path)).accounts
-        assert pieces.totals[path, tally.REVENUE].sum() == accounts.revenue_eur
+        accounts = ucbench.validate(problem, columns.schedule(path)).accounts
+        assert columns.totals[path, tally.REVENUE].sum() == accounts.revenue_eur
 
 
 @pytest.mark.parametrize(("early_stop", "stop"), [(9, 9), (8, 11)])
 def test_a_splice_across_any_downtime_keeps_the_type_of_the_start(early_stop, stop):
     # The earlier stop saves money, but the hot start at step 14 can follow it only from step 9 on.
-    problem, pieces = with_downtimes([19.9] * 12 + [50] * 12, [(early_stop, 23), (11, 14)])
+    problem, columns = with_downtimes([19.9] * 12 + [50] * 12, [(early_stop, 23), (11, 14)])
     spliced = splice(
-        problem, pieces, cap_rows(problem, pieces.edges), np.zeros(1), np.ones(1), any_downtime=True
+        problem, columns, quota_rows(problem, columns.edges), np.zeros(1), np.ones(1), 13, any_downtime=True
     )
     assert np.flatnonzero(spliced.state == State.OFF).tolist() == list(range(stop, 14))
 
@@ -116,12 +117,16 @@ def test_each_schedule_that_keeps_a_cap_keeps_its_cut():
     problem = capped(make_problem([0] * 6, initial=Initial(state=State.ON, power_mw=100)), hours=2)
     problem = replace(problem, caps=[replace(problem.caps[0], during=(1, 5))])
     edges = np.array([0, 1, 3, 5, 6])
-    pieces, tallier, caps = Pieces(edges, 0), tally.Tallier(problem, edges), cap_rows(problem, edges)
+    columns, tallier, caps = (
+        Columns(problem, edges),
+        tally.Tallier(problem, edges),
+        quota_rows(problem, edges),
+    )
     cuts, sums = running_cuts(caps, np.array([0])), {}
     for on in map(np.array, product([0, 1], repeat=6)):
         schedule = ucbench.Schedule((on * State.ON).astype(np.int8), on * 100.0)
         if on[1:5].sum() <= 2:
-            sums[tuple(on)] = cuts.coefficients(pieces, pieces.add(schedule, tallier(schedule))).sum()
+            sums[tuple(on)] = cuts.coefficients(columns, columns.add(schedule, tallier(schedule))).sum()
     assert (
         max(sums.values()) == sums[0, 1, 1, 0, 0, 0] == sums[1, 1, 1, 0, 0, 0] == sums[0, 0, 0, 1, 1, 1] == 0
     )
@@ -333,7 +338,7 @@ def test_a_unit_without_caps_loads_nothing_of_them():
     )
     done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, check=True)
     assert "ucbench.solvers.unit.convex" in done.stdout
-    assert "ucbench.solvers.unit.caps" not in done.stdout
+    assert "ucbench.solvers.unit.caps.solver" not in done.stdout
 
 
 def test_a_cap_on_captured_co2_does_not_pay_for_burning_fuel():

@@ -1,4 +1,4 @@
-"""A beam search for the best path through a network of pieces that keeps the caps.
+"""A beam search for the best path through a network of columns that keeps the caps and minimums.
 
 That is a knapsack problem. The search goes section by section, and keeps the partial paths whose estimates
 are highest. An estimate is the revenue so far, plus what the rest can earn at the caps' prices, plus those
@@ -9,31 +9,34 @@ counts: a path that has used too much or too little of a cap can make up for it 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ucbench.jit.kernels import inline, kernel, routine
 from ucbench.model.calendar import Ints
 from ucbench.model.problem import Floats
-from ucbench.solvers.unit.caps.pieces import SINK, SOURCE
-from ucbench.solvers.unit.caps.tally import EARLIEST, LAST_BEGUN, LATEST
+from ucbench.solvers.unit.caps.columns import SINK, SOURCE
+from ucbench.solvers.unit.tally import EARLIEST, LAST_BEGUN, LATEST
 
 
 class Network(NamedTuple):
-    """Pieces are sorted by section and then by tail. `NO_ROW` finds a last row, which limits nothing."""
+    """Columns are sorted by section and then by tail. `NO_ROW` finds a last row, which limits nothing."""
 
-    firsts: Ints  # [section]: its first piece
+    firsts: Ints  # [section]: its first column
     tail: Ints
     head: Ints
     revenue: Floats
-    use: Floats  # [piece, cap]
-    downtime: Floats  # [piece, column], as in a `Tally`
+    use: Floats  # [column, cap]
+    downtime: Floats  # [column, field], as in a `Tally`
     cold_since: Floats  # [section]: downtimes begun by this step are all alike after the section
     row: Ints  # [section, cap], with one more section of no rows
     limit: Floats  # [row]
+    shortfall: Floats
+    is_cap: NDArray[np.bool_]
     price: Floats
     changes: Floats  # [row, trial]: added to the price
-    rest: Floats  # [joint]: the most that can be earned from here on, at the prices
-    rest_changed: Floats  # [joint, cap, trial]: the same with the price of that cap's period changed
-    leaving: Ints  # [joint]: its first piece
+    rest: Floats  # [node]: the most that can be earned from here on, at the prices
+    rest_changed: Floats  # [node, cap, trial]: the same with the price of that cap's period changed
+    leaving: Ints  # [node]: its first column
 
 
 class Beam(NamedTuple):
@@ -42,9 +45,9 @@ class Beam(NamedTuple):
     earned: Floats  # [half, path]
     used: Floats  # [half, path, cap], in the periods that are under way
     off_since: Floats  # [half, path]: NaN unless the unit is off
-    piece: Ints  # [section, path]: its last piece
+    column: Ints  # [section, path]: its last column
     parent: Ints  # [section, path]: the path that it extends
-    heap: Floats  # rows of (estimate, parent, piece), the highest estimate on top
+    heap: Floats  # rows of (estimate, parent, column), the highest estimate on top
 
 
 @kernel
@@ -57,7 +60,7 @@ def search_beam(network: Network, beam: Beam, path: Ints) -> bool:
         return False
     best = 0
     for section in range(len(path) - 1, -1, -1):
-        path[section], best = beam.piece[section, best], beam.parent[section, best]
+        path[section], best = beam.column[section, best], beam.parent[section, best]
     return True
 
 
@@ -66,41 +69,48 @@ def _value_the_rest(network: Network) -> None:
     rest, changed, row = network.rest, network.rest_changed, network.row
     rest[SINK] = 0
     for section in range(len(network.firsts) - 2, -1, -1):
-        for piece in range(network.firsts[section + 1] - 1, network.firsts[section] - 1, -1):
-            tail, head, value = network.tail[piece], network.head[piece], network.revenue[piece]
+        for column in range(network.firsts[section + 1] - 1, network.firsts[section] - 1, -1):
+            tail, head, value = network.tail[column], network.head[column], network.revenue[column]
             for cap in range(row.shape[1]):
-                value -= network.price[row[section, cap]] * network.use[piece, cap]
-            rest[tail], network.leaving[tail] = max(rest[tail], value + rest[head]), piece
+                value -= network.price[row[section, cap]] * network.use[column, cap]
+            rest[tail], network.leaving[tail] = max(rest[tail], value + rest[head]), column
             for cap in range(row.shape[1]):
                 goes_on = row[section + 1, cap] == row[section, cap] and head != SINK
                 for trial in range(changed.shape[2]):
-                    paid = network.changes[row[section, cap], trial] * network.use[piece, cap]
+                    paid = network.changes[row[section, cap], trial] * network.use[column, cap]
                     after = changed[head, cap, trial] if goes_on else rest[head]
                     changed[tail, cap, trial] = max(changed[tail, cap, trial], value - paid + after)
 
 
 @inline
-def _used(network: Network, beam: Beam, section: int, parent: int, piece: int, cap: int) -> float:
+def _used(network: Network, beam: Beam, section: int, parent: int, column: int, cap: int) -> float:
     """What a path has used of the period that the next section lies in."""
-    used: float = beam.used[section % 2, parent, cap] + network.use[piece, cap]
+    used: float = beam.used[section % 2, parent, cap] + network.use[column, cap]
     return used if network.row[section + 1, cap] == network.row[section, cap] else 0.0
 
 
 @inline
-def _estimate(network: Network, beam: Beam, section: int, parent: int, piece: int) -> float:
-    head, since = network.head[piece], beam.off_since[section % 2, parent]
-    if since < network.downtime[piece, EARLIEST] or since > network.downtime[piece, LATEST]:
-        return -np.inf
-    estimate: float = beam.earned[section % 2, parent] + network.revenue[piece] + network.rest[head]
+def _earned(network: Network, beam: Beam, section: int, parent: int, column: int) -> float:
+    """What a path has earned, less the shortfalls of the periods that have ended; -inf if it breaks a row."""
+    earned: float = beam.earned[section % 2, parent] + network.revenue[column]
     for cap in range(network.row.shape[1]):
-        if (
-            beam.used[section % 2, parent, cap] + network.use[piece, cap]
-            > network.limit[network.row[section, cap]]
-        ):
-            return -np.inf
+        row = network.row[section, cap]
+        excess = beam.used[section % 2, parent, cap] + network.use[column, cap] - network.limit[row]
+        if excess > 0 and (network.is_cap[row] or network.row[section + 1, cap] != row):
+            earned -= excess * network.shortfall[row]
+    return earned
+
+
+@inline
+def _estimate(network: Network, beam: Beam, section: int, parent: int, column: int) -> float:
+    head, since = network.head[column], beam.off_since[section % 2, parent]
+    if since < network.downtime[column, EARLIEST] or since > network.downtime[column, LATEST]:
+        return -np.inf
+    estimate: float = _earned(network, beam, section, parent, column) + network.rest[head]
+    for cap in range(network.row.shape[1] if estimate > -np.inf else 0):
         if head != SINK:
             row, lowest = network.row[section + 1, cap], network.rest[head]
-            left = network.limit[row] - _used(network, beam, section, parent, piece, cap)
+            left = network.limit[row] - _used(network, beam, section, parent, column, cap)
             for trial in range(network.changes.shape[1]):
                 lowest = min(
                     lowest, network.rest_changed[head, cap, trial] + network.changes[row, trial] * left
@@ -111,16 +121,16 @@ def _estimate(network: Network, beam: Beam, section: int, parent: int, piece: in
 
 @routine
 def _extend(network: Network, beam: Beam, section: int, count: int) -> int:
-    """Put each path with each piece that can follow it on the heap. Returns the heap's size."""
+    """Put each path with each column that can follow it on the heap. Returns the heap's size."""
     size, heap = 0, beam.heap
     for parent in range(count):
-        joint = network.head[beam.piece[section - 1, parent]] if section else SOURCE
-        for piece in range(network.leaving[joint], len(network.tail)):
-            if network.tail[piece] != joint:
+        node = network.head[beam.column[section - 1, parent]] if section else SOURCE
+        for column in range(network.leaving[node], len(network.tail)):
+            if network.tail[column] != node:
                 break
-            estimate = _estimate(network, beam, section, parent, piece)
+            estimate = _estimate(network, beam, section, parent, column)
             if estimate > -np.inf:  # a dead end gives NaN
-                heap[size, 0], heap[size, 1], heap[size, 2] = estimate, parent, piece
+                heap[size, 0], heap[size, 1], heap[size, 2] = estimate, parent, column
                 size += 1
     for index in range(size // 2 - 1, -1, -1):
         _sink(heap, index, size)
@@ -144,31 +154,31 @@ def _sink(heap: Floats, index: int, size: int) -> None:
 def _keep_best(network: Network, beam: Beam, section: int, size: int) -> int:
     """Keep the best paths from the heap, but none that a kept one beats on all counts. Returns how many."""
     kept, heap, half = 0, beam.heap, (section + 1) % 2
-    while size and kept < beam.piece.shape[1]:
-        parent, piece = int(heap[0, 1]), int(heap[0, 2])
+    while size and kept < beam.column.shape[1]:
+        parent, column = int(heap[0, 1]), int(heap[0, 2])
         size -= 1
         heap[0, 0], heap[0, 1], heap[0, 2] = heap[size, 0], heap[size, 1], heap[size, 2]
         _sink(heap, 0, size)
-        beam.parent[section, kept], beam.piece[section, kept] = parent, piece
-        beam.earned[half, kept] = beam.earned[section % 2, parent] + network.revenue[piece]
-        since = network.downtime[piece, LAST_BEGUN]
+        beam.parent[section, kept], beam.column[section, kept] = parent, column
+        beam.earned[half, kept] = _earned(network, beam, section, parent, column)
+        since = network.downtime[column, LAST_BEGUN]
         since = beam.off_since[section % 2, parent] if since == -np.inf else since
         beam.off_since[half, kept] = (
             network.cold_since[section] if since < network.cold_since[section] else since
         )
         for cap in range(network.row.shape[1]):
-            beam.used[half, kept, cap] = _used(network, beam, section, parent, piece, cap)
+            beam.used[half, kept, cap] = _used(network, beam, section, parent, column, cap)
         kept += not _is_beaten(network, beam, section, kept)
     return kept
 
 
 @inline
 def _is_beaten(network: Network, beam: Beam, section: int, path: int) -> bool:
-    half, joint = (section + 1) % 2, network.head[beam.piece[section, path]]
+    half, node = (section + 1) % 2, network.head[beam.column[section, path]]
     since = beam.off_since[half, path]
     for other in range(path):
         if (
-            network.head[beam.piece[section, other]] != joint
+            network.head[beam.column[section, other]] != node
             or beam.earned[half, other] < beam.earned[half, path]
         ):
             continue

@@ -10,12 +10,14 @@ import numpy as np
 
 from ucbench.jit.kernels import plain
 from ucbench.model.calendar import Ints, period_edges
+from ucbench.model.caps import Cap
 from ucbench.model.problem import Floats, Problem
 from ucbench.model.schedule import State
 from ucbench.solvers import terms
-from ucbench.solvers.unit.caps.decisions import Decision, Limits
+from ucbench.solvers.unit.caps.decisions import Decided, Decision
 from ucbench.solvers.unit.caps.findings import Findings
 from ucbench.solvers.unit.caps.pricing import priced
+from ucbench.solvers.unit.caps.rows import periods_of
 from ucbench.solvers.unit.caps.runs import NO_CELL, Rules, Table, add_runs
 
 _MOST_CELLS = 12_000_000  # of 24 bytes each
@@ -29,15 +31,15 @@ class DailyHours:
 
     def __init__(self, findings: Findings) -> None:
         self._findings, problem = findings, findings.problem
-        caps = (each.cap for each in problem.cap_periods)
-        self._rows = np.array([(cap.sum, cap.per, cap.during) == ("hours", "day", None) for cap in caps])
-        allowed = findings.caps.limit[self._rows].min(initial=math.inf)
+        caps = (each.quota for each in periods_of(problem))
+        self._rows = np.array([cap == Cap(sum="hours", per="day", limit=cap.limit) for cap in caps])
+        allowed = findings.rows.limit[self._rows].min(initial=math.inf)
         fits = allowed * problem.step_h < 24 and (allowed + 1) * problem.steps <= _MOST_CELLS
-        self._rows &= fits and not problem.reserves and terms.has_concave_margin(problem)
+        self._rows &= fits and problem.rules == {"caps"} and terms.has_concave_margin(problem)
 
     def is_broken_without_caps(self) -> bool:
-        pieces, caps = self._findings.pieces, self._findings.caps
-        first_schedule = pieces.totals[: pieces.sections]
+        columns, caps = self._findings.columns, self._findings.rows
+        first_schedule = columns.totals[: columns.sections]
         return bool((caps.used(first_schedule) > caps.limit)[self._rows].any())
 
     def binds_with_others(self, prices: Floats) -> bool:
@@ -48,8 +50,8 @@ class DailyHours:
 
         Where no schedule keeps the cap it is infinite, which leaves the proof and the reason to the search.
         """
-        findings, caps, prices = self._findings, self._findings.caps, prices * ~self._rows
-        problem = priced(findings.problem, findings.pieces.edges, caps, prices)
+        findings, caps, prices = self._findings, self._findings.rows, prices * ~self._rows
+        problem = priced(findings.problem, findings.columns.edges, caps, prices)
         rules = _rules(problem, int(caps.limit[self._rows].min()))
         table = _table(problem, rules)
         for first in range(0, problem.steps, _STEPS_A_CALL):
@@ -60,8 +62,7 @@ class DailyHours:
         cell = earliest + int(table.value.ravel()[earliest:].argmax())
         if (value := float(table.value.ravel()[cell])) == -math.inf:
             return math.inf
-        changes = Limits(problem, [_commitment(table, cell)]).changes()
-        answer = findings.solve(priced(findings.problem, findings.pieces.edges, caps, prices, **changes))
+        answer = findings.solve(Decided(problem, [_commitment(table, cell)]).problem())
         if answer.schedule is not None:
             findings.add(answer.schedule)
         refund = float(prices @ caps.limit)

@@ -1,4 +1,4 @@
-"""What a branch of the search has decided, as limits that any solver already knows."""
+"""What a branch of the search has decided, as limits and costs that any solver already knows."""
 
 import math
 from collections.abc import Iterable
@@ -9,77 +9,142 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ucbench.model.calendar import Ints
+from ucbench.model.limits import Limits
 from ucbench.model.problem import Floats, Problem
-from ucbench.model.schedule import Schedule, State
+from ucbench.model.schedule import STATE_NAMES, Schedule, State
+from ucbench.model.series import LARGEST
 from ucbench.solvers.terms import SLACK_MW
-from ucbench.solvers.unit.caps.pieces import Pieces
-from ucbench.solvers.unit.caps.tally import STATE_BITS
+from ucbench.solvers.unit.caps.columns import Columns
+from ucbench.solvers.unit.caps.pricing import dearer_transitions
+from ucbench.solvers.unit.caps.rows import high_prices
+from ucbench.solvers.unit.tally import STARTS
+
+Flags = NDArray[np.bool_]
+
+
+def is_running(states: NDArray[np.int8]) -> Flags:
+    running: Flags = (states == State.ON) | (states == State.SWITCHING)
+    return running
+
+
+def no_bars(problem: Problem, steps: int = 1) -> Flags:
+    """By state, mode and step."""
+    return np.zeros((len(STATE_NAMES), len(problem.unit.modes), steps), bool)
 
 
 class Decision(NamedTuple):
     """Limits for some steps, each as one value or by step.
 
-    As in a `Problem`, a `high` of 0 means off, and a `low` above the band means not on. Any other `high`
-    needs `on`, since it would clip a trajectory. A limit within the band needs all offers at that step
+    As in a `Problem`, a `high` of 0 means off, and a `low` above the band means not running. Any other `high`
+    needs `runs`, since it would clip a trajectory. A limit within the band needs all offers at that step
     fixed, since it would take their room.
     """
 
     steps: slice | Ints
-    on: bool | NDArray[np.bool_] = False
+    runs: bool | Flags = False  # `on` or `switching`
     low: float | Floats = 0.0
     high: float | Floats = math.inf
     product: int | None = None  # its offer is fixed at `offer_mw`
     offer_mw: float | Floats = 0.0
+    barred: Flags | None = None  # as `no_bars`; only `starting`, `on` and `switching` can be
 
 
-class Limits:
+class Decided:
     """Decisions put together, by step."""
 
     def __init__(self, problem: Problem, decisions: Iterable[Decision]) -> None:
         self._problem, steps = problem, problem.steps
-        self.on, self.low, self.high = np.zeros(steps, bool), np.zeros(steps), np.full(steps, math.inf)
+        self.runs, self.low, self.high = np.zeros(steps, bool), np.zeros(steps), np.full(steps, math.inf)
         self.offers = np.full((len(problem.reserves), steps), np.nan)  # NaN where the solver may choose
+        self.barred = no_bars(problem, steps)
         for each in decisions:
-            self.on[each.steps] |= each.on
+            self.runs[each.steps] |= each.runs
             self.low[each.steps] = np.maximum(self.low[each.steps], each.low)
             self.high[each.steps] = np.minimum(self.high[each.steps], each.high)
             if each.product is not None:
                 self.offers[each.product, each.steps] = each.offer_mw
+            if each.barred is not None:
+                self.barred[..., each.steps] |= each.barred
+        self.barred[State.SWITCHING] |= (self.offers > 0).any(axis=0)
 
-    def allowed(self, pieces: Pieces, numbers: Ints) -> Ints:
-        """Those of the pieces that keep the decisions."""
-        steps, power = pieces.steps[pieces.section[numbers]], pieces.power[numbers]
-        state, high = pieces.codes[numbers] & STATE_BITS, self.high[steps]
-        outside = (power < self.low[steps] - SLACK_MW) | (power > high + SLACK_MW)
-        barred = np.where(state == State.ON, outside, self.on[steps]) | ((high <= 0) & (state != State.OFF))
+    def allowed(self, columns: Columns, numbers: Ints) -> Ints:
+        """Those of the columns that keep the decisions."""
+        steps, load = columns.steps[columns.section[numbers]], columns.loads(numbers)
+        state, high = columns.states(numbers), self.high[steps]
+        outside = (load < self.low[steps] - SLACK_MW) | (load > high + SLACK_MW)
+        broken = np.where(is_running(state), outside, self.runs[steps]) | ((high <= 0) & (state != State.OFF))
+        if self.barred.size:
+            broken |= self.barred[state, columns.modes[numbers], steps]
         if len(self.offers):
-            barred |= (np.abs(self.offers.T[steps] - pieces.offers[numbers]) > SLACK_MW).any(axis=2)
-        kept: Ints = numbers[~barred.any(axis=1)]
+            offers = columns.lots[numbers] * columns.lot_mw
+            broken |= (np.abs(self.offers.T[steps] - offers) > SLACK_MW).any(axis=2)
+        kept: Ints = numbers[~broken.any(axis=1)]
         return kept
 
-    def changes(self) -> dict[str, Any]:
-        """The fields of the problem that differ under the decisions.
+    def problem(self) -> Problem:
+        """The problem under the decisions. Its optimum may still take a barred trajectory, at a high cost.
 
         A fixed offer narrows the band, and a negative price keeps the solver from offering more.
         """
         problem, fixed = self._problem, np.nan_to_num(self.offers)
-        low, high, products = problem.p_min_mw, problem.p_max_mw, []
+        up, down, products = np.zeros(problem.steps), np.zeros(problem.steps), []
         for reserve, amounts, free in zip(problem.reserves, fixed, np.isnan(self.offers), strict=True):
-            low = low + amounts * (reserve.direction != "up")
-            high = high - amounts * (reserve.direction != "down")
+            up, down = (
+                up + amounts * (reserve.direction != "down"),
+                down + amounts * (reserve.direction != "up"),
+            )
             products.append(
                 replace(reserve, price_eur_per_mw_h=np.where(free, reserve.price_eur_per_mw_h, -1))
             )
-        low, high = np.maximum(low, self.low), np.minimum(high, self.high)
+        changes: dict[str, Any] = {"reserves": tuple(products) if np.isnan(self.offers).any() else ()}
+        if problem.unit.modes:
+            bands = (self._band(*problem.band(mode), up, down) for mode in range(len(problem.unit.modes)))
+            changes["mode_limits"] = tuple(
+                Limits(p_min_mw=np.where(barred, self._above_all, band.p_min_mw), p_max_mw=band.p_max_mw)
+                for band, barred in zip(bands, self.barred[State.ON], strict=True)
+            )
+            low, high = np.maximum(problem.limits.p_min_mw, self.low), problem.limits.p_max_mw
+            plant = Limits(p_min_mw=np.minimum(low, self._above_all), p_max_mw=np.minimum(high, self.high))
+        else:
+            plant = self._band(problem.p_min_mw, problem.p_max_mw, up, down)
+        return self.with_bars(
+            replace(problem, must_run=problem.must_run | self.runs, **vars(plant), **changes)
+        )
+
+    @property
+    def _above_all(self) -> float:
+        unit = self._problem.unit
+        return 2 * max([unit.p_max_mw, *(power for each in unit.switches for power in each.power_mw)]) + 1
+
+    def _band(self, own_low: Floats, own_high: Floats, up: Floats, down: Floats) -> Limits:
+        low, high = np.maximum(own_low + down, self.low), np.minimum(own_high - up, self.high)
         # Offers may leave the band one power, even 0 MW. Round-off must not close it, nor 0 mean an outage.
-        is_open = self.on & (low <= high + SLACK_MW) & (problem.p_max_mw > 0) & (self.high > 0)
+        is_open = self.runs & (low <= high + SLACK_MW) & (own_high > 0) & (self.high > 0)
         high = np.where(is_open, np.maximum(np.maximum(low, high), SLACK_MW**2), high)
-        return {
-            "must_run": problem.must_run | self.on,
-            "p_min_mw": np.minimum(low, 2 * problem.unit.p_max_mw + 1),
-            "p_max_mw": np.maximum(high, 0),
-            "reserves": tuple(products) if np.isnan(self.offers).any() else (),
-        }
+        return Limits(p_min_mw=np.minimum(low, self._above_all), p_max_mw=np.maximum(high, 0))
+
+    def with_bars(self, problem: Problem) -> Problem:
+        """No limit can bar a trajectory of one mode, so it gets a cost that outweighs all revenue."""
+        if not self.barred[[State.STARTING, State.SWITCHING]].any():
+            return problem
+        unit, cost = problem.unit, min(16 * high_prices(problem)[STARTS], LARGEST / 10)
+
+        def costs(state: State, mode: int, length: int) -> Floats:
+            count = np.append(0, self.barred[state, mode].cumsum())
+            reached: Floats = cost * (
+                count[np.minimum(np.arange(problem.steps) + length, problem.steps)] > count[:-1]
+            )
+            return reached
+
+        on_starts = [costs(State.STARTING, each.mode, len(each.power_mw)) for each in unit.starts]
+        on_switches = [costs(State.SWITCHING, each.to_mode, len(each.power_mw)) for each in unit.switches]
+        return replace(problem, **dearer_transitions(problem, on_starts, on_switches))
+
+    def is_barred(self, schedule: Schedule) -> bool:
+        if not self.barred.size:
+            return False
+        modes = 0 if schedule.mode is None else schedule.mode
+        return bool(self.barred[schedule.state, modes, np.arange(len(schedule.state))].any())
 
     def income(self) -> float:
         """What the fixed offers earn."""

@@ -1,4 +1,4 @@
-"""The linear program that mixes known pieces: one unit of flow through their network, under the rows."""
+"""The linear program that combines known columns: one unit of flow through their network, under the rows."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from ucbench.model.calendar import Ints
 from ucbench.model.problem import Floats
-from ucbench.solvers.unit.caps.pieces import SINK, SOURCE, Pieces
+from ucbench.solvers.unit.caps.columns import SINK, SOURCE, Columns
 from ucbench.solvers.unit.caps.rows import NO_ROW, Rows
-from ucbench.solvers.unit.caps.tally import REVENUE
+from ucbench.solvers.unit.tally import REVENUE
 
-_PRIMAL_SIMPLEX = 4  # a basis stays feasible when pieces are added
+_PRIMAL_SIMPLEX = 4  # a basis stays feasible when columns are added
 _OPTIONS = {
     "output_flag": False,
     "threads": 1,
@@ -25,10 +25,10 @@ _OPTIONS = {
 _LEAST_WEIGHT = 1e-10
 
 
-class Mix(NamedTuple):
-    value: float  # the revenue, less the fines
+class MasterSolution(NamedTuple):
+    value: float  # the revenue, less the penalties
     prices: Floats  # [row]
-    exceeded: NDArray[np.bool_]  # [row]
+    exceeded: NDArray[np.bool_]  # [row]: the firm ones alone
     weights: Floats  # for each of `Master.numbers` at the time
 
 
@@ -47,19 +47,19 @@ def linear_solver() -> Iterator[highspy.Highs]:
 
 
 class Master:
-    """A row may be exceeded for a fine, so there is always a mix, and no price rises above the fine.
+    """A row may be exceeded for a penalty, so there is always a solution, and no price rises above it.
 
     It takes `highs` over from the master before it.
     """
 
-    def __init__(self, highs: highspy.Highs, pieces: Pieces, rows: Rows, fines: Floats) -> None:
-        self._highs, self._pieces, self._rows, count = highs, pieces, rows, len(rows.limit)
-        self.numbers: Ints = np.empty(0, np.int64)  # of the pieces, in the order of their columns
+    def __init__(self, highs: highspy.Highs, columns: Columns, rows: Rows, penalties: Floats) -> None:
+        self._highs, self._columns, self._rows, count = highs, columns, rows, len(rows.limit)
+        self.numbers: Ints = np.empty(0, np.int64)  # of the columns, in the order in which HiGHS has them
         self._known: set[int] = set()
-        self._row_of_joint = {SOURCE: count, SINK: NO_ROW}
+        self._row_of_node = {SOURCE: count, SINK: NO_ROW}
         highs.clearModel()
         self._add_rows(np.append(np.full(count, -np.inf), 1), np.append(rows.limit, 1))
-        self._add_columns(fines, np.arange(count)[:, None], np.full((count, 1), -1.0))
+        self._add_columns(penalties, np.arange(count)[:, None], np.full((count, 1), -1.0))
 
     def _add_rows(self, lower: Floats, upper: Floats) -> None:
         none = np.empty(0, np.int32)
@@ -72,25 +72,25 @@ class Master:
         self._highs.addCols(count, costs, *bounds, int(ends[-1]), ends - sizes, rows[kept], entries[kept])
 
     def add(self, numbers: Ints) -> bool:
-        """Add these pieces. Returns whether any was new."""
+        """Add these columns. Returns whether any was new."""
         new = np.array([number for number in numbers.tolist() if number not in self._known])
         if not len(new):
             return False
-        pieces, row_of, count = self._pieces, self._row_of_joint, len(self._rows.limit)
+        columns, row_of, count = self._columns, self._row_of_node, len(self._rows.limit)
         self._known.update(new.tolist())
         self.numbers, before = np.append(self.numbers, new), len(row_of)
-        joints = np.concatenate((pieces.tail[new], pieces.head[new])).tolist()
-        flow_rows = np.array([row_of.setdefault(joint, count + len(row_of) - 1) for joint in joints])
+        nodes = np.concatenate((columns.tail[new], columns.head[new])).tolist()
+        flow_rows = np.array([row_of.setdefault(node, count + len(row_of) - 1) for node in nodes])
         if added := len(row_of) - before:
             self._add_rows(np.zeros(added), np.zeros(added))
-        rows = np.concatenate((self._rows.row[pieces.section[new]], flow_rows.reshape(2, -1).T), axis=1)
+        rows = np.concatenate((self._rows.row[columns.section[new]], flow_rows.reshape(2, -1).T), axis=1)
         entries = np.empty(rows.shape)
-        entries[:, :-2], entries[:, -2:] = self._rows.coefficients(pieces, new), (1, -1)
-        self._add_columns(-pieces.totals[new, REVENUE], rows, entries)
+        entries[:, :-2], entries[:, -2:] = self._rows.coefficients(columns, new), (1, -1)
+        self._add_columns(-columns.totals[new, REVENUE], rows, entries)
         return True
 
-    def set_fines(self, fines: Floats) -> None:
-        self._highs.changeColsCost(len(fines), np.arange(len(fines)), fines)
+    def set_penalties(self, penalties: Floats) -> None:
+        self._highs.changeColsCost(len(penalties), np.arange(len(penalties)), penalties)
 
     @property
     def work(self) -> int:
@@ -98,8 +98,8 @@ class Master:
         pivots = max(self._highs.getInfoValue("simplex_iteration_count")[1], 0)
         return int(pivots * self._highs.getNumRow() // 3 + 20 * len(self.numbers))
 
-    def solve(self, seconds: float) -> Mix | None:
-        """The best mix, or None if HiGHS runs out of time or precision."""
+    def solve(self, seconds: float) -> MasterSolution | None:
+        """None if HiGHS runs out of time or precision."""
         highs, count = self._highs, len(self._rows.limit)
         highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
         highs.run()
@@ -107,9 +107,9 @@ class Master:
             return None
         solution = highs.getSolution()
         values = np.array(solution.col_value)
-        return Mix(
+        return MasterSolution(
             value=-highs.getObjectiveValue(),
             prices=np.maximum(-np.array(solution.row_dual[:count]), 0),
-            exceeded=values[:count] > self._rows.tolerance / 2,
+            exceeded=(values[:count] > self._rows.tolerance / 2) & self._rows.is_firm,
             weights=np.where(values[count:] > _LEAST_WEIGHT, values[count:], 0),
         )

@@ -1,4 +1,4 @@
-"""Column generation: finds the prices that give one branch its lowest bound, and the mix that reaches it."""
+"""Column generation: finds the prices that give one branch its lowest bound, and the master's solution."""
 
 import math
 from dataclasses import replace
@@ -7,16 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ucbench.model.calendar import Ints
-from ucbench.model.problem import Floats
-from ucbench.solvers.unit.caps.branching import MixedPieces
-from ucbench.solvers.unit.caps.decisions import Decision, Limits
+from ucbench.model.problem import Floats, Problem
+from ucbench.solvers.unit.caps.branching import FractionalSchedule
+from ucbench.solvers.unit.caps.decisions import Decided, Decision
 from ucbench.solvers.unit.caps.findings import Findings
-from ucbench.solvers.unit.caps.master import Master, Mix
-from ucbench.solvers.unit.caps.pricing import priced, proves_infeasible
+from ucbench.solvers.unit.caps.master import Master, MasterSolution
+from ucbench.solvers.unit.caps.pricing import priced, proves_infeasible, without_money
 from ucbench.solvers.unit.caps.rows import Rows
+from ucbench.solvers.unit.tally import REVENUE
 
 _SHARE_TO_CUTOFF = 0.2
-_FINE_GROWTH = 16
+_PENALTY_GROWTH = 16
 _ROUND_OFF = 1e-14
 
 
@@ -27,7 +28,7 @@ class Branch(NamedTuple):
     decisions: tuple[Decision, ...]
     rows: tuple[Rows, ...]
     prices: Floats  # for the first rows; those after them begin at 0
-    numbers: Ints  # pieces to begin with
+    numbers: Ints  # columns to begin with
 
 
 class Relaxation:
@@ -35,40 +36,43 @@ class Relaxation:
 
     def __init__(self, findings: Findings, branch: Branch) -> None:
         self._findings, self._branch, self.bound = findings, branch, branch.bound
-        self.rows = sum(branch.rows[1:], branch.rows[0])
-        self.prices = np.append(branch.prices, np.zeros(len(self.rows.limit) - len(branch.prices)))
-        self.limits = Limits(findings.problem, branch.decisions)
-        self._changes = self.limits.changes() if branch.decisions else {}
-        self._income = self.limits.income()
-        fines = np.maximum(findings.high_prices[self.rows.column], 2 * self.prices)
-        self._fines = self.rows.within_range(fines, findings.problem.step_h)
+        self.rows = rows = sum(branch.rows[1:], branch.rows[0])
+        self.prices = np.append(branch.prices, np.zeros(len(rows.limit) - len(branch.prices)))
+        self.decided = Decided(findings.problem, branch.decisions)
+        self._problem = self.decided.problem() if branch.decisions else findings.problem
+        self._income = self.decided.income() if branch.decisions else 0.0
+        penalties = np.where(
+            rows.is_firm, np.maximum(findings.high_prices[rows.sum], 2 * self.prices), math.inf
+        )
+        self._penalties = rows.within_range(penalties, findings.problem.step_h)
         self._master: Master | None = None
         self._stalled = False
-        self.mix: Mix | None = None
+        self._oracles_gap = 0.0  # by how much its last bound lay above its schedule
+        self.solution: MasterSolution | None = None
         self.proof: Floats | None = None  # prices that show the rows to be impossible
 
     @property
     def numbers(self) -> Ints:
-        """The pieces that the weights of `mix` belong to, and any found since."""
+        """The columns that the weights of `solution` belong to, and any found since."""
         return self._master.numbers if self._master else self._branch.numbers
 
     def converge(self, cutoff: float, precision: float = 1e-3, must_keep: bool = True) -> None:
-        """Go on until the bound is down to `cutoff`, or the mix is close to it, or no solve adds a piece.
+        """Go on until the bound is down to `cutoff`, or the master is close to it, or no solve adds a column.
 
         Close is within `precision` of the bound's size, and so near that the bound will hardly reach
-        `cutoff`. Without `must_keep` the mix may end up exceeding rows.
+        `cutoff`. Without `must_keep` the master's solution may end up exceeding rows.
         """
         master = self._master or self._begin(cutoff)
         while master and self.bound > cutoff:
-            self.mix = mix = master.solve(self._findings.solver.seconds_left())
+            self.solution = solution = master.solve(self._findings.oracle.seconds_left())
             self._findings.spend(master.work)
-            if mix is None:
+            if solution is None:
                 return
             close = min(precision * abs(self.bound), _SHARE_TO_CUTOFF * (self.bound - cutoff))
-            if not self._stalled and self.bound - mix.value > close:
-                path = self._solve_at(mix.prices)
+            if not self._stalled and self.bound - solution.value > close + self._oracles_gap:
+                path = self._solve_at(solution.prices)
                 self._stalled = path is None or not master.add(path)
-            elif not (must_keep and mix.exceeded.any() and self._raise_fines(master, mix)):
+            elif not (must_keep and solution.exceeded.any() and self._raise_penalties(master, solution)):
                 return
 
     def _begin(self, cutoff: float) -> Master | None:
@@ -77,53 +81,67 @@ class Relaxation:
         numbers = branch.numbers
         if branch.decisions:
             path = self._solve_at(self.prices)
+            if path is None and self.bound > cutoff:
+                path = self._solve(self._without_money())[1]
+                self.bound = -math.inf if path is None else self.bound
             if path is None or self.bound <= cutoff:
                 return None
-            numbers = np.union1d(self.limits.allowed(findings.pieces, numbers), path)
-        self._master = Master(findings.highs, findings.pieces, self.rows, self._fines)
+            numbers = np.union1d(self.decided.allowed(findings.columns, numbers), path)
+        self._master = Master(findings.highs, findings.columns, self.rows, self._penalties)
         self._master.add(numbers)
         return self._master
 
+    def _without_money(self) -> Problem:
+        free = replace(without_money(self._problem), caps=(), minimums=())
+        return self.decided.with_bars(free)
+
+    def _solve(self, problem: Problem) -> tuple[float, Ints | None]:
+        """The bound, and the best schedule's path unless that takes a barred trajectory."""
+        answer = self._findings.solve(problem)
+        if answer.schedule is None:
+            return -math.inf, None
+        bound = math.inf if answer.bound_eur is None else answer.bound_eur + self._income
+        if self.decided.is_barred(answer.schedule):
+            return bound, None
+        return bound, self._findings.add(self.decided.with_fixed_offers(answer.schedule))
+
     def _solve_at(self, prices: Floats) -> Ints | None:
         """Lower the bound if these prices do, and return the path of the schedule that is best at them."""
-        findings = self._findings
-        answer = findings.solve(
-            priced(findings.problem, findings.pieces.edges, self.rows, prices, **self._changes)
-        )
-        if answer.schedule is None:
-            self.bound = -math.inf
-            return None
-        if answer.bound_eur is not None:
-            refund = prices * self.rows.limit
-            bound = answer.bound_eur + self._income + refund.sum() + _ROUND_OFF * np.abs(refund).sum()
-            if bound < self.bound:
-                self.bound, self.prices = float(bound), prices
-        return findings.add(self.limits.with_fixed_offers(answer.schedule))
+        columns, rows = self._findings.columns, self.rows
+        prices = np.minimum(prices, rows.shortfall)
+        earned, path = self._solve(priced(self._problem, columns.edges, rows, prices))
+        refund = prices * rows.limit
+        bound = earned + refund.sum() + _ROUND_OFF * np.abs(refund).sum()
+        if bound < self.bound:
+            self.bound, self.prices = float(bound), prices
+            if path is not None:
+                paid = (np.append(prices, 0)[rows.row] * rows.coefficients(columns, path)).sum()
+                self._oracles_gap = max(earned - columns.totals[path, REVENUE].sum() + paid, 0.0)
+        return path
 
-    def _raise_fines(self, master: Master, mix: Mix) -> bool:
-        """The best mix pays a fine: either no schedule keeps the rows, or the fines are too low."""
-        findings = self._findings
-        problem = replace(findings.problem, **self._changes)
-        for prices in (mix.prices * mix.exceeded, mix.prices):
-            if proves_infeasible(findings.solve, problem, findings.pieces.edges, self.rows, prices):
+    def _raise_penalties(self, master: Master, solution: MasterSolution) -> bool:
+        """The master pays a penalty: either no schedule keeps the rows, or the penalties are too low."""
+        findings, free = self._findings, self._without_money()
+        for prices in (solution.prices * solution.exceeded, solution.prices):
+            if proves_infeasible(findings.solve, free, findings.columns.edges, self.rows, prices):
                 self.bound, self.proof = -math.inf, prices
                 return False
-        raised = np.where(mix.exceeded, _FINE_GROWTH * self._fines, self._fines)
-        fines = self.rows.within_range(raised, problem.step_h)
-        if (fines == self._fines).all():
+        raised = np.where(solution.exceeded, _PENALTY_GROWTH * self._penalties, self._penalties)
+        penalties = self.rows.within_range(raised, free.step_h)
+        if (penalties == self._penalties).all():
             return False
-        self._fines, self._stalled = fines, False
-        master.set_fines(fines)
+        self._penalties, self._stalled = penalties, False
+        master.set_penalties(penalties)
         return True
 
-    def mixed_pieces(self) -> MixedPieces | None:
-        """The pieces of the last mix. If that is a schedule, it is added to the findings."""
+    def fractional_schedule(self) -> FractionalSchedule | None:
+        """The master's last solution. If that is a schedule, it is added to the findings."""
         findings = self._findings
-        if self.mix is None:
+        if self.solution is None:
             return None
-        mixed = MixedPieces(
-            findings.problem, findings.pieces, self.numbers, self.mix.weights, findings.solver.on_grid
+        fractional = FractionalSchedule(
+            findings.problem, findings.columns, self.numbers, self.solution.weights, findings.on_grid
         )
-        if schedule := mixed.schedule():
+        if schedule := fractional.schedule():
             findings.add(schedule)
-        return mixed
+        return fractional

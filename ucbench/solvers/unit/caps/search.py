@@ -9,20 +9,21 @@ import numpy as np
 
 from ucbench.model.calendar import Ints
 from ucbench.model.problem import Floats
-from ucbench.solvers.unit.caps.branching import MixedPieces
+from ucbench.solvers import progress
+from ucbench.solvers.unit.caps.branching import FractionalSchedule
 from ucbench.solvers.unit.caps.daily_hours import DailyHours
 from ucbench.solvers.unit.caps.decisions import Decision
-from ucbench.solvers.unit.caps.findings import PROVEN_EUR, Findings
-from ucbench.solvers.unit.caps.heuristics import dispatch, dive, slide_daily_window, splice_pieces, use_least
-from ucbench.solvers.unit.caps.pricing import LimitReached
+from ucbench.solvers.unit.caps.findings import Findings
+from ucbench.solvers.unit.caps.heuristics import dispatch, dive, splice_columns, use_least
 from ucbench.solvers.unit.caps.relaxation import Branch, Relaxation
 from ucbench.solvers.unit.caps.rows import running_cuts
-from ucbench.solvers.unit.caps.tally import ENERGY, STARTS
+from ucbench.solvers.unit.oracle import LimitReached, cutoff
+from ucbench.solvers.unit.tally import ENERGY, STARTS
 
 _PRICE_PRECISION = 1e-6  # of the bound
 _FIRST_GAP = 1e-3  # what is tried for before any split, since it costs little, even where less is asked
 _MANY_PRICES, _MANY_BRANCHES = 4, 16  # with fewer of both, splitting finds schedules as fast as a dive
-_PIECES_A_SECTION = 30  # that a branch hands on
+_COLUMNS_A_SECTION = 30  # that a branch hands on
 
 
 class Search:
@@ -35,10 +36,11 @@ class Search:
         self._closed_bound, self._bound_in_hand = -math.inf, first_bound
         self._bound_of_runs = math.inf  # kept apart, since prices are judged by the bound that they give
         self._dispatched: set[bytes] = set()
-        self.prices = np.zeros(len(findings.caps.limit))
+        self.prices = np.zeros(len(findings.rows.limit))
         self.has_prices = False  # until then `prices` are only those of the bound
         self.proof: Floats | None = None  # prices that show the caps to be impossible
         self.branches = self._next_splice = self._next_dive = 0
+        findings.report = self._report
 
     @property
     def bound(self) -> float:
@@ -50,21 +52,22 @@ class Search:
         return max(self._findings.revenue, self._closed_bound, self._bound_in_hand, highest_open)
 
     def cutoff(self, gap: float) -> float:
-        """The highest bound that puts the best schedule within the gap."""
-        revenue = self._findings.revenue
-        if revenue == -math.inf:
-            return revenue
-        return revenue + max(PROVEN_EUR, gap * (1 - 1e-6) * max(abs(revenue), 1.0))
+        return cutoff(self._findings.revenue, gap)
+
+    def _report(self) -> None:
+        progress.report(
+            *(each if math.isfinite(each) else None for each in (self._findings.revenue, self.bound))
+        )
 
     def run(self) -> None:
         try:
             self._search()
         except LimitReached:
-            splice_pieces(self._findings, self.prices)
+            splice_columns(self._findings, self.prices)
             raise
 
     def _search(self) -> None:
-        findings, caps, first_gap = self._findings, self._findings.caps, min(self._gap, _FIRST_GAP)
+        findings, caps, first_gap = self._findings, self._findings.rows, min(self._gap, _FIRST_GAP)
         use_least(findings)
         daily = DailyHours(findings)
         if daily.is_broken_without_caps():
@@ -73,11 +76,11 @@ class Search:
         if daily.binds_with_others(self.prices) and not self.is_within(self._gap):
             self._bound_of_runs = min(self._bound_of_runs, daily.solve(self.prices))
         if not self.is_within(0):
-            splice_pieces(findings, self.prices)
-        if not self.is_within(self._gap):
-            slide_daily_window(findings, self.prices)
+            splice_columns(findings, self.prices)
         if not self.is_within(first_gap):
-            binding = np.flatnonzero((self.prices > 0) & (caps.column != STARTS) & (caps.limit > 0))
+            binding = np.flatnonzero(
+                (self.prices > 0) & (caps.sum != STARTS) & (caps.limit > 0) & caps.is_cap
+            )
             rows = caps, running_cuts(caps, binding)
             self._explore(Branch(self._bound_of_prices, (), rows, self.prices, numbers), first_gap)
         while self._open and not self.is_within(self._gap):
@@ -87,17 +90,17 @@ class Search:
         return self.bound <= self.cutoff(gap)
 
     def _find_prices(self) -> Ints:
-        """Find the prices, and return the pieces that were mixed.
+        """Find the prices, and return the master's columns.
 
         Where a limit lies on a kink of the revenue, the last unit earns more than the next would.
         Limits that are a little higher single out the price of the next.
         """
-        findings, caps = self._findings, self._findings.caps
+        findings, caps = self._findings, self._findings.rows
         full_step = findings.problem.unit.p_max_mw * findings.problem.step_h
-        extra = np.where(caps.column < ENERGY, 0.1, 1e-3 * full_step)
+        extra = np.where(caps.sum < ENERGY, 0.1, 1e-3 * full_step)
         looser = (replace(caps, limit=caps.limit + extra),)
         relaxation = Relaxation(
-            findings, Branch(self._bound_of_prices, (), looser, self.prices, np.arange(len(findings.pieces)))
+            findings, Branch(self._bound_of_prices, (), looser, self.prices, np.arange(len(findings.columns)))
         )
         try:
             relaxation.converge(-math.inf, _PRICE_PRECISION)
@@ -113,18 +116,18 @@ class Search:
         self.branches, self._bound_in_hand = self.branches + 1, branch.bound
         relaxation = Relaxation(findings, branch)
         try:
-            mixed = self._relax(relaxation, gap)
+            fractional = self._relax(relaxation, gap)
         finally:
             self._bound_in_hand = relaxation.bound
         if self.branches == 1 and relaxation.proof is not None:
             of_caps, of_cuts = np.split(relaxation.proof, [len(self.prices)])
             self.proof = None if of_cuts.any() else of_caps
-        if not mixed or not (split := mixed.split(relaxation.limits)):
+        if not fractional or not (split := fractional.split(relaxation.decided)):
             self._closed_bound, self._bound_in_hand = max(self._closed_bound, relaxation.bound), -math.inf
             return
-        latest = relaxation.numbers[-_PIECES_A_SECTION * findings.pieces.sections :]
+        latest = relaxation.numbers[-_COLUMNS_A_SECTION * findings.columns.sections :]
         parent = branch._replace(
-            bound=relaxation.bound, prices=relaxation.prices, numbers=np.union1d(latest, mixed.numbers)
+            bound=relaxation.bound, prices=relaxation.prices, numbers=np.union1d(latest, fractional.numbers)
         )
         for part in split:
             if isinstance(part, Decision):
@@ -132,20 +135,20 @@ class Search:
             else:
                 child = parent._replace(rows=(*parent.rows, part))
             heapq.heappush(self._open, (-child.bound, next(self._order), child))
-        self._look_for_schedules(parent, mixed, gap)
+        self._look_for_schedules(parent, fractional, gap)
 
-    def _relax(self, relaxation: Relaxation, gap: float) -> MixedPieces | None:
-        """The mix to split by, unless the branch is closed. Each better schedule asks for a closer look."""
+    def _relax(self, relaxation: Relaxation, gap: float) -> FractionalSchedule | None:
+        """What to split by, unless the branch is closed. Each better schedule asks for a closer look."""
         findings = self._findings
         while True:
             relaxation.converge(self.cutoff(gap))
             if relaxation.bound <= self.cutoff(gap):
                 return None
-            revenue, mixed = findings.revenue, relaxation.mixed_pieces()
+            revenue, fractional = findings.revenue, relaxation.fractional_schedule()
             if findings.revenue == revenue:
-                return mixed
+                return fractional
 
-    def _look_for_schedules(self, branch: Branch, mixed: MixedPieces, gap: float) -> None:
+    def _look_for_schedules(self, branch: Branch, fractional: FractionalSchedule, gap: float) -> None:
         """Each way is tried ever more rarely."""
         if self.branches >= self._next_splice:
             self._next_splice = self.branches * 3 // 2 + 1
@@ -153,11 +156,11 @@ class Search:
         first_dive = 1 if np.count_nonzero(self.prices) >= _MANY_PRICES else _MANY_BRANCHES
         if self.branches >= max(first_dive, self._next_dive) and not self.is_within(self._gap):
             self._next_dive = 4 * self.branches
-            dive(self._findings, branch, mixed)
+            dive(self._findings, branch, fractional)
             self._splice_and_dispatch(gap)
 
     def _splice_and_dispatch(self, gap: float) -> None:
-        path = None if self.is_within(gap) else splice_pieces(self._findings, self.prices)
+        path = None if self.is_within(gap) else splice_columns(self._findings, self.prices)
         if path is not None and not self.is_within(gap) and path.tobytes() not in self._dispatched:
             self._dispatched.add(path.tobytes())
             dispatch(self._findings, path, self.prices)

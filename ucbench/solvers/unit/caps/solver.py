@@ -1,33 +1,48 @@
-"""The way in: one solve without the caps, and a search if its schedule breaks one."""
+"""The way in: one solve without the caps and minimums, and a search if its schedule misses one."""
 
+import math
+from collections.abc import Callable
 from dataclasses import replace
 
 from ucbench.model.problem import Problem
+from ucbench.model.status import Status
 from ucbench.solvers.answer import Answer, Options
-from ucbench.solvers.unit.caps.pieces import section_edges
-from ucbench.solvers.unit.caps.pricing import Solver, UncappedSolver
-from ucbench.solvers.unit.caps.rows import cap_rows
-from ucbench.solvers.unit.caps.tally import Tallier
+from ucbench.solvers.unit.caps.columns import section_edges
+from ucbench.solvers.unit.caps.rows import quota_rows
+from ucbench.solvers.unit.oracle import Oracle
+from ucbench.solvers.unit.tally import Tallier
+
+Solver = Callable[[Problem, Options], Answer]
 
 
 def solve_with_caps(
-    problem: Problem, options: Options, solve_uncapped: Solver, on_grid: bool = False
+    problem: Problem,
+    options: Options,
+    solve_uncapped: Solver,
+    on_grid: bool = False,
+    most_solves: float = math.inf,
 ) -> Answer:
-    """The best schedule that keeps `problem.caps`, to `options.gap`, and the caps' prices.
+    """The best schedule under the problem's caps and minimums, to `options.gap`, and their prices.
 
     `solve_uncapped` must give a true bound with each schedule. With `on_grid` all powers are ones that it has
-    chosen, and the bound and the status speak of the schedules that it can return.
+    chosen, and the bound and the status speak of the schedules that it can return. After `most_solves` of
+    it the search ends as soon as it has a schedule.
     """
-    solver = UncappedSolver(solve_uncapped, options, on_grid)
-    first = solver.answer(replace(problem, caps=()), options.time_limit)
+    oracle = Oracle(solve_uncapped, options, "uncapped_solves")
+    first = oracle.answer(replace(problem, caps=(), minimums=()), options.time_limit)
     if first.schedule is None:
         return first
     edges = section_edges(problem)
-    tallier, caps = Tallier(problem, edges), cap_rows(problem, edges)
-    if caps.kept_by(tallier(first.schedule).totals):
-        return replace(first, counters=dict(solver.counters), cap_prices_eur=(0.0,) * len(caps.limit))
+    tallier, rows = Tallier(problem, edges), quota_rows(problem, edges)
+    if first.status != Status.FEASIBLE and not rows.is_exceeded(tallier(first.schedule).totals).any():
+        return replace(first, counters=dict(oracle.counters), cap_prices_eur=(0.0,) * len(rows.limit))
 
     # Caps that do not bind need neither HiGHS nor the search.
+    from ucbench.solvers.unit.caps.findings import Findings
+    from ucbench.solvers.unit.caps.master import linear_solver
     from ucbench.solvers.unit.caps.outcome import search_for_answer
 
-    return search_for_answer(solver, problem, options.gap, tallier, caps, first)
+    with linear_solver() as highs:
+        return search_for_answer(
+            Findings(problem, oracle, highs, tallier, rows, on_grid, most_solves), options.gap, first
+        )
