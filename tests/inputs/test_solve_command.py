@@ -26,7 +26,7 @@ def test_the_summary(cli, study):
     outcome = cli("solve", study.config(start="cost_eur = 500"))
     lines = [line.split() for line in outcome.out.splitlines()]
     assert outcome.code == 0
-    assert ["Revenue", f"{REVENUE - 500:,.2f}", "EUR"] in lines
+    assert ["Margin", f"{REVENUE - 500:,.2f}", "EUR"] in lines
     assert ["Starts", "-500.00", "EUR"] in lines and ["Stops", "0.00", "EUR"] in lines
 
 

@@ -20,6 +20,8 @@ EXAMPLES = (
     "configs/system/units/gas-turbine.toml",
     "configs/system/units/small-ccgt.toml",
     "examples/threshold.py",
+    "configs/next-year.toml",
+    "configs/synthetic-curve-2018.csv",
     "prices/README.md",
     "prices/synthetic-2017.csv",
     "prices/synthetic-reserves-2017.csv",
