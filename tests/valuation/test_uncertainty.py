@@ -199,6 +199,16 @@ def test_a_history_too_short_for_the_seasons_is_refused(days, message):
         simulated(uncertain(on_curve(), history=short), 1)
 
 
+def test_a_file_of_quotes_gives_each_period_its_mean_and_must_cover_the_horizon():
+    config = ROOT / "configs" / "next-year.toml"
+    problem = ucbench.load(config, overrides={"step_minutes": None})
+    months = period_edges(problem.clock, "month")
+    means = period_means(simulated(problem, 1).market.expected, months[[0, 1, 2, 3, 6, 9, 12]])
+    assert problem.step_minutes == 60 and means == pytest.approx([46.5, 44, 37.5, 32, 34.5, 40])
+    with pytest.raises(ucbench.InputError, match="synthetic-curve-2018"):
+        ucbench.load(config, overrides={"end": "2019-02-01"})
+
+
 def test_a_curve_without_a_history_gets_a_notice_and_spot_prices_get_none():
     def is_noticed(prices):
         return any("forward curve" in each for each in simulated(make_problem(prices), 1).notices)

@@ -56,6 +56,24 @@ def test_a_simulation_saves_a_record_a_table_and_a_page_that_all_say_synthetic(c
     assert all("synthetic" in each.read_text() for each in shown)
 
 
+def test_a_record_still_has_all_that_version_1_has_always_had(cli, desk, no_page):
+    saved = Path(facts(cli, "--simulate", 2)["folder"])
+    record = json.loads((saved / "value.json").read_text())
+    keys = """kind created version commit status reason scenarios intrinsic_eur policy_eur policy_error_eur
+        perfect_foresight_eur perfect_foresight_error_eur share quantiles synthetic source seed every
+        look_ahead unit currency begin steps step_minutes overrides notices config_path config hashes
+        scenario_hashes"""
+    assert record["format_version"] == 1 and set(keys.split()) <= set(record)
+    assert (
+        (saved / "scenarios.csv")
+        .read_text()
+        .startswith(
+            "scenario,revenue_eur,starts,hours,co2_t,energy_mwh,perfect_foresight_eur,perfect_foresight_starts,"
+            "perfect_foresight_hours,perfect_foresight_co2_t,perfect_foresight_energy_mwh,bound_eur,synthetic,"
+        )
+    )
+
+
 def test_columns_files_and_a_matrix_give_the_same_figures(cli, desk, no_page):
     matrix = [desk.draw(seed) for seed in range(1, 4)]
     desk.write("all.csv", dict(zip(("a", "b", "=c"), matrix, strict=True)))

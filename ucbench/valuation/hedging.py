@@ -17,8 +17,8 @@ import numpy as np
 from ucbench.model.calendar import Clock, Ints, local_seconds, period_edges
 from ucbench.model.problem import Floats, Problem
 from ucbench.model.schedule import Schedule
-from ucbench.model.step_accounts import step_accounts
 from ucbench.model.windows import DAY_S
+from ucbench.valuation.rolling.usage import step_amounts
 from ucbench.valuation.scenarios.simulation import Scenario
 
 VOLUMES = ("power_mwh", "peak_mwh", "fuel_mwh", "co2_t")
@@ -67,7 +67,7 @@ def position(
     """`priced` is the problem at the scenario's prices, and `expected` has the means of those of power."""
     calendar = problem.prepared(_Calendar, lambda: _Calendar.of(problem.clock))
     levels = np.ones((3, len(calendar.days))) if scenario.levels is None else scenario.levels
-    power, fuel = schedule.power_mw * problem.step_h, step_accounts(priced, schedule).fuel_mwh
+    power, fuel = schedule.power_mw * problem.step_h, step_amounts(priced, schedule).fuel_mwh
 
     def daily(values: Floats) -> Floats:
         return np.add.reduceat(values, calendar.days)

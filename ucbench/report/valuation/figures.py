@@ -8,6 +8,7 @@ from ucbench.report.plots.style import BLACK, BLUE, ORANGE, VERMILION, new_figur
 from ucbench.report.rendering.document import Picture
 from ucbench.report.valuation.summary import source_line
 from ucbench.report.valuation.time_axes import days_at, held, legend_above, show_time
+from ucbench.valuation.scenarios.curves import period_means
 from ucbench.valuation.valuing import Valuation
 
 
@@ -53,6 +54,9 @@ def price_fan(valuation: Valuation) -> Picture:
         axes.fill_between(times, *band, step="post", color=BLUE, alpha=alpha, linewidth=0, label=label)
     axes.step(times, median, where="post", color=BLACK, linewidth=0.9, label="Median")
     axes.step(times, held(fan.example), where="post", color=VERMILION, linewidth=0.5, label="First scenario")
+    if valuation.scenario_set.market and problem.origin.uncertainty and problem.origin.uncertainty.history:
+        curve = held(period_means(problem.price_eur_per_mwh, fan.edges))
+        axes.step(times, curve, where="post", color=ORANGE, linewidth=1.8, label="Forward curve")
     what = "Price" if len(fan.example) == problem.steps else "Daily mean price"
     axes.set_ylabel(plain(f"{what} ({problem.origin.currency}/MWh)"))
     axes.set_xlabel(f"Time from {problem.time_at(0):%Y-%m-%d} ({problem.timezone})")

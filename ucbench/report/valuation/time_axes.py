@@ -30,5 +30,5 @@ def show_time(axes: Axes, problem: Problem, times: Floats) -> None:
 
 def legend_above(axes: Axes) -> None:
     axes.legend(
-        loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False, fontsize=8, borderaxespad=0.1
+        loc="lower left", bbox_to_anchor=(0, 1), ncols=5, frameon=False, fontsize=8, borderaxespad=0.1
     )

@@ -6,16 +6,25 @@ import numpy as np
 
 from ucbench.model.problem import Floats, Problem, compact
 from ucbench.model.schedule import Schedule, State
-from ucbench.model.step_accounts import step_accounts
+from ucbench.model.validation.caps import Amounts
+from ucbench.model.validation.reading import kernel_arguments
+from ucbench.model.validator import go_through, load_of
 from ucbench.solvers.terms import curve_heat
 from ucbench.valuation.rolling import seams
 
 Totals = dict[str, Floats]  # by sum: how much of it is used before each step, and before the horizon's end
 
 
+def step_amounts(problem: Problem, schedule: Schedule) -> Amounts:
+    """The validator's sums by step. They take far less time than all of `step_accounts`."""
+    terms, found = kernel_arguments(problem, by_step=True)
+    go_through(problem, schedule, load_of(problem, schedule), terms, found, 0.0)
+    return Amounts(problem, schedule, found)
+
+
 def running_totals(problem: Problem, schedule: Schedule, names: Iterable[str]) -> Totals:
-    accounts = step_accounts(problem, schedule)
-    return {name: np.append(0.0, getattr(accounts, name).cumsum()) for name in names}
+    amounts = step_amounts(problem, schedule)
+    return {name: np.append(0.0, getattr(amounts, name).cumsum()) for name in names}
 
 
 class Usage:
