@@ -76,6 +76,7 @@ class Program:
         self._lp = pulp.LpProblem("unit_commitment", pulp.LpMinimize)
         self._variables: list[Variables] = []
         self._columns: list[Sequence[NDArray[Any]]] = []  # cost, lower and upper bound, and "is integer"
+        self._first_steps: list[int] = []
         self._equations: list[_Equation] = []
 
     def variables(
@@ -95,7 +96,14 @@ class Program:
         first = self._variables[-1].columns.stop if self._variables else 0
         self._variables.append(Variables(self._lp, name, first, count))
         self._columns.append([np.broadcast_to(each, count) for each in (cost, lower, upper, integer)])
+        self._first_steps.append(0)
         return self._variables[-1]
+
+    def variable(self, name: str, step: int, upper: float, *, earns: float) -> Term:
+        """A single one, for rows that are not repeated. It counts as a variable of that step."""
+        single = self.variables(name, upper, earns=earns, count=1)[0]
+        self._first_steps[-1] = step
+        return single
 
     def each_step(
         self,
@@ -162,7 +170,10 @@ class Program:
     def matrix(self) -> WholeMatrix:
         """The whole model, with its rows in the order of their latest variables' steps."""
         cost, lower, upper, integer = (np.concatenate(each) for each in zip(*self._columns, strict=True))
-        column_step = np.concatenate([np.arange(len(each[0]), dtype=np.int32) for each in self._columns])
+        spans = zip(self._first_steps, self._columns, strict=True)
+        column_step = np.concatenate(
+            [np.arange(first, first + len(each[0]), dtype=np.int32) for first, each in spans]
+        )
         by_equation = [_row_facts(equation, column_step) for equation in self._equations]
         lengths, row_step, rhs, equal = (np.concatenate(each) for each in zip(*by_equation, strict=True))
         counts = [len(equation.source) for equation in self._equations]

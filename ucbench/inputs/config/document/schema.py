@@ -57,7 +57,7 @@ SERIES: dict[tuple[str | int, str | int], tuple[Kind, Pick]] = {
     ("transition", "cost_eur"): ("start_cost", "mean"),
     ("mode", "p_min_mw"): ("power", "max"),  # these two in a mode's `limits`
     ("mode", "p_max_mw"): ("power", "min"),
-    ("chp", "demand_mw"): ("power", "mean"),
+    ("chp", "demand_mw"): ("demand", "mean"),
     ("chp", "price_eur_per_mwh"): ("markup", "mean"),
     ("reserve", "price_eur_per_mw_h"): ("reserve", "mean"),
 }

@@ -1,58 +1,73 @@
-"""What running, a trajectory and a start add to a capped sum."""
+"""What running, a trajectory and an edge add to the sum of a cap or a minimum."""
 
 import math
 
 import numpy as np
 
-from ucbench.model.caps import Cap
+from ucbench.model.caps import CapPeriod, MinimumPeriod, Quota
 from ucbench.model.problem import Floats, Problem
-from ucbench.model.unit import Start, Transition
-from ucbench.solvers import terms
+from ucbench.solvers.unit.milp.step_data import EdgeData, StepData
+
+Period = CapPeriod | MinimumPeriod
+
+
+def quota_of(period: Period) -> Quota:
+    return period.cap if isinstance(period, CapPeriod) else period.minimum
 
 
 class CappedSum:
-    """A sum as what it counts for a start, for a step that is not off, and for a MW of power or heat."""
+    """A sum as what it counts for a start, for a step that is not off, and for a MW of load, fuel or heat."""
 
-    def __init__(self, problem: Problem, name: str) -> None:
-        self._problem = problem
+    def __init__(self, data: StepData, name: str) -> None:
+        self._data, problem = data, data.problem
         self._per_start = float(name == "starts")
-        self._per_fuel_mwh = {"fuel_mwh": 1.0, "co2_t": problem.co2_t_per_mwh}.get(name, 0.0)
+        self.per_fuel_mwh = {"fuel_mwh": 1.0, "co2_t": problem.co2_t_per_mwh}.get(name, 0.0)
         self.per_step = problem.step_h * (name == "hours")
         self.per_mw = problem.step_h * (name == "energy_mwh")
-        self.per_heat_mw = problem.step_h * self._per_fuel_mwh * problem.heat_factor
+        self.per_fuel_mw = problem.step_h * self.per_fuel_mwh * problem.heat_factor
+        self.per_chp_mw = -self.per_mw * data.plant.power_loss
 
-    def running(self, power: Floats, heat: Floats | None = None) -> Floats:
-        """By step, at this power, and at this heat or else the curve's."""
-        if heat is None:
-            heat = terms.curve_heat(self._problem.unit.curve, power)
-        return self.per_step + self.per_mw * power + self.per_heat_mw * heat
+    def running(self, load: Floats, fuel: Floats) -> Floats:
+        return self.per_step + self.per_mw * load + self.per_fuel_mw * fuel
 
-    def trajectory(self, transition: Transition, position: int) -> Floats:
-        """By step, if the trajectory's value number `position` falls into it."""
-        planned = transition.power_mw[position]
-        power = np.minimum(planned, self._problem.p_max_mw)
-        if transition.heat_mw is None:
-            return self.running(power)
-        return self.running(power, transition.heat_mw[position] * (power / planned if planned else power + 1))
+    def of_edge(self, edge: EdgeData) -> list[Floats]:
+        """By step, what the edge adds if it began there, one step before, and so on."""
+        given, data = edge.given, self._data
+        amounts = [self.running(*data.trajectory(given, position)) for position in range(edge.length)]
+        if edge.done is not None:
+            return amounts
+        lump = self._per_start * given.counts_as_start + self.per_fuel_mwh * given.fuel_mwh
+        return [data.by_step(lump) + (amounts[0] if amounts else 0), *amounts[1:]]
 
-    def lump(self, transition: Transition) -> float:
-        """In the transition's first step."""
-        return (
-            self._per_start + self._per_fuel_mwh * transition.fuel_mwh
-            if isinstance(transition, Start)
-            else 0.0
-        )
-
-    def begun(self, transition: Transition | None) -> Floats:
-        """By step, for the rest of a trajectory from the history."""
-        amounts, done = np.zeros(self._problem.steps), self._problem.initial.steps
-        if transition:
-            for step in range(min(len(transition.power_mw) - done, len(amounts))):
-                amounts[step] = self.trajectory(transition, done + step)[step]
-        return amounts
+    def of_edges(self, begins: dict[EdgeData, list[int]]) -> Floats:
+        """By step, what the history's edge adds, and those that begin in these steps."""
+        total, begun = np.zeros(self._data.plant.steps), self._data.begun
+        for edge, firsts in (begins | ({begun: [-(begun.done or 0)]} if begun else {})).items():
+            for delay, amounts in enumerate(self.of_edge(edge) if firsts else ()):
+                steps = [first + delay for first in firsts if 0 <= first + delay < len(total)]
+                total[steps] += amounts[steps]
+        return total
 
 
-def usable_limit(problem: Problem, cap: Cap) -> float:
-    """The cap's limit, less what cannot be used since starts and steps are whole."""
-    grain = {"starts": 1.0, "hours": problem.step_h}.get(cap.sum)
-    return math.floor(cap.limit / grain + 1e-9) * grain if grain else cap.limit
+def usable_limit(problem: Problem, period: Period) -> float:
+    """The limit, moved to what can be met exactly, since starts and steps are whole."""
+    grain = {"starts": 1.0, "hours": problem.step_h}.get(quota_of(period).sum)
+    if grain and isinstance(period, CapPeriod):
+        return math.floor(period.limit / grain + 1e-9) * grain
+    if grain and isinstance(period, MinimumPeriod) and period.minimum.shortfall_eur is None:
+        return math.ceil(period.limit / grain - 1e-9) * grain
+    return period.limit
+
+
+def heat_cost_range(data: StepData) -> tuple[Floats, Floats]:
+    """The least and the most that a MW of fuel may cost in each step, once caps and minimums have prices."""
+    problem, least, most = data.problem, data.heat_costs, data.heat_costs
+    for cap in problem.caps:
+        if (per_mwh := CappedSum(data, cap.sum).per_fuel_mwh) > 0:
+            most = data.by_step(np.inf)
+        elif per_mwh < 0:
+            least = data.by_step(-np.inf)
+    for minimum in (each for each in problem.minimums if each.sum == "fuel_mwh"):
+        price = minimum.shortfall_eur
+        least = least - (np.inf if price is None else price * CappedSum(data, minimum.sum).per_fuel_mw)
+    return least, most

@@ -6,7 +6,6 @@ from typing import Generic, Protocol, TypeVar
 from ucbench.model.problem import Floats
 from ucbench.model.schedule import Schedule
 from ucbench.model.status import Status
-from ucbench.solvers import terms
 from ucbench.solvers.milp.deadline import OutOfTime
 from ucbench.solvers.milp.matrix import Backend, Matrix, Outcome, WholeMatrix
 from ucbench.solvers.milp.program import Program
@@ -16,13 +15,15 @@ from ucbench.solvers.unit.milp.step_data import StepData
 
 _SAME_EUR = 0.001
 _MOST_ROUNDS = 40  # of tangents; a handful is the rule
+# For each period of the caps, and of the minimums.
+Prices = tuple[tuple[float, ...], tuple[float, ...]]
 
 
 class Model(Protocol):
     def plan(self, values: Floats) -> Plan: ...
 
     def tighten(self, values: Floats) -> bool:
-        """Add tangents where these values burn less than a quadratic curve asks. False if nowhere."""
+        """Add rows where these values burn other than a quadratic curve asks. False if nowhere."""
 
 
 _Model = TypeVar("_Model", bound=Model)
@@ -35,7 +36,7 @@ class Search(Generic[_Model]):
         self._model, self._program, self._data, self._backend = model, program, data, backend
         self._deadline, self._gap = program.deadline, gap
         # Tangents lie below a quadratic curve, so they get half of the gap. Round-off gets a little too.
-        self._model_gap = gap * (0.5 if terms.curve_segments(data.problem.unit.curve)[3] else 0.999)
+        self._model_gap = gap * (0.5 if any(mode.curve.gamma for mode in data.plant.modes) else 0.999)
         self.schedule: Schedule | None = None
         self.revenue, self.bound = -math.inf, math.inf
         self._infeasible = self._stopped = False
@@ -54,9 +55,9 @@ class Search(Generic[_Model]):
             self._offer_plan(least_running(self._data))
         return self._status()
 
-    def cap_prices(self) -> tuple[float, ...]:
+    def prices(self) -> Prices:
         """Branching gives none."""
-        return ()
+        return (), ()
 
     def _status(self) -> Status:
         if self._within(self.revenue, 0):

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from ucbench.model.optional_rules import refuse_uncovered
 from ucbench.model.problem import Problem
 from ucbench.model.status import Status
 from ucbench.solvers import terms
@@ -43,7 +42,6 @@ def solve_model(
     search_type: type[Search[Any]],
     backend: Backend,
 ) -> Answer:
-    refuse_uncovered(problem, "the MILP", {"reserves", "caps"})
     begun, limit = time.perf_counter(), options.time_limit or math.inf
     deadline = Deadline(limit - min(problem.steps * _CLOSING_S_PER_STEP, limit * _MOST_CLOSING_SHARE))
     program, data = Program(problem.steps, deadline), StepData(problem)
@@ -75,7 +73,7 @@ def solve_model(
             "nonzeros": len(matrix.rows.entry),
         },
         phases_s={"build": building, "solve": time.perf_counter() - begun - building},
-        cap_prices_eur=search.cap_prices(),
+        cap_prices_eur=search.prices()[0],
     )
     return _explained(answer, problem) if status == Status.INFEASIBLE else answer
 
@@ -88,16 +86,21 @@ def _unsolved(data: StepData) -> Answer:
 
 
 def _explained(answer: Answer, problem: Problem) -> Answer:
-    """The diagnosis knows of every problem without caps whether it has a schedule, and of some with."""
+    """The diagnosis knows of every problem without caps or minimums whether it has a schedule."""
     if reason := explain_infeasible(problem):
         return replace(answer, reason=reason)
-    if not problem.caps:
+    hard = [each for each in problem.minimums if each.shortfall_eur is None]
+    if not problem.caps and not hard:
         return replace(
             answer, status=Status.ERROR, reason="the backend calls the problem infeasible, and it is not"
         )
-    caps = " and ".join(f"{cap.sum} ({cap.limit:g} per {cap.per})" for cap in problem.caps)
+    breaches = [
+        words + " and ".join(f"{each.sum} ({each.limit:g} per {each.per})" for each in quotas)
+        for words, quotas in (("exceeds a cap on ", problem.caps), ("misses a minimum of ", hard))
+        if quotas
+    ]
     cause = "the history" if terms.may_be_off(problem).all() else "the must-run"
-    return replace(answer, reason=f"every schedule that {cause} allows exceeds a cap on {caps}")
+    return replace(answer, reason=f"every schedule that {cause} allows {' or '.join(breaches)}")
 
 
 def _reason(status: Status, has_schedule: bool) -> str:

@@ -1,108 +1,168 @@
-"""What a problem allows and pays in each step, in the form that both formulations and a `Plan` need."""
+"""The plant step by step at the problem's prices, in the form that both formulations and a `Plan` need."""
 
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ucbench.model.problem import Floats, Problem
 from ucbench.model.schedule import State
-from ucbench.model.unit import Transition, Unit
 from ucbench.solvers import terms
 from ucbench.solvers.milp.matrix import Flags
+from ucbench.solvers.unit.plant import OFF, Edge, PlantMode, first_bands, plant_of, trajectory_fuel
 
 
-@dataclass(frozen=True, kw_only=True)
-class StartData:
-    """One start type."""
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ModeData:
+    number: int
+    given: PlantMode
+    min_up: int  # the `on` steps before any edge leaves it
+    low: Floats  # in step 0 the band includes the ramps from the history
+    high: Floats
+    width: Floats
+    may_be_on: Flags
+    most_chp: Floats
 
-    length: int  # of its trajectory
-    downtimes: tuple[int, int | None] | None  # the shortest and the longest; None if the type cannot occur
-    earns: Floats  # with its trajectory, by its first step
-    allowed: Flags  # by its first step
-    least: Floats  # the band of its first `on` step, by that step
+    def tangent(self, power: Floats) -> tuple[Floats, Floats]:
+        """The curve's fuel at each power, and its slope just above."""
+        kinks, offsets, slopes, gamma = self.given.curve
+        line = np.searchsorted(kinks, power + terms.SLACK_MW)
+        return offsets[line] + (slopes[line] + gamma * power) * power, slopes[line] + 2 * gamma * power
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class EdgeData:
+    """Eq. 14: given the step in which an edge begins, its trajectory is a constant, clipped or not."""
+
+    given: Edge
+    done: int | None  # for the edge that the history has begun: its steps before the horizon
+    earns: Floats  # with its trajectory, by the step in which it begins; the history's by step 0
+    allowed: Flags  # likewise
+    last_low: Floats  # the band of the last `on` step before it, by the step in which it begins
+    last_high: Floats
+    least: Floats  # the band of the first `on` step after it, by that step
     most: Floats
-    may_arrive: Flags  # by its first `on` step, which may lie beyond the horizon
+
+    @property
+    def length(self) -> int:
+        return self.given.length
 
 
 class StepData:
     def __init__(self, problem: Problem) -> None:
-        self.problem, unit, initial = problem, problem.unit, problem.initial
-        self.low, self.high = _band(problem)
-        self.width = np.maximum(self.high - self.low, 0)
-        self.may_be_on = (problem.p_max_mw > 0) & (self.low <= self.high + terms.SLACK_MW)
-        self.may_be_off = np.broadcast_to(terms.may_be_off(problem), problem.steps)
-        self.mw_earns = (problem.price_eur_per_mwh - terms.power_cost(problem)) * problem.step_h
-        self.heat_costs = np.broadcast_to(terms.heat_price(problem) * problem.step_h, problem.steps)
-        self.starts = [self._start(kind, downtimes) for kind, downtimes in enumerate(_downtimes(unit))]
+        self.problem, self.plant = problem, (plant := plant_of(problem))
+        self.may_be_off = np.broadcast_to(plant.may_be_off, plant.steps)
+        self.mw_earns = (problem.price_eur_per_mwh - plant.power_cost) * plant.step_h
+        self.heat_costs = self.by_step(plant.heat_price * plant.step_h)
+        self.chp_earns = plant.chp_price * plant.step_h - plant.power_loss * self.mw_earns
+        self.chp_due = self.by_step(plant.chp_due)
+        self.modes = [self._mode(number, mode) for number, mode in enumerate(plant.modes)]
+        self.starts, self.stops, self.switches = (
+            [self._edge(edge) for edge in edges] for edges in (plant.starts, plant.stops, plant.switches)
+        )
+        self.edges = [*self.starts, *self.stops, *self.switches]
+        history = plant.history
+        self.begun = self._edge(history.under_way, history.done) if history.under_way else None
+        self.with_begun = [*self.edges, self.begun] if self.begun else self.edges
+        self.off_since = history.arrival if history.mode == OFF else None
 
-        # A stop's step is the one after the last `on` step.
-        self.stop_limit = terms.stop_limit(unit)
-        self.stop_earns = terms.trajectory_values(problem, unit.stop) - terms.stop_cost(problem)
-        self.may_stop = np.isfinite(self.stop_earns)
-        self.may_stop[1:] &= self.low[:-1] <= self.stop_limit + terms.SLACK_MW
-        self.may_stop[0] &= initial.state == State.ON and initial.power_mw <= self.stop_limit + terms.SLACK_MW
+    def by_step(self, values: ArrayLike) -> Floats:
+        return np.broadcast_to(np.asarray(values, float), self.plant.steps)
 
-        # The history: a trajectory that is under way, and where it or an earlier stop leads.
-        self.begun: Transition | None = None
-        self.begun_earns = 0.0
-        self.begun_arrival: int | None = None
-        self.off_since = -initial.steps if initial.state == State.OFF else None
-        if initial.state == State.STARTING:
-            self.begun = unit.starts[initial.start]
-            self.begun_arrival = len(self.begun.power_mw) - initial.steps
-            for start in self.starts:
-                start.allowed[: self.begun_arrival + 1] = False
-        elif initial.state == State.STOPPING:
-            self.begun = unit.stop
-            self.off_since = len(unit.stop.power_mw) - initial.steps
-        if self.begun:
-            self.begun_earns = float(terms.trajectory_values(problem, self.begun, initial.steps)[0])
+    def was_on(self, mode: ModeData) -> bool:
+        """In the step before the horizon."""
+        return self.plant.history.power is not None and self.plant.history.mode == mode.number
 
-    @property
-    def begun_is_possible(self) -> bool:
-        arrival, start = self.begun_arrival, self.starts[self.problem.initial.start]
-        return bool(np.isfinite(self.begun_earns) and (arrival is None or start.may_arrive[arrival]))
+    def entries(self, mode: ModeData) -> list[EdgeData]:
+        return [edge for edge in self.with_begun if edge.given.target == mode.number]
 
-    def margins(self, power: Floats) -> Floats:
-        """Eq. 4: what each step earns if it is on at this power, by the true fuel curve."""
-        heat = terms.curve_heat(self.problem.unit.curve, power)
+    def exits(self, mode: ModeData) -> list[EdgeData]:
+        return [edge for edge in self.edges if edge.given.source == mode.number]
+
+    def margins(self, mode: ModeData, power: Floats) -> Floats:
+        """Eq. 4: what each step earns if it is on at this load, by the true fuel curve and without heat."""
         return (
-            self.mw_earns * power - self.heat_costs * heat - self.problem.om_eur_per_h * self.problem.step_h
+            self.mw_earns * power
+            - self.heat_costs * mode.tangent(power)[0]
+            - mode.given.om * self.plant.step_h
         )
 
-    def _start(self, kind: int, downtimes: tuple[int, int | None] | None) -> StartData:
-        """Eq. 14: given its first step, a trajectory is a constant, clipped or not."""
-        problem, start = self.problem, self.problem.unit.starts[kind]
-        length = len(start.power_mw)
-        least, most = terms.first_on_band(problem, start)
-        least, most = np.maximum(least, self.low), np.minimum(most, self.high)
-        may_arrive = np.append(self.may_be_on & (least <= most + terms.SLACK_MW), np.ones(length + 1, bool))
-        earns = terms.trajectory_values(problem, start) - terms.start_cost(problem, kind)
-        return StartData(
-            length=length,
-            downtimes=downtimes,
+    def trajectory(self, edge: Edge, position: int) -> tuple[Floats, Floats]:
+        """The load and the fuel by step, if the trajectory's value number `position` falls into it."""
+        power = np.array([edge.planned[position]], float)
+        if edge.state != State.SWITCHING:
+            power = np.minimum(power, self.plant.ceiling)
+        return self.by_step(power), self.by_step(trajectory_fuel(self.plant, edge, position, power))
+
+    def most_chp(self, mode: int, load: Floats | float) -> Floats:
+        """The heat that a load allows in a mode, or while switching into it."""
+        most, needed = self.modes[mode].most_chp, self.plant.load_per_chp
+        return np.minimum(most, load / needed) if needed else most
+
+    def _mode(self, number: int, mode: PlantMode) -> ModeData:
+        plant, history = self.plant, self.plant.history
+        low, high = self.by_step(mode.low).copy(), self.by_step(mode.high).copy()
+        if history.power is not None and history.mode == number:
+            low[0], high[0] = max(low[0], history.first_low), min(high[0], history.first_high)
+        return ModeData(
+            number=number,
+            given=mode,
+            min_up=mode.min_up if plant.switches else max(mode.min_up, plant.min_up),
+            low=low,
+            high=high,
+            width=np.maximum(high - low, 0),
+            may_be_on=(mode.high > 0) & (low <= high + terms.SLACK_MW) & (plant.chp_due <= mode.most_chp),
+            most_chp=self.by_step(mode.most_chp),
+        )
+
+    def _edge(self, edge: Edge, done: int | None = None) -> EdgeData:
+        steps, history = self.plant.steps, self.plant.history
+        earns = self._trajectory_earns(edge, done or 0) - (edge.cost if done is None else 0)
+        allowed = np.isfinite(earns)
+        last_low, last_high = self.by_step(edge.last_low), self.by_step(edge.last_high)
+        bands = first_bands(self.plant, edge) if done is None else (history.first_low, history.first_high)
+        least, most = map(self.by_step, bands)
+        if edge.target != OFF:
+            target = self.modes[edge.target]
+            least, most = np.maximum(least, target.low), np.minimum(most, target.high)
+        if edge.source != OFF and done is None:
+            source, before = self.modes[edge.source], history.power or 0.0
+            last_low = np.maximum(last_low, np.append(before, source.low[:-1]))
+            last_high = np.minimum(last_high, np.append(before, source.high[:-1]))
+            if edge.target != OFF and not edge.length:
+                last_low = np.maximum(last_low, least - edge.ramp_up)
+                last_high = np.minimum(last_high, most + edge.ramp_down)
+                least, most = (
+                    np.maximum(least, last_low - edge.ramp_down),
+                    np.minimum(most, last_high + edge.ramp_up),
+                )
+            allowed &= np.append(self.was_on(source), source.may_be_on[:-1])
+            allowed &= last_low <= last_high + terms.SLACK_MW
+        if edge.target != OFF:
+            ahead = edge.length - (done or 0)
+            may_arrive = target.may_be_on & (least <= most + terms.SLACK_MW)
+            allowed &= np.append(may_arrive, np.ones(ahead, bool))[ahead : ahead + steps]
+        return EdgeData(
+            given=edge,
+            done=done,
             earns=earns,
-            allowed=np.isfinite(earns)
-            & may_arrive[length : length + problem.steps]
-            & (downtimes is not None),
+            allowed=allowed,
+            last_low=np.minimum(last_low, last_high),
+            last_high=last_high,
             least=np.minimum(least, most),
             most=most,
-            may_arrive=may_arrive,
         )
 
-
-def _band(problem: Problem) -> tuple[Floats, Floats]:
-    """The band in each step. In step 0 it includes the ramps from the history."""
-    low, high = np.array(problem.p_min_mw, float), np.array(problem.p_max_mw, float)
-    if problem.initial.state == State.ON:
-        low[0] = max(low[0], problem.initial.power_mw - problem.unit.ramp_down_mw)
-        high[0] = min(high[0], problem.initial.power_mw + problem.unit.ramp_up_mw)
-    return low, high
-
-
-def _downtimes(unit: Unit) -> list[tuple[int, int | None] | None]:
-    edges = [max(unit.min_down_steps, after) for after in (0, *(s.after_steps for s in unit.starts[1:]))]
-    hotter = [
-        (edges[k], edges[k + 1] - 1) if edges[k] < edges[k + 1] else None for k in range(len(edges) - 1)
-    ]
-    return [*hotter, (edges[-1], None)]
+    def _trajectory_earns(self, edge: Edge, done: int) -> Floats:
+        """By the step of its value number `done`, without heat; -inf where it is barred."""
+        plant, earns = self.plant, np.zeros(self.plant.steps)
+        for delay, position in enumerate(range(done, min(edge.length, done + plant.steps))):
+            power, fuel = self.trajectory(edge, position)
+            is_allowed = plant.may_start_or_stop
+            if edge.state == State.SWITCHING:
+                low, high, slack = plant.switching_low, plant.switching_high, terms.SLACK_MW
+                is_allowed = (low - slack <= power) & (power <= high + slack) & (high > 0)
+                is_allowed &= self.chp_due <= self.most_chp(edge.target, power) + slack
+            margin = self.mw_earns * power - self.heat_costs * fuel - plant.om * plant.step_h
+            earns[: plant.steps - delay] += np.where(is_allowed, margin, -np.inf)[delay:]
+        return earns

@@ -1,4 +1,4 @@
-"""Searches for the prices of the caps whose periods no window holds. Any prices give a true bound."""
+"""Searches for the prices of the caps and minimums that no window holds. Any prices give a true bound."""
 
 import numpy as np
 
@@ -13,8 +13,11 @@ _SETTLED = 1e-3
 class PriceSearch:
     """For each long row by itself, the secant between a price that was too low and one that was too high."""
 
-    def __init__(self, matrix: WholeMatrix) -> None:
+    def __init__(self, matrix: WholeMatrix, shortfalls: dict[str, float | None]) -> None:
+        """`shortfalls` has, by its row's name, what a minimum's shortfall costs. No price lies above that."""
         rows = matrix.long_rows()
+        names = [matrix.equation_names[each] for each in matrix.equation[matrix.first_row(matrix.steps) :]]
+        self._highest = np.array([shortfalls.get(name) for name in names], float) * (1 - 1e-9)
         self._limits, self.current = rows.rhs, np.zeros(len(rows))
         steps = np.split(matrix.column_step[rows.column], rows.starts())[1:]
         self._horizon_share = np.array([np.ptp(each) + 1 for each in steps]) / matrix.steps
@@ -33,9 +36,10 @@ class PriceSearch:
         (low, high), (over, under) = self._price, self._excess
         between = low + (high - low) * np.clip(over / (over - under), 0.1, 0.9)
         # A first guess: what a unit of the sum earns on average, times the share that has to go.
-        used = np.maximum(np.abs(self._limits + excess), 1e-9)
-        raised = np.maximum(_GROWTH * low, revenue * self._horizon_share / used * excess / used)
+        used = np.maximum(np.abs(self._limits + excess), np.maximum(-self._limits, 1e-9))
+        raised = np.maximum(_GROWTH * low, max(revenue, 1.0) * self._horizon_share / used * excess / used)
         prices = np.where(np.isnan(low), high / _GROWTH, np.where(np.isnan(high), raised, between))
+        prices = np.fmin(prices, self._highest)
         settled = np.allclose(prices, self.current, rtol=_SETTLED, atol=0)
         self.current = prices
         return not settled

@@ -1,18 +1,26 @@
-"""Caps: one row for each cap in each of its periods."""
+"""Caps and minimums: one row for each of them in each of its periods."""
+
+from typing import NamedTuple
 
 import numpy as np
-import pulp
 
-from ucbench.model.caps import CapPeriod
 from ucbench.model.problem import Floats
-from ucbench.model.unit import Transition
-from ucbench.solvers.milp.program import Program, Term, Variables, weighted
-from ucbench.solvers.unit.milp.capped_sums import CappedSum, usable_limit
-from ucbench.solvers.unit.milp.decisions import Decisions
-from ucbench.solvers.unit.milp.fuel import tangent
-from ucbench.solvers.unit.milp.step_data import StepData
+from ucbench.solvers.milp.program import Program, Variables, weighted
+from ucbench.solvers.unit.milp.capped_sums import CappedSum, Period, usable_limit
+from ucbench.solvers.unit.milp.decisions import Decisions, Terms
+from ucbench.solvers.unit.milp.step_data import ModeData, StepData
 
 _LONGEST_ROW = 300  # steps that a window is stretched to hold: a day, in steps of five minutes
+_ROUND_OFF = 1e-9
+
+
+class Load(NamedTuple):
+    """A mode's variables."""
+
+    mode: ModeData
+    on: Variables
+    above: Variables
+    excess_fuel: list[tuple[Variables, Floats]]
 
 
 def cap_row_name(index: int) -> str:
@@ -20,25 +28,40 @@ def cap_row_name(index: int) -> str:
     return f"cap_{index}"
 
 
-def is_long(period: CapPeriod) -> bool:
+def minimum_row_name(index: int) -> str:
+    """Of `Problem.minimum_periods[index]`."""
+    return f"minimum_{index}"
+
+
+def is_long(period: Period) -> bool:
     """Whether the windows price the period's row, as none holds it whole."""
     return period.end - period.first > _LONGEST_ROW
 
 
-def add_caps(
+def add_quotas(
     program: Program,
     data: StepData,
     decisions: Decisions,
-    above: Variables,
-    excess_heat: list[tuple[Variables, Floats]],
+    loads: list[Load],
+    heat: list[tuple[Variables, Floats]],
 ) -> None:
-    names = {cap.sum for cap in data.problem.caps}
-    sums = {name: _Terms(data, name, decisions, above, excess_heat) for name in names}
-    for index, period in enumerate(data.problem.cap_periods):
-        program.row(cap_row_name(index), sums[period.cap.sum].within_limit(period), long=is_long(period))
+    problem = data.problem
+    names = {each.sum for each in (*problem.caps, *problem.minimums)}
+    sums = {name: _Sum(data, name, decisions, loads, heat) for name in names}
+    for index, cap in enumerate(problem.cap_periods):
+        terms, left = sums[cap.cap.sum].over(cap)
+        program.row(cap_row_name(index), weighted(terms) <= left, long=is_long(cap))
+    for index, period in enumerate(problem.minimum_periods):
+        terms, owed = sums[period.minimum.sum].over(period)
+        if (price := period.minimum.shortfall_eur) is not None:
+            # It belongs to the period's last step, where a window finds it.
+            shortfall = program.variable(f"shortfall_{index}", period.end - 1, max(owed, 0.0), earns=-price)
+            terms.append((shortfall, 1))
+        if owed > 0:
+            program.row(minimum_row_name(index), weighted(terms) >= owed, long=is_long(period))
 
 
-class _Terms:
+class _Sum:
     """One sum in the model's variables."""
 
     def __init__(
@@ -46,34 +69,30 @@ class _Terms:
         data: StepData,
         name: str,
         decisions: Decisions,
-        above: Variables,
-        excess_heat: list[tuple[Variables, Floats]],
+        loads: list[Load],
+        heat: list[tuple[Variables, Floats]],
     ) -> None:
-        self._problem, counted = data.problem, CappedSum(data.problem, name)
-        self._begun = counted.begun(data.begun)
+        self._problem, counted = data.problem, CappedSum(data, name)
+        self._begun = counted.of_edges({})
         # For each variable, what it adds in its own step, and in each of the steps that follow.
-        self._amounts = [
-            (decisions.on, [counted.running(data.low)]),
-            (above, [counted.per_mw + counted.per_heat_mw * tangent(data, data.low)[1]]),
-            *((variables, [counted.per_heat_mw * heat]) for variables, heat in excess_heat),
-        ]
-        unit = data.problem.unit
-        transitions: list[Transition] = [*unit.starts, unit.stop]
-        for variables, transition in zip([*decisions.starts, decisions.stop], transitions, strict=True):
-            amounts = [
-                counted.trajectory(transition, position) for position in range(len(transition.power_mw))
+        self._amounts = [(share, [counted.per_chp_mw * most]) for share, most in heat]
+        for mode, on, above, excess in loads:
+            fuel, slope = mode.tangent(mode.low)
+            self._amounts += [
+                (on, [counted.running(mode.low, fuel)]),
+                (above, [counted.per_mw + counted.per_fuel_mw * slope]),
+                *((variables, [counted.per_fuel_mw * each]) for variables, each in excess),
             ]
-            first = amounts[0] if amounts else np.zeros(data.problem.steps)
-            self._amounts.append((variables, [first + counted.lump(transition), *amounts[1:]]))
+        self._amounts += [(variables, counted.of_edge(edge)) for edge, variables in decisions.edges.items()]
 
-    def within_limit(self, period: CapPeriod) -> pulp.LpConstraint:
-        """A trajectory across the period's edge counts with the steps that lie inside."""
-        terms: list[tuple[Term, float]] = []
+    def over(self, period: Period) -> tuple[Terms, float]:
+        """The sum and its limit. A trajectory across the period's edge counts with the steps inside."""
+        terms: Terms = []
         for variables, amounts in self._amounts:
             earliest = period.first - len(amounts)
             factors = np.zeros(period.end - earliest)
             for delay, by_step in enumerate(amounts):
                 factors[len(amounts) - delay : len(factors) - delay] += by_step[period.first : period.end]
             terms += [(variables[earliest + at], factors[at]) for at in np.flatnonzero(factors).tolist()]
-        left = usable_limit(self._problem, period.cap) - float(self._begun[period.first : period.end].sum())
-        return weighted(terms) <= (0.0 if -1e-9 < left < 0 else left)
+        left = usable_limit(self._problem, period) - float(self._begun[period.first : period.end].sum())
+        return terms, 0.0 if abs(left) < _ROUND_OFF else left

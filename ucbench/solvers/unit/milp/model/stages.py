@@ -11,12 +11,12 @@ from ucbench.model.problem import Floats
 from ucbench.solvers.milp.matrix import WholeMatrix
 from ucbench.solvers.unit.milp.fallback import least_running
 from ucbench.solvers.unit.milp.model.cap_prices import PriceSearch
-from ucbench.solvers.unit.milp.model.caps import cap_row_name
+from ucbench.solvers.unit.milp.model.caps import cap_row_name, minimum_row_name
 from ucbench.solvers.unit.milp.model.formulation import Formulation
 from ucbench.solvers.unit.milp.model.rounding import make_integral
 from ucbench.solvers.unit.milp.model.sweep import Sweep
 from ucbench.solvers.unit.milp.model.window import WindowSize
-from ucbench.solvers.unit.milp.search import Search
+from ucbench.solvers.unit.milp.search import Prices, Search
 
 _MOST_PRICE_ROUNDS = 12
 _LOSS_SHARE = 0.4  # of the gap, for windows and rounding; the rest is for what the relaxation overstates
@@ -26,14 +26,17 @@ class StagedSearch(Search[Formulation]):
     """Sweeps with ever longer windows, the whole relaxation, and branching, until the gap is reached."""
 
     _dual_bound = math.inf  # the lowest that duals have proven
-    _dual_prices: tuple[float, ...] = ()
+    _dual_prices: Prices = ((), ())
 
-    def cap_prices(self) -> tuple[float, ...]:
-        """The duals of the caps' rows, where they prove the gap that was asked for."""
-        return self._dual_prices if self._within(self.revenue, self._gap, self._dual_bound) else ()
+    def prices(self) -> Prices:
+        """The duals of the caps' and the minimums' rows, where they prove the gap that was asked for."""
+        return self._dual_prices if self._within(self.revenue, self._gap, self._dual_bound) else ((), ())
 
     def _solve(self, matrix: WholeMatrix) -> Floats | None:
-        prices = PriceSearch(matrix)
+        periods = enumerate(self._data.problem.minimum_periods)
+        prices = PriceSearch(
+            matrix, {minimum_row_name(index): each.minimum.shortfall_eur for index, each in periods}
+        )
         for stage in self._stages(matrix, prices):
             values = stage()
             if self._finished() or self._model_is_solved(matrix, values):
@@ -86,7 +89,10 @@ class StagedSearch(Search[Formulation]):
         if self.schedule is not None:
             return abs(self.revenue)
         data = self._data
-        best = np.maximum(data.margins(data.low), data.margins(data.high)) * data.may_be_on
+        ends = [
+            data.margins(mode, load) * mode.may_be_on for mode in data.modes for load in (mode.low, mode.high)
+        ]
+        best = np.max(ends, axis=0)
         return float(np.maximum(np.add.reduceat(best, np.arange(0, len(best), size.ahead)), 0).sum())
 
     def _relax(self, matrix: WholeMatrix) -> Floats | None:
@@ -106,11 +112,14 @@ class StagedSearch(Search[Formulation]):
         if bound >= self._dual_bound:
             return
         self._dual_bound, self.bound = bound, min(self.bound, bound)
-        if periods := len(self._data.problem.cap_periods):
-            by_name = dict(
-                zip(matrix.equation_names, np.bincount(matrix.equation, -duals).tolist(), strict=True)
-            )
-            # A cap to which nothing can add has no row.
-            self._dual_prices = tuple(
-                max(0.0, by_name.get(cap_row_name(each), 0.0)) for each in range(periods)
+        problem = self._data.problem
+        if problem.caps or problem.minimums:
+            totals = np.bincount(matrix.equation, -duals, len(matrix.equation_names))
+            by_name = dict(zip(matrix.equation_names, np.maximum(totals, 0.0).tolist(), strict=True))
+            # A sum to which nothing can add, and a minimum that is met already, have no row.
+            self._dual_prices = (
+                tuple(by_name.get(cap_row_name(each), 0.0) for each in range(len(problem.cap_periods))),
+                tuple(
+                    by_name.get(minimum_row_name(each), 0.0) for each in range(len(problem.minimum_periods))
+                ),
             )

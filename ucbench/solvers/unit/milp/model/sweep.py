@@ -125,6 +125,10 @@ class Sweep:
         rows = matrix.rows[matrix.first_row(first) : matrix.first_row(end)] + invariants
         step = matrix.column_step[self._long.column]
         long = self._long.holding(step < first, (first <= step) & (step < end), self.values)
+        # What a minimum's period still owes may be left to its later steps, while it has any.
+        may_wait = (self._long.rhs < 0) & (np.bincount(self._long.row, step >= end, len(long)) > 0)
+        most = np.bincount(long.row, np.maximum(long.entry, 0) * matrix.upper[long.column], len(long))
+        long = replace(long, rhs=np.where(may_wait, most, long.rhs))
         part, columns = matrix.part(rows + long)
         return Window(
             first=first,

@@ -6,8 +6,10 @@ import numpy as np
 
 from ucbench.model.problem import Floats, Problem
 from ucbench.solvers.milp.matrix import Indices, Matrix, Rows
+from ucbench.solvers.unit.milp.capped_sums import Period
 from ucbench.solvers.unit.milp.model.caps import is_long
 from ucbench.solvers.unit.milp.model.rounding import FREED_STEPS
+from ucbench.solvers.unit.plant import plant_of
 
 _AT_BOUND = 1e-6
 # Prices follow the day, and a window that sees less than one loses far more at its edge.
@@ -23,12 +25,17 @@ class WindowSize:
     @staticmethod
     def fitting(problem: Problem) -> "WindowSize":
         """A window must see what a start commits the unit to, and each block and short cap period whole."""
-        unit = problem.unit
-        trajectories = max(len(start.power_mw) for start in unit.starts) + len(unit.stop.power_mw)
-        ramp = (unit.p_max_mw - unit.p_min_mw) / max(min(unit.ramp_up_mw, unit.ramp_down_mw), 1e-9)
-        cycle = unit.min_up_steps + unit.min_down_steps + trajectories + int(min(ramp, problem.steps))
+        plant = plant_of(problem)
+        kinds = (plant.starts, plant.stops, plant.switches)
+        trajectories = sum(max((edge.length for edge in edges), default=0) for edges in kinds)
+        ramp = max(
+            (mode.p_max - mode.p_min) / max(min(mode.ramp_up, mode.ramp_down), 1e-9) for mode in plant.modes
+        )
+        times = max(each.min_up + each.min_down for each in (plant, *plant.modes))
+        cycle = times + trajectories + int(min(ramp, problem.steps))
         blocks = [int(np.diff(problem.blocks(reserve)).max()) for reserve in problem.reserves]
-        periods = [each.end - each.first for each in problem.cap_periods if not is_long(each)]
+        quotas: list[Period] = [*problem.cap_periods, *problem.minimum_periods]
+        periods = [each.end - each.first for each in quotas if not is_long(each)]
         day = min(round(24 / problem.step_h), _LONGEST_DAY)
         ahead = max(_LEAST_AHEAD, day, 2 * cycle, cycle + max([0, *blocks, *periods]))
         return WindowSize(_KEPT_SHARE * ahead, ahead)

@@ -1,6 +1,7 @@
 """`milp-paper`: the paper's model, handed to the backend in one piece, with the backend's own settings."""
 
 from ucbench.model.errors import InputError
+from ucbench.model.optional_rules import in_words
 from ucbench.model.problem import Problem
 from ucbench.solvers import terms
 from ucbench.solvers.answer import Answer, Options
@@ -14,8 +15,7 @@ def solve_paper(problem: Problem, options: Options) -> Answer:
     """Raises `InputError` with the name of whatever the paper's equations cannot express."""
     convex = terms.is_convex(problem.unit.curve)
     features = {
-        "reserves": problem.reserves,
-        "caps": problem.caps,
+        in_words(problem.rules): problem.rules,
         "a fuel curve that is not convex": not convex,
         "a negative price of heat on a piecewise curve": convex and not terms.has_concave_margin(problem),
     }
