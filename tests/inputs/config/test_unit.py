@@ -33,7 +33,7 @@ def test_every_case_loads():
     notices = [notice for config in configs for notice in ucbench.load(config).origin.notices]
     # Their times were drawn at random, and in six the minimum down time outlasts the hot start.
     assert len(configs) == 60
-    own = [each for each in notices if "unit.toml" in each and "more than any plant reaches" not in each]
+    own = [each for each in notices if "unit.toml" in each and "fuel." not in each and "below 0" not in each]
     assert ['"hot" is never used' in each for each in own] == [True] * 6
 
 
