@@ -12,6 +12,8 @@ from ucbench.report.sensitivity.report import sensitivity_report
 from ucbench.report.single_unit.report import horizon_report
 from ucbench.report.view import View
 
+_BUSY_SHARE = 0.1
+
 
 def compose(view: View) -> Document:
     """Everything but the pictures."""
@@ -59,11 +61,21 @@ def cautions(view: View) -> list[str]:
     found = []
     if view.synthetic:
         names = f"{view.record.problem_kind.data} of {wording.some(view.synthetic)}"
-        found.append(f"The {names} are synthetic: no market paid these {view.objective.name}s.")
+        found.append(f"The {names} are synthetic, so these are no real {view.objective.name}s.")
     if not view.record.complete:
         found.append("The run is unfinished, and cells are missing. --resume does the rest.")
     if view.record.parallel:
         found.append("Timings were taken in parallel: cells shared a machine and may have slowed each other.")
+    if (share := _queued_share(view)) > _BUSY_SHARE:
+        found.append(
+            f"The machine was busy: waiting for a core is {100 * share:.0f} % of a cell's time on average. "
+            "Take the times that you publish on a quiet one."
+        )
     if len(parts := view.by_machine()) > 1:
         found.append(f"The cells ran on {len(parts)} unlike machines, whose times are shown apart.")
     return found
+
+
+def _queued_share(view: View) -> float:
+    shares = [1 - (cell.net_time_s or 0.0) / cell.time_s for cell in view.cells if cell.time_s]
+    return sum(shares) / max(len(shares), 1)

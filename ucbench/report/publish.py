@@ -7,6 +7,7 @@ from ucbench.bench.records.record import Record
 from ucbench.files import write_file
 from ucbench.report.compose import compose, pictures
 from ucbench.report.rendering.document import Document, Picture
+from ucbench.report.rendering.latex import latex_table
 from ucbench.report.results import results_table
 from ucbench.report.run_page import run_page
 from ucbench.report.view import View
@@ -27,7 +28,7 @@ def write_report(
 
 def write_tables(document: Document, folder: Path) -> None:
     for table in document.key_tables + document.tables:
-        for suffix, text in (("md", table.markdown()), ("csv", table.csv()), ("tex", table.latex())):
+        for suffix, text in (("md", table.markdown()), ("csv", table.csv()), ("tex", latex_table(table))):
             write_file(folder / "tables" / f"{table.name}.{suffix}", text)
 
 

@@ -7,7 +7,7 @@ from ucbench.bench.records.contradictions import method_name, problem_key
 from ucbench.bench.records.record import Cell, Record
 from ucbench.report.rendering import wording
 from ucbench.report.rendering.table import Column, Table, Value
-from ucbench.report.view import View, finished_time, grouped, ratio, status_value
+from ucbench.report.view import View, finished_time, grouped, is_own, ratio, status_value
 
 _FIELDS = (
     *("unit", "prices", "solver", "steps", "status", "objective", "bound_eur", "time_s", "memory_mb"),
@@ -85,6 +85,7 @@ def comparison_table(view: View) -> Table:
     note = (
         "Time is the median, spread the samples' range over it. Speed-up is against the slowest solver "
         f"that finished, and what is lost against the best {view.objective.name}. "
-        "The proven gap is the distance of the solver's own bound."
+        "The proven gap is the distance of the solver's own bound"
+        + (", which for a user's solver is its own claim." if any(map(is_own, view.cells)) else ".")
     )
     return view.table("comparison", "The solvers side by side", columns, rows, note)

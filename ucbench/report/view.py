@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from typing import TypeVar
 
 from ucbench.bench.kind import Objective
@@ -208,11 +209,17 @@ class View:
 
     def naming_columns(self) -> list[Column]:
         """Those that tell its instances apart."""
-        titles = (self.record.problem_kind.noun.capitalize(), "Prices")
-        return [Column(title) for title in titles[: self._names_shown]]
+        titles = (self.record.problem_kind.noun.capitalize(), "Prices", "Currency")
+        return [Column(title) for title in compress(titles, self._names_shown)]
 
     def names(self, cell: Cell) -> list[Value]:
-        return list(instance_names(self.instance(cell))[: self._names_shown])
+        instance = self.instance(cell)
+        return list(compress((*instance_names(instance), instance.currency), self._names_shown))
+
+    def table(
+        self, name: str, title: str, columns: list[Column], rows: list[list[Value]], *notes: str
+    ) -> Table:
+        return Table(title, columns, rows, name + self.suffix, self.source, notes)
 
     def money(self, title: str = "", show: Callable[[float], str] = whole) -> Column:
         return Column(f"{title or self.objective.name.capitalize()} ({self.currency})", show)
@@ -227,13 +234,9 @@ class View:
         return gap
 
     @cached_property
-    def _names_shown(self) -> int:
-        return 0 if len(self.instances) <= 1 else 1 + any(each.prices for each in self.instances)
-
-    def table(
-        self, name: str, title: str, columns: list[Column], rows: list[list[Value]], *notes: str
-    ) -> Table:
-        return Table(title, columns, rows, name + self.suffix, self.source, notes)
+    def _names_shown(self) -> tuple[bool, bool, bool]:
+        several, currencies = len(self.instances) > 1, {each.currency for each in self.instances}
+        return several, several and any(each.prices for each in self.instances), len(currencies) > 1
 
     @cached_property
     def solvers(self) -> list[str]:
@@ -246,7 +249,7 @@ class View:
     @cached_property
     def currency(self) -> str:
         currencies = {each.currency for each in self.instances} or {"EUR"}
-        return currencies.pop() if len(currencies) == 1 else "the inputs' currency"
+        return currencies.pop() if len(currencies) == 1 else "own currency"
 
     @cached_property
     def synthetic(self) -> list[str]:

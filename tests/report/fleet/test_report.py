@@ -77,3 +77,10 @@ def test_parallel_timings_are_flagged_everywhere():
     document = compose(View.of(fleet_record(parallel=True)))
     assert any("in parallel" in caution for caution in document.cautions)
     assert all("in parallel" in table.source for table in document.key_tables + document.tables)
+
+
+@pytest.mark.parametrize(("queued_s", "cautions"), [(0.05, 0), (0.4, 1)])
+def test_times_from_a_busy_machine_are_flagged(queued_s, cautions):
+    cell = make_cell()
+    cell.samples[0].queued_s = queued_s
+    assert sum("is 40 % of" in each for each in compose(View.of(make_record([cell]))).cautions) == cautions

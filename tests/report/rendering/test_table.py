@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from ucbench.report.rendering import escape, wording
+from ucbench.report.rendering.latex import latex_table
 from ucbench.report.rendering.table import Column, Marked, Table
 
 TABLE = Table(
@@ -34,8 +35,8 @@ def test_markdown_is_aligned():
 
 
 def test_latex_breaks_a_long_table_into_pages():
-    text = Table("Long", [Column("Name")], [["row"]] * 50).latex()
-    assert (text.count(r"\begin{table}"), text.count(r"row \\")) == (2, 50)
+    text = latex_table(Table("Long", [Column("Name")], [["row"]] * 50))
+    assert (text.count(r"\begin{table}"), text.count(r"row \\"), text.count(r"\label")) == (2, 50, 1)
 
 
 def test_a_cut_table_says_so():

@@ -31,7 +31,7 @@ class Measure:
 
 
 TIME = Measure("time", wording.figure, time_value, shifted_geometric_mean, "shifted geometric mean")
-_MEMORY = Measure("memory", wording.tenths, memory_value, max, "highest")
+_MEMORY = Measure("memory", wording.figure, memory_value, max, "highest")
 _OBJECTIVE = Measure("objective", wording.hundredths, objective_value, math.fsum, "sum")
 
 

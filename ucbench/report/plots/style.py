@@ -76,7 +76,9 @@ def render_figure(figure: Figure, form: str) -> bytes:
 @own_style()
 def without_title(figure: Figure) -> Figure:
     """For a paper, whose caption has the number and the title. Synthetic data is still called so."""
-    title = figure.suptitle("synthetic data" * ("synthetic" in figure.get_suptitle().lower()), fontsize=8)
+    text = " ".join(figure.get_suptitle().split())
+    remark = re.search(r"(?<=\()synthetic [^)]*", text)
+    title = figure.suptitle(remark[0] if remark else "synthetic data" * ("synthetic" in text), fontsize=8)
     title.set(visible=bool(title.get_text()), color=GREY)
     figure.set_layout_engine("constrained")
     return figure

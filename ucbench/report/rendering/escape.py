@@ -42,7 +42,9 @@ def markdown(text: str) -> str:
 
 
 def latex(text: str) -> str:
-    return one_line(text).translate(_LATEX)
+    # Quotes get their sides, and the dashes of a flag stay two.
+    quoted = re.sub(r'(^|[\s(])"', r"\1``", one_line(text).translate(_LATEX))
+    return re.sub("-(?=-)", "-{}", quoted.replace('"', "''"))
 
 
 def spreadsheet(text: str) -> str:

@@ -1,23 +1,18 @@
-"""A table of raw values, and its forms: Markdown, CSV, LaTeX, HTML and the terminal's.
+"""A table of raw values, and its forms: Markdown, CSV, HTML and the terminal's. `latex` has one more.
 
 Text goes in as it is. Each form escapes it for its own medium.
 """
 
 import csv
 import io
-import re
 import sys
-import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from ucbench.model.status import Status
 from ucbench.report.rendering import escape
 
-_ROWS_A_PAGE = 38
-_LONGEST_UNBROKEN = 28  # characters of text that a page keeps on one line
-_LEAST_HEAD_WIDTH = 9  # characters
-_NUMBER = re.compile(r"^Table \d+\. ")
+LONGEST_UNBROKEN = 28  # characters of text that a page keeps on one line
 
 
 @dataclass(frozen=True)
@@ -78,7 +73,7 @@ class Table:
 
     def markdown(self) -> str:
         """Padded, so that it reads as plain text too."""
-        columns, grid = self._grid(escape.markdown)
+        columns, grid = self.grid(escape.markdown)
         widths = [max(3, *map(len, texts)) for texts in zip(*grid, strict=True)]
         layout = [(width, bool(each.show)) for width, each in zip(widths, columns, strict=True)]
         grid.insert(1, ["-" * (width - 1) + (":" if right else "-") for width, right in layout])
@@ -107,40 +102,8 @@ class Table:
         )
         return text.getvalue()
 
-    def latex(self) -> str:
-        """A float for each page of rows. The document that takes it in gives it its number."""
-        title, notes = escape.latex(_NUMBER.sub("", self.title)), escape.latex(" ".join(self.footnotes))
-        columns, (head, *body) = self._grid(escape.one_line, in_words=True)
-        widths = [max((len(row[index]) for row in body), default=0) for index in range(len(columns))]
-        prose = sum(width for each, width in zip(columns, widths, strict=True) if _is_prose(each, width))
-        layout = "".join(
-            rf">{{\raggedright\arraybackslash}}p{{{min(0.6 * width / prose, width / 80):.2f}\linewidth}}"
-            if _is_prose(column, width)
-            else "lr"[bool(column.show)]
-            for column, width in zip(columns, widths, strict=True)
-        )
-        titles = " & ".join(map(_latex_head, head, columns, widths)) + r" \\"
-        lines = [" & ".join(map(_latex_cell, row, columns)) + r" \\" for row in body]
-        floats = (
-            [
-                *(r"\begin{table}", r"\centering\small"),
-                rf"\caption{{{title} (continued)}}"
-                if first
-                else rf"\caption{{{title}}}\label{{tab:{self.name}}}",
-                r"\begin{adjustbox}{max width=\linewidth, max totalheight=0.85\textheight}",
-                rf"\begin{{tabular}}{{{layout}}}",
-                *(r"\toprule", titles, r"\midrule", *lines[first : first + _ROWS_A_PAGE], r"\bottomrule"),
-                *(r"\end{tabular}", r"\end{adjustbox}"),
-                rf"\par\smallskip\parbox{{\linewidth}}{{\footnotesize\raggedright {notes}}}",
-                r"\end{table}",
-            ]
-            for first in range(0, len(lines) or 1, _ROWS_A_PAGE)
-        )
-        pages = ("\n".join(each) + "\n" for each in floats)
-        return "% Needs \\usepackage{array,booktabs,adjustbox}\n" + "\\clearpage\n".join(pages)
-
     def html(self) -> str:
-        columns, (head, *body) = self._grid(escape.html)
+        columns, (head, *body) = self.grid(escape.html)
 
         def line(tag: str, row: list[str]) -> str:
             pairs = zip(columns, row, strict=True)
@@ -161,7 +124,7 @@ class Table:
         import rich.table
         from rich.text import Text
 
-        columns, (head, *body) = self._grid(_for_terminal)
+        columns, (head, *body) = self.grid(_for_terminal)
         table = rich.table.Table(
             box=rich.box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0)
         )
@@ -189,7 +152,7 @@ class Table:
             say(note)
         say("")
 
-    def _grid(
+    def grid(
         self, clean: Callable[[str], str], *, in_words: bool = False
     ) -> tuple[Sequence[Column], list[list[str]]]:
         """The columns that readers see, and their titles and then the rows as text for one medium."""
@@ -216,30 +179,10 @@ def _shown(value: Value, column: Column, in_words: bool) -> str:
     return value if isinstance(value, str) else (column.show or str)(value)
 
 
-def _is_prose(column: Column, width: int) -> bool:
-    return not column.show and width > _LONGEST_UNBROKEN
-
-
-def _latex_head(title: str, column: Column, width: int) -> str:
-    """Broken into lines, or a long title over short numbers would set the column's width."""
-    lines = textwrap.wrap(
-        title, max(width, _LEAST_HEAD_WIDTH), break_long_words=False, break_on_hyphens=False
-    )
-    text = r" \\ ".join(map(escape.latex, lines))
-    side = "lr"[bool(column.show)]
-    return rf"\begin{{tabular}}[b]{{@{{}}{side}@{{}}}}{text}\end{{tabular}}" if len(lines) > 1 else text
-
-
-def _latex_cell(text: str, column: Column) -> str:
-    if text == "-":
-        return "--"
-    return f"$-${escape.latex(text[1:])}" if column.show and text[:1] == "-" else escape.latex(text)
-
-
 def _html_class(column: Column, text: str) -> str:
     if column.show:
         return ' class="number"'
-    return ' class="short"' if len(text) <= _LONGEST_UNBROKEN else ""
+    return ' class="short"' if len(text) <= LONGEST_UNBROKEN else ""
 
 
 def _for_terminal(text: str) -> str:
