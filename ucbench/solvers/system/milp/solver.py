@@ -87,8 +87,6 @@ class MilpSearch:
             )
             if not reduced or not outcome or outcome.infeasible:
                 self.infeasible = self.schedule is None
-                if self.choices is not None:
-                    self.standing.note(bound=self.excluded_bound)
                 return
             if outcome.values is not None:
                 self._keep(formulation, reduced.expand(outcome.values))

@@ -1,0 +1,63 @@
+"""The units' best replies to prices, on all cores."""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from ucbench.model.series import Floats
+from ucbench.model.system.problem import System
+from ucbench.solvers.system.lagrange.coupling import Coupling
+from ucbench.solvers.system.lagrange.masks import Masks, States
+from ucbench.solvers.system.lagrange.master.layout import Ints
+from ucbench.solvers.system.terms import refuse_nonconvex
+from ucbench.solvers.unit.batch import Batch, Schedules, WorkSpace
+
+_UNIT_STEPS_A_THREAD = 5000  # below that, waking a thread takes longer than it saves
+
+
+class Fleet:
+    def __init__(self, system: System, threads: int | None = None) -> None:
+        refuse_nonconvex(system, "lagrange")
+        self.coupling, self._batch = Coupling(system), Batch(system.units)
+        self._replies = Schedules.empty(len(system.units), system.steps, reserve=self.coupling.has_reserve)
+        self._spaces = [WorkSpace() for _ in range(threads or _cores())]
+        self._pool = ThreadPoolExecutor(max(len(self._spaces) - 1, 1))
+        self.everyone = np.arange(len(system.units))
+        self.solves = 0
+
+    def close(self) -> None:
+        self._pool.shutdown()
+
+    def reply(self, price: Floats, allowed: Masks | None, units: Ints) -> Floats:
+        """The least that each of these units can cost beyond its pay. Infinite if it has no schedule."""
+        prices = self.coupling.hourly(price)
+        reserve = prices.reserve_eur_per_mw_h if self.coupling.has_reserve else None
+        given = self._replies, prices.power_eur_per_mwh, reserve, allowed
+        count = min(len(self._spaces), len(units) * self.coupling.steps // _UNIT_STEPS_A_THREAD) or 1
+        others = [
+            self._pool.submit(self._batch.solve, self._spaces[k], *given, units[k::count])
+            for k in range(1, count)
+        ]
+        self._batch.solve(self._spaces[0], *given, units[::count])
+        for other in others:
+            other.result()
+        self.solves += len(units)
+        return -self._replies.value[units]
+
+    def last_replies(self, units: Ints) -> tuple[Floats, States]:
+        """Their entries in the coupling rows, and their states."""
+        replies = self._replies
+        reserve = replies.power if replies.reserve is None else replies.reserve
+        return self.coupling.join(replies.power[units], reserve[units]), replies.states[units]
+
+    def last_total(self) -> Floats:
+        """What all units' last replies give to each row."""
+        power = self._replies.power.sum(axis=0)
+        return self.coupling.join(
+            power, power if self._replies.reserve is None else self._replies.reserve.sum(axis=0)
+        )
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
