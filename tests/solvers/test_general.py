@@ -16,7 +16,7 @@ from tests.solvers.instances import random_problem
 from tests.solvers.soak_general import fault, instance, solve
 from ucbench.model.reserves import Reserve
 from ucbench.model.unit import PiecewiseCurve, PolynomialCurve, Start
-from ucbench.solvers.unit.general import solver
+from ucbench.solvers.unit.general import space
 from ucbench.solvers.unit.general.setup.work import Sizes
 
 
@@ -53,19 +53,19 @@ def test_the_soak_sees_a_wrong_revenue(monkeypatch):
 @pytest.mark.parametrize("small", range(len(Sizes._fields)), ids=Sizes._fields)
 def test_a_buffer_that_is_too_small_costs_time_alone(monkeypatch, reserves, small):
     up, down = reserves.reserves[:2]
-    problem = replace(reserves, reserves=(up, replace(down, block_h=3)))
-    expected, sizes, tried = solve(problem), solver.first_sizes, []
+    problem = with_unit(replace(reserves, reserves=(up, replace(down, block_h=3))), min_up_steps=60)
+    expected, sizes, tried = solve(problem), space.first_sizes, []
     monkeypatch.setattr(
-        solver, "first_sizes", lambda *each: sizes(*each)._replace(**{Sizes._fields[small]: 2})
+        space, "first_sizes", lambda *each: sizes(*each)._replace(**{Sizes._fields[small]: 2})
     )
-    monkeypatch.setattr(solver, "_sweep", lambda *each, sweep=solver._sweep: tried.append(1) or sweep(*each))
+    monkeypatch.setattr(space, "_run", lambda *each, run=space._run: tried.append(1) or run(*each))
     found = solve(replace(problem), predict=False)
     assert len(tried) > 1
     assert (found.status, found.revenue_eur) == ("optimal", pytest.approx(expected.revenue_eur, abs=1e-6))
 
 
 def test_too_large_a_work_space_is_a_status(monkeypatch, sheet):
-    monkeypatch.setattr(solver, "first_sizes", lambda *_: Sizes(10**9, 1, 1, 1))
+    monkeypatch.setattr(space, "first_sizes", lambda *_: Sizes(10**9, 1, 1, 1, 1, 1))
     assert solve(replace(sheet)).status == "memory_limit"
 
 

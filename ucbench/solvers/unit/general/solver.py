@@ -1,126 +1,93 @@
-"""`dp` and `dpsp` for any fuel curve and any reserves: the same sweep without and with state prediction."""
+"""`dp` and `dpsp` for any plant without caps: the same sweep without and with state prediction."""
 
 import math
-import threading
 import time
-from collections import Counter
-from functools import partial
-
-import numpy as np
+from dataclasses import replace
 
 from ucbench.jit.arrays import Records
-from ucbench.jit.kernels import plain
-from ucbench.model.problem import Problem
+from ucbench.model.problem import Floats, Problem
 from ucbench.model.reuse import LastBuilt
-from ucbench.model.schedule import Schedule, State
+from ucbench.model.schedule import Schedule
 from ucbench.model.status import Status
-from ucbench.model.unit import PolynomialCurve
+from ucbench.model.unit import Initial
 from ucbench.solvers.answer import Answer, Options
-from ucbench.solvers.unit.general import tangents
-from ucbench.solvers.unit.general.layout import ALLOWED, NO_TIME, Model, Work
-from ucbench.solvers.unit.general.setup.model import build_model
-from ucbench.solvers.unit.general.setup.work import allocate_work, first_sizes
-from ucbench.solvers.unit.general.sweep.main import advance
+from ucbench.solvers.diagnosis import explain_infeasible
+from ucbench.solvers.unit.general.setup.work import NO_BONUS
+from ucbench.solvers.unit.general.space import Request, Space
+from ucbench.solvers.unit.general.tangents import solve_with_tangents
+from ucbench.solvers.unit.plant import read_history
 
-_EXACT_EUR = 0.004  # a gap within this counts as none
+_WINDOW_GAP = 1e-4  # for quadratic curves
 
-_work_spaces = LastBuilt[Work]()
+_spaces = LastBuilt[Space]()
 
 
-def solve(problem: Problem, options: Options, predict: bool) -> Answer:
-    """The optimum without regard to caps. With a quadratic curve it is proven to `options.gap`."""
+def solve(
+    problem: Problem, options: Options, predict: bool, bonus: Records | None = None, effort: float = math.inf
+) -> Answer:
+    """The optimum without regard to caps and minimums. With a quadratic curve it is proven to `options.gap`.
+
+    Args:
+        bonus: `SEGMENT`s by mode and step, of which the last reaches to infinity. An `on` step earns them on
+            top, and the bound includes that.
+        effort: About how many pieces of functions may be worked out. A sweep that is on course to need more
+            ends early, with the status `no_solution`.
+    """
     deadline = time.monotonic() + (options.time_limit or math.inf)
-    model, curve = problem.prepared(build_model, lambda: build_model(problem)), problem.unit.curve
-    if isinstance(curve, PolynomialCurve) and curve.gamma_per_mw:
-        return _solve_with_tangents(problem, model, curve, options.gap, predict, deadline)
-    return _solve_piecewise(problem, model, model.curve, predict, deadline)
-
-
-def _solve_with_tangents(
-    problem: Problem, model: Model, curve: PolynomialCurve, gap: float, predict: bool, deadline: float
-) -> Answer:
-    """Add tangents until the best schedule is within the gap of the lowest bound."""
-    points, counters = tangents.first_points(problem.unit), Counter[str]()
-    best, revenue, bound = None, -math.inf, math.inf
-    while True:
-        answer = _solve_piecewise(problem, model, tangents.segments(curve, points), predict, deadline)
-        counters.update(answer.counters)
-        if answer.schedule is None or answer.bound_eur is None:
-            if best is None:
-                return answer
-            status = answer.status
-            break
-        on = answer.schedule.state == State.ON
-        power, rate = answer.schedule.power_mw[on], np.broadcast_to(model.rate, problem.steps)[on]
-        missing = rate * tangents.missing_heat(curve, points, power)
-        bound, earned = min(bound, answer.bound_eur), answer.bound_eur - float(missing.sum())
-        if earned > revenue:
-            best, revenue = answer.schedule, earned
-        if bound - revenue <= max(_EXACT_EUR, gap * max(abs(revenue), 1.0)):
-            status = Status.OPTIMAL if bound - revenue <= _EXACT_EUR else Status.WITHIN_GAP
-            break
-        count, points = len(points), tangents.more_points(points, power, missing)
-        if len(points) == count:
-            status = Status.FEASIBLE
-            break
-    return Answer(status, best, bound_eur=bound, counters=dict(counters))
-
-
-def _solve_piecewise(
-    problem: Problem, model: Model, curve: Records, predict: bool, deadline: float
-) -> Answer:
-    # The sizes that were enough at one set of prices are kept for the next.
-    kept = problem.prepared((first_sizes, len(curve)), lambda: [first_sizes(model, len(curve))])
-    while True:
-        sizes = kept[0]
-        try:
-            work = _work_spaces.get(
-                problem, partial(allocate_work, model, len(curve), sizes), (len(curve), sizes)
-            )
-        except MemoryError:
-            return Answer(Status.MEMORY_LIMIT, reason="the offers and the fuel curve need too much memory")
-        halt, schedule = _sweep(problem, model, work, curve, predict, deadline)
-        if not halt:
-            break
-        if halt == NO_TIME:
-            return Answer(Status.TIME_LIMIT, reason="stopped at the time limit")
-        kept[0] = sizes.enlarged(halt)
-    counters = {
-        "transitions_evaluated": work.evaluated,
-        "transitions_skipped": work.skipped,
-        "predictions": work.predictions if predict else 0,
-        "predictions_right": work.predictions - work.misses if predict else 0,
-        "function_steps": work.function_steps,
-    }
-    if work.value < ALLOWED:
-        from ucbench.solvers.diagnosis import explain_infeasible
-
-        return Answer(Status.INFEASIBLE, reason=explain_infeasible(problem), counters=counters)
-    return Answer(Status.OPTIMAL, schedule, bound_eur=work.value, counters=counters)
-
-
-def _sweep(
-    problem: Problem, model: Model, work: Work, curve: Records, predict: bool, deadline: float
-) -> tuple[int, Schedule]:
-    """Why the kernel halted or 0, and the schedule."""
-    steps, products, prices = (
-        problem.steps,
-        len(problem.reserves),
-        plain(problem.price_eur_per_mwh, np.float64),
+    space = _spaces.get(problem, lambda: Space(problem))
+    extra = NO_BONUS if bonus is None else _checked_bonus(space, bonus)
+    request = Request(
+        problem.price_eur_per_mwh, 0, problem.steps, space.plant.history, predict, deadline, extra, effort
     )
-    states, power, reserve = np.zeros(steps, np.int8), np.zeros(steps), np.zeros((products, steps))
-    left = deadline - time.monotonic()
-    work.halt[0] = NO_TIME if left <= 0 else 0
-    # With many offers a single step can take seconds, so the kernel must be halted from outside.
-    timer = threading.Timer(left, work.halt.fill, [NO_TIME]) if left < threading.TIMEOUT_MAX else None
-    if timer:
-        timer.start()
-    try:
-        resume = False
-        while not advance(model, work, prices, curve, states, power, reserve, predict, resume):
-            resume = True
-        return int(work.halt[0]), Schedule(states, power, reserve if products else None)
-    finally:
-        if timer:
-            timer.cancel()
-            timer.join()  # or it might halt the next solve in this work space
+    answer = _solve(space, request, options.gap)
+    return (
+        replace(answer, reason=explain_infeasible(problem)) if answer.status == Status.INFEASIBLE else answer
+    )
+
+
+class WindowSolver:
+    """Solves windows of one problem, each with a free end and with no set-up. It serves one thread.
+
+    `prices` always has a value for each of the problem's steps. A window may have any length, and both its
+    ends must be edges of all reserve blocks.
+    """
+
+    has_chain = False
+
+    def __init__(self, problem: Problem, longest: int, predict: bool) -> None:
+        self._problem, self._space, self._predict = problem, Space(problem), predict
+
+    def solve(self, prices: Floats, first: int, end: int, initial: Initial) -> Schedule | None:
+        """The best schedule of the steps from `first` up to `end`, or None if there is none."""
+        return self.answer(prices, first, end, initial).schedule
+
+    def answer(self, prices: Floats, first: int, end: int, initial: Initial) -> Answer:
+        """The same with its value. Raises `MemoryError` where a solve would end with `memory_limit`."""
+        begins = self._space.model.begins
+        if not 0 <= first < end <= len(prices) == self._space.plant.steps:
+            raise ValueError(f"the steps from {first} up to {end} are no window of the problem or its prices")
+        if len(begins) and not begins[first] == begins[end] == begins[0]:
+            raise ValueError(f"the window from step {first} up to {end} cuts a reserve block")
+        history = read_history(self._problem, initial, first)
+        answer = _solve(self._space, Request(prices, first, end, history, self._predict), _WINDOW_GAP)
+        if answer.status == Status.MEMORY_LIMIT:
+            raise MemoryError(answer.reason)
+        return answer
+
+
+def _solve(space: Space, request: Request, gap: float) -> Answer:
+    if any(mode.curve.gamma for mode in space.plant.modes):
+        return solve_with_tangents(space, request, gap)
+    return space.sweep(request, space.model.curves)
+
+
+def _checked_bonus(space: Space, bonus: Records) -> Records:
+    """The kernel checks no index."""
+    if (
+        bonus.shape[:2] != (len(space.plant.modes), space.plant.steps)
+        or bonus["right"][..., -1].min() < math.inf
+    ):
+        raise ValueError("the bonus needs segments up to infinity for each mode and step")
+    view = bonus.view()
+    view.setflags(write=False)
+    return view

@@ -1,1 +1,1 @@
-"""The value of being on as a function of the power, and how it is taken one step back."""
+"""The value of being on as a function of the load, and the paths that earn it."""

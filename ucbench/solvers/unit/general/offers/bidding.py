@@ -1,6 +1,6 @@
 """Chooses the offer for one block. `dp` tries every one; `dpsp` predicts one, and rules out others by bounds.
 
-An offer that needs more headroom leaves fewer paths. So the function of one offer, without its pay, bounds
+An offer that needs more headroom leaves fewer paths. So the layer of one offer, without its pay, bounds
 those of all that need at least as much both up and down.
 """
 
@@ -8,14 +8,16 @@ from typing import NamedTuple
 
 from ucbench.jit.arrays import ix
 from ucbench.jit.kernels import inline, routine
-from ucbench.solvers.unit.general.functions import piecewise, ramp_free
-from ucbench.solvers.unit.general.functions.steps import best_margin, step_back
+from ucbench.solvers.unit.general.functions import layers
+from ucbench.solvers.unit.general.functions.margins import best_margin
+from ucbench.solvers.unit.general.graph import ramp_free
+from ucbench.solvers.unit.general.graph.steps import spend, step_back
 from ucbench.solvers.unit.general.layout import ALLOWED, BEST, NEVER, OTHER_BEST, TRIAL, Model, Work
 from ucbench.solvers.unit.general.offers import pay
 
 
 class Held(NamedTuple):
-    """An interval, the function that follows it, and the joint offer that longer blocks hold in it."""
+    """An interval, the layer that follows it, and the joint offer that longer blocks hold in it."""
 
     first: int
     end: int
@@ -24,18 +26,18 @@ class Held(NamedTuple):
     up: float
     down: float
     paid: float
-    entries: int  # how many ways into a run lead into its first step
+    entries: int  # how many entries lead into its first step
     detailed: bool
 
 
 @inline
 def try_offers(model: Model, work: Work, held: Held, bids: bool, unheld: int, best: int) -> int:
-    """Raise the function `best` by the offers of the last group, if it `bids`, on top of those that are held.
+    """Raise the layer `best` by the offers of the last group, if it `bids`, on top of those that are held.
 
-    `unheld` is the function without any offer. Returns the place of the result.
+    `unheld` is the layer without any offer. Returns the place of the result.
     """
     number = len(model.groups) - 1
-    # Pair 0 offers nothing, and with nothing held that is the function `unheld`.
+    # Pair 0 offers nothing, and with nothing held that is the layer `unheld`.
     first, count = model.groups[number].first_pair, 0
     pairs = range(first + (held.offer == 0), first + (model.groups[number].pairs if bids else 1))
     work.skipped += len(pairs) * work.predict
@@ -43,6 +45,7 @@ def try_offers(model: Model, work: Work, held: Held, bids: bool, unheld: int, be
     if work.predict and _is_hopeless(model, work, held, most, best):
         return best
     pay.price_pairs(model, work, number, held.first)
+    spend(work, len(model.pair_of_mix) // 8)
     for pair in pairs:
         work.open_pairs[ix(count)] = pair
         count += work.pay[ix(pair)] > ALLOWED
@@ -84,30 +87,22 @@ def _search(model: Model, work: Work, held: Held, count: int, unheld: int, best:
 
 @inline
 def _is_hopeless(model: Model, work: Work, held: Held, most_pay: float, best: int) -> bool:
-    """Whether all the pay, with the best margins and no ramp in the way, is below every known value."""
-    following = piecewise.extremes(work.pieces, held.source, model.lowest, model.highest)[1]
-    bound = held.paid + most_pay + following
-    for step in range(held.first, held.end):
-        bound += _best_held(model, work, held, step)
-    known = piecewise.extremes(work.pieces, best, model.lowest, model.highest)[0]
-    for index in range(held.entries):
-        known = min(known, work.entries[ix(index)].value)
-    return bound <= max(known, ALLOWED)
-
-
-@inline
-def _best_held(model: Model, work: Work, held: Held, step: int) -> float:
-    return best_margin(model, work, step, held.up, held.down)[0] if held.offer else work.margins[ix(step)]
+    """Whether all the pay, with no headroom for it and no ramp in the way, is below every known value."""
+    trial, moves = TRIAL * work.room, work.moves_used
+    ramp_free.cross(model, work, held.source, trial, held.first, held.end, held.up, held.down, held.offer)
+    work.moves_used = moves
+    return _lead(work, held, trial, best) + held.paid + most_pay <= 0
 
 
 @inline
 def _predict(model: Model, work: Work, held: Held, count: int) -> int:
-    """The offer that earns most if ramps are left out, and each MW of headroom costs the average."""
+    """The best offer for the likely mode without ramps, if each MW of headroom costs the average."""
     group, lost_up, lost_down = model.groups[len(model.groups) - 1], 0.0, 0.0
+    mode = work.likely_modes[ix(work.stretch - 1)] % len(model.modes)
     for step in range(held.first, held.end):
-        whole = _best_held(model, work, held, step)
-        lost_up += whole - best_margin(model, work, step, held.up + group.most_up, held.down)[0]
-        lost_down += whole - best_margin(model, work, step, held.up, held.down + group.most_down)[0]
+        whole = ramp_free.best_step(model, work, mode, step, held.up, held.down)[0]
+        lost_up += whole - best_margin(model, work, mode, step, held.up + group.most_up, held.down)[0]
+        lost_down += whole - best_margin(model, work, mode, step, held.up, held.down + group.most_down)[0]
     up_cost, down_cost = lost_up / max(group.most_up, 1e-9), lost_down / max(group.most_down, 1e-9)
     best, choice = NEVER, int(work.open_pairs[0])
     for index in range(count):
@@ -130,22 +125,22 @@ def _least_down(model: Model, work: Work, count: int) -> float:
 @routine
 def _find_lead(model: Model, work: Work, held: Held, offer: int, up: float, down: float, best: int) -> float:
     """Put some more headroom on trial, without pay."""
-    function, source = TRIAL * work.room, held.source
+    layer, source = TRIAL * work.room, held.source
     up, down = held.up + up, held.down + down
     if held.detailed:
         for step in range(held.end - 1, held.first - 1, -1):
-            entries = held.entries if step == held.first else 0
-            step_back(model, work, source, function, step, up, down, offer, entries)
-            source = function
+            entries = held.entries > 0 and step == held.first
+            step_back(model, work, source, layer, step, up, down, offer, entries)
+            source = layer
     else:
-        ramp_free.cross(model, work, source, function, held.first, held.end, up, down, offer)
-    return _lead(work, held, function, best)
+        ramp_free.cross(model, work, source, layer, held.first, held.end, up, down, offer)
+    return _lead(work, held, layer, best)
 
 
 @inline
-def _lead(work: Work, held: Held, function: int, best: int) -> float:
-    """The most by which a function leads `best`, or the path on trial for an entry leads its best one."""
-    lead = piecewise.excess(work.pieces, function, best)
+def _lead(work: Work, held: Held, layer: int, best: int) -> float:
+    """The most by which a layer leads `best`, or the path on trial for an entry leads its best one."""
+    lead = layers.excess(work, layer, best)
     for index in range(held.entries):
         entry = work.entries[ix(index)]
         if entry.trial_value > ALLOWED:
@@ -172,7 +167,7 @@ def _try_pair(model: Model, work: Work, held: Held, pair: int, best: int) -> tup
             entry.value, entry.target = entry.trial_value + paid, entry.trial_target
             entry.move, entry.offer = entry.trial_move, offer
     out = (OTHER_BEST if best == BEST * work.room else BEST) * work.room
-    piecewise.maximum(model, work, best, TRIAL * work.room, paid, out)
+    layers.maximum(model, work, best, TRIAL * work.room, paid, out)
     return out, -paid
 
 
@@ -180,6 +175,7 @@ def _try_pair(model: Model, work: Work, held: Held, pair: int, best: int) -> tup
 def _rule_out(model: Model, work: Work, count: int, up: float, down: float, paid: float, lead: float) -> int:
     """Close the offers that need at least this headroom, and whose pay does not make up for `lead`."""
     kept, tie = 0, work.tie
+    spend(work, count // 8)
     for index in range(count):
         pair = work.open_pairs[ix(index)]
         needs = model.pairs[ix(pair)]

@@ -2,65 +2,73 @@
 
 An interval lies between two neighbouring edges of any group's blocks. A joint offer is a number with a digit
 for each group, which names one of its pairs. Offers that reach across an edge are part of the state there:
-a table has a function for each joint offer of those groups, and the pass's own function is the one for none.
+a table has a layer for each joint offer of those groups, and `CURRENT` is the one for none.
 An offer's pay is added at its block's first step.
 
 The last group has the shortest blocks. Where one of them is the whole interval, `bidding` chooses its offer.
 """
 
-from ucbench.jit.arrays import Record, ix
+from ucbench.jit.arrays import ix
 from ucbench.jit.kernels import inline, routine
-from ucbench.solvers.unit.general.functions import piecewise
-from ucbench.solvers.unit.general.layout import ALLOWED, BEST, NO_TABLE, Model, Work
+from ucbench.solvers.unit.general.functions import layers
+from ucbench.solvers.unit.general.layout import (
+    ALLOWED,
+    AT_END,
+    BEST,
+    CURRENT,
+    NEVER,
+    NO_TABLE,
+    SLOTS,
+    Model,
+    Work,
+)
 from ucbench.solvers.unit.general.offers import bidding, pay
 from ucbench.solvers.unit.general.offers.bidding import Held
 
 
 @inline
-def is_edge(model: Model, step: int) -> bool:
-    return len(model.begins) > 0 and model.begins[ix(step)] != 0
-
-
-@inline
-def end_interval(work: Work, way: Record, function: int, end: int) -> None:
-    """Before an interval's last step: keep what follows if no offer outlasts it."""
-    way.end = end
-    piecewise.copy(work.pieces, function, way.at_end)
+def interval_before(model: Model, first: int, end: int) -> int:
+    """The first step of the interval that has this end. Without offers that is the whole stretch's."""
+    step = end - 1 if len(model.begins) else first
+    while step > first and not model.begins[ix(step)]:
+        step -= 1
+    return step
 
 
 @routine
-def hold_offers(model: Model, work: Work, way: Record, first: int, entries: int, detailed: bool) -> None:
-    """At an interval's first step: raise the pass's function and the entries by the paths with offers."""
-    pieces = work.pieces
+def hold_offers(model: Model, work: Work, first: int, end: int, detailed: bool) -> None:
+    """Raise the layer `CURRENT` and the entries by the paths with offers. `AT_END` follows the interval."""
+    current = CURRENT * work.room
     shortest, all_groups = len(model.groups) - 1, (1 << len(model.groups)) - 1
-    beginning, ending = int(model.begins[ix(first)]), int(model.begins[ix(way.end)])
+    beginning, ending = int(model.begins[ix(first)]), int(model.begins[ix(end)])
     bids = bool((beginning & ending) >> shortest)
     fixed = all_groups >> 1 if bids else all_groups
     for group in range(len(model.groups) - bids):
         pay.price_pairs(model, work, group, first)
-    before, after = work.tables[way.side ^ 1], work.tables[way.side]
-    free = way.table + (~way.side & 1) * work.table_room
+    before, after = work.tables[work.table_side ^ 1], work.tables[work.table_side]
+    free = SLOTS * work.room + (work.table_side ^ 1) * work.table_room
     table_end = free + work.table_room - work.room
 
     for outer in range(_count(model, fixed & ~beginning)):
-        key, best = _joint(model, fixed & ~beginning, outer), way.function
+        key, best = _joint(model, fixed & ~beginning, outer), current
+        entries = 0 if key else work.entry_count
         if key:
             best = BEST * work.room
-            piecewise.put_hole(model, work, best)
+            layers.put_level(model, work, best, NEVER)
         for inner in range(_count(model, fixed & beginning)):
             offer = key + _joint(model, fixed & beginning, inner)
             up, down, paid, later = _read(model, work, offer, beginning, ending)
             if paid > ALLOWED and not work.halt[0]:
-                source = int(after[ix(later)]) if later else way.at_end
-                held = Held(first, way.end, source, offer, up, down, paid, 0 if key else entries, detailed)
-                best = bidding.try_offers(model, work, held, bids, way.function, best)
+                source = int(after[ix(later)]) if later else AT_END * work.room
+                held = Held(first, end, source, offer, up, down, paid, entries, detailed)
+                best = bidding.try_offers(model, work, held, bids, current, best)
         if not key:
-            piecewise.copy(pieces, best, way.function)
+            layers.copy(work, best, current)
         elif free > table_end:
             work.halt[0] = NO_TABLE
         else:
-            before[ix(key)], free = free, piecewise.copy(pieces, best, free)
-    way.side ^= 1
+            before[ix(key)], free = free, layers.copy(work, best, free)
+    work.table_side ^= 1
 
 
 @inline

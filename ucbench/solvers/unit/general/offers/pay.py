@@ -100,4 +100,7 @@ def write_offer(model: Model, work: Work, number: int, pair: int, first: int, en
             choice = work.side_choice[product.first_step_up + total] if product.side == side else 0
             if choice:
                 total = choice // (product.lots + 1)
-                fill(work.reserve[index, first:end], choice % (product.lots + 1) * product.lot)
+                fill(
+                    work.reserve[index, first - work.first : end - work.first],
+                    choice % (product.lots + 1) * product.lot,
+                )

@@ -1,100 +1,237 @@
-"""The `Model` of a problem."""
+"""The `Model` of a problem, and a history as the kernel takes it."""
 
 import math
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from ucbench.jit.arrays import Records
 from ucbench.jit.kernels import plain
-from ucbench.model.problem import Problem, compact
-from ucbench.model.unit import Unit
-from ucbench.solvers import terms
+from ucbench.model.problem import Floats, Problem
+from ucbench.model.schedule import State
 from ucbench.solvers.unit.general import layout
-from ucbench.solvers.unit.general.layout import Ints, Model
-from ucbench.solvers.unit.general.setup.history import read_history
+from ucbench.solvers.unit.general.layout import NONE, Ints, Model
 from ucbench.solvers.unit.general.setup.offers import offer_fields
+from ucbench.solvers.unit.plant import ENDLESS, OFF, Curve, Edge, History, Plant, PlantMode, plant_of
 
 _SLACK_SHARE = 2.5e-13  # of the highest power: a thousand times its round-off
 _STRETCH_STEPS = 8
-_ENDLESS = 2**40
 
 
 def build_model(problem: Problem) -> Model:
-    unit, hours, steps = problem.unit, problem.step_h, problem.steps
-    (indices, types), (history, opening) = _start_types(unit), read_history(problem)
-    rows = [*(unit.starts[index] for index in indices), unit.stop, opening]
-    planned = np.zeros((len(rows), max(len(each.power_mw) for each in rows)))
-    burnt = np.full_like(planned, math.nan)
-    for row, each in enumerate(rows):
-        planned[row, : len(each.power_mw)] = each.power_mw
-        burnt[row, : len(each.heat_mw or ())] = each.heat_mw or ()
-    start_costs, stop_cost = [terms.start_cost(problem, index) for index in indices], terms.stop_cost(problem)
-    kinks, offsets, slopes, gamma = terms.curve_segments(unit.curve)
-
-    slack = 2.0 ** round(math.log2(_SLACK_SHARE * max(unit.p_max_mw, 1.0)))  # so that round powers stay exact
-    reach = 2 * max(unit.p_max_mw, planned.max(initial=1.0))  # no ramp need be longer
-    band, ramp = unit.p_max_mw - unit.p_min_mw, min(unit.ramp_up_mw, unit.ramp_down_mw)
-    crossing = steps if band >= steps * ramp else math.ceil(band / ramp)
-    offers = offer_fields(problem)
-    edges = _stretch_edges(
-        steps, offers["begins"], max(_STRETCH_STEPS, min(crossing // 4, unit.min_up_steps))
+    plant, hours = _with_one_up_time(plant_of(problem)), problem.step_h
+    edges, modes, count = ordered_edges(plant), plant.modes, len(plant.modes)
+    slack = 2.0 ** round(math.log2(_SLACK_SHARE * max(plant.p_max, 1.0)))  # so that round powers stay exact
+    longest, crossing = (
+        max(edge.length for edge in edges),
+        max(_crossing(mode, plant.steps) for mode in modes),
     )
+    planned = np.zeros((len(edges), longest))
+    burnt = np.full_like(planned, math.nan)
+    for row, edge in enumerate(edges):
+        planned[row, : edge.length] = edge.planned
+        burnt[row, : len(edge.burnt or ())] = edge.burnt or ()
+    reach = 2 * max(plant.p_max, 1.0)  # no ramp need be longer
+    ways_in = [
+        [n for n, edge in enumerate(edges) if edge.target == mode and not _is_direct(edge)]
+        for mode in range(count)
+    ]
+    offers = offer_fields(problem)
+    stretches = _stretches(
+        plant.steps, offers["begins"], max(_STRETCH_STEPS, min(crossing // 4, problem.unit.min_up_steps))
+    )
+    series = {
+        "power_cost": plant.power_cost,
+        "rate": plant.heat_price * hours,
+        "chp_price": plant.chp_price * hours,
+        "chp_due": plant.chp_due,
+        "om": plant.om * hours,
+        "ceiling": plant.ceiling,
+        "switching_low": plant.switching_low if plant.switches else np.zeros(1),
+        "switching_high": plant.switching_high if plant.switches else np.zeros(1),
+    }
     return Model(
-        steps=steps,
         hours=hours,
-        power_cost=terms.power_cost(problem),
-        rate=terms.heat_price(problem) * hours,
-        fixed=compact(problem.om_eur_per_h) * hours,
-        low=plain(compact(problem.p_min_mw), np.float64),
-        high=plain(compact(problem.p_max_mw), np.float64),
-        may_follow_trajectory=terms.may_follow_trajectory(problem),
-        due=_due(problem),
         slack=slack,
-        lowest=unit.p_min_mw - slack,
-        highest=unit.p_max_mw + slack,
-        p_min=unit.p_min_mw,
-        ramp_up=min(unit.ramp_up_mw, reach),
-        ramp_down=min(unit.ramp_down_mw, reach),
+        ramp_cost=plant.ramp_cost,
         crossing=crossing,
-        min_up=min(unit.min_up_steps, steps),
-        stop_limit=terms.stop_limit(unit),
-        types=types,
-        lengths=np.array([len(each.power_mw) for each in rows], np.int32),
+        due=_due(plant),
+        modes=np.array([_mode(plant, n, edges, ways_in, slack, reach) for n in range(count)], layout.MODE),
+        fixed=_table([mode.om * hours for mode in modes]),
+        low=_table([mode.low for mode in modes]),
+        high=_table([mode.high for mode in modes]),
+        has_chp=problem.chp is not None,
+        power_loss=plant.power_loss,
+        load_per_chp=plant.load_per_chp,
+        most_chp=_table([mode.most_chp for mode in modes]),
+        least_load=_table([_least_load(plant, mode) for mode in modes]),
+        edges=np.array([_edge(plant, n, edge, ways_in, reach) for n, edge in enumerate(edges)], layout.EDGE),
+        starts=len(plant.starts),
+        ways_in=np.array([number for each in ways_in for number in each], np.int32),
+        longest_edge=longest,
+        durations=np.array(
+            [*(each.min_down for each in modes), plant.min_up, *(each.min_up for each in modes)], np.int64
+        ),
         planned=planned,
         burnt=burnt,
-        costs=np.array(np.broadcast_arrays(*start_costs, stop_cost, opening.cost_eur), np.float64),
-        curve=np.array(list(zip([*kinks, math.inf], offsets, slopes, strict=True)), layout.SEGMENT),
-        gamma=gamma,
-        edges=edges,
-        stretch_of=np.arange(len(edges) - 1, dtype=np.int32).repeat(np.diff(edges)),
-        cycle_cost=max(min(cost.mean() for cost in start_costs) + stop_cost.mean(), 0.0),
-        **history._asdict(),
+        costs=_table([edge.cost for edge in edges]),
+        curves=curve_table([segments(mode.curve) for mode in modes]),
+        may_start_or_stop=plain(plant.may_start_or_stop, np.bool_),
+        stretches=stretches,
+        stretch_of=np.arange(len(stretches) - 1, dtype=np.int32).repeat(np.diff(stretches)),
+        **{name: plain(values, np.float64) for name, values in series.items()},
+        **_links(plant),
         **offers,
     )
 
 
-def _start_types(unit: Unit) -> tuple[list[int], Records]:
-    """The types that some allowed downtime leads to: their places in `unit.starts`, and their records."""
-    rows = {}
-    for index, start in enumerate(unit.starts):
-        shortest = max(start.after_steps if index else 0, unit.min_down_steps)
-        longest = unit.starts[index + 1].after_steps - 1 if index + 1 < len(unit.starts) else _ENDLESS
-        if shortest <= longest:
-            limit = math.nan if start.limit_mw is None else start.limit_mw
-            rows[index] = (0.0, *start.power_mw)[-1], limit, len(start.power_mw), shortest, longest
-    return list(rows), np.array(list(rows.values()), layout.START_TYPE)
+def ordered_edges(plant: Plant) -> list[Edge]:
+    """The starts, each mode's exits with the direct ones last, and a start that only the history has."""
+    exits = sorted(plant.stops + plant.switches, key=lambda edge: (edge.source, _is_direct(edge)))
+    begun = plant.history.under_way
+    is_extra = begun and begun.state == State.STARTING and begun.shortest > begun.longest
+    return [*plant.starts, *exits, *([begun] if begun and is_extra else [])]
 
 
-def _stretch_edges(steps: int, begins: Ints, spacing: int) -> Ints:
-    """About `spacing` apart, so that saving a function at each costs little time and memory."""
+def history_fields(plant: Plant, history: History, first: int) -> tuple[tuple[Any, ...], list[int]]:
+    """A row of `HISTORY` and the clocks, for a window that begins at step `first`."""
+    begun, edge, off, power = history.under_way, NONE, len(plant.modes), history.power or 0.0
+    clocks = [*history.may_enter, history.may_stop]
+    if history.mode != OFF:
+        clocks[history.mode] = history.may_leave
+        if not plant.switches:
+            clocks[history.mode], clocks[off] = max(history.may_leave, history.may_stop), 0
+    if begun:
+        edge = [each[:2] for each in ordered_edges(plant)].index(begun[:2])
+    row = power, edge, off if history.mode == OFF else history.mode, first + history.arrival
+    return row, [first + step if step else 0 for step in clocks]
+
+
+def segments(curve: Curve) -> Records:
+    rights = [*curve.kinks.tolist(), math.inf]
+    return np.array(
+        list(zip(rights, curve.offsets.tolist(), curve.slopes.tolist(), strict=True)), layout.SEGMENT
+    )
+
+
+def curve_table(curves: Sequence[Records]) -> Records:
+    """A row for each mode. Nothing reads beyond a curve's last segment."""
+    table = np.zeros((len(curves), max(map(len, curves))), layout.SEGMENT)
+    for row, curve in zip(table, curves, strict=True):
+        row[: len(curve)] = curve
+    return table
+
+
+def _with_one_up_time(plant: Plant) -> Plant:
+    """Without switches the plant's up time runs with the mode's, so one clock does for both."""
+    if plant.switches:
+        return plant
+    return plant._replace(
+        modes=tuple(mode._replace(min_up=max(mode.min_up, plant.min_up)) for mode in plant.modes), min_up=0
+    )
+
+
+def _is_direct(edge: Edge) -> bool:
+    return edge.state == State.SWITCHING and not edge.planned
+
+
+def _crossing(mode: PlantMode, steps: int) -> int:
+    band, ramp = mode.p_max - mode.p_min, min(mode.ramp_up, mode.ramp_down)
+    return steps if band >= steps * ramp else math.ceil(band / ramp)
+
+
+def _table(rows: list[Floats]) -> Floats:
+    table = np.empty((len(rows), max(map(len, rows))))
+    for number, row in enumerate(rows):
+        table[number] = row
+    return table
+
+
+def _mode(
+    plant: Plant, number: int, edges: list[Edge], ways_in: list[list[int]], slack: float, reach: float
+) -> tuple[float, ...]:
+    mode, history = plant.modes[number], plant.history
+    # The history's load may miss the band by the validator's tolerance.
+    before = history.power if history.mode == number and history.power is not None else mode.p_min
+    first_exit = len(plant.starts) + sum(0 <= edge.source < number for edge in edges)
+    exits = [edge for edge in edges if edge.source == number]
+    return (
+        min(mode.p_min, before) - slack,
+        max(mode.p_max, before) + slack,
+        mode.p_min,
+        min(mode.ramp_up, reach),
+        min(mode.ramp_down, reach),
+        mode.curve.gamma,
+        first_exit,
+        first_exit + sum(not _is_direct(edge) for edge in exits),
+        first_exit + len(exits),
+        sum(map(len, ways_in[:number])),
+        len(ways_in[number]),
+    )
+
+
+def _edge(plant: Plant, number: int, edge: Edge, ways_in: list[list[int]], reach: float) -> tuple[float, ...]:
+    off, length = len(plant.modes), edge.length
+    is_start, is_stop = edge.source == OFF, edge.target == OFF
+    return (
+        edge.last_low,
+        edge.last_high,
+        edge.first_low,
+        edge.first_high,
+        edge.planned[-1] if length else 0.0,
+        min(edge.ramp_up, reach),
+        min(edge.ramp_down, reach),
+        int(edge.state),
+        off if is_start else edge.source,
+        off if is_stop else edge.target,
+        length,
+        edge.shortest,
+        edge.longest,
+        edge.has_limit,
+        NONE if is_stop or _is_direct(edge) else ways_in[edge.target].index(number),
+        0 if is_stop else length,
+        length + plant.min_up if is_start else plant.modes[edge.source].min_down,
+        0 if is_stop else length + plant.modes[edge.target].min_up,
+        # About the square root of the window, which needs the fewest blocks and single steps together.
+        0 if edge.longest == ENDLESS else 1 << (max(edge.longest - edge.shortest, 1).bit_length() // 2),
+    )
+
+
+def _least_load(plant: Plant, mode: PlantMode) -> Floats:
+    if len(plant.chp_due) == 1 and not plant.chp_due[0]:
+        return np.full(1, -math.inf)
+    return np.where(plant.chp_due <= mode.most_chp, plant.chp_due * plant.load_per_chp, math.inf)
+
+
+def _links(plant: Plant) -> dict[str, Any]:
+    """The cheapest edge and the cheapest round trip between any two modes, with off as the last."""
+    count = len(plant.modes) + 1
+    cheapest: dict[tuple[int, int], float] = {}
+    for edge in plant.edges:
+        pair, cost = (edge.source % count, edge.target % count), edge.cost.sum() / len(edge.cost)
+        cheapest[pair] = min(cheapest.get(pair, math.inf), max(cost, 0.0))
+    ways = np.full((count, count), math.inf)
+    for pair, cost in cheapest.items():
+        ways[pair] = cost
+    for via in range(count):
+        np.minimum(ways, ways[:, via, None] + ways[via], out=ways)
+    np.fill_diagonal(ways, 0.0)
+    ways[ways == math.inf] = 0.0
+    links = [(cost, *pair) for pair, cost in cheapest.items()]
+    return {"links": np.array(links, layout.LINK), "round_trips": ways + ways.T}
+
+
+def _stretches(steps: int, begins: Ints, spacing: int) -> Ints:
+    """About `spacing` apart, so that saving a layer at each costs little time and memory."""
     if not len(begins):
         return np.append(np.arange(0, steps, spacing), steps).astype(np.int32)
     shared = np.flatnonzero(begins[:-1] == begins[0])
     return np.append(shared[np.diff(shared // spacing, prepend=-1) > 0], steps).astype(np.int32)
 
 
-def _due(problem: Problem) -> Ints:
-    may_be_off, steps = terms.may_be_off(problem), problem.steps
+def _due(plant: Plant) -> Ints:
+    may_be_off, steps = plant.may_be_off, plant.steps
     if may_be_off.all():
         return np.array([steps], np.int32)
     due = np.append(np.where(may_be_off, steps, np.arange(steps)), steps)

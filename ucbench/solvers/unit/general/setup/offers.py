@@ -16,6 +16,7 @@ from ucbench.model.problem import Floats, Problem
 from ucbench.model.reserves import Reserve
 from ucbench.solvers.unit.general import layout
 from ucbench.solvers.unit.general.layout import NONE
+from ucbench.solvers.unit.plant import plant_of
 
 _SIDES = ("both", "up", "down")
 _DIGITS = 9  # totals that agree in so many are one
@@ -24,7 +25,8 @@ _LIKELY_SHARE = 0.7  # of the most that the offers could earn
 
 def offer_fields(problem: Problem) -> dict[str, Any]:
     """The fields of `Model` that concern the reserves."""
-    reserves, width = problem.reserves, problem.unit.p_max_mw - problem.unit.p_min_mw + 10.0**-_DIGITS
+    reserves, widest = problem.reserves, max(mode.p_max - mode.p_min for mode in plant_of(problem).modes)
+    width = widest + 10.0**-_DIGITS
     blocks = [problem.blocks(each).tobytes() for each in reserves]
     begins = np.zeros(problem.steps + 1 if reserves else 0, np.int32)
     groups: list[tuple[Any, ...]] = []

@@ -1,17 +1,21 @@
-"""The work space. How many pieces and moves a solve needs cannot be known before, so those are guesses."""
+"""The work space. How many pieces, moves and nodes a solve needs is not known before, so it is guessed."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ucbench.jit.arrays import Records
 from ucbench.jit.structs import Shapes
 from ucbench.solvers.unit.general import layout
-from ucbench.solvers.unit.general.layout import SHARED_SLOTS, Model, Work
+from ucbench.solvers.unit.general.functions.margins import KEPT_STEPS
+from ucbench.solvers.unit.general.layout import SLOTS, Model, Work
+
+NO_BONUS = np.empty((0, 0, 0), layout.SEGMENT)
+NO_BONUS.setflags(write=False)
 
 _MOST_GUESSED = 2**22
-_MOST_BYTES = 8 * 2**30  # of which most are never touched; it also keeps every index within 32 bits
+# Most of it is never touched. The second limit keeps every index within 32 bits.
+_YEAR_BYTES, _YEAR_STEPS, _MOST_BYTES = 10**9, 35_136, 8 * 10**9
 
 
 class Sizes(NamedTuple):
@@ -21,6 +25,8 @@ class Sizes(NamedTuple):
     moves: int
     table: int
     checkpoints: int
+    nodes: int
+    arrivals: int
 
     def enlarged(self, reason: int) -> "Sizes":
         return Sizes(*(4 * size if number == reason else size for number, size in enumerate(self, 1)))
@@ -28,41 +34,56 @@ class Sizes(NamedTuple):
 
 def first_sizes(model: Model, segments: int) -> Sizes:
     """Each kink and each total of the offers leaves pieces, which last until the ramps move them out."""
-    keys, pairs = _table_keys(model), len(model.pairs)
+    steps, modes, keys, pairs = len(model.stretch_of), len(model.modes), _table_keys(model), len(model.pairs)
     pieces = (model.crossing + 2) * (segments + 1) + 2 * min(len(model.step_up), pairs)
     slow = max(model.crossing - 8, 0)  # under slow ramps the paths change course for longer
+    clocks = int(np.count_nonzero(model.durations > 1))
     return Sizes(
         most_pieces=4 * pieces + 64,
-        moves=8 * model.steps + min(16 * pieces * (16 + keys + pairs) + slow * model.steps, _MOST_GUESSED),
-        table=min(2 * pieces * (keys - 1), _MOST_GUESSED),
-        checkpoints=min(pieces * len(model.edges), _MOST_GUESSED),
+        moves=8 * modes * steps
+        + min(16 * modes * pieces * (16 + keys + pairs) + slow * steps, _MOST_GUESSED),
+        table=min(2 * modes * pieces * (keys - 1), _MOST_GUESSED),
+        checkpoints=min(modes * pieces * (len(model.stretches) + 16), _MOST_GUESSED),
+        nodes=modes * min(1 + 32 * clocks, 128),
+        arrivals=(steps + 1024) * len(model.ways_in) * min(clocks, modes),
     )
 
 
 def allocate_work(model: Model, segments: int, sizes: Sizes) -> Work:
-    """For a curve of so many segments. Raises `MemoryError` if that would take too much."""
-    steps, kinds, pairs = model.steps, len(model.types), len(model.pairs)
-    # The most pieces that one operation can make of functions within their limit, and the most moves.
-    room = 4 * (sizes.most_pieces + segments + kinds + 4)
-    table_room, passes, cache = sizes.table + room, np.zeros(2, layout.PASS), _cache(model)
-    place = SHARED_SLOTS * room
-    for index in range(len(passes)):
-        passes[index] = place, place + room, place + 2 * room, 2 * index, 0
-        place += 2 * room + 2 * table_room
-    cache["function"] = place + np.arange(len(cache)) * (sizes.most_pieces + 1)
-    first_saved, moves = place + len(cache) * (sizes.most_pieces + 1), sizes.moves + 8 * room
+    """For margins of so many segments. Raises `MemoryError` if that would take too much."""
+    steps, modes, edges, pairs = len(model.stretch_of), len(model.modes), len(model.edges), len(model.pairs)
+    stretches, lists, nodes = len(model.stretches), len(model.durations), max(sizes.nodes, modes)
+    row = steps + model.longest_edge + 2
+    # A layer of functions within their limit, and the most that one operation can make of one of them.
+    room = (nodes + 5) * (sizes.most_pieces + segments + 4)
+    table_room = sizes.table + room if _table_keys(model) > 1 else 0
+    first_saved, moves = SLOTS * room + 2 * table_room, sizes.moves + 4
     shapes: Shapes = {
-        **dict.fromkeys(("gain", "margins", "peaks"), (np.float64, (steps,))),
-        "trajectories": (np.float64, (kinds + 2, steps + 1)),
-        "values": (np.float64, (kinds + 1, steps + 1)),
-        "follows": (np.int32, (kinds + 1, steps + 1)),
-        "queues": (layout.QUEUE, (kinds,)),
-        "queued": (np.int32, (kinds, steps)),
-        "detailed": (np.bool_, (len(model.edges) - 1,)),
-        "checkpoints": (np.int32, (len(model.edges), 1 + kinds)),
-        "ties": (np.float64, (len(model.edges),)),
-        "entries": (layout.ENTRY, (kinds + 1,)),
-        "tables": (np.int32, (2 * len(passes), _table_keys(model))),
+        "gain": (np.float64, (steps,)),
+        **dict.fromkeys(("best_margins", "peaks"), (np.float64, (modes, steps))),
+        "segments": (layout.SEGMENT, (modes * KEPT_STEPS * segments,)),
+        "segment_steps": (np.int32, (modes * KEPT_STEPS,)),
+        "trajectories": (np.float64, (edges, row)),
+        "arrival_values": (np.float64, (edges * row + sizes.arrivals,)),
+        "arrival_paths": (np.int32, (edges * row + sizes.arrivals,)),
+        "leaders": (np.int32, (model.starts * row,)),
+        "rests": (layout.REST, (edges + 1,)),
+        "thresholds": (np.int32, (lists, row)),
+        "threshold_counts": (np.int32, (lists,)),
+        "spans": (np.int32, (stretches, lists, 2)),
+        **dict.fromkeys(("first_nodes", "first_entries"), (np.int32, (stretches, modes + 1))),
+        "nodes": (layout.NODE, (nodes,)),
+        "node_clocks": (np.int64, (nodes, modes + 1)),
+        "clocks": (np.int64, (modes + 1,)),
+        "places": (np.int32, (nodes,)),
+        "courses": (layout.COURSE, (nodes,)),
+        "entries": (layout.ENTRY, (nodes * int(model.modes["ways_in"].max()),)),
+        "checkpoints": (layout.STRETCH, (stretches,)),
+        "detailed": (np.bool_, (stretches,)),
+        "likely_modes": (np.int32, (stretches,)),
+        "forward": (np.float64, (steps, modes + 1)),
+        "ahead": (np.float64, (2, modes + 1)),
+        "tables": (np.int32, (2, _table_keys(model))),
         "pay": (np.float64, (pairs,)),
         **dict.fromkeys(("mix", "open_pairs"), (np.int32, (pairs,))),
         "paid_block": (np.int32, (len(model.groups),)),
@@ -72,21 +93,23 @@ def allocate_work(model: Model, segments: int, sizes: Sizes) -> Work:
         "moves": (layout.MOVE, (moves,)),
         "renumbered": (np.int32, (moves,)),
     }
-    if sum(np.dtype(kind).itemsize * math.prod(shape) for kind, shape in shapes.values()) > _MOST_BYTES:
+    needed = sum(np.dtype(kind).itemsize * math.prod(shape) for kind, shape in shapes.values())
+    if needed > min(_YEAR_BYTES * max(steps / _YEAR_STEPS, 1), _MOST_BYTES):
         raise MemoryError
     return Work(
         shapes,
-        curve=model.curve,
-        states=np.empty(0, np.int8),
-        power=np.empty(0),
-        reserve=np.empty((0, 0)),
+        curves=model.curves,
+        bonus=NO_BONUS,
+        history=np.zeros(1, layout.HISTORY),
+        history_clocks=np.zeros(modes + 1, np.int64),
         halt=np.zeros(1, np.int32),
+        **dict.fromkeys(("states", "modes"), np.empty(0, np.int8)),
+        **dict.fromkeys(("power", "chp"), np.empty(0)),
+        reserve=np.empty((0, 0)),
         most_pieces=sizes.most_pieces,
         room=room,
         table_room=table_room,
         first_saved=first_saved,
-        passes=passes,
-        cache=cache,
     )
 
 
@@ -97,9 +120,3 @@ def _table_keys(model: Model) -> int:
     last, edges = model.groups[-1], model.begins[model.begins != 0]
     begins_at_every_edge = (edges >> (len(model.groups) - 1)).all()
     return int(last["stride"] * (1 if begins_at_every_edge else last["pairs"]))
-
-
-def _cache(model: Model) -> Records:
-    """For two minimum up times, or empty if a forced run would have too little to skip."""
-    spared = (model.min_up - model.crossing) * (len(model.edges) - 1) // model.steps
-    return np.zeros(2 * spared + 32 if spared > 3 else 0, layout.CACHED)

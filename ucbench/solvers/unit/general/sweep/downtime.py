@@ -1,60 +1,93 @@
-"""The best start after a stop. Downtime is no state: each start type has a window of first steps.
+"""The best start after a stop. Downtime is no state: each start type has a window of arrivals.
 
-The windows slide back with the sweep. A queue holds those starts of a window that no earlier one beats, the
-best at its head. A start's value may be only a bound, which is worked out when it comes to matter.
+A start's row of `arrivals` is cut into blocks, and each place knows its *leader*: the best from there to its
+block's end. The coldest type's window has no end of its own, so its `block` is 0, and its leaders reach up to
+the next step in which the plant must run.
 """
 
 from ucbench.jit.arrays import Record, at, ix
-from ucbench.jit.kernels import inline
+from ucbench.jit.kernels import inline, routine
+from ucbench.solvers.unit.general.functions import paths
+from ucbench.solvers.unit.general.graph import clocks
 from ucbench.solvers.unit.general.layout import ALLOWED, NEVER, NONE, Model, Work
+from ucbench.solvers.unit.general.sweep import arrivals
+
+
+@routine
+def find_best_start(model: Model, work: Work, off: int, free_from: int, rest: Record) -> None:
+    """Fill in `rest` for a downtime that begins at `off`. Before `free_from`, `Work.clocks` may bind."""
+    values, due = work.arrival_values, min(int(at(model.due, max(off, work.first))), work.end)
+    best, rest.start = 0.0 if due == work.end else ALLOWED, NONE
+    for number in range(model.starts - 1, -1, -1):
+        edge, row = model.edges[ix(number)], arrivals.free_place(work, number, 0)
+        arrival = max(off + edge.shortest, work.first) + edge.length
+        latest = min(min(off + edge.longest, due), work.end - 1) + edge.length
+        if free_from:
+            arrival = max(arrival, work.clocks[ix(edge.target)])
+        while arrival <= latest:
+            leader = work.leaders[ix(row + arrival)]
+            if values[ix(leader)] > best and not free_from <= leader - row <= latest:
+                if values[ix(row + arrival)] > best:
+                    place = (
+                        row + arrival if arrival >= free_from else _held_place(model, work, number, arrival)
+                    )
+                    if values[ix(place)] > best:
+                        best, rest.start, rest.arrival, rest.place = values[ix(place)], number, arrival, place
+                arrival += 1
+                continue
+            if values[ix(leader)] > best:
+                best, rest.start, rest.arrival, rest.place = values[ix(leader)], number, leader - row, leader
+            arrival = (arrival | (edge.block - 1)) + 1 if edge.block else latest + 1
+    rest.value = best if best > ALLOWED else NEVER
 
 
 @inline
-def reopen(queue: Record, latest: int) -> None:
-    """Empty a queue, so that it takes in all starts up to the step `latest` anew."""
-    queue.head, queue.tail, queue.entered, queue.latest = 0, 0, latest + 1, latest
+def _held_place(model: Model, work: Work, number: int, arrival: int) -> int:
+    edge = model.edges[ix(number)]
+    kept = work.clocks[ix(edge.target)]
+    clocks.set_by(work.clocks, edge, arrival - edge.length)
+    place = arrivals.place_of(model, work, number, arrival)
+    work.clocks[ix(edge.target)] = kept
+    return place
 
 
 @inline
-def best_start(model: Model, work: Work, off: int) -> tuple[float, int, int]:
-    """The value of a downtime that begins at `off`, and its start's type and first step.
+def path_of(model: Model, work: Work, rest: Record) -> int:
+    if rest.start == NONE:
+        return paths.TO_THE_END
+    return arrivals.path_of(model, work, rest.start, rest.arrival, rest.place)
 
-    The type is NONE for staying off. No call may have a later `off` than the one before.
+
+@inline
+def settle_rest(model: Model, work: Work, number: int, begin: int) -> None:
+    """Make a stop's `rest` exact for a plant that no clock holds."""
+    rest = work.rests[ix(number)]
+    if rest.begins != begin:
+        rest.begins = begin
+        find_best_start(model, work, begin + model.edges[ix(number)].length, 0, rest)
+
+
+@inline
+def forget_rests(work: Work) -> None:
+    """Where the sweep takes up again, it has no bounds from one step later."""
+    for rest in work.rests:
+        rest.begins = NONE
+
+
+@inline
+def bound_rest(model: Model, work: Work, number: int, begin: int) -> float:
+    """A bound on the downtime after a stop. No step may be left out.
+
+    It follows from that of one step later, since this stop adds only the soonest start of each type.
     """
-    due = int(at(model.due, max(off, 0)))
-    staying_off = 0.0 if due == model.steps else NEVER
-    best, best_kind, best_first = staying_off, NONE, NONE
-    for index in range(len(model.types)):
-        kind, queue = model.types[ix(index)], work.queues[ix(index)]
-        values, queued = work.values[ix(index)], work.queued[ix(index)]
-        soonest, latest = max(off + kind.shortest, 0), min(min(off + kind.longest, due), queue.latest)
-        head, tail = queue.head, queue.tail
-        while head < tail and queued[ix(head)] > latest:
-            head += 1
-        # The last type's window has no end. Starts leave it all at once, so it needs no runner-up.
-        is_endless = index == len(model.types) - 1
-        least = values[ix(queued[ix(head)])] if is_endless and head < tail else max(staying_off, ALLOWED)
-        for first in range(min(queue.entered - 1, latest), soonest - 1, -1):
-            value = values[ix(first)]
-            if value > least:
-                while tail > head and values[ix(queued[ix(tail - 1)])] <= value:
-                    tail -= 1
-                queued[ix(tail)], tail, least = first, tail + 1, value if is_endless else least
-        queue.head, queue.tail, queue.entered = head, tail, min(queue.entered, soonest)
-        if head == tail:
-            queue.latest = min(latest, soonest - 1)
-            continue
-        first = int(queued[ix(head)])
-        if work.follows[ix(index), ix(first)] >= 0:
-            queue.latest = first  # later starts are no better, and leave the window sooner
-        if values[ix(first)] > best:
-            best, best_kind, best_first = values[ix(first)], index, first
-    return best, best_kind, best_first
-
-
-@inline
-def requeue(work: Work, kind: int, first: int) -> None:
-    """A start's value has fallen, so those that it had beaten get another chance."""
-    queue = work.queues[ix(kind)]
-    if queue.entered <= first <= queue.latest:
-        reopen(queue, queue.latest)
+    rest, off = work.rests[ix(number)], begin + model.edges[ix(number)].length
+    if rest.begins == NONE:
+        settle_rest(model, work, number, begin)
+    value: float = rest.value
+    for start in range(model.starts):
+        edge = model.edges[ix(start)]
+        if off + edge.shortest < work.end:
+            place = arrivals.free_place(work, start, off + edge.shortest + edge.length)
+            value = max(value, work.arrival_values[ix(place)])
+    rest.value = value
+    return value

@@ -1,75 +1,90 @@
-"""The forward pass: follow the paths and the starts that the sweep has chosen."""
+"""The forward pass: write the schedule that a path stands for."""
+
+import math
 
 import numpy as np
 
-from ucbench.jit.arrays import at, ix
+from ucbench.jit.arrays import Record, at, ix
 from ucbench.jit.kernels import inline, routine
 from ucbench.model.schedule import State
-from ucbench.solvers.unit.general.functions import paths
-from ucbench.solvers.unit.general.layout import NONE, Model, Work
+from ucbench.solvers.unit.general.functions import margins, paths
+from ucbench.solvers.unit.general.graph.steps import first_band
+from ucbench.solvers.unit.general.layout import Model, Work
 from ucbench.solvers.unit.general.offers import pay
-from ucbench.solvers.unit.general.sweep import forced, runs
+from ucbench.solvers.unit.general.sweep.trajectories import is_switch, mode_of
 
-STARTING, ON, STOPPING = int(State.STARTING), int(State.ON), int(State.STOPPING)
+_ON = int(State.ON)
 
 
 @routine
-def trace(model: Model, work: Work, path: int, start: int) -> None:
-    """Fill in a schedule that is all off, from the history's run or, if `path` is NONE, the first start."""
-    kinds = len(model.types)
-    if path == NONE or not model.may_rest:
-        _trace_trajectory(model, work, kinds + 1, 0, model.opening_state)
-    kind, step = kinds, model.entry_step
-    while path != NONE or start != NONE:
-        if path == NONE:
-            kind, first = start % kinds, start // kinds
-            path, step = int(work.follows[kind, first]), first + model.types[kind].length
-            _trace_trajectory(model, work, kind, first, STARTING)
-        if step >= model.steps:
-            return
-        moves = work.moves_used
-        if paths.last_step(work, path) == paths.last_step(work, paths.SKIPPED):
-            forced.force_run(model, work, step, forced.earliest_last(model, step), False)
-            path = paths.enter(work, kind, step)
-            if work.halt[0]:
-                return
-        end, work.moves_used = _trace_run(model, work, kind, step, path), moves
-        if end == model.steps:
-            return
-        _trace_trajectory(model, work, kinds, end, STOPPING)
-        path, start = NONE, int(work.follows[kinds, end])
+def trace(model: Model, work: Work, path: int) -> None:
+    """Fill in a schedule that is all off. The path begins with the history's edge, if one is under way."""
+    step, number, power = work.first, work.history[0].mode, work.history[0].power
+    lowest, highest, is_staying = 0.0, 0.0, True
+    while path != paths.TO_THE_END:
+        move = work.moves[ix(path)]
+        path = move.next
+        if move.edge != paths.STAY:
+            edge = model.edges[ix(move.edge)]
+            _trace_trajectory(model, work, move.edge, move.step)
+            step, number, is_staying = move.step + edge.length, edge.target, False
+            lowest, highest = first_band(model, work, edge, step)
+            if is_switch(model, edge) and not edge.length:
+                lowest, highest = power - edge.ramp_down, power + edge.ramp_up
+            continue
+        mode = model.modes[ix(number)]
+        while step <= move.step:
+            if is_staying:
+                lowest, highest = power - mode.ramp_down, power + mode.ramp_up
+            wanted = power if move.target == paths.HOLD else min(max(move.target, lowest), highest)
+            power = _trace_step(model, work, move, number, step, wanted)
+            step, is_staying = step + 1, True
 
 
 @inline
-def _trace_trajectory(model: Model, work: Work, row: int, first: int, state: int) -> None:
-    for step in range(first, min(first + model.lengths[row], model.steps)):
-        work.states[step] = state
-        work.power[step] = min(model.planned[row, step - first], at(model.high, step))
+def _write(model: Model, work: Work, step: int, state: int, mode: int, load: float, has_chp: bool) -> None:
+    place = ix(step - work.first)
+    work.states[place], work.power[place] = state, load
+    if len(work.modes):
+        work.modes[place] = mode
+    if has_chp:
+        work.chp[place] = margins.best_chp(model, work, mode, step, load)
+        work.power[place] = max(load - model.power_loss * work.chp[place], 0.0)
 
 
 @inline
-def _trace_run(model: Model, work: Work, entry: int, first: int, path: int) -> int:
-    """Returns the step after the run."""
-    move = work.moves[path]
-    runs.open_entries(model, work, first)
-    lowest, highest = work.entries[entry].low + model.slack, work.entries[entry].high - model.slack
-    end = int(move.last) + 1
-    for step in range(first, end):
-        while move.until < step:
-            move = work.moves[ix(move.next)]
-        up, down = _trace_offer(model, work, move.offer, step) if move.offer else (0.0, 0.0)
-        low, high = at(model.low, step) + down, at(model.high, step) - up
-        power = min(max(move.target, lowest), highest)
-        # The slack must not leave a power a hair off a limit, or off a round number.
-        rounded = np.rint(power * 1e6) / 1e6
-        power = rounded if abs(rounded - power) < 2 * model.slack else power
-        if step == end - 1 and end < model.steps:
-            high = min(high, model.stop_limit)
-        power = high if power > high - 2 * model.slack else power
-        power = low if power < low + 2 * model.slack else power
-        work.states[ix(step)], work.power[ix(step)] = ON, power
-        lowest, highest = power - model.ramp_down, power + model.ramp_up
-    return end
+def _trace_trajectory(model: Model, work: Work, number: int, begin: int) -> None:
+    edge = model.edges[ix(number)]
+    for step in range(max(begin, work.first), min(begin + edge.length, work.end)):
+        ceiling = math.inf if is_switch(model, edge) else at(model.ceiling, step)
+        load = min(model.planned[ix(number), ix(step - begin)], ceiling)
+        _write(
+            model,
+            work,
+            step,
+            edge.state,
+            mode_of(model, edge),
+            load,
+            model.has_chp and is_switch(model, edge),
+        )
+
+
+@inline
+def _trace_step(model: Model, work: Work, move: Record, mode: int, step: int, power: float) -> float:
+    """Write an `on` step at about this load, and return the load."""
+    up, down = _trace_offer(model, work, move.offer, step) if move.offer else (0.0, 0.0)
+    low, high = margins.exact_band(model, mode, step, up, down)
+    if step == move.step and work.moves[ix(move.next)].edge != paths.STAY:
+        edge = model.edges[ix(work.moves[ix(move.next)].edge)]
+        low, high = max(low, edge.last_low), min(high, edge.last_high)
+    # The slack must not leave a load a hair off a limit, or off a round number.
+    power = min(max(power, low), high)
+    rounded = np.rint(power * 1e6) / 1e6
+    power = rounded if abs(rounded - power) < 2 * model.slack else power
+    power = high if power > high - 2 * model.slack else power
+    power = low if power < low + 2 * model.slack else power
+    _write(model, work, step, _ON, mode, power, model.has_chp)
+    return power
 
 
 @inline

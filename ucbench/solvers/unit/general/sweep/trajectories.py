@@ -1,45 +1,85 @@
-"""What each start and the stop earn by themselves, for each step in which they could begin."""
+"""What each edge earns by itself, with its cost and its trajectory, by the step of its arrival.
+
+One that has begun before the window earns only the rest, and its cost is sunk. It may run past the end.
+"""
 
 import math
 
-from ucbench.jit.arrays import at, fill, ix
+from ucbench.jit.arrays import Record, at, ix
 from ucbench.jit.kernels import bulk, inline
-from ucbench.model.problem import Floats
-from ucbench.solvers.unit.general.layout import NEVER, Model
-
-
-@bulk
-def value_trajectory(model: Model, gain: Floats, row: int, values: Floats) -> None:
-    """By first step, with its cost. It may run past the horizon's end."""
-    costs = model.costs[row]
-    fill(values, -costs[0])
-    for first in range(min(len(values), len(costs))):
-        values[ix(first)] = -costs[ix(first)]
-    series = len(model.rate) + len(model.fixed) + len(model.high) + len(model.may_follow_trajectory)
-    for position in range(min(model.lengths[row], len(gain))):
-        planned, burnt = model.planned[row, position], model.burnt[row, position]
-        gains, heat = gain[position:], _heat(model, planned, burnt, planned)
-        count = min(len(values), len(gains))
-        if series == 4 and planned <= model.high[0] and model.may_follow_trajectory[0]:  # all are constant
-            cost = model.rate[0] * heat + model.fixed[0]
-            for first in range(count):
-                values[ix(first)] += gains[ix(first)] * planned - cost
-            continue
-        for first in range(count):
-            step = first + position
-            power = min(planned, at(model.high, step))
-            burning = heat if power == planned else _heat(model, planned, burnt, power)
-            value = gains[ix(first)] * power - (at(model.rate, step) * burning + at(model.fixed, step))
-            values[ix(first)] += value if at(model.may_follow_trajectory, step) else NEVER
+from ucbench.solvers.terms import SLACK_MW
+from ucbench.solvers.unit.general.functions import margins
+from ucbench.solvers.unit.general.layout import NEVER, Model, Work
 
 
 @inline
-def _heat(model: Model, planned: float, burnt: float, power: float) -> float:
-    if not math.isnan(burnt):
-        return burnt * (power / planned) if planned > 0 else burnt
+def mode_of(model: Model, edge: Record) -> int:
+    """What a schedule says in an edge's trajectory."""
+    return int(edge.source if edge.target == len(model.modes) else edge.target)
+
+
+@inline
+def is_switch(model: Model, edge: Record) -> bool:
+    return bool(max(edge.source, edge.target) < len(model.modes))
+
+
+@bulk
+def value_edge(model: Model, work: Work, number: int) -> None:
+    edge, costs, values, gain = model.edges[number], model.costs[number], work.trajectories[number], work.gain
+    first, end, length = work.first, work.end, edge.length
+    for arrival in range(first, first + length):
+        values[ix(arrival)] = 0.0
+    for begin in range(first, end):
+        values[ix(begin + length)] = -(costs[ix(begin)] if len(costs) > 1 else costs[0])
+    values[end + length] = NEVER
+    series = len(model.om) + len(model.ceiling) + len(model.may_start_or_stop)
+    series += len(model.switching_low) + len(model.switching_high)
+    is_steady = series == 5 and not (model.has_chp and is_switch(model, edge))
+    for position in range(length):
+        ahead = length - position
+        if is_steady:
+            (power, fuel, fixed), rate = _step_terms(model, work, number, position, first), model.rate
+            for step in range(first, end):
+                cost = (rate[ix(step)] if len(rate) > 1 else rate[0]) * fuel + fixed
+                values[ix(step + ahead)] += gain[ix(step)] * power - cost
+            continue
+        for step in range(first, end):
+            power, fuel, fixed = _step_terms(model, work, number, position, step)
+            values[ix(step + ahead)] += gain[ix(step)] * power - (at(model.rate, step) * fuel + fixed)
+
+
+@inline
+def _step_terms(
+    model: Model, work: Work, number: int, position: int, step: int
+) -> tuple[float, float, float]:
+    """A step's load, its fuel, and all its other costs."""
+    edge, planned, fixed = (
+        model.edges[ix(number)],
+        model.planned[ix(number), ix(position)],
+        at(model.om, step),
+    )
+    if is_switch(model, edge):
+        power, low, high = planned, at(model.switching_low, step), at(model.switching_high, step)
+        if model.has_chp:
+            low = max(low, margins.in_row(model.least_load, edge.target, step))
+            fixed -= margins.best_chp(model, work, edge.target, step, power) * margins.chp_gain(
+                model, work, step
+            )
+        is_allowed = high > 0 and low - SLACK_MW <= power <= high + SLACK_MW
+    else:
+        power, is_allowed = min(planned, at(model.ceiling, step)), at(model.may_start_or_stop, step)
+    burnt = model.burnt[ix(number), ix(position)]
+    if math.isnan(burnt):
+        burnt = _fuel(model, mode_of(model, edge), power)
+    elif power < planned:
+        burnt *= power / planned
+    return power, burnt, fixed if is_allowed else -NEVER
+
+
+@inline
+def _fuel(model: Model, mode: int, power: float) -> float:
     index = 0
-    while model.curve[ix(index)].right < power:
+    while model.curves[ix(mode), ix(index)].right < power:
         index += 1
-    segment = model.curve[ix(index)]
-    heat: float = segment.offset + (segment.slope + model.gamma * power) * power
-    return heat
+    segment = model.curves[ix(mode), ix(index)]
+    return max(float(segment.offset + (segment.slope + model.modes[ix(mode)].gamma * power) * power), 0.0)

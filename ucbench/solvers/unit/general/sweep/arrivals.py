@@ -1,0 +1,123 @@
+"""What an edge with a trajectory earns with all that follows it, by the step of its arrival.
+
+The table begins with a row for each edge, for a plant whose only clocks are those that the edge sets. That is
+all that most stretches need, and it bounds the rest. A stretch with thresholds also has a value for each of
+its entries. A path of NONE says that the value is only a bound.
+"""
+
+from ucbench.jit.arrays import at, fill, ix
+from ucbench.jit.kernels import inline, routine
+from ucbench.solvers.unit.general.functions import paths
+from ucbench.solvers.unit.general.graph import clocks, nodes
+from ucbench.solvers.unit.general.layout import NO_ARRIVALS, NONE, Model, Work
+
+
+@inline
+def free_place(work: Work, edge: int, arrival: int) -> int:
+    return int(edge * work.trajectories.shape[1] + arrival)
+
+
+@routine
+def place_of(model: Model, work: Work, number: int, arrival: int) -> int:
+    """For a plant that has taken the edge, and now has `Work.clocks`."""
+    if arrival >= work.end:
+        return free_place(work, number, arrival)
+    stretch, edge = model.stretch_of[ix(arrival)], model.edges[ix(number)]
+    kept = work.checkpoints[ix(stretch)]
+    if not kept.has_clocks:
+        return free_place(work, number, arrival)
+    entry = nodes.rank(work, stretch, edge.target, work.clocks) * model.modes[ix(edge.target)].ways_in
+    entry += work.first_entries[ix(stretch), ix(edge.target)] + edge.way_in
+    return int(kept.first_arrival + (arrival - kept.first) * kept.entries + entry)
+
+
+@inline
+def path_of(model: Model, work: Work, number: int, arrival: int, place: int) -> int:
+    """The path from the edge's beginning."""
+    path = int(work.arrival_paths[ix(place)])
+    if path == NONE:
+        path = paths.unknown(work, arrival)
+    return paths.take_edge(work, path, number, arrival - model.edges[ix(number)].length)
+
+
+@inline
+def _put(model: Model, work: Work, number: int, arrival: int, value: float, path: int) -> None:
+    """Set a place of the edge's own row, and a start's leader; see `downtime`."""
+    place = free_place(work, number, arrival)
+    work.arrival_values[ix(place)], work.arrival_paths[ix(place)] = value, path
+    if number < model.starts:
+        edge, leader = model.edges[ix(number)], int(work.leaders[ix(place + 1)])
+        begin = arrival - edge.length
+        is_last = (arrival + 1) & (edge.block - 1) == 0 if edge.block else at(model.due, begin) == begin
+        work.leaders[ix(place)] = place if is_last or value >= work.arrival_values[ix(leader)] else leader
+
+
+@inline
+def clear(model: Model, work: Work) -> None:
+    """Put in the edges that the window's end cuts off, and one step more that none can reach."""
+    for number in model.ways_in:
+        last = work.end + model.edges[ix(number)].length
+        if number < model.starts:
+            work.leaders[ix(free_place(work, number, last + 1))] = free_place(work, number, last)
+        for arrival in range(last, work.end - 1, -1):
+            _put(model, work, number, arrival, work.trajectories[ix(number), ix(arrival)], paths.TO_THE_END)
+
+
+@inline
+def reserve(work: Work, stretch: int, steps: int) -> None:
+    """Make room for the stretch that is about to be swept."""
+    kept = work.checkpoints[ix(stretch)]
+    kept.first_arrival, kept.entries = work.checkpoints[ix(stretch + 1)].arrivals, work.entry_count
+    kept.arrivals = kept.first_arrival + (steps * work.entry_count if work.has_clocks else 0)
+    if kept.arrivals > len(work.arrival_values):
+        work.halt[0] = NO_ARRIVALS
+
+
+@inline
+def store_bounds(model: Model, work: Work, step: int) -> None:
+    """From the courses of `ramp_free`."""
+    if work.has_clocks:
+        entry = 0
+        for node in range(work.node_count):
+            for _ in range(model.modes[ix(work.nodes[ix(node)].mode)].ways_in):
+                work.entries[ix(entry)].value, entry = work.courses[ix(node)].staying, entry + 1
+        _store_with_clocks(model, work, step, False)
+        return
+    for number in model.ways_in:
+        value = (
+            work.trajectories[ix(number), ix(step)] + work.courses[ix(model.edges[ix(number)].target)].staying
+        )
+        _put(model, work, number, step, value, NONE)
+
+
+@routine
+def store(model: Model, work: Work, step: int, has_paths: bool) -> None:
+    """From the entries."""
+    if work.has_clocks:
+        _store_with_clocks(model, work, step, has_paths)
+        return
+    for index in range(len(model.ways_in)):
+        number, entry = model.ways_in[ix(index)], work.entries[ix(index)]
+        path = paths.extend(work, entry.move, step, entry.target, entry.offer) if has_paths else NONE
+        _put(model, work, number, step, work.trajectories[ix(number), ix(step)] + entry.value, path)
+
+
+@routine
+def _store_with_clocks(model: Model, work: Work, step: int, has_paths: bool) -> None:
+    kept, index = work.checkpoints[ix(work.stretch - 1)], 0
+    first = kept.first_arrival + (step - kept.first) * kept.entries
+    for node in range(work.node_count):
+        mode = model.modes[ix(work.nodes[ix(node)].mode)]
+        for way_in in range(mode.first_way_in, mode.first_way_in + mode.ways_in):
+            entry, own = work.entries[ix(index)], work.trajectories[ix(model.ways_in[ix(way_in)]), ix(step)]
+            path = paths.extend(work, entry.move, step, entry.target, entry.offer) if has_paths else NONE
+            work.arrival_values[ix(first + index)], work.arrival_paths[ix(first + index)] = (
+                own + entry.value,
+                path,
+            )
+            index += 1
+    for number in model.ways_in:
+        fill(work.clocks, 0)
+        clocks.set_by(work.clocks, model.edges[ix(number)], step - model.edges[ix(number)].length)
+        place = place_of(model, work, number, step)
+        _put(model, work, number, step, work.arrival_values[ix(place)], int(work.arrival_paths[ix(place)]))
