@@ -26,7 +26,8 @@ from ucbench.valuation.rolling.scarcity import Pace, with_price_on
 from ucbench.valuation.rolling.usage import Totals, Usage, running_totals
 
 # The share of its period by which a cap is released ahead of time, so that a good spell can be used.
-_LEAD = 0.1
+# A spell is a larger part of a month or a week. Starts get no more, as a plant without any is stuck.
+_LEAD, _LEAD_IN_SHORT_PERIODS = 0.1, 0.25
 # The prices on the sums are set anew after a week, or after this share of what is left of a period.
 _RENEWED_AFTER_H, _RENEWED_AFTER_SHARE = 168, 0.25
 # What a whole cap costs, and an hour, where only running little or much is to count.
@@ -131,7 +132,8 @@ class Rationing:
             return period.limit - (most.item(period.end) - most.item(end))
         forced = self._least[quota.sum]
         free = max(period.limit - (forced.item(period.end) - forced.item(period.first)), 0.0)
-        unreleased = free * max((period.end - end) / (period.end - period.first) - _LEAD, 0.0)
+        lead = _LEAD if quota.per in ("horizon", "year") or quota.sum == "starts" else _LEAD_IN_SHORT_PERIODS
+        unreleased = free * max((period.end - end) / (period.end - period.first) - lead, 0.0)
         # A part of a start is of no use, so it is released as a whole one.
         unreleased = math.floor(unreleased) if quota.sum == "starts" else unreleased
         return period.limit - (forced.item(period.end) - forced.item(end)) - unreleased
