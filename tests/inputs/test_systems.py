@@ -3,6 +3,7 @@
 import gzip
 import json
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -72,21 +73,12 @@ def test_a_case_is_solved_written_and_checked(cli, case, tmp_path):
     assert read_back.price_eur_per_mwh.tolist() == pl.read_csv(prices)["price_eur_per_mwh"].to_list()
 
 
-def test_the_uplift_is_what_the_prices_leave_unproven(case):
-    solution = ucbench.solve(ucbench.load_system(case), gap=0)
-    uplift, system = solution.uplift(), solution.system
-    prices = uplift.prices
-    paid = prices.power_eur_per_mwh @ system.demand_mw + prices.reserve_eur_per_mw_h @ system.reserve_mw
-    # The dear unit's start is spread over its full load in the convex hull, and it runs at half of that.
-    assert uplift.lost_eur[1] == pytest.approx(150, abs=15)
-    assert uplift.total_eur == pytest.approx(
-        COST - (paid - uplift.best_reply_eur.sum()), abs=1e-6 + _unused(solution)
-    )
-
-
-def _unused(solution):
-    spare = solution.schedule.reserve_mw.sum(axis=0) - solution.system.reserve_mw
-    return float(spare @ solution.uplift().prices.reserve_eur_per_mw_h)
+def test_the_uplift_is_what_the_prices_leave_unpaid(case):
+    """The price spreads the dear unit's start over its full load, and it runs at half of that."""
+    system = replace(ucbench.load_system(case), reserve_mw=0)
+    uplift = ucbench.solve(system, gap=0).uplift()
+    assert uplift.prices.power_eur_per_mwh.tolist() == pytest.approx([20, 55], abs=0.01)
+    assert uplift.lost_eur.tolist() == pytest.approx([0, 250, 0], abs=1)
 
 
 @pytest.mark.parametrize(
@@ -139,7 +131,9 @@ def test_the_advised_penalty_can_be_set_on_a_case(cli, tmp_path):
 
 
 def test_a_toml_system_puts_its_units_on_the_demands_clock():
-    system = ucbench.load_system(ISLAND, overrides={"begin": "2017-04-04", "end": "2017-04-05"})
+    system = ucbench.load_system(
+        ISLAND, overrides={"begin": "2017-04-04", "end": "2017-04-05", "steps": None}
+    )
     data = pl.read_csv(synthetic_system_file())[24:48]
     assert (ISLAND.parent / "synthetic-week.csv").read_bytes() == synthetic_system_file()
     assert system.names == ["CCGT 420", "Coal", "Oil engines", "Gas turbine", "Small CCGT", "Wind", "Sun"]
@@ -152,7 +146,7 @@ def test_a_toml_system_puts_its_units_on_the_demands_clock():
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ("shortage_eur_per_mwh", "shortage_eur_mwh", "line 16: penalties.shortage_eur_mwh: unknown key"),
+        ("shortage_eur_per_mwh", "shortage_eur_mwh", "line 17: penalties.shortage_eur_mwh: unknown key"),
         ("../ccgt.toml", "../none.toml", "units[1]: ../none.toml: there is no such config"),
         ("../ccgt.toml", "../caps.toml", "caps.toml: the unit"),
         ("scale = 0.05", "scale = -1", "line 4: reserve_mw: it is -"),

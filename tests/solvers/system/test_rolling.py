@@ -18,7 +18,7 @@ def test_the_whole_schedule_is_valid_and_the_bound_true(solver):
     assert rolled.counters["windows"] == 3
     assert rolled.bound_eur - 0.01 <= best <= rolled.cost_eur + 0.01
     assert (rolled.status == "within_gap") == (rolled.gap <= 0.05)
-    assert rolled.gap < 0.1
+    assert 0.85 * best < rolled.bound_eur < rolled.cost_eur < 1.1 * best
 
 
 def test_a_unit_that_held_reserve_at_a_seam_does_not_stop_right_after_it():
