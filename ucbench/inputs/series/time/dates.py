@@ -56,6 +56,7 @@ _PRODUCT_FORMS = (
     rf"(?P<name>q[1-4](?!\d\d$)|[1-4]q|cal|summer|sum(?! )|win(?:ter)?)[-/.'_ ]*{_YEAR}(?:/\d\d)?",
     r"(?P<year>\d{4})[-/._ ]?(?P<name>q[1-4])",
 )
+_FORMS = tuple(map(re.compile, _OTHER_FORMS + _PRODUCT_FORMS))
 _EPOCH_DAY = date(1970, 1, 1).toordinal()
 FIRST_YEAR, LAST_YEAR = 1850, 2199
 DAYS = range(*(date(year, 1, 1).toordinal() - _EPOCH_DAY for year in (FIRST_YEAR, LAST_YEAR + 1)))
@@ -141,10 +142,10 @@ def _readings(text: str) -> tuple[Parts, Parts, int] | None:
     if match := _YEAR_LAST.fullmatch(text):
         year = _full_year(match[4])
         return (year, int(match[3]), int(match[1])), (year, int(match[1]), int(match[3])), 0
-    if len(text) > 60 or not re.search(r"\d\d", text):
+    if len(text) > 60 or not re.search(r"\d\d", text) or re.fullmatch(r"\d+[.,]\d+", text):
         return None
-    for form in _OTHER_FORMS + _PRODUCT_FORMS:
-        if found := (match := re.fullmatch(form, text)) and match.groupdict():
+    for form in _FORMS:
+        if found := (match := form.fullmatch(text)) and match.groupdict():
             month, months = _PRODUCTS[found["name"][:3]] if "name" in found else (_month(found["month"]), 1)
             if month:
                 parts = _full_year(found["year"]), month, int(found.get("day") or 1)

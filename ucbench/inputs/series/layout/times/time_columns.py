@@ -15,9 +15,8 @@ from ucbench.inputs.series.layout.times import period_columns
 from ucbench.inputs.series.messages import quoted
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.inputs.series.time.clocks import RANGE_END, looks_like_clock
-from ucbench.inputs.series.time.dates import looks_like_date
+from ucbench.inputs.series.time.dates import looks_like_date, months_in
 from ucbench.inputs.series.time.zones import read_offset, zone_in_header
-from ucbench.inputs.series.values.numbers import looks_like_number
 from ucbench.inputs.series.values.spelling import words_of
 from ucbench.model.errors import InputError
 
@@ -75,7 +74,7 @@ def find_time_columns(table: Table, options: ReadOptions) -> TimeColumns | None:
     if is_doubted and not any(map(looks_like_date, dates.split_time(main)["day"].head(50))):
         raise InputError(f"--time-column {quoted(main.label)} holds no dates:{with_examples(table)}")
     # Beside the dates, a column of months or quarters names contracts.
-    dated = [each for each in dated if dates.holds_days(each) or each.mostly(looks_like_number)]
+    dated = [each for each in dated if each is main or not each.mostly(months_in)]
     main = dates.counted_from_1904(main) if table.sheet.counts_from_1904 else main
     return _time_columns(table, main, dated + parts, periods, clock)
 
