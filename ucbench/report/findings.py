@@ -102,9 +102,7 @@ def _unfinished(view: View) -> list[str]:
         if status == Status.NOT_TRIED:
             sentence = f"{solver} is not tried from {cells[0].steps:,} steps on"
         elif cells[0].refused:
-            sentence = (
-                f"{solver} refuses {wording.some(map(view.horizon, cells), 4)}: {cells[0].reason.rstrip('.')}"
-            )
+            sentence = f"{solver} refuses the problem for {wording.some(map(view.horizon, cells), 4)}"
         else:
             sentence = f"{solver} ends with {status} for {wording.some(map(view.horizon, cells), 4)}"
         if loss := view.lost_percent(cells[-1]):

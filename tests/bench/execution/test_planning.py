@@ -33,7 +33,8 @@ def run(lab, monkeypatch):
         def solve(self, purpose, problem, *_):
             self.steps = problem.steps if problem else self.steps
             solved.append((self.solver, self.steps))
-            return Reply(sample=answers[-1](self.solver, self.steps))
+            sample = answers[-1](self.solver, self.steps)
+            return Reply(sample=sample, refused=sample.status == Status.ERROR)
 
     nothing = dict.fromkeys(("check", "release", "discard", "abort", "close"), lambda *_: None)
     monkeypatch.setattr(
@@ -144,3 +145,12 @@ def test_a_study_measures_once_what_its_sweeps_have_in_common(run, lab):
     times = {(cell.solver, *cell.varied.values()): cell.time_s for cell in lab.record("s").cells}
     assert (times["milp", 1], times["cdp", 1]) == (times["milp", 0.02], times["cdp", 10])
     assert len(times) == 8 and len(set(times.values())) == 6
+
+
+@pytest.mark.parametrize(("more", "code"), [((), 0), (("--solvers", "cdp,dp"), 2), (("--grid-mw", 1), 2)])
+def test_a_refusal_is_shown_as_such_and_is_bad_usage_only_where_the_solver_was_asked_for(
+    run, lab, more, code
+):
+    run(lambda solver, steps: Sample(status=Status.ERROR) if solver == "cdp" else LINEAR(solver, steps), "dp")
+    outcome = lab.cli("run", "unit.toml", "--horizons", 48, "--no-report", *more)
+    assert outcome.code == code and "cdp refuses the problem" in outcome.out and "error" not in outcome.out

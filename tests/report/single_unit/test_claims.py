@@ -133,3 +133,4 @@ def test_agreement(other, best, holds):
 def test_of_our_milp_it_says_what_was_found_and_of_absent_solvers_nothing():
     (row,) = claims_table(view_of(growing(1.5, solver="milp"))).rows
     assert row[1:3] == ["milp", "grows faster than linearly"]
+    assert claims_table(view_of([make_cell()])).is_empty

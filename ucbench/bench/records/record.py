@@ -137,7 +137,8 @@ class Cell(Result):
 
     @property
     def memory_mb(self) -> float | None:
-        return max((each.memory_mb for each in self.samples if each.memory_mb is not None), default=None)
+        peaks = (each.memory_mb for each in self.samples if each.memory_mb is not None)
+        return None if self.refused else max(peaks, default=None)
 
 
 @dataclass(kw_only=True)

@@ -30,7 +30,7 @@ class Judgement:
 
 
 def claims_table(view: View) -> Table:
-    """It has the claims on those solvers that took the problem."""
+    """It has the claims on those solvers that took the problem, and is empty without any verdict."""
     solvers = [name for name in view.solvers if not all(cell.refused for cell in view.series(name))]
     rows: list[list[Value]] = []
 
@@ -49,6 +49,8 @@ def claims_table(view: View) -> Table:
             add("Prediction halves the time", f"{WITH_PREDICTION} against {name}", halves(view, name))
     if len(set(solvers) & {*MILPS, *DPS}) > 1:
         add("The revenues agree", "all", revenues_agree(view))
+    if all(row[2] == _VERDICTS[None] for row in rows):
+        rows.clear()
     columns = [Column(title) for title in ("Claim", "Solver", "Verdict", "Evidence")]
     notes = [
         f"Linear means a growth exponent of at most {LINEAR_UP_TO}, its 90 % margin included. Revenues agree "
