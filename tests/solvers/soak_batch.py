@@ -79,7 +79,7 @@ def fault(seed, space):
             return "a state is not allowed"
         if not verdict.valid:
             return f"the schedule breaks {verdict.violations}"
-        if (held > most_reserve(problem, out.states[0], out.power[0]) + 1e-6).any():
+        if reserve is not None and (held > most_reserve(problem, out.states[0], out.power[0]) + 1e-6).any():
             return "the reserve is too high"
         if abs(verdict.accounts.revenue_eur + problem.step_h * (pay * held).sum() - value) > 1e-5:
             return f"the schedule does not earn {value}"
