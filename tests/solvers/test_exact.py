@@ -21,7 +21,7 @@ from ucbench.solvers.answer import Answer
 from ucbench.solvers.solution import judge
 from ucbench.solvers.unit.convex import setup
 from ucbench.solvers.unit.convex import solver as convex
-from ucbench.solvers.unit.convex.layout import CHUNK
+from ucbench.solvers.unit.convex.model import CHUNK
 from ucbench.solvers.unit.convex.work_space import Sizes
 
 
@@ -223,7 +223,9 @@ def test_each_window_keeps_the_first_steps_of_its_own_optimum(predict):
         problem = random_problem(seed, 60, curve="linear", sheet=True)
         problem = replace(problem, p_max_mw=problem.unit.p_max_mw, p_min_mw=0)
         edges, kept = np.array([0, 7, 8, 20, 33, 45, 60]), np.array([3, 1, 12, 5, 2, 9])
-        states, power, solved = convex.solve_windows(problem, edges, kept, predict)
+        solver = convex.WindowSolver(problem, 15, predict)
+        chain, solved = solver.solve_chain(problem.price_eur_per_mwh, edges, kept, problem.initial)
+        states, power = chain.state, chain.power_mw
         initial, done = problem.initial, 0
         for window, count in enumerate(kept):
             alone = ucbench.solve(problem.cut(edges[window], edges[window + 1], initial), "dp")

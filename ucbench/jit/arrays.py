@@ -1,6 +1,6 @@
 """Work space for kernels, which allocate nothing themselves, and how they index it."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import accumulate, repeat
 from typing import Any
 
@@ -15,14 +15,6 @@ Record = Any  # one element of a structured array; inside a kernel, a pointer to
 Records = NDArray[Any]
 
 _HUGE_PAGE, _LINE = 2**21, 64
-
-
-def _interpreted_index(index: int) -> int:
-    """Python would count a negative one from the end, where compiled code reads before the beginning."""
-    return int(index) % 2**63
-
-
-_Index: Any = _interpreted_index if numba.config.DISABLE_JIT else np.uint64
 
 
 def record(floats: str, integers: str = "") -> np.dtype[Any]:
@@ -51,10 +43,13 @@ def addresses_of(buffers: Iterable[Any]) -> list[int]:
     return list(map(memoryview_get_buffer, buffers, repeat(True)))
 
 
-@inline
-def ix(index: int) -> Any:
-    """An index that is not negative. numba would otherwise test its sign at every use."""
-    return _Index(index)
+def _interpreted_index(index: int) -> int:
+    """Python would count a negative one from the end, where compiled code reads before the beginning."""
+    return int(index) % 2**63
+
+
+# `ix(index)` is an index that is not negative. numba would otherwise test its sign at every use.
+ix: Callable[[int], Any] = _interpreted_index if numba.config.DISABLE_JIT else np.uint64
 
 
 @inline

@@ -6,6 +6,7 @@ an index beyond an array's end raises an `IndexError`.
 """
 
 import functools
+import gc
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -27,7 +28,22 @@ def kernel(function: _Function) -> _Function:
         return cast(_Function, _interpreted(function))
     dispatcher = numba.njit(pipeline_class=pipeline(Program), nogil=True, **_OPTIONS)(function)
     dispatcher._cache = open_cache(function)
+    dispatcher._compiler.compile = _collecting_seldom(dispatcher._compiler.compile)
     return cast(_Function, dispatcher)
+
+
+def _collecting_seldom(compile_: Callable[..., Any]) -> Callable[..., Any]:
+    """Python's collector would take an eighth of the compile time, and find little."""
+
+    def call(*arguments: Any) -> Any:
+        thresholds = gc.get_threshold()
+        gc.set_threshold(100_000, 1000)
+        try:
+            return compile_(*arguments)
+        finally:
+            gc.set_threshold(*thresholds)
+
+    return call
 
 
 def routine(function: _Function) -> _Function:
@@ -76,18 +92,6 @@ def plain(values: NDArray[Any], kind: type[np.generic]) -> NDArray[Any]:
     view = np.ascontiguousarray(values, kind).view()
     view.setflags(write=False)
     return view
-
-
-def has_field(name: str) -> Callable[[Any], bool]:
-    """A test, for kernels, of whether a record's type has a field. It is settled while compiling."""
-    if numba.config.DISABLE_JIT:
-        return lambda record: name in record.dtype.names
-
-    def typed(context: Any, record: Any) -> Any:
-        answer = name in record.fields
-        return numba.boolean(record), lambda context, *_: context.get_constant(numba.boolean, answer)
-
-    return cast(Callable[[Any], bool], numba.extending.intrinsic(typed))
 
 
 def _interpreted(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -12,7 +12,7 @@ from collections.abc import Callable
 from functools import cache
 from itertools import chain
 from operator import attrgetter, itemgetter, mul
-from typing import Any, Self, cast
+from typing import Annotated, Any, Self, cast
 from weakref import WeakValueDictionary
 
 import numba
@@ -34,37 +34,50 @@ _Kind = tuple[np.dtype[Any], int, bool, bool]
 _KIND, _SHAPE = attrgetter("dtype", "ndim", "flags.writeable", "flags.c_contiguous"), attrgetter("shape")
 
 
+# A flag that is part of its struct's type. A kernel is compiled for each value, less what it rules out.
+Constant = Annotated[bool, "constant"]
 Shapes = dict[str, tuple[Any, tuple[int, ...]]]  # arrays' types and shapes, by their names
 
 
 class Struct:
-    """Declare the fields as in a dataclass: `int`, `float`, `bool` or a contiguous array.
+    """Declare fields as in a dataclass: `int`, `float`, `bool`, `Constant`, a contiguous array or a struct.
 
-    Python sees what a kernel assigns to a number, but not to an array. It assigns to neither.
+    A struct within a struct costs nothing, and its fields are given by dotted names. Python sees what a
+    kernel assigns to a number, but not to an array. It assigns to neither.
     """
 
-    _defaults: dict[str, Any]
-    _numbers: tuple[str, ...]
-    _arrays: tuple[str, ...]
     address: int
+    # By dotted name.
+    _defaults: dict[str, Any]
+    _numbers: dict[str, type]
+    _constants: tuple[str, ...]
+    _arrays: tuple[str, ...]
 
     def __init_subclass__(cls) -> None:
-        fields = cls.__annotations__
-        cls._defaults = {name: vars(cls)[name] for name in fields if name in vars(cls)}
-        cls._numbers = tuple(name for name, kind in fields.items() if kind in _NUMBERS)
-        cls._arrays = tuple(name for name in fields if name not in cls._numbers)
-        if not numba.config.DISABLE_JIT:
-            for word, name in enumerate(cls._numbers):
-                setattr(cls, name, _number(word, fields[name]))
+        cls._defaults, cls._numbers, cls._constants, cls._arrays = {}, {}, (), ()
+        for name, kind in cls.__annotations__.items():
+            if name in vars(cls):
+                cls._defaults[name] = vars(cls)[name]
+            is_struct = isinstance(kind, type) and issubclass(kind, Struct)
+            if (is_struct or kind in _NUMBERS) and not numba.config.DISABLE_JIT:
+                setattr(cls, name, _reader(len(cls._numbers), kind))
+            if is_struct:
+                cls._defaults |= {f"{name}.{inner}": value for inner, value in kind._defaults.items()}
+                cls._numbers |= {f"{name}.{inner}": value for inner, value in kind._numbers.items()}
+                cls._constants += tuple(f"{name}.{inner}" for inner in kind._constants)
+                cls._arrays += tuple(f"{name}.{inner}" for inner in kind._arrays)
+            elif kind in _NUMBERS:
+                cls._numbers[name] = kind
+            elif kind is Constant:
+                cls._constants += (name,)
+            else:
+                cls._arrays += (name,)
 
     def __init__(self, scratch: Shapes | None = None, /, **given: Any) -> None:
         """The arrays in `scratch` are allocated here, uninitialised, and only kernels can see them."""
         values, scratch = self._defaults | given, scratch or {}
         if numba.config.DISABLE_JIT:
-            values |= {name: np.empty(shape, kind) for name, (kind, shape) in scratch.items()}
-            vars(self).update({name: with_attributes(values[name]) for name in self._numbers + self._arrays})
-            self.address = id(self)
-            _interpreted[self.address] = self
+            self._interpret(values | {name: np.empty(shape, kind) for name, (kind, shape) in scratch.items()})
             return
         # This is part of each solver's set-up, so the loops are left to `map`.
         self.__dict__ = values  # keeps the arrays alive; the numbers' properties come first
@@ -78,20 +91,32 @@ class Struct:
             self._block, allocated = allocate(map(mul, itemsizes, map(math.prod, sizes)))
             names, kinds = (*names, *scratch), kinds + scratch_kinds
             addresses, shapes = addresses + allocated, [*shapes, *sizes]
-        self._numba_type_ = kind = _struct_type(cls, names, kinds)
-        words = struct.pack(kind.packing, *get_numbers(values), *addresses, *chain(*shapes))
-        self._hold(words)
+        constants = tuple([bool(values[name]) for name in self._constants])
+        self._numba_type_ = kind = _struct_type(cls, names, kinds, constants)
+        self._hold(struct.pack(kind.packing, *get_numbers(values), *addresses, *chain(*shapes)))
 
     def _hold(self, words: bytes) -> None:
         memory = memoryview(bytearray(words))
         self._integers, self._floats = memory.cast("q"), memory.cast("d")
         (self.address,) = addresses_of([memory])
 
-    def blank(self) -> Self:
-        """A struct of the same type that holds nothing yet, for a kernel to `overwrite`."""
+    def _interpret(self, values: dict[str, Any], prefix: str = "") -> Self:
+        for name, kind in type(self).__annotations__.items():
+            if isinstance(kind, type) and issubclass(kind, Struct):
+                setattr(self, name, object.__new__(kind)._interpret(values, f"{prefix}{name}."))
+            else:
+                setattr(self, name, with_attributes(values[prefix + name]))
+        self.address = id(self)
+        _interpreted[self.address] = self
+        return self
+
+    def blank(self, **constants: bool) -> Self:
+        """One like this but for its constants, that holds nothing yet, for a kernel to `overwrite`."""
         other = object.__new__(type(self))
+        vars(other).update(constants)
         if not numba.config.DISABLE_JIT:
-            other._numba_type_ = self._numba_type_
+            values = tuple(constants[name] for name in self._constants)
+            other._numba_type_ = _struct_type(*self._numba_type_.declared, values)
             other._hold(bytes(self._integers.nbytes))
         return other
 
@@ -100,8 +125,9 @@ _interpreted = WeakValueDictionary[int, Struct]()
 
 
 def overwrite(target: Struct, address: int) -> None:
-    """In a kernel, copy the struct at this address, which must be alive and of the target's type."""
-    vars(target).update(vars(_interpreted[address]))
+    """In a kernel, copy the struct at this address. It must be alive, and of this type but for constants."""
+    source = vars(_interpreted[address])
+    vars(target).update({name: source[name] for name in (*target._numbers, *target._arrays)})
 
 
 def _overwrite(context: Any, target: Any, address: Any) -> Any:
@@ -119,7 +145,7 @@ if not numba.config.DISABLE_JIT:
 @cache
 def _given_fields(cls: Any, scratch: tuple[str, ...]) -> tuple[tuple[str, ...], Callable[[Any], Any]]:
     """The arrays that are no scratch, and a function that picks the numbers."""
-    numbers = cls._numbers
+    numbers = tuple(cls._numbers)
     pick = itemgetter(*numbers) if len(numbers) > 1 else lambda values: [values[name] for name in numbers]
     return tuple(name for name in cls._arrays if name not in scratch), pick
 
@@ -130,36 +156,56 @@ def _scratch_kinds(dtypes: tuple[Any, ...], ndims: tuple[int, ...]) -> tuple[lis
     return [kind[0].itemsize for kind in kinds], kinds
 
 
-def _number(word: int, kind: type) -> property:
+def _reader(word: int, kind: Any) -> property:
+    """For a number, or for a struct whose numbers begin at this word."""
+
+    def inner(outer: Struct) -> Any:
+        view = object.__new__(kind)
+        view._integers, view._floats = outer._integers[word:], outer._floats[word:]
+        return view
+
     if kind is float:
         return property(lambda self: self._floats[word])
     if kind is int:
         return property(lambda self: self._integers[word])
-    return property(lambda self: bool(self._integers[word]))
+    return property((lambda self: bool(self._integers[word])) if kind is bool else inner)
 
 
 class _StructType(types.Type):
-    def __init__(self, name: str, fields: dict[str, tuple[Any, list[int]]], packing: str) -> None:
-        """`fields` has each one's type and words: a number's one, or an array's address and its shape."""
-        self.fields, self.packing = fields, packing
+    def __init__(self, name: str, fields: dict[str, Any], packing: str) -> None:
+        """`fields` has a constant's value, or a type and words: a number's one, an array's address and shape.
+
+        A struct within is the same pointer, under a type that has only its fields.
+        """
+        self.packing = packing
+        self.fields = {key: value for key, value in fields.items() if "." not in key}
+        for outer in {key.partition(".")[0] for key in fields if "." in key}:
+            inner = {key.partition(".")[2]: fields[key] for key in fields if key.startswith(outer + ".")}
+            self.fields[outer] = _StructType(f"{name}_{outer}", inner, packing), []
+        # For `linking`.
+        self.known_fields = {
+            key: each if isinstance(each, bool) else each[0] for key, each in self.fields.items()
+        }
         super().__init__(f"{name}_{hashlib.sha256(repr(fields).encode()).hexdigest()[:16]}")
 
 
 @cache
-def _struct_type(cls: Any, names: tuple[str, ...], arrays: tuple[_Kind, ...]) -> _StructType:
+def _struct_type(
+    cls: Any, names: tuple[str, ...], arrays: tuple[_Kind, ...], constants: tuple[bool, ...]
+) -> _StructType:
     """The numbers come first, then the arrays' addresses, and then their shapes."""
     numbers = cls._numbers
-    codes, kinds = (
-        zip(*(_NUMBERS[cls.__annotations__[name]] for name in numbers), strict=True) if numbers else ((), ())
-    )
-    fields: dict[str, Any] = {name: (kinds[word], [word]) for word, name in enumerate(numbers)}
+    fields: dict[str, Any] = {name: (_NUMBERS[numbers[name]][1], [word]) for word, name in enumerate(numbers)}
     end = len(numbers) + len(names)
     for name, (dtype, ndim, writeable, contiguous) in zip(names, arrays, strict=True):
         if not contiguous:
             raise ValueError(f"{name} is not contiguous")
         kind = types.Array(numba.from_dtype(dtype), ndim, "C", readonly=not writeable)
         fields[name], end = (kind, [len(fields), *range(end, end + ndim)]), end + ndim
-    return _StructType(cls.__name__, fields, "".join(codes) + "q" * (end - len(numbers)))
+    codes = "".join(_NUMBERS[kind][0] for kind in numbers.values()) + "q" * (end - len(numbers))
+    whole = _StructType(cls.__name__, fields | dict(zip(cls._constants, constants, strict=True)), codes)
+    whole.declared = cls, names, arrays
+    return whole
 
 
 @register_model(_StructType)
@@ -173,7 +219,8 @@ class _Fields(AttributeTemplate):  # type: ignore[misc]
     key = _StructType
 
     def generic_resolve(self, kind: _StructType, name: str) -> Any:
-        return kind.fields[name][0] if name in kind.fields else None
+        field = kind.known_fields.get(name)
+        return types.boolean if isinstance(field, bool) else field
 
 
 def _places(context: Any, builder: Any, kind: _StructType, pointer: Any, name: str) -> tuple[Any, list[Any]]:
@@ -186,6 +233,8 @@ def _places(context: Any, builder: Any, kind: _StructType, pointer: Any, name: s
 
 @lower_getattr_generic(_StructType)  # type: ignore[untyped-decorator]
 def _load(context: Any, builder: Any, kind: _StructType, pointer: Any, name: str) -> Any:
+    if isinstance(known := kind.known_fields[name], bool | _StructType):
+        return context.get_constant(types.boolean, known) if isinstance(known, bool) else pointer
     field, places = _places(context, builder, kind, pointer, name)
     if not isinstance(field, types.Array):
         return context.unpack_value(builder, field, places[0])

@@ -11,7 +11,7 @@ from ucbench.model.errors import InputError
 from ucbench.model.problem import Floats, Problem
 from ucbench.model.schedule import Schedule
 from ucbench.solvers.unit.choose import why_not_convex
-from ucbench.solvers.unit.convex.layout import (
+from ucbench.solvers.unit.convex.model import (
     FREE,
     JOB,
     MAY_BE_OFF,

@@ -16,7 +16,7 @@ that its downtime allows. So one backward sweep values every start and every sto
     margins       what a step earns on
     trajectories  what a start or a stop earns
     functions/    the functions (`pieces`), a step back (`concave`, `steady`), and their values (`queries`)
-    backward/     the `sweep`, with its `stops`, `starts` and `restarts`, the `candidates` and their
+    backward/     the `sweep`, with its `stops`, `starts` and `downtimes`, the `candidates` and their
                   `sharing` of one function, the `decoupling` that speeds that up under slow ramps, and
                   the `prediction` by which `dpsp` skips work
     trace         the forward pass, from the stored decisions to a schedule

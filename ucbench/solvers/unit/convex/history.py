@@ -10,70 +10,84 @@ import math
 
 from ucbench.jit.arrays import Record, at, fill, ix
 from ucbench.jit.kernels import inline, routine
-from ucbench.solvers.unit.convex.backward.restarts import value_first_downtime
+from ucbench.solvers.unit.convex.backward.downtimes import value_first_downtime
 from ucbench.solvers.unit.convex.backward.starts import first_power_limits
 from ucbench.solvers.unit.convex.backward.sweep import value_entry
-from ucbench.solvers.unit.convex.layout import NEVER, NONE, ON, Model, Work
+from ucbench.solvers.unit.convex.model import NEVER, NONE, ON, Model
 from ucbench.solvers.unit.convex.trace import take_edge, trace, trace_run
 from ucbench.solvers.unit.convex.trajectories import value_remainder
+from ucbench.solvers.unit.convex.work import Work
 
 
 @inline
 def find_entry(model: Model, work: Work, job: Record) -> None:
-    work.edge, work.arrival, work.was_on, work.power_before = (
+    work.history.edge, work.history.arrival, work.history.was_on, work.history.power = (
         job.edge,
         job.arrival,
         job.was_on != 0,
         job.power,
     )
-    work.entry, work.entry_last, work.ranked_from = 0, model.min_up - 1, 0
+    work.history.first_step, work.history.earliest_last, work.history.ranked_from = 0, model.min_up - 1, 0
     if job.was_on:
-        work.entry_last = min(max(job.arrival + model.unit_min_up - 1, 0), model.steps - 1)
-        work.entry_low, work.entry_high = job.power - model.ramp_down, job.power + model.ramp_up
+        work.history.earliest_last = min(max(job.arrival + model.unit_min_up - 1, 0), model.steps - 1)
+        work.history.first_low, work.history.first_high = (
+            job.power - model.ramp_down,
+            job.power + model.ramp_up,
+        )
         # The first last step from which the ramp down to the stop's limit clears that lowest power.
         excess = job.power - model.stop_limit
         if excess > model.steps * model.ramp_down:
-            work.ranked_from = model.steps
+            work.history.ranked_from = model.steps
         elif excess > 0:
-            work.ranked_from = int(excess / model.ramp_down)
+            work.history.ranked_from = int(excess / model.ramp_down)
     elif job.edge != model.stop:
-        work.entry = min(job.arrival, model.steps)
-        work.entry_last = work.entry + model.min_up - 1
-        ceiling = at(model.high, work.entry - 1) if work.entry else job.power
-        work.entry_low, work.entry_high = first_power_limits(model, job.edge, ceiling)
-    if model.holds_reserve:  # a lower power also lowers the next step's reserve, which no score allows for
-        work.ranked_from = model.steps
+        work.history.first_step = min(job.arrival, model.steps)
+        work.history.earliest_last = work.history.first_step + model.min_up - 1
+        ceiling = at(model.high, work.history.first_step - 1) if work.history.first_step else job.power
+        work.history.first_low, work.history.first_high = first_power_limits(model, job.edge, ceiling)
+    # Where the ramp binds, a lower power also lowers the next step's reserve, which no score allows for.
+    if model.holds_reserve and model.p_min + model.ramp_up < model.p_max:
+        work.history.ranked_from = model.steps
 
 
 @routine
 def follow_best(model: Model, work: Work, kept: int) -> float:
     """After the sweep: the window's value, with its schedule filled in up to `kept` unless that is NEVER."""
-    work.valued_to = work.staying_to = NONE
-    is_starting = work.edge != model.stop and not work.was_on
+    work.sweep.valued_to = work.sweep.staying_to = NONE
+    is_starting = work.history.edge != model.stop and not work.history.was_on
     # The edge that is under way, or the stop that a unit which is on may make at once.
-    edge, arrival = (model.stop, model.stop_length) if work.was_on else (work.edge, work.arrival)
+    edge, arrival = (
+        (model.stop, model.stop_length) if work.history.was_on else (work.history.edge, work.history.arrival)
+    )
     begin = arrival - model.edges[ix(edge)].length
     remainder = value_remainder(model, edge, -begin)
     running, chosen, resting, downtime = NEVER, NONE, NEVER, 0.0
-    if is_starting and work.entry == model.steps:
+    if is_starting and work.history.first_step == model.steps:
         resting = remainder
-    elif is_starting or work.was_on:
+    elif is_starting or work.history.was_on:
         running, chosen = value_entry(model, work)
         running += remainder if is_starting else 0.0
-    if not is_starting and (not work.was_on or _may_stop_at_once(model, work)):
+    if not is_starting and (not work.history.was_on or _may_stop_at_once(model, work)):
         downtime = value_first_downtime(model, work, arrival)
-        cost = at(model.costs[ix(edge)], model.origin) if work.was_on else 0.0
+        cost = at(model.costs[ix(edge)], model.origin) if work.history.was_on else 0.0
         resting = remainder - cost + downtime
     if work.overflow or not max(running, resting) > NEVER:
         return NEVER
-    fill(work.reserve, 0.0)
+    fill(work.result.reserve, 0.0)
     runs = running >= resting
-    if not (runs and work.was_on):
+    if not (runs and work.history.was_on):
         take_edge(model, work, edge, begin, kept)
     if runs:
-        before = work.power_before if work.was_on else math.nan
+        before = work.history.power if work.history.was_on else math.nan
         arrival, downtime = trace_run(
-            model, work, work.entry, before, work.entry_low, work.entry_high, chosen, kept
+            model,
+            work,
+            work.history.first_step,
+            before,
+            work.history.first_low,
+            work.history.first_high,
+            chosen,
+            kept,
         )
     trace(model, work, arrival, downtime, kept)
     return max(running, resting)
@@ -81,11 +95,16 @@ def follow_best(model: Model, work: Work, kept: int) -> float:
 
 @inline
 def _may_stop_at_once(model: Model, work: Work) -> bool:
-    return work.arrival + model.unit_min_up <= 0 and work.power_before <= model.stop_limit + model.slack
+    return (
+        work.history.arrival + model.unit_min_up <= 0 and work.history.power <= model.stop_limit + model.slack
+    )
 
 
 @inline
 def carry(work: Work, kept: int, following: Record) -> None:
     """Make the window's first `kept` steps the history of the job that follows."""
-    following.edge, following.arrival = work.edge, work.arrival - kept
-    following.was_on, following.power = work.states[ix(kept - 1)] == ON, work.power[ix(kept - 1)]
+    following.edge, following.arrival = work.history.edge, work.history.arrival - kept
+    following.was_on, following.power = (
+        work.result.states[ix(kept - 1)] == ON,
+        work.result.power[ix(kept - 1)],
+    )

@@ -1,4 +1,4 @@
-"""The kernel: does one job after the other. A job is a unit, a scenario or a window; see `layout.JOB`."""
+"""The kernel: does one job after the other. A job is a unit, a scenario or a window; see `JOB`."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,8 @@ from ucbench.jit.views import section
 from ucbench.model.problem import Floats
 from ucbench.solvers.unit.convex import history, window
 from ucbench.solvers.unit.convex.backward import sweep
-from ucbench.solvers.unit.convex.layout import NEVER, Allowed, Model, States, Work
+from ucbench.solvers.unit.convex.model import NEVER, Allowed, Model, States
+from ucbench.solvers.unit.convex.work import Work
 
 # A call returns after about this much work, in steps of the sweep, so that Python can look at the clock.
 _PAUSE_AFTER = 2**16
@@ -44,9 +45,11 @@ def advance(
     no columns. The inputs' columns are the problem's steps.
     """
     if not resume:
-        work.predict, work.overflow, work.done = predict, False, first
-        work.stops_offered = work.stops_valued = work.steps_offered = work.steps_valued = 0
-        work.misses = work.function_steps = 0
+        work.sweep.predict, work.overflow, work.done = predict, False, first
+        work.counts.stops_allowed = work.counts.stops_valued = work.counts.steps_allowed = (
+            work.counts.steps_valued
+        ) = 0
+        work.counts.misses = work.counts.function_steps = 0
     effort = 0
     while work.done < len(rows):
         row = rows[ix(work.done)]
@@ -54,12 +57,13 @@ def advance(
         if not resume:
             overwrite(model, job.model)
             last = len(states) - 1
-            work.states = section(states[ix(min(row, last))], job.written, job.steps)
-            work.power = section(power[ix(min(row, last))], job.written, job.steps)
-            work.reserve = section(reserve[ix(min(row, len(reserve) - 1))], 0, reserve.shape[1])
+            work.result.states = section(states[ix(min(row, last))], job.written, job.steps)
+            work.result.power = section(power[ix(min(row, last))], job.written, job.steps)
+            work.shared.peaks = work.result.power
+            work.result.reserve = section(reserve[ix(min(row, len(reserve) - 1))], 0, reserve.shape[1])
             window.enter(model, work, job, scale if work.done == first else 1)
             window.set_prices(model, work, prices[ix(min(row, len(prices) - 1))])
-            if reserve_prices.shape[1]:
+            if not model.is_plain and reserve_prices.shape[1]:
                 window.pay_for_reserve(model, work, reserve_prices[ix(min(row, len(reserve_prices) - 1))])
             if allowed.shape[1]:
                 window.restrict(model, work, allowed[ix(min(row, len(allowed) - 1))])
@@ -69,16 +73,16 @@ def advance(
         while not (sweep.is_swept(model, work) or work.overflow):
             if effort > _PAUSE_AFTER:
                 return False
-            effort += work.swept_to - work.function_steps * model.step_effort
+            effort += work.sweep.chunk_from - work.counts.function_steps * model.step_effort
             sweep.sweep_chunk(model, work)
-            effort -= work.swept_to - work.function_steps * model.step_effort
+            effort -= work.sweep.chunk_from - work.counts.function_steps * model.step_effort
         value = values[ix(row)] = NEVER if work.overflow else history.follow_best(model, work, job.kept)
-        work.stops_valued += work.decided
+        work.counts.stops_valued += work.candidates.decided
         if work.overflow or (job.is_followed and value == NEVER):
             break
         if job.is_followed:
             history.carry(work, job.kept, jobs[ix(row + 1)])
-        if model.has_chp and value > NEVER:
+        if not model.is_plain and model.has_chp and value > NEVER:
             window.deliver_heat(model, work, section(chp[ix(min(row, len(chp) - 1))], job.written, job.kept))
         work.done += 1
     return True

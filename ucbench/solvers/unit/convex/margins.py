@@ -4,7 +4,8 @@ from ucbench.jit.arrays import at, fill, ix
 from ucbench.jit.kernels import bulk, inline
 from ucbench.jit.views import section, span
 from ucbench.model.problem import Floats
-from ucbench.solvers.unit.convex.layout import CHUNK, Model, Work
+from ucbench.solvers.unit.convex.model import CHUNK, Model
+from ucbench.solvers.unit.convex.work import Work
 
 
 @inline
@@ -39,6 +40,8 @@ def find_margins(model: Model, first: int, power: Floats, margins: Floats) -> No
     for i in range(count):
         net = gain[ix(i)] - rate[ix(i)] * gamma * power[ix(i)]
         margins[ix(i)] = net * power[ix(i)] - fixed[ix(i)]
+    if model.is_plain:
+        return
     for line in range(1, len(model.slopes)):
         kink, steeper = model.kinks[ix(line)], model.slopes[ix(line)] - model.slopes[ix(line - 1)]
         for i in range(count):
@@ -52,13 +55,16 @@ def find_margins(model: Model, first: int, power: Floats, margins: Floats) -> No
 @inline
 def find_best_margins(model: Model, work: Work) -> None:
     """The sum, from each step on, of the margins at the power that would be best if there were no ramps."""
-    total = work.ahead[ix(model.steps)] = 0.0
+    total = work.bounds.ahead[ix(model.steps)] = 0.0
     for end in range(model.steps, 0, -CHUNK):
         count = min(end, CHUNK)
-        best, ahead = section(work.least_margin, 0, count), section(work.ahead, end - count, count)
+        best, ahead = (
+            section(work.bounds.least_margin, 0, count),
+            section(work.bounds.ahead, end - count, count),
+        )
         _find_best_powers(model, end - count, section(model.on_gain, end - count, count), best)
-        if model.has_chp:
-            _raise_for_heat(model, end - count, ahead, section(work.certain_loss, 0, count), best)
+        if not model.is_plain and model.has_chp:
+            _raise_for_heat(model, end - count, ahead, section(work.bounds.certain_loss, 0, count), best)
         find_margins(model, end - count, best, ahead)
         while count > 1:  # in pairs, so that only every other sum waits for the one before
             count -= 2
@@ -85,7 +91,7 @@ def _raise_for_heat(model: Model, first: int, gain: Floats, higher: Floats, best
 def _find_best_powers(model: Model, first: int, gain: Floats, best: Floats) -> None:
     count, gamma, rate = len(best), model.gamma, span(model.rate, first, len(best))
     low, high = span(model.low, first, count), span(model.high, first, count)
-    if gamma:
+    if not model.is_plain and gamma:
         for i in range(count):
             wanted = gain[ix(i)] / (2 * gamma * rate[ix(i)]) if gain[ix(i)] > 0 else 0.0
             best[ix(i)] = max(low[ix(i)], min(wanted, high[ix(i)]))

@@ -10,9 +10,19 @@ from ucbench.jit.kernels import plain
 from ucbench.jit.vectors import LANES
 from ucbench.model.problem import Floats, Problem
 from ucbench.model.series import extremes
-from ucbench.solvers.unit.convex import layout
 from ucbench.solvers.unit.convex.functions.pieces import MARGIN
-from ucbench.solvers.unit.convex.layout import BLOCK, CHUNK, Allowed, Model
+from ucbench.solvers.unit.convex.model import (
+    CHUNK,
+    EDGE,
+    FREE,
+    JOB,
+    MAY_BE_OFF,
+    MAY_BE_ON,
+    MAY_FOLLOW_TRAJECTORY,
+    STRIDE,
+    Allowed,
+    Model,
+)
 from ucbench.solvers.unit.convex.work_space import Kind, Sizes
 from ucbench.solvers.unit.plant import OFF, Curve, Edge, History, Plant, plant_of
 
@@ -30,7 +40,7 @@ class Setup(NamedTuple):
     jobs: Records  # one, for the first steps with the problem's own history
 
     def job(self, first: int, steps: int, history: History) -> tuple[Any, ...]:
-        """A row of `layout.JOB` that keeps all of its steps."""
+        """A row of `JOB` that keeps all of its steps."""
         return _job(self.model, self.edges, first, steps, history)
 
 
@@ -87,7 +97,7 @@ def _set_up(plant: Plant, longest: int, has_chp: bool) -> Setup:
         **dict.fromkeys(("gain", "on_gain", "on_fixed", "reserve_pay", "chp_knee", "chp_slope"), _UNSET),
         costs_vary=len(fixed) > 1,
         band_varies=max(len(low), len(high)) > 1,
-        restricted=len(allowed) > 1 or allowed.item(0) != layout.FREE,
+        restricted=len(allowed) > 1 or allowed.item(0) != FREE,
         clips_starts=lowest_high < highest_start and len(high) > 1,
         offsets=offsets - offset,
         slopes=slopes - slope,
@@ -120,18 +130,18 @@ def _set_up(plant: Plant, longest: int, has_chp: bool) -> Setup:
         and len(plant.starts) <= LANES
         and min(stop_limit, lowest_high) <= highest_low + ramp_down
         and not has_extras,
-        block=_block(plant),
+        stride=_stride(plant),
         checkpoint=checkpoint,
         checkpoints=(checkpoints := 1 << (((up + crossing) >> checkpoint) + 7).bit_length()),
         uncompared=min(steps_for(mode.p_max - stop_limit, ramp_down), 1 << checkpoint >> 1),
-        chunk=(chunk := _power_of_two(min(max(2**27 // (pieces * (crossing + 1)), BLOCK), CHUNK))),
+        chunk=(chunk := _power_of_two(min(max(2**27 // (pieces * (crossing + 1)), STRIDE), CHUNK))),
         step_effort=1 + pieces // 64,
-        room=(room := min(pieces, 4096) + 32 + 2 * MARGIN + BLOCK * lines),
+        room=(room := min(pieces, 4096) + 32 + 2 * MARGIN + STRIDE * lines),
         slots=slots,
-        most_candidates=(candidates := slots + 64 + 2 * BLOCK + unranked),
+        most_candidates=(candidates := slots + 64 + 2 * STRIDE + unranked),
         # A candidate joins a minimum up time ahead, and may then wait for a few crossings of the band.
         decoupled=(
-            decoupled := (up + 4 * crossing + BLOCK) * (crossing >= _SLOW_CROSSING and not plant.ramp_cost)
+            decoupled := (up + 4 * crossing + STRIDE) * (crossing >= _SLOW_CROSSING and not plant.ramp_cost)
         ),
     )
     functions = checkpoints + 2 + slots
@@ -148,7 +158,7 @@ def _set_up(plant: Plant, longest: int, has_chp: bool) -> Setup:
         pieces=functions * room,
     )
     kind = Kind.QUADRATIC if gamma else Kind.PIECEWISE if lines > 1 or has_extras else Kind.LINEAR
-    jobs = np.array([_job(model, edges, 0, longest, plant.history)], layout.JOB)
+    jobs = np.array([_job(model, edges, 0, longest, plant.history)], JOB)
     return Setup(model, kind, sizes, edges, jobs)
 
 
@@ -181,12 +191,12 @@ def _allowed(plant: Plant, low: Floats, highest_low: float, lowest_high: float, 
     if highest_low <= lowest_high > 0 and not has_chp and plant.may_be_off.item(plant.may_be_off.argmin()):
         return _ALL_FREE
     may_be_on = (mode.high > 0) & (mode.high >= low) & (plant.chp_due <= mode.most_chp)
-    allowed = plant.may_be_off * layout.MAY_BE_OFF + may_be_on * layout.MAY_BE_ON
-    allowed = allowed + plant.may_start_or_stop * layout.MAY_FOLLOW_TRAJECTORY
-    return _ALL_FREE if allowed.min() == layout.FREE else allowed.astype(np.uint8)
+    allowed = plant.may_be_off * MAY_BE_OFF + may_be_on * MAY_BE_ON
+    allowed = allowed + plant.may_start_or_stop * MAY_FOLLOW_TRAJECTORY
+    return _ALL_FREE if allowed.min() == FREE else allowed.astype(np.uint8)
 
 
-_ALL_FREE = plain(np.array([layout.FREE]), np.uint8)
+_ALL_FREE = plain(np.array([FREE]), np.uint8)
 
 
 def _chp(plant: Plant, has_chp: bool) -> dict[str, Any]:
@@ -220,15 +230,15 @@ def _edges(edges: tuple[Edge, ...], curve: Curve) -> dict[str, Any]:
             planned[row, :length] = power
         if edge.burnt:
             burnt[row, :length] = edge.burnt - (curve.offsets[0] + curve.slopes[0] * planned[row, :length])
-    return {"edges": np.array(rows, layout.EDGE), "costs": costs, "planned": planned, "burnt": burnt}
+    return {"edges": np.array(rows, EDGE), "costs": costs, "planned": planned, "burnt": burnt}
 
 
-def _block(plant: Plant) -> int:
+def _stride(plant: Plant) -> int:
     """No longer than from one run's first step to the next's, so that no start in it depends on another."""
     between_runs = len(plant.stops[0].planned) + min(
         [len(each.planned) + each.shortest for each in plant.starts]
     )
-    return _power_of_two(min(plant.min_up + between_runs, max(plant.min_up, BLOCK // 2), BLOCK))
+    return _power_of_two(min(plant.min_up + between_runs, max(plant.min_up, STRIDE // 2), STRIDE))
 
 
 def _power_of_two(most: int) -> int:

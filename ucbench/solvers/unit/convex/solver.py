@@ -14,8 +14,9 @@ from ucbench.model.schedule import Schedule
 from ucbench.model.status import Status
 from ucbench.model.unit import Initial
 from ucbench.solvers.answer import Answer, Options
-from ucbench.solvers.unit.convex.layout import JOB, NEVER, States, Work
+from ucbench.solvers.unit.convex.model import JOB, NEVER
 from ucbench.solvers.unit.convex.setup import Setup, set_up
+from ucbench.solvers.unit.convex.work import Work
 from ucbench.solvers.unit.convex.work_space import WorkSpace
 from ucbench.solvers.unit.plant import read_history
 
@@ -44,14 +45,15 @@ def solve(problem: Problem, options: Options, predict: bool) -> Answer:
     if work is None:
         return Answer(Status.TIME_LIMIT, reason=f"stopped after {limit:g} s")
     # A transition is a stop, or a start of one type, at one step.
-    types, valued = setup.sizes.types, work.steps_valued
-    evaluated = work.stops_valued + types * valued
+    types, valued = setup.sizes.types, work.counts.steps_valued
+    evaluated = work.counts.stops_valued + types * valued
     counters = {
         "transitions_evaluated": evaluated,
-        "transitions_skipped": work.stops_offered + types * work.steps_offered - evaluated,
+        "transitions_skipped": work.counts.stops_allowed + types * work.counts.steps_allowed - evaluated,
         "predictions": valued if predict else 0,
-        "predictions_right": valued - work.misses if predict else 0,
-        "function_steps": work.function_steps - work.stops_valued,  # a function's first step is none back
+        "predictions_right": valued - work.counts.misses if predict else 0,
+        "function_steps": work.counts.function_steps
+        - work.counts.stops_valued,  # a function's first step is none back
     }
     if (value := values.item(0)) == NEVER:
         from ucbench.solvers.diagnosis import explain_infeasible
@@ -111,14 +113,6 @@ class WindowSolver:
             and longest <= self._setup.sizes.steps
         ):
             raise ValueError("each window must lie within the problem, and be no longer than was set up")
-
-
-def solve_windows(
-    problem: Problem, edges: NDArray[np.int64], kept: NDArray[np.int64], predict: bool
-) -> tuple[States, Floats, int]:
-    solver = WindowSolver(problem, int(np.diff(edges).max(initial=1)), predict)
-    schedule, solved = solver.solve_chain(problem.price_eur_per_mwh, edges, kept, problem.initial)
-    return schedule.state, schedule.power_mw, solved
 
 
 def _run(

@@ -7,11 +7,12 @@ import numpy as np
 from ucbench.jit.arrays import at, fill, ix
 from ucbench.jit.kernels import bulk, inline, routine, sealed
 from ucbench.jit.views import section
-from ucbench.solvers.unit.convex.backward.restarts import find_start
+from ucbench.solvers.unit.convex.backward.downtimes import find_start
 from ucbench.solvers.unit.convex.backward.sharing import work_back
 from ucbench.solvers.unit.convex.backward.starts import first_power_limits
 from ucbench.solvers.unit.convex.functions import pieces
-from ucbench.solvers.unit.convex.layout import NONE, OFF, ON, STARTING, STOPPING, Model, Work, is_linear
+from ucbench.solvers.unit.convex.model import NONE, OFF, ON, STARTING, STOPPING, Model
+from ucbench.solvers.unit.convex.work import Work
 
 
 @sealed
@@ -24,23 +25,25 @@ def trace_run(
     NaN. Each step gets as near to its function's peak as the ramps allow. Up to where the candidate joined
     the shared function, the sweep has left the peaks. The rest is worked out again.
     """
-    function, decision = work.functions[0], work.decisions[ix(chosen)]
+    function, decision = work.pool.functions[0], work.candidates.decisions[ix(chosen)]
     last = int(np.int64(decision.last))
-    pieces.begin(work, function, last, 0.0)
+    pieces.begin(work.pool, function, last, 0.0)
     function.peaks_to = last
     work_back(model, work, function, max(first, decision.joined + 1))
     for step in range(first, last + 1):
-        wanted = work.power[ix(step)]
-        if not is_linear(function) and model.ramp_cost and not math.isnan(before):
-            wanted = min(max(before, work.up_to[ix(step)]), work.down_to[ix(step)])
+        wanted = work.shared.peaks[ix(step)]
+        if not model.is_plain and model.ramp_cost and not math.isnan(before):
+            wanted = min(max(before, work.shared.rises_to[ix(step)]), work.shared.falls_to[ix(step)])
         before = min(max(wanted, low), high)
-        work.states[ix(step)], work.power[ix(step)] = ON, _snap(model, step, before)
-        if not is_linear(function) and len(work.reserve):
+        work.result.states[ix(step)], work.result.power[ix(step)] = ON, _snap(model, step, before)
+        if not model.is_plain and len(work.result.reserve):
             high = min(high, model.stop_limit) if step == last < model.steps - 1 else high
-            work.reserve[ix(step)] = max(min(high, at(model.high, step)) - work.power[ix(step)], 0.0)
+            work.result.reserve[ix(step)] = max(
+                min(high, at(model.high, step)) - work.result.power[ix(step)], 0.0
+            )
         low, high = before - model.ramp_down, before + model.ramp_up
     take_edge(model, work, model.stop, last + 1, kept)
-    return last + 1 + model.stop_length, decision.restart
+    return last + 1 + model.stop_length, decision.downtime
 
 
 @inline
@@ -56,16 +59,16 @@ def _snap(model: Model, step: int, power: float) -> float:
 def take_edge(model: Model, work: Work, edge: int, begin: int, kept: int) -> None:
     """Fill in a start's or a stop's trajectory, unless it begins after the kept steps."""
     if begin < kept:
-        work.edge, work.arrival = edge, begin + model.edges[ix(edge)].length
-        for step in range(max(begin, 0), min(work.arrival, model.steps)):
-            work.states[ix(step)] = STOPPING if edge == model.stop else STARTING
-            work.power[ix(step)] = min(model.planned[ix(edge), ix(step - begin)], at(model.high, step))
+        work.history.edge, work.history.arrival = edge, begin + model.edges[ix(edge)].length
+        for step in range(max(begin, 0), min(work.history.arrival, model.steps)):
+            work.result.states[ix(step)] = STOPPING if edge == model.stop else STARTING
+            work.result.power[ix(step)] = min(model.planned[ix(edge), ix(step - begin)], at(model.high, step))
 
 
 @bulk
 def _stay_off(work: Work, first: int, end: int) -> None:
-    fill(section(work.states, first, end - first), OFF)
-    fill(section(work.power, first, end - first), 0.0)
+    fill(section(work.result.states, first, end - first), OFF)
+    fill(section(work.result.power, first, end - first), 0.0)
 
 
 @inline
@@ -78,9 +81,9 @@ def trace(model: Model, work: Work, off: int, value: float, kept: int) -> None:
         if first == kept:
             return
         take_edge(model, work, index, first, kept)
-        step = work.arrival
+        step = work.history.arrival
         if step >= kept:
             return
         low, high = first_power_limits(model, index, at(model.high, max(step - 1, 0)))
-        chosen = int(np.int64(work.start_decision[ix(index), ix(step)]))
+        chosen = int(np.int64(work.starts.decision[ix(index), ix(step)]))
         off, value = trace_run(model, work, step, math.nan, low, high, chosen, kept)

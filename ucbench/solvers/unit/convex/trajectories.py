@@ -7,10 +7,10 @@ from ucbench.jit.kernels import bulk, inline, routine
 from ucbench.jit.vectors import LANES, load, repeat, store
 from ucbench.jit.views import section, span
 from ucbench.model.problem import Floats
-from ucbench.solvers.unit.convex.layout import MAY_FOLLOW_TRAJECTORY, NEVER, Model
 from ucbench.solvers.unit.convex.margins import allows, extra_heat
+from ucbench.solvers.unit.convex.model import MAY_FOLLOW_TRAJECTORY, NEVER, Model
 
-_STRIDE = 4 * LANES
+_SUMS = 4 * LANES
 
 
 @bulk
@@ -25,7 +25,7 @@ def value_transitions(model: Model, row: int, first: int, values: Floats) -> Non
     values, first = section(values, before, count), first + before
     length, constant = model.edges[ix(row)].length, model.costs.shape[1] == 1
     cost = model.costs[ix(row), 0] if constant else 0.0
-    usual = 0 if model.costs_vary else max(min(count, model.steps - first - length), 0) & -_STRIDE
+    usual = 0 if model.costs_vary else max(min(count, model.steps - first - length), 0) & -_SUMS
     if usual:
         _sum_gains(model, row, cost, first, section(values, 0, usual))
     if usual < count:
@@ -69,12 +69,12 @@ def _sum_by_position(model: Model, row: int, cost: float, first: int, values: Fl
 def _sum_gains(model: Model, row: int, cost: float, first: int, values: Floats) -> None:
     """The usual case, with constant costs and the horizon's end far off.
 
-    The values' number must be a multiple of `_STRIDE`, as that many sums at a time stay in registers.
+    The values' number must be a multiple of `_SUMS`, as that many sums at a time stay in registers.
     """
     length, gain, planned = model.edges[ix(row)].length, model.gain, model.planned[ix(row)]
     for position in range(length):
         cost += model.fixed[0] + model.rate[0] * _heat(model, row, position)
-    for i in range(0, len(values), _STRIDE):
+    for i in range(0, len(values), _SUMS):
         a = b = c = d = repeat(-cost)
         for position in range(length):
             step, power = first + i + position, planned[ix(position)]

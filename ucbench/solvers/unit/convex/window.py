@@ -5,7 +5,8 @@ from ucbench.jit.kernels import bulk, routine
 from ucbench.jit.views import section, span
 from ucbench.model.problem import Floats
 from ucbench.solvers.unit.convex.functions import pieces
-from ucbench.solvers.unit.convex.layout import CHUNK, FREE, ON, Allowed, Model, Work
+from ucbench.solvers.unit.convex.model import CHUNK, FREE, ON, Allowed, Model
+from ucbench.solvers.unit.convex.work import Work
 
 
 @bulk
@@ -13,21 +14,21 @@ def enter(model: Model, work: Work, job: Record, scale: int) -> None:
     """Cut the series to the window. A constant one is spelt out for a chunk, so that loops are vectorised."""
     first, steps, count = job.first, job.steps, min(job.steps, CHUNK)
     model.origin, model.steps, model.min_up = first, steps, min(model.unit_min_up, steps)
-    room = work.constants
+    room = work.series.constants
     for row, series in enumerate((model.cost, model.fixed, model.rate, model.low, model.high)):
         fill(section(room[ix(row)], 0, count), series[0])
-    fill(section(work.allowed, 0, count), model.allowed[0])
+    fill(section(work.series.allowed, 0, count), model.allowed[0])
     model.cost = section(model.cost, first, steps) if len(model.cost) > 1 else section(room[0], 0, count)
     model.fixed = section(model.fixed, first, steps) if len(model.fixed) > 1 else section(room[1], 0, count)
     model.rate = section(model.rate, first, steps) if len(model.rate) > 1 else section(room[2], 0, count)
     model.low = section(model.low, first, steps) if len(model.low) > 1 else section(room[3], 0, count)
     model.high = section(model.high, first, steps) if len(model.high) > 1 else section(room[4], 0, count)
     varies = len(model.allowed) > 1
-    model.allowed = section(model.allowed, first, steps) if varies else section(work.allowed, 0, count)
+    model.allowed = section(model.allowed, first, steps) if varies else section(work.series.allowed, 0, count)
 
     model.slots, model.most_candidates = scale * model.slots, scale * model.most_candidates
-    work.room, work.slack, work.parallel = scale * model.room, model.slack, model.parallel
-    pieces.assign_rooms(model, work)
+    work.pool.room, work.pool.slack, work.pool.parallel = scale * model.room, model.slack, model.parallel
+    pieces.assign_rooms(model, work.pool)
 
 
 @bulk
@@ -35,12 +36,12 @@ def set_prices(model: Model, work: Work, prices: Floats) -> None:
     hours, prices = model.step_h, section(prices, model.origin, model.steps)
     for first in range(0, model.steps, CHUNK):
         count = min(CHUNK, model.steps - first)
-        gain, price = section(work.gain, first, count), section(prices, first, count)
+        gain, price = section(work.series.gain, first, count), section(prices, first, count)
         cost = span(model.cost, first, count)
         for i in range(count):
             gain[ix(i)] = (price[ix(i)] - cost[ix(i)]) * hours
-    model.gain, model.on_gain, model.on_fixed = work.gain, work.gain, model.fixed
-    if model.has_chp:
+    model.gain, model.on_gain, model.on_fixed = work.series.gain, work.series.gain, model.fixed
+    if not model.is_plain and model.has_chp:
         _pay_for_heat(model, work, prices)
 
 
@@ -51,40 +52,51 @@ def _pay_for_heat(model: Model, work: Work, prices: Floats) -> None:
         most, price = at(model.chp_most, model.origin + step), at(model.chp_price, model.origin + step)
         pay = (price - model.power_loss * prices[ix(step)]) * model.step_h
         pay = pay if model.must_supply else max(pay, 0.0)
-        work.on_fixed[ix(step)], work.chp_pay[ix(step)] = at(model.fixed, step) - pay * most, pay
-        work.chp_knee[ix(step)] = 0.0 if model.must_supply else most * model.load_per_chp
-        work.chp_slope[ix(step)] = pay / model.load_per_chp if work.chp_knee[ix(step)] else 0.0
-    model.on_fixed, model.chp_knee, model.chp_slope = work.on_fixed, work.chp_knee, work.chp_slope
+        work.series.on_fixed[ix(step)], work.series.chp_pay[ix(step)] = (
+            at(model.fixed, step) - pay * most,
+            pay,
+        )
+        work.series.chp_knee[ix(step)] = 0.0 if model.must_supply else most * model.load_per_chp
+        work.series.chp_slope[ix(step)] = pay / model.load_per_chp if work.series.chp_knee[ix(step)] else 0.0
+    model.on_fixed, model.chp_knee, model.chp_slope = (
+        work.series.on_fixed,
+        work.series.chp_knee,
+        work.series.chp_slope,
+    )
 
 
 @routine
 def deliver_heat(model: Model, work: Work, chp: Floats) -> None:
     """Find the heat of the schedule's first steps, and turn their loads into the power sold."""
     for step in range(len(chp)):
-        heat, load = at(model.chp_most, model.origin + step), work.power[ix(step)]
-        if work.states[ix(step)] != ON or not (model.must_supply or work.chp_pay[ix(step)] > 0):
+        heat, load = at(model.chp_most, model.origin + step), work.result.power[ix(step)]
+        if work.result.states[ix(step)] != ON or not (model.must_supply or work.series.chp_pay[ix(step)] > 0):
             heat = 0.0
-        elif load < work.chp_knee[ix(step)]:
+        elif load < work.series.chp_knee[ix(step)]:
             heat = load / model.load_per_chp
-        chp[ix(step)], work.power[ix(step)] = heat, max(load - model.power_loss * heat, 0.0)
+        chp[ix(step)], work.result.power[ix(step)] = heat, max(load - model.power_loss * heat, 0.0)
 
 
 @routine
 def pay_for_reserve(model: Model, work: Work, prices: Floats) -> None:
     """An `on` step is paid for all between its power and its maximum; `concave` takes off the excess."""
     for step in range(model.steps):
-        pay = work.reserve_pay[ix(step)] = prices[ix(model.origin + step)] * model.step_h
-        work.on_gain[ix(step)] = model.gain[ix(step)] - pay
-        work.on_fixed[ix(step)] = at(model.fixed, step) - pay * at(model.high, step)
+        pay = work.series.reserve_pay[ix(step)] = prices[ix(model.origin + step)] * model.step_h
+        work.series.on_gain[ix(step)] = model.gain[ix(step)] - pay
+        work.series.on_fixed[ix(step)] = at(model.fixed, step) - pay * at(model.high, step)
         model.holds_reserve |= pay > 0
     if model.holds_reserve:
-        model.on_gain, model.on_fixed, model.reserve_pay = work.on_gain, work.on_fixed, work.reserve_pay
+        model.on_gain, model.on_fixed, model.reserve_pay = (
+            work.series.on_gain,
+            work.series.on_fixed,
+            work.series.reserve_pay,
+        )
         model.is_steady, model.decoupled = False, 0
 
 
 @routine
 def restrict(model: Model, work: Work, allowed: Allowed) -> None:
     for step in range(model.steps - 1, -1, -1):  # backwards, as `model.allowed` may be the first of these
-        both = work.allowed[ix(step)] = at(model.allowed, step) & allowed[ix(model.origin + step)]
+        both = work.series.allowed[ix(step)] = at(model.allowed, step) & allowed[ix(model.origin + step)]
         model.restricted |= both != FREE
-    model.allowed = section(work.allowed, 0, model.steps)
+    model.allowed = section(work.series.allowed, 0, model.steps)

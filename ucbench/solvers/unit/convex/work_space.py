@@ -10,11 +10,29 @@ import numpy as np
 
 from ucbench.jit.structs import Shapes
 from ucbench.jit.vectors import LANES
-from ucbench.solvers.unit.convex import layout
+from ucbench.solvers.unit.convex import work as parts
+from ucbench.solvers.unit.convex.functions.pieces import FUNCTION
 from ucbench.solvers.unit.convex.jobs import advance
-from ucbench.solvers.unit.convex.layout import BLOCK, CHUNK, Model, Work
+from ucbench.solvers.unit.convex.model import CHUNK, STRIDE, Model
+from ucbench.solvers.unit.convex.work import Work
 
-_NO_STATES, _NO_VALUES = np.empty(0, np.int8), np.empty(0)
+_BY_STOP = (
+    "stops.value",
+    "downtimes.value",
+    "bounds.least_margin",
+    "bounds.certain_loss",
+    "bounds.further_loss",
+)
+_OPTIONAL = (
+    *(
+        f"series.{name}"
+        for name in ("on_gain", "on_fixed", "reserve_pay", "chp_pay", "chp_knee", "chp_slope")
+    ),
+    *("shared.rises_to", "shared.falls_to"),
+)
+_SET_BY_JOBS = {"result.states": np.empty(0, np.int8)} | dict.fromkeys(
+    ("result.power", "result.reserve", "shared.peaks"), np.empty(0)
+)
 
 
 class Kind(enum.IntEnum):
@@ -23,9 +41,6 @@ class Kind(enum.IntEnum):
     LINEAR = 0
     PIECEWISE = 1
     QUADRATIC = 2
-
-
-_FUNCTIONS = layout.LINEAR_FUNCTION, layout.PIECEWISE_FUNCTION, layout.QUADRATIC_FUNCTION
 
 
 class Sizes(NamedTuple):
@@ -81,40 +96,41 @@ class WorkSpace:
             return held
         if held:
             sizes = Sizes(*map(max, sizes, held[0]))
-        held = self._held[kind] = sizes, like.blank(), _allocate(kind, sizes)
+        held = self._held[kind] = sizes, like.blank(is_plain=kind is Kind.LINEAR), _allocate(kind, sizes)
         return held
 
 
 def _allocate(kind: Kind, sizes: Sizes) -> Work:
-    steps, types, chunk = sizes.steps, sizes.types, min(sizes.steps, CHUNK)
-    by_stop = ("stop_value", "restart", "least_margin", "certain_loss", "further_loss")
-    extras = ("on_gain", "on_fixed", "reserve_pay", "chp_pay", "chp_knee", "chp_slope", "up_to", "down_to")
-    scratch: Shapes = {
-        "start_value": (np.float64, (types, steps + sizes.longest_start)),
-        "start_decision": (np.int32, (types, steps)),
-        "gain": (np.float64, (steps,)),
-        "constants": (np.float64, (5, chunk)),
-        "staying": (np.float64, (sizes.staying,)),
-        "ahead": (np.float64, (steps + LANES,)),
-        "trajectory": (np.float64, (types, chunk + LANES)),
-        "needed": (np.float64, (BLOCK + LANES,)),
-        "runs": (np.float64, (2 * BLOCK, max(types, LANES))),
-        **dict.fromkeys(("first_lows", "first_highs"), (np.float64, (max(types, LANES),))),
-        **dict.fromkeys(by_stop, (np.float64, (chunk,))),
-        "maxima": (layout.SLIDING_MAXIMUM, (types,)),
-        "waits": (layout.WAIT, (types,)),
-        "upper": (np.float64, (types, sizes.widest_downtime)),
-        "candidates": (layout.CANDIDATE, (sizes.candidates,)),
-        "sharer": (layout.CANDIDATE, (1,)),
-        "stop_excess": (np.float64, (sizes.decoupled,)),
-        "is_parallel": (np.bool_, (sizes.decoupled,)),
-        "free_slots": (np.int64, (sizes.functions,)),
-        "functions": (_FUNCTIONS[kind], (sizes.functions,)),
-        **dict.fromkeys(("lefts", "slopes"), (np.float64, (sizes.pieces * (1 + (kind is Kind.PIECEWISE)),))),
-        "curvatures": (np.float64, (sizes.pieces * (kind is Kind.QUADRATIC),)),
-        **dict.fromkeys(extras, (np.float64, (sizes.extra_steps,))),
-        # Last, as little of them is touched.
-        "decisions": (layout.DECISION, (steps,)),
-        "allowed": (np.uint8, (steps,)),
+    steps, types, chunk, lanes = sizes.steps, sizes.types, min(sizes.steps, CHUNK), max(sizes.types, LANES)
+    has_kinks, is_quadratic = kind is Kind.PIECEWISE, kind is Kind.QUADRATIC
+    floats = {
+        "starts.value": (types, steps + sizes.longest_start),
+        "starts.trajectory": (types, chunk + LANES),
+        "starts.runs": (2 * STRIDE, lanes),
+        "series.constants": (5, chunk),
+        "series.gain": (steps,),
+        "bounds.ahead": (steps + LANES,),
+        "bounds.staying": (sizes.staying,),
+        "bounds.needed": (STRIDE + LANES,),
+        "downtimes.upper": (types, sizes.widest_downtime),
+        "decoupling.excess": (sizes.decoupled,),
+        "pool.curvatures": (sizes.pieces * is_quadratic,),
+        **dict.fromkeys(("pool.lefts", "pool.slopes"), (sizes.pieces * (1 + has_kinks),)),
+        **dict.fromkeys(("starts.lows", "starts.highs"), (lanes,)),
+        **dict.fromkeys(_BY_STOP, (chunk,)),
+        **dict.fromkeys(_OPTIONAL, (sizes.extra_steps,)),
     }
-    return Work(scratch, states=_NO_STATES, power=_NO_VALUES, reserve=_NO_VALUES)
+    scratch: Shapes = {name: (np.float64, shape) for name, shape in floats.items()} | {
+        "starts.decision": (np.int32, (types, steps)),
+        "downtimes.maxima": (parts.SLIDING_MAXIMUM, (types,)),
+        "bounds.waits": (parts.WAIT, (types,)),
+        "candidates.records": (parts.CANDIDATE, (sizes.candidates,)),
+        "candidates.free_slots": (np.int64, (sizes.functions,)),
+        "shared.incumbent": (parts.CANDIDATE, (1,)),
+        "decoupling.is_parallel": (np.bool_, (sizes.decoupled,)),
+        "pool.functions": (FUNCTION, (sizes.functions,)),
+        # Last, as little of them is touched.
+        "candidates.decisions": (parts.DECISION, (steps,)),
+        "series.allowed": (np.uint8, (steps,)),
+    }
+    return Work(scratch, **_SET_BY_JOBS, **{"pool.has_kinks": has_kinks, "pool.is_quadratic": is_quadratic})

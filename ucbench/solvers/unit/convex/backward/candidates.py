@@ -2,8 +2,8 @@
 
 A candidate joins when the sweep is a minimum up time before it, and serves the starts from then on. It is
 *pending* until a start needs its function. Then it gets a `slot` for that, and a `decision` for the trace.
-`candidates` has the latest first. One more, the `sharer`, stands apart; see `sharing`. A candidate that
-`is_done` serves no start before the block in hand, and is removed after it.
+`candidates` has the latest first. One more, the `incumbent`, stands apart; see `sharing`. A candidate that
+`is_done` serves no start before the stride in hand, and is removed after it.
 """
 
 import math
@@ -11,48 +11,54 @@ import math
 from ucbench.jit.arrays import Record, ix
 from ucbench.jit.kernels import inline, routine
 from ucbench.solvers.unit.convex.backward.prediction import may_eliminate
-from ucbench.solvers.unit.convex.layout import NEVER, NONE, Model, Work
+from ucbench.solvers.unit.convex.model import NEVER, NONE, Model
+from ucbench.solvers.unit.convex.work import Work
 
 
 @inline
 def function_of(work: Work, candidate: Record) -> Record:
-    return work.functions[ix(candidate.slot)]
+    return work.pool.functions[ix(candidate.slot)]
 
 
 @routine
 def reset(model: Model, work: Work) -> None:
     """No run leads through this step."""
-    work.count, work.free, work.sharer[0].slot, work.sharer[0].is_done = 0, model.slots, NONE, True
-    for index in range(work.free):
-        work.free_slots[ix(index)] = model.checkpoints + 1 + model.slots - index
+    (
+        work.candidates.count,
+        work.candidates.free,
+        work.shared.incumbent[0].slot,
+        work.shared.incumbent[0].is_done,
+    ) = 0, model.slots, NONE, True
+    for index in range(work.candidates.free):
+        work.candidates.free_slots[ix(index)] = model.checkpoints + 1 + model.slots - index
 
 
 @inline
 def set_pending(
-    candidate: Record, last: int, value: float, restart: float, score: float, bound: float
+    candidate: Record, last: int, value: float, downtime: float, score: float, bound: float
 ) -> None:
     candidate.last, candidate.slot, candidate.is_done, candidate.excess = last, NONE, False, math.inf
-    candidate.value, candidate.restart, candidate.score, candidate.bound = value, restart, score, bound
+    candidate.value, candidate.downtime, candidate.score, candidate.bound = value, downtime, score, bound
 
 
 @inline
 def free_slot(work: Work, candidate: Record) -> None:
     if candidate.slot != NONE:
-        work.free_slots[ix(work.free)], candidate.slot = candidate.slot, NONE
-        work.free += 1
+        work.candidates.free_slots[ix(work.candidates.free)], candidate.slot = candidate.slot, NONE
+        work.candidates.free += 1
 
 
 @inline
 def remove_done(work: Work) -> None:
     kept = 0
-    for index in range(work.count):
-        candidate = work.candidates[ix(index)]
+    for index in range(work.candidates.count):
+        candidate = work.candidates.records[ix(index)]
         if candidate.is_done:
             free_slot(work, candidate)
         else:
-            work.candidates[ix(kept)] = candidate
+            work.candidates.records[ix(kept)] = candidate
             kept += 1
-    work.count = kept
+    work.candidates.count = kept
 
 
 @inline
@@ -67,39 +73,43 @@ def _outscores(model: Model, work: Work, score: float, last: int, rival: Record)
     """Up to where its function has been worked back, a rival's bound is exact, and so is sharper."""
     if rival.score <= score:
         return True
-    is_known = rival.slot != NONE and last < function_of(work, rival).time
+    is_known = rival.slot != NONE and last < function_of(work, rival).step
     return bool(is_known and rival.bound + model.descent_cost <= score)
 
 
 @inline
 def rank(model: Model, work: Work, step: int) -> float:
     """Mark the candidates that are eliminated for the starts up to `step`. Returns the best bound."""
-    sharer, score, last = work.sharer[0], NEVER, NONE
-    bound: float = NEVER if sharer.is_done else sharer.bound
-    work.sharer_serves = not sharer.is_done
-    index = work.count if work.predict else 0
+    incumbent, score, last = work.shared.incumbent[0], NEVER, NONE
+    bound: float = NEVER if incumbent.is_done else incumbent.bound
+    work.shared.serves = not incumbent.is_done
+    index = work.candidates.count if work.sweep.predict else 0
     while index > 0:
         index -= 1
-        candidate = work.candidates[ix(index)]
+        candidate = work.candidates.records[ix(index)]
         bound = max(bound, candidate.bound)
         if _outscores(model, work, score, last, candidate):
             candidate.is_done = True
         elif step <= _reachable_from(model, candidate) and may_eliminate(model, work, candidate.last):
             score, last = candidate.score, candidate.last
-            if not sharer.is_done and last < sharer.last and _outscores(model, work, score, last, sharer):
-                sharer.is_done = True
+            if (
+                not incumbent.is_done
+                and last < incumbent.last
+                and _outscores(model, work, score, last, incumbent)
+            ):
+                incumbent.is_done = True
     return bound
 
 
 @routine
 def serves_from(model: Model, work: Work, candidate: Record, index: int) -> int:
-    """The first of the block's steps whose starts need a candidate. Earlier ones stand from `index` on."""
+    """The first of the stride's steps whose starts need a candidate. Earlier ones stand from `index` on."""
     if candidate.is_done:
-        for other in range(index, work.count):
-            rival = work.candidates[ix(other)]
+        for other in range(index, work.candidates.count):
+            rival = work.candidates.records[ix(other)]
             beats = rival.last < candidate.last and _outscores(
                 model, work, rival.score, rival.last, candidate
             )
             if beats and may_eliminate(model, work, rival.last):
-                return max(work.valued_from, _reachable_from(model, rival) + 1)
-    return work.valued_from
+                return max(work.sweep.valued_from, _reachable_from(model, rival) + 1)
+    return work.sweep.valued_from

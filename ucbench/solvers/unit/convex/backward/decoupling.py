@@ -18,7 +18,8 @@ from ucbench.solvers.unit.convex.functions.queries import (
     greatest_excess,
     total_rise,
 )
-from ucbench.solvers.unit.convex.layout import BLOCK, NEVER, NONE, Model, Work
+from ucbench.solvers.unit.convex.model import NEVER, NONE, STRIDE, Model
+from ucbench.solvers.unit.convex.work import Work
 
 _COMPARE_EVERY = 8
 
@@ -26,26 +27,31 @@ _COMPARE_EVERY = 8
 @inline
 def forget(work: Work) -> None:
     """The shared function is a new one."""
-    work.decoupled_at = work.decoupled_to = NONE
-    for index in range(work.count):
-        work.candidates[ix(index)].excess = math.inf
+    work.decoupling.first = work.decoupling.last = NONE
+    for index in range(work.candidates.count):
+        work.candidates.records[ix(index)].excess = math.inf
 
 
 @inline
 def _covers(work: Work, last: int) -> bool:
-    return work.decoupled_at <= last <= work.decoupled_to
+    return work.decoupling.first <= last <= work.decoupling.last
 
 
 @inline
 def is_parallel(work: Work, candidate: Record) -> bool:
-    return _covers(work, candidate.last) and work.is_parallel[ix(candidate.last - work.decoupled_at)]
+    return (
+        _covers(work, candidate.last)
+        and work.decoupling.is_parallel[ix(candidate.last - work.decoupling.first)]
+    )
 
 
 @inline
 def note_excess(work: Work, candidate: Record) -> None:
     """A candidate keeps it, since the next comparison may end before its stop."""
     if _covers(work, candidate.last):
-        candidate.excess = work.stop_excess[ix(candidate.last - work.decoupled_at)] + candidate.value
+        candidate.excess = (
+            work.decoupling.excess[ix(candidate.last - work.decoupling.first)] + candidate.value
+        )
 
 
 @inline
@@ -55,10 +61,10 @@ def may_win(model: Model, work: Work, excess: float, first: int, last: int) -> b
         return True
     for index in range(model.types):
         waiting = waiting_at(work, index, first)
-        trajectory, known = work.trajectory[ix(index)], work.start_value[ix(index)]
+        trajectory, known = work.starts.trajectory[ix(index)], work.starts.value[ix(index)]
         for step in range(first, last + 1):
-            run = work.runs[ix(step & (BLOCK - 1)), ix(index)] + excess
-            if run + trajectory[ix(step - work.swept_to)] > max(waiting, known[ix(step)]):
+            run = work.starts.runs[ix(step & (STRIDE - 1)), ix(index)] + excess
+            if run + trajectory[ix(step - work.sweep.chunk_from)] > max(waiting, known[ix(step)]):
                 return True
     return False
 
@@ -66,14 +72,14 @@ def may_win(model: Model, work: Work, excess: float, first: int, last: int) -> b
 @routine
 def decouple(model: Model, work: Work, shared: Record, last: int) -> None:
     """Compare as many stops up to `last` as can be with a checkpoint's copy."""
-    begin, low, high = shared.time, at(model.low, shared.time), at(model.high, shared.time)
-    work.decoupled_at, work.decoupled_to = begin, NONE
-    if pieces.left_of(work, shared.first) > low + shared.shift + model.slack:
+    begin, low, high = shared.step, at(model.low, shared.step), at(model.high, shared.step)
+    work.decoupling.first, work.decoupling.last = begin, NONE
+    if pieces.left_of(work.pool, shared.first) > low + shared.shift + model.slack:
         return
-    floor, top = work.functions[ix(model.checkpoints)], work.functions[ix(model.checkpoints + 1)]
-    concave.begin_at(work, floor, begin, low)
-    concave.begin_at(work, top, begin, high)
-    at_floor, rise = shared.level + shared.bottom, total_rise(work, shared)
+    floor, top = work.pool.functions[ix(model.checkpoints)], work.pool.functions[ix(model.checkpoints + 1)]
+    concave.begin_at(work.pool, floor, begin, low)
+    concave.begin_at(work.pool, top, begin, high)
+    at_floor, rise = shared.level + shared.bottom, total_rise(work.pool, shared)
     has_top, all_parallel = high - model.stop_limit <= (last - begin) * model.ramp_down, False
     for step in range(begin, last + 1):
         reach = 1.0 if step > begin else 0.0  # no ramp leads into the first step
@@ -81,24 +87,25 @@ def decouple(model: Model, work: Work, shared: Record, last: int) -> None:
             return
         has_top = has_top and _step(model, work, top, step, reach)
         if has_top and (step - begin) % _COMPARE_EVERY == 0:
-            all_parallel = greatest_excess(work, floor, top, NEVER) < math.inf
+            all_parallel = greatest_excess(work.pool, floor, top, NEVER) < math.inf
             has_top = not all_parallel
         from_floor, parallel = math.inf, all_parallel
         # Where a stop's limit lies further above the floor, an earlier stop can gain most at a high power.
         if all_parallel or model.stop_limit - model.ramp_down <= at(model.low, step + 1):
-            from_floor = best_within(work, floor, NEVER, model.stop_limit)
+            from_floor = best_within(work.pool, floor, NEVER, model.stop_limit)
             if has_top:
                 parallel = (
-                    from_floor + rise - best_within(work, top, NEVER, model.stop_limit) <= model.parallel
+                    from_floor + rise - best_within(work.pool, top, NEVER, model.stop_limit) <= model.parallel
                 )
-        place, work.decoupled_to = ix(step - begin), step
-        work.stop_excess[place], work.is_parallel[place] = from_floor - at_floor, parallel
+        place, work.decoupling.last = ix(step - begin), step
+        work.decoupling.excess[place], work.decoupling.is_parallel[place] = from_floor - at_floor, parallel
 
 
 @sealed
 def _step(model: Model, work: Work, function: Record, step: int, reach: float) -> bool:
-    work.function_steps += 1
+    work.counts.function_steps += 1
     up, down = reach * model.ramp_up, reach * model.ramp_down
-    return pieces.make_room(model, work, function) and concave.step_forward(
-        model, work, function, step, up, down
-    )
+    if not pieces.make_room(model, work.pool, function):
+        work.overflow = True
+        return False
+    return concave.step_forward(model, work.pool, function, step, up, down)

@@ -23,8 +23,9 @@ from ucbench.model.problem import Floats
 from ucbench.solvers.unit.convex.functions.concave import lost_reserve
 from ucbench.solvers.unit.convex.functions.pieces import left_of
 from ucbench.solvers.unit.convex.functions.queries import best_within
-from ucbench.solvers.unit.convex.layout import BLOCK, MAY_BE_ON, NEVER, Model, Work, in_ring, is_linear
 from ucbench.solvers.unit.convex.margins import extra_heat, find_margins, line_at
+from ucbench.solvers.unit.convex.model import MAY_BE_ON, NEVER, STRIDE, Model
+from ucbench.solvers.unit.convex.work import Work, in_ring
 
 
 @inline
@@ -40,11 +41,11 @@ def find_least_margins(model: Model, work: Work, last: int, count: int) -> None:
     The unit goes down to `lowered_limit` or below, from where it may stop again. A concave margin is
     lowest at an end of that range.
     """
-    least, low = section(work.least_margin, 0, count), span(model.low, last + 1, count)
+    least, low = section(work.bounds.least_margin, 0, count), span(model.low, last + 1, count)
     find_margins(model, last + 1, low, least)
     if model.band_varies or model.ramp_cost or model.stop_limit - model.ramp_down > low[0]:
         _lower_least_margins(model, work, last, least)
-    if model.holds_reserve:
+    if not model.is_plain and model.holds_reserve:
         for i in range(count):
             step = last + 1 + i
             reach = min(model.stop_limit, at(model.low, step - 1) + model.ramp_up)
@@ -58,7 +59,7 @@ def find_least_margins(model: Model, work: Work, last: int, count: int) -> None:
 @inline
 def _lower_least_margins(model: Model, work: Work, last: int, least: Floats) -> None:
     count, limit, up, down = len(least), model.stop_limit, model.ramp_up, model.ramp_down
-    lowered, other = section(work.certain_loss, 0, count), section(work.further_loss, 0, count)
+    lowered, other = section(work.bounds.certain_loss, 0, count), section(work.bounds.further_loss, 0, count)
     low_before, high_before = span(model.low, last, count), span(model.high, last, count)
     low, high, cost = span(model.low, last + 1, count), span(model.high, last + 1, count), model.ramp_cost
     for i in range(count):
@@ -74,19 +75,19 @@ def _lower_least_margins(model: Model, work: Work, last: int, least: Floats) -> 
 @inline
 def note_staying(model: Model, work: Work, function: Record) -> None:
     """Keep the least that a worked-out candidate is worth from the band's floor up to `lowered_limit`."""
-    step = function.time
+    step = function.step
     low, least = at(model.low, step), function.level + function.bottom
-    if left_of(work, function.first) > low + function.shift + model.slack:
+    if left_of(work.pool, function.first) > low + function.shift + model.slack:
         return
     lowered = lowered_limit(model, low, at(model.high, step))
     if lowered > low:
-        least = min(least, best_within(work, function, lowered, lowered))
-    if not is_linear(function) and (model.ramp_cost or function.ceiling):
+        least = min(least, best_within(work.pool, function, lowered, lowered))
+    if not model.is_plain and (model.ramp_cost or function.ceiling):
         before = at(model.low, max(step - 1, 0))
         change = max(low - before, max(before, model.stop_limit) - lowered)
         least -= model.ramp_cost * change + lost_reserve(model, function, before + model.ramp_up)
-    place = in_ring(work.staying, step)
-    work.staying[place] = max(work.staying[place], least + function.offset)
+    place = in_ring(work.bounds.staying, step)
+    work.bounds.staying[place] = max(work.bounds.staying[place], least + function.offset)
 
 
 @inline
@@ -95,11 +96,18 @@ def find_losses(model: Model, work: Work, last: int, count: int) -> None:
 
     The certain loss is that in the steps which every run includes, and the further loss that before them.
     """
-    fill(section(work.certain_loss, 0, count), 0.0)
-    fill(section(work.further_loss, 0, count), 0.0)
+    fill(section(work.bounds.certain_loss, 0, count), 0.0)
+    fill(section(work.bounds.further_loss, 0, count), 0.0)
+    if not model.is_plain and model.holds_reserve:  # the limit holds for the reserve too
+        pay, high = section(model.reserve_pay, last, count), span(model.high, last, count)
+        for i in range(count):
+            work.bounds.certain_loss[ix(i)] = pay[ix(i)] * max(high[ix(i)] - model.stop_limit, 0.0)
     back, ceiling = 0, model.stop_limit
     while ceiling < model.p_max and back < last + count:
-        skipped, loss = max(0, back - last), work.certain_loss if back < model.min_up else work.further_loss
+        skipped, loss = (
+            max(0, back - last),
+            work.bounds.certain_loss if back < model.min_up else work.bounds.further_loss,
+        )
         _add_loss(model, work, ceiling, last - back + skipped, section(loss, skipped, count - skipped))
         back, ceiling = back + 1, ceiling + model.ramp_down
 
@@ -109,10 +117,10 @@ def _add_loss(model: Model, work: Work, ceiling: float, first: int, loss: Floats
     """What the best margin exceeds that at a ceiling by, in the steps whose best power lies above it."""
     count, heat = len(loss), extra_heat(model, ceiling)
     slope = model.slopes[ix(line_at(model, ceiling))] + 2 * model.gamma * ceiling
-    gain, ahead = section(model.on_gain, first, count), section(work.ahead, first, count + 1)
+    gain, ahead = section(model.on_gain, first, count), section(work.bounds.ahead, first, count + 1)
     fixed, rate = span(model.on_fixed, first, count), span(model.rate, first, count)
     high = span(model.high, first, count)
-    if not (model.gamma or len(model.slopes) > 1 or model.has_chp):
+    if model.is_plain or not (model.gamma or len(model.slopes) > 1 or model.has_chp):
         for i in range(count):
             loss[ix(i)] += max(gain[ix(i)], 0.0) * max(high[ix(i)] - ceiling, 0.0)
         return
@@ -145,7 +153,7 @@ def may_eliminate(model: Model, work: Work, last: int) -> bool:
         if ceiling < at(model.low, step):
             return False
         ceiling, step = ceiling + model.ramp_down, step - 1
-    return last >= work.ranked_from
+    return last >= work.history.ranked_from
 
 
 @inline
@@ -159,41 +167,44 @@ def note_waiting(model: Model, work: Work, step: int) -> None:
     index = model.types
     while index > 0:
         index -= 1
-        kind, wait = model.edges[ix(index)], work.waits[ix(index)]
-        value = work.start_value[ix(index), ix(step + kind.length)]
+        kind, wait = model.edges[ix(index)], work.bounds.waits[ix(index)]
+        value = work.starts.value[ix(index), ix(step + kind.length)]
         renews = (min(value, colder) >= wait.value) | (step < wait.first)
         wait.value = min(value, colder) if renews else wait.value
         wait.first = step - reach + kind.length if renews else wait.first
         worst, colder, reach = min(worst, value), value, kind.longest - kind.shortest + 1
-    work.waiting = max(work.waiting, worst)
+    work.bounds.waiting = max(work.bounds.waiting, worst)
 
 
 @inline
 def forget_waiting(model: Model, work: Work) -> None:
     """At a step in which the unit must be on: one that is off before it cannot wait any longer."""
-    work.waiting = NEVER
+    work.bounds.waiting = NEVER
     for index in range(model.types):
-        work.waits[ix(index)].value, work.waits[ix(index)].first = NEVER, 0
+        work.bounds.waits[ix(index)].value, work.bounds.waits[ix(index)].first = NEVER, 0
 
 
 @inline
 def waiting_at(work: Work, index: int, step: int) -> float:
     """The least that waiting is worth, in place of a start of this type into `step` or later."""
-    wait = work.waits[ix(index)]
-    waiting: float = max(work.waiting, wait.value if step >= wait.first else NEVER)
+    wait = work.bounds.waits[ix(index)]
+    waiting: float = max(work.bounds.waiting, wait.value if step >= wait.first else NEVER)
     return waiting
 
 
 @inline
 def find_needed(model: Model, work: Work, begin: int, end: int) -> None:
-    """For a block's steps, what a candidate's bound must exceed for some start to beat waiting."""
+    """For a stride's steps, what a candidate's bound must exceed for some start to beat waiting."""
     for step in range(begin, end, LANES):
         needed = repeat(-NEVER)
         for index in range(model.types):
             waiting = waiting_at(work, index, begin)
             # Where neither waiting nor the start is allowed, their difference is NaN, and is passed over.
-            needed = lower(repeat(waiting) - load(work.trajectory[ix(index)], step - work.swept_to), needed)
-        store(work.needed, step & (BLOCK - 1), needed - load(work.ahead, step))
+            needed = lower(
+                repeat(waiting) - load(work.starts.trajectory[ix(index)], step - work.sweep.chunk_from),
+                needed,
+            )
+        store(work.bounds.needed, step & (STRIDE - 1), needed - load(work.bounds.ahead, step))
 
 
 @inline
@@ -201,6 +212,6 @@ def first_needing(work: Work, bound: float, first: int, last: int) -> int:
     """The first of these steps at which a start may beat waiting with this bound; else `last + 1`."""
     count = LANES
     while count == LANES and first <= last:
-        count = count_at_most(bound, load(work.needed, first & (BLOCK - 1)))
+        count = count_at_most(bound, load(work.bounds.needed, first & (STRIDE - 1)))
         first += count
     return min(first, last + 1)

@@ -9,16 +9,17 @@ from ucbench.jit.views import section
 from ucbench.solvers.unit.convex.functions.concave import lost_reserve
 from ucbench.solvers.unit.convex.functions.pieces import left_of
 from ucbench.solvers.unit.convex.functions.queries import best_within, values_at
-from ucbench.solvers.unit.convex.layout import BLOCK, NEVER, Model, Work, is_linear
+from ucbench.solvers.unit.convex.model import NEVER, STRIDE, Model
 from ucbench.solvers.unit.convex.trajectories import value_transitions
+from ucbench.solvers.unit.convex.work import Work
 
 
 @bulk
 def prepare_starts(model: Model, work: Work, first: int, count: int) -> None:
     """Value the trajectories that lead into a chunk of steps. Past the horizon they are the whole start."""
     for index in range(model.types):
-        kind, found = model.edges[ix(index)], section(work.start_value[ix(index)], first, count)
-        values = section(work.trajectory[ix(index)], 0, count) if first < model.steps else found
+        kind, found = model.edges[ix(index)], section(work.starts.value[ix(index)], first, count)
+        values = section(work.starts.trajectory[ix(index)], 0, count) if first < model.steps else found
         fill(found, NEVER)
         value_transitions(model, index, first - kind.length, values)
 
@@ -37,70 +38,72 @@ def first_power_limits(model: Model, row: int, ceiling: float) -> tuple[float, f
 def limit_first_step(model: Model, work: Work, step: int) -> None:
     """Set what each type of start allows if this is its first `on` step."""
     ceiling = at(model.high, max(step - 1, 0))
-    work.highest_first_low, work.lowest_first_high, work.highest_first_high = NEVER, -NEVER, NEVER
+    work.starts.highest_low, work.starts.lowest_high, work.starts.highest_high = NEVER, -NEVER, NEVER
     for index in range(max(model.types, LANES)):
         low, high = first_power_limits(model, min(index, model.types - 1), ceiling)
-        work.first_lows[ix(index)], work.first_highs[ix(index)] = low, high
-        work.highest_first_low = max(work.highest_first_low, low)
-        work.lowest_first_high = min(work.lowest_first_high, high)
-        work.highest_first_high = max(work.highest_first_high, high)
+        work.starts.lows[ix(index)], work.starts.highs[ix(index)] = low, high
+        work.starts.highest_low = max(work.starts.highest_low, low)
+        work.starts.lowest_high = min(work.starts.lowest_high, high)
+        work.starts.highest_high = max(work.starts.highest_high, high)
 
 
 @inline
 def value_runs(model: Model, work: Work, function: Record) -> None:
     """For each type of start, what a run along this function is worth if it begins at the function's step."""
     if model.clips_starts:
-        limit_first_step(model, work, function.time)
+        limit_first_step(model, work, function.step)
     runs, shift, peak = (
-        work.runs[ix(function.runs + (function.time & (BLOCK - 1)))],
+        work.starts.runs[ix(function.runs_row + (function.step & (STRIDE - 1)))],
         function.shift,
         function.peak,
     )
-    lowest, highest = work.lowest_first_high + shift, max(peak, work.highest_first_low + shift)
+    lowest, highest = work.starts.lowest_high + shift, max(peak, work.starts.highest_low + shift)
     if (
         model.types <= LANES
-        and left_of(work, function.first) <= lowest
-        and highest <= left_of(work, function.end)
+        and left_of(work.pool, function.first) <= lowest
+        and highest <= left_of(work.pool, function.end)
     ):
-        y = lower(higher(load(work.first_lows, 0) + shift, peak), load(work.first_highs, 0) + shift)
-        store(runs, 0, values_at(work, function, y, min(highest, work.highest_first_high + shift)))
+        y = lower(higher(load(work.starts.lows, 0) + shift, peak), load(work.starts.highs, 0) + shift)
+        store(runs, 0, values_at(work.pool, function, y, min(highest, work.starts.highest_high + shift)))
     else:  # some start cannot lead into this function
         for index in range(model.types):
             runs[ix(index)] = best_within(
-                work, function, work.first_lows[ix(index)], work.first_highs[ix(index)]
+                work.pool, function, work.starts.lows[ix(index)], work.starts.highs[ix(index)]
             )
-    if not is_linear(function) and function.ceiling:
+    if not model.is_plain and function.ceiling:
         for index in range(model.types):
-            runs[ix(index)] -= lost_reserve(model, function, work.first_highs[ix(index)])
+            runs[ix(index)] -= lost_reserve(model, function, work.starts.highs[ix(index)])
 
 
 @inline
-def offer_runs(model: Model, work: Work, function: Record, decision: int, first: int, last: int) -> None:
+def try_runs(model: Model, work: Work, function: Record, decision: int, first: int, last: int) -> None:
     """Let the starts into the steps `first` to `last` take a function's runs, where those are better."""
-    if first <= last:  # most candidates share a function before they reach the block
-        _offer_runs(model, work, function, decision, first, last)
+    if first <= last:  # most candidates share a function before they reach the stride
+        _try_runs(model, work, function, decision, first, last)
 
 
 @sealed
-def _offer_runs(model: Model, work: Work, function: Record, decision: int, first: int, last: int) -> None:
-    is_first, work.has_offers = not work.has_offers, True
-    runs, row, offset, missed = work.runs, function.runs, function.offset, 0
+def _try_runs(model: Model, work: Work, function: Record, decision: int, first: int, last: int) -> None:
+    is_first, work.starts.has_values = not work.starts.has_values, True
+    runs, row, offset, missed = work.starts.runs, function.runs_row, function.offset, 0
     for index in range(model.types):
-        values, decisions = work.start_value[ix(index)], work.start_decision[ix(index)]
-        trajectory, origin, step = work.trajectory[ix(index)], work.swept_to, first
+        values, decisions = work.starts.value[ix(index)], work.starts.decision[ix(index)]
+        trajectory, origin, step = work.starts.trajectory[ix(index)], work.sweep.chunk_from, first
         if is_first:
             while step <= last:
-                run = runs[ix(row + (step & (BLOCK - 1))), ix(index)]
+                run = runs[ix(row + (step & (STRIDE - 1))), ix(index)]
                 values[ix(step)], decisions[ix(step)] = (
                     run + (offset + trajectory[ix(step - origin)]),
                     decision,
                 )
                 step += 1
         while step <= last:
-            value = runs[ix(row + (step & (BLOCK - 1))), ix(index)] + (offset + trajectory[ix(step - origin)])
+            value = runs[ix(row + (step & (STRIDE - 1))), ix(index)] + (
+                offset + trajectory[ix(step - origin)]
+            )
             known = values[ix(step)]
             if value > known:
-                missed |= ((known > NEVER) & (value > work.waiting)) << (step & (BLOCK - 1))
+                missed |= ((known > NEVER) & (value > work.bounds.waiting)) << (step & (STRIDE - 1))
                 values[ix(step)], decisions[ix(step)] = value, decision
             step += 1
-    work.missed |= missed
+    work.starts.missed |= missed

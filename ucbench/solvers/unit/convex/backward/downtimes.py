@@ -1,8 +1,8 @@
 """The best start after a stop. Downtime is no state: each start type has a range of first steps.
 
 The ranges slide back with the sweep, and their maxima are found without a branch (van Herk's method).
-Time is cut into blocks no longer than the range, so a range is the top of one block and some steps above
-it. The first part's maximum is `running`, down from the block's `top`. The second's stands in `upper`.
+Time is cut into sections no longer than the range, so a range is the top of one section and some steps above
+it. The first part's maximum is `running`, down from the section's `top`. The second's stands in `upper`.
 """
 
 from ucbench.jit.arrays import Record, fill, ix
@@ -20,8 +20,9 @@ from ucbench.jit.vectors import (
 )
 from ucbench.jit.views import section
 from ucbench.model.problem import Floats
-from ucbench.solvers.unit.convex.layout import MAY_BE_OFF, NEVER, NONE, Model, Work
 from ucbench.solvers.unit.convex.margins import allows
+from ucbench.solvers.unit.convex.model import MAY_BE_OFF, NEVER, NONE, Model
+from ucbench.solvers.unit.convex.work import Work
 
 
 @inline
@@ -33,13 +34,13 @@ def end_downtimes(maximum: Record, step: int) -> None:
 @inline
 def prepare_downtimes(model: Model, work: Work, off: int, count: int) -> None:
     """A chunk's downtimes begin at `off`, `off + 1` and so on. Value them as if no start followed."""
-    values = section(work.restart, 0, count)
+    values = section(work.downtimes.value, 0, count)
     fill(values, 0.0)
     for place in range(count - 1 if model.restricted else NONE, -1, -1):
-        work.may_stay_off &= not _may_not_be_off(model, off + place)
-        values[ix(place)] = 0.0 if work.may_stay_off else NEVER
+        work.downtimes.may_stay_off &= not _may_not_be_off(model, off + place)
+        values[ix(place)] = 0.0 if work.downtimes.may_stay_off else NEVER
     for index in range(model.types):
-        work.maxima[ix(index)].valued_from = count
+        work.downtimes.maxima[ix(index)].valued_from = count
 
 
 @sealed
@@ -50,20 +51,20 @@ def value_downtimes(model: Model, work: Work, off: int, first: int, end: int) ->
     as that allows, in fewer and longer loops.
     """
     for index in range(model.types):
-        kind, maximum = model.edges[ix(index)], work.maxima[ix(index)]
+        kind, maximum = model.edges[ix(index)], work.downtimes.maxima[ix(index)]
         if maximum.valued_from <= first:
             continue
-        starts = section(work.start_value[ix(index)], kind.length, model.steps)
+        starts = section(work.starts.value[ix(index)], kind.length, model.steps)
         lowest = max(0, end - (model.unit_min_up + model.stop_length + kind.shortest + kind.length))
-        lowest = min(first, (lowest + LANES - 1) & -LANES)  # whole vectors, where the block allows
+        lowest = min(first, (lowest + LANES - 1) & -LANES)  # whole vectors, where the stride allows
         while maximum.valued_from > lowest:
             place = maximum.valued_from - 1 if model.restricted else lowest
             if model.restricted and _may_not_be_off(model, off + place):
                 end_downtimes(maximum, off + place)
             while place > lowest and not _may_not_be_off(model, off + place - 1):
                 place -= 1
-            values = section(work.restart, place, maximum.valued_from - place)
-            _slide(kind, maximum, starts, work.upper[ix(index)], off + place, values)
+            values = section(work.downtimes.value, place, maximum.valued_from - place)
+            _slide(kind, maximum, starts, work.downtimes.upper[ix(index)], off + place, values)
             maximum.valued_from = place
 
 
@@ -79,7 +80,7 @@ def _slide(kind: Record, maximum: Record, starts: Floats, upper: Floats, off: in
     running, top = maximum.running, maximum.top
     start, stride = min(soonest + len(values) - 1, top), LANES if width >= LANES else 1
     while start >= soonest:
-        # A block ends early so that a vector fits, but not the first: no range reaches above its top.
+        # A section ends early so that a vector fits, but not the first: no range reaches above its top.
         if start - (stride if maximum.has_upper else 1) < top - width:
             _accumulate(section(starts, start, width), upper)
             running, top, maximum.has_upper = NEVER, start, True
@@ -93,7 +94,7 @@ def _slide(kind: Record, maximum: Record, starts: Floats, upper: Floats, off: in
             store(values, first - soonest, best)
             running, start = max(running, first_lane(within)), first - 1
         if lowest > soonest and maximum.has_upper and stride == LANES:
-            continue  # the next block takes what is left of this one
+            continue  # the next section takes what is left of this one
         while start >= lowest:
             running = max(running, starts[ix(start)])
             above = upper[ix(start + width - 1 - top)] if maximum.has_upper else NEVER
@@ -125,7 +126,7 @@ def value_first_downtime(model: Model, work: Work, off: int) -> float:
         kind = model.edges[ix(index)]
         first, last = max(off + kind.shortest, 0), min(off + kind.longest, due, model.steps - 1)
         if first <= last:
-            values = section(work.start_value[ix(index)], first + kind.length, last + 1 - first)
+            values = section(work.starts.value[ix(index)], first + kind.length, last + 1 - first)
             best = max(best, _highest(values))
     return best
 
@@ -148,7 +149,7 @@ def find_start(model: Model, work: Work, off: int, value: float) -> tuple[int, i
         return NONE, NONE
     for index in range(model.types):
         kind = model.edges[ix(index)]
-        starts = section(work.start_value[ix(index)], kind.length, model.steps)
+        starts = section(work.starts.value[ix(index)], kind.length, model.steps)
         first, end = max(off + kind.shortest, 0), min(off + kind.longest + 1, model.steps)
         while first + LANES <= end and count_unequal(load(starts, first), value) == LANES:
             first += LANES

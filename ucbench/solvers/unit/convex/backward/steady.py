@@ -9,34 +9,39 @@ and so registers.
 from ucbench.jit.arrays import Record, ix
 from ucbench.jit.kernels import inline
 from ucbench.jit.vectors import higher, load, lower, repeat, store
-from ucbench.solvers.unit.convex.layout import BLOCK, Model, Work, in_ring, is_quadratic
+from ucbench.solvers.unit.convex.model import STRIDE, Model
+from ucbench.solvers.unit.convex.work import Work, in_ring
 
 Common = tuple[float, float]  # the slope and the curvature that all pieces have in common
 
 
 @inline
 def applies(model: Model, work: Work) -> bool:
-    return bool(model.is_steady and work.highest_first_low <= model.low[0] <= work.lowest_first_high)
+    return bool(model.is_steady and work.starts.highest_low <= model.low[0] <= work.starts.lowest_high)
 
 
 @inline
 def work_back(model: Model, work: Work, function: Record, step: int) -> None:
-    lefts, low, up, down = work.lefts, model.low[0], model.ramp_up, model.ramp_down
+    lefts, low, up, down = work.pool.lefts, model.low[0], model.ramp_up, model.ramp_down
     first, end, piece, peak = function.first, function.end, function.peak_piece, function.peak
     shift, common, bottom = function.shift, (function.slope, function.curvature), function.bottom
     high, cost = lefts[ix(end)] - shift, model.rate[0] * model.gamma
-    time, slack = function.time, work.slack
+    time, slack = function.step, work.pool.slack
     while time > step:
         time -= 1
-        split = int(is_quadratic(function) and peak > lefts[ix(piece)])
+        split = int(work.pool.is_quadratic and peak > lefts[ix(piece)])
         if piece == first and not split:
             shift, first, piece, peak = shift - down, first - 1, piece - 1, peak - (up + down)
         else:
             _move_falling_side(work, function, common, piece, end, split, up + down)
             shift, end, piece = shift + up, end + 1 + split, piece + split
-        lefts[ix(piece)], work.slopes[ix(piece)], high = peak, -common[0], min(high + down, model.high[0])
-        if is_quadratic(function):
-            lefts[ix(piece + 1)], work.curvatures[ix(piece)] = peak + (up + down), -common[1]
+        lefts[ix(piece)], work.pool.slopes[ix(piece)], high = (
+            peak,
+            -common[0],
+            min(high + down, model.high[0]),
+        )
+        if work.pool.is_quadratic:
+            lefts[ix(piece + 1)], work.pool.curvatures[ix(piece)] = peak + (up + down), -common[1]
 
         left, right = low + shift, high + shift
         while lefts[ix(end - 1)] >= right - slack:
@@ -47,34 +52,36 @@ def work_back(model: Model, work: Work, function: Record, step: int) -> None:
         lefts[ix(first)], gain = left, model.gain[ix(time)]
 
         bottom += gain * low - model.fixed[0]
-        if is_quadratic(function):
+        if work.pool.is_quadratic:
             bottom, common = bottom - cost * low * low, (common[0] + 2 * cost * shift, common[1] - 2 * cost)
         common = common[0] + gain, common[1]
         piece, peak = _find_peak(work, function, common, first, end, piece)
 
         if time <= function.peaks_to:
-            work.power[ix(time)] = peak - shift
-        if time <= work.staying_to:
-            place = in_ring(work.staying, time)
-            work.staying[place] = max(work.staying[place], function.level + bottom + function.offset)
-        if time <= work.valued_to:
+            work.shared.peaks[ix(time)] = peak - shift
+        if time <= work.sweep.staying_to:
+            place = in_ring(work.bounds.staying, time)
+            work.bounds.staying[place] = max(
+                work.bounds.staying[place], function.level + bottom + function.offset
+            )
+        if time <= work.sweep.valued_to:
             _value_runs(work, function, common, time, first, function.level + bottom, peak, shift)
-    function.first, function.end, function.peak_piece, function.time = first, end, piece, step
+    function.first, function.end, function.peak_piece, function.step = first, end, piece, step
     function.shift, function.bottom, function.peak = shift, bottom, peak
     function.slope, function.curvature = common
 
 
 @inline
 def _slope(work: Work, function: Record, common: Common, piece: int, y: float) -> float:
-    slope: float = work.slopes[ix(piece)] + common[0]
-    if is_quadratic(function):
-        slope += y * (work.curvatures[ix(piece)] + common[1])
+    slope: float = work.pool.slopes[ix(piece)] + common[0]
+    if work.pool.is_quadratic:
+        slope += y * (work.pool.curvatures[ix(piece)] + common[1])
     return slope
 
 
 @inline
 def _rise(work: Work, function: Record, common: Common, piece: int, y: float) -> float:
-    left: float = work.lefts[ix(piece)]
+    left: float = work.pool.lefts[ix(piece)]
     return (y - left) * _slope(work, function, common, piece, 0.5 * (left + y))
 
 
@@ -83,8 +90,8 @@ def _walk(
     work: Work, function: Record, common: Common, piece: int, value: float, y: float
 ) -> tuple[int, float]:
     """From a piece and the value at its left end, on to the same for the piece that holds `y`."""
-    while work.lefts[ix(piece + 1)] < y:
-        value += _rise(work, function, common, piece, work.lefts[ix(piece + 1)])
+    while work.pool.lefts[ix(piece + 1)] < y:
+        value += _rise(work, function, common, piece, work.pool.lefts[ix(piece + 1)])
         piece += 1
     return piece, value
 
@@ -96,18 +103,18 @@ def _move_falling_side(
     source = end
     while source > piece:
         source -= 1
-        slope, target = work.slopes[ix(source)], ix(source + 1 + split)
-        if is_quadratic(function):
-            curvature = work.curvatures[target] = work.curvatures[ix(source)]
+        slope, target = work.pool.slopes[ix(source)], ix(source + 1 + split)
+        if work.pool.is_quadratic:
+            curvature = work.pool.curvatures[target] = work.pool.curvatures[ix(source)]
             slope -= width * (curvature + common[1])
-        work.lefts[target], work.slopes[target] = work.lefts[ix(source)] + width, slope
+        work.pool.lefts[target], work.pool.slopes[target] = work.pool.lefts[ix(source)] + width, slope
 
 
 @inline
 def _find_peak(
     work: Work, function: Record, common: Common, first: int, end: int, piece: int
 ) -> tuple[int, float]:
-    lefts = work.lefts
+    lefts = work.pool.lefts
     if _slope(work, function, common, piece, lefts[ix(piece + 1)]) > 0:
         piece += 1
         while piece < end and _slope(work, function, common, piece, lefts[ix(piece + 1)]) > 0:
@@ -116,7 +123,7 @@ def _find_peak(
         while piece > first and _slope(work, function, common, piece - 1, lefts[ix(piece)]) <= 0:
             piece -= 1
     peak: float = lefts[ix(piece)]
-    if is_quadratic(function) and piece < end and _slope(work, function, common, piece, peak) > 0:
+    if work.pool.is_quadratic and piece < end and _slope(work, function, common, piece, peak) > 0:
         slope, right = _slope(work, function, common, piece, peak), lefts[ix(piece + 1)]
         peak += (right - peak) * slope / (slope - _slope(work, function, common, piece, right))
         peak = min(peak, right)
@@ -135,15 +142,15 @@ def _value_runs(
     shift: float,
 ) -> None:
     """As `queries.values_at`, for all types of start at once."""
-    y, highest = lower(load(work.first_highs, 0) + shift, peak), min(peak, work.highest_first_high + shift)
+    y, highest = lower(load(work.starts.highs, 0) + shift, peak), min(peak, work.starts.highest_high + shift)
     values, piece = repeat(at_floor), first
     while True:
-        left, right = work.lefts[ix(piece)], work.lefts[ix(piece + 1)]
+        left, right = work.pool.lefts[ix(piece)], work.pool.lefts[ix(piece + 1)]
         width = higher(lower(y, right) - left, 0.0)
         values = values + width * _slope(work, function, common, piece, left)
-        if is_quadratic(function):
-            values = values + width * width * (0.5 * (work.curvatures[ix(piece)] + common[1]))
+        if work.pool.is_quadratic:
+            values = values + width * width * (0.5 * (work.pool.curvatures[ix(piece)] + common[1]))
         if right >= highest:
             break
         piece += 1
-    store(work.runs[ix(function.runs + (step & (BLOCK - 1)))], 0, values)
+    store(work.starts.runs[ix(function.runs_row + (step & (STRIDE - 1)))], 0, values)
