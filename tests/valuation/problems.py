@@ -8,8 +8,9 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 import ucbench
-from tests.helpers import ROOT, make_problem
+from tests.helpers import ROOT, make_problem, reference_cases
 from tests.solvers.instances import random_problem
+from ucbench.model.reserves import DIRECTIONS, Reserve
 
 CONFIG = ROOT / "configs" / "ccgt.toml"
 FAMILIES = {
@@ -18,6 +19,8 @@ FAMILIES = {
     "reserves": {"reserves": True},
     "caps": {"caps": True},
     "all": {"sheet": True, "reserves": True, "caps": True},
+    "plant": {"case": True},
+    "plant with reserves": {"case": True, "reserves": True},
 }
 _COSTS = ("fuel_eur_per_mwh", "co2_eur_per_t", "markup_eur_per_mwh", "om_eur_per_h", "vom_eur_per_mwh")
 
@@ -36,10 +39,23 @@ def in_vienna(prices, *begin, **given):
     return replace(make_problem(prices, **given), begin=time, timezone="Europe/Vienna")
 
 
-def random_backtest(seed, **family):
+def reference_plant(seed, reserves=False):
+    """One of the reference cases for modes, district heat, ramping and minimums."""
+    configs = [config for _, config, *_ in reference_cases("cases-plant")]
+    problem = ucbench.load(configs[seed * 7 % len(configs)])
+    problem = problem.head(min(problem.steps, 60)) if not problem.minimums else problem
+    if not reserves:
+        return problem
+    lot, direction = problem.unit.p_max_mw / 20, DIRECTIONS[seed % 3]
+    offer = Reserve(name="r", direction=direction, max_mw=lot, lot_mw=lot, block_h=4, price_eur_per_mw_h=60)
+    return replace(problem, reserves=(offer,))
+
+
+def random_backtest(seed, case=False, **family):
     """A problem, and arguments of `backtest` with periods and look-aheads that are shorter than its rules."""
     rng = np.random.default_rng(seed)
-    problem = random_problem(seed, int(rng.integers(8, 41)), **family)
+    steps = int(rng.integers(8, 41))
+    problem = reference_plant(seed, **family) if case else random_problem(seed, steps, **family)
     forecast = str(rng.choice(["last-day", "last-week", "perfect"]))
     return problem, {
         "forecast": forecast,
@@ -62,6 +78,9 @@ def with_other_future(problem, first, seed):
         **{name: changed(getattr(problem, name), 0, rng.uniform(1, 60)) for name in _COSTS},
         start_cost_eur=tuple(changed(each, 0, 2000) for each in start_costs),
         stop_cost_eur=changed(problem.stop_cost_eur, 0, 2000),
+        switch_cost_eur=tuple(changed(np.zeros(problem.steps), 0, 2000) for _ in problem.unit.switches),
+        chp=problem.chp
+        and replace(problem.chp, price_eur_per_mwh=changed(problem.chp.price_eur_per_mwh, 0, 90)),
         reserves=tuple(
             replace(each, price_eur_per_mw_h=changed(each.price_eur_per_mw_h, -50, 200))
             for each in problem.reserves
@@ -71,4 +90,5 @@ def with_other_future(problem, first, seed):
 
 def decisions(schedule, end):
     offers = () if schedule.reserve_mw is None else schedule.reserve_mw
-    return np.array([schedule.state, schedule.power_mw, *offers])[:, :end]
+    others = (each for each in (schedule.mode, schedule.chp_mw) if each is not None)
+    return np.array([schedule.state, schedule.power_mw, *offers, *others])[:, :end]

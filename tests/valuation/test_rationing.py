@@ -42,6 +42,11 @@ def test_what_is_released_goes_to_the_better_days():
     assert result.share > 0.75
 
 
+def test_windows_under_a_daily_cap_are_searched_to_the_end():
+    # A search that is cut short leaves the plant idle on days that pay.
+    assert backtest(replace(hourly(9), caps=(Cap(sum="hours", limit=12, per="day"),))).share > 0.9
+
+
 def test_the_share_of_a_late_must_run_is_kept_back(no_price):
     problem = make_problem([90] * 240, must_run=np.arange(240) >= 220)
     result = backtest(replace(problem, caps=(Cap(sum="hours", limit=26),)), look_ahead=0)

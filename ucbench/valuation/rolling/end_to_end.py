@@ -1,7 +1,7 @@
 """Many windows laid end to end as one problem, so that the exact DP is set up once for them all."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,12 +19,14 @@ from ucbench.valuation.rolling.scarcity import with_price_on
 
 # The steps of the windows that are laid out at once, which bound the memory.
 MOST_STEPS = 2**19
+_MOST_OFFERS = 1000
 
 _solvers = LastBuilt[Any]()
 
 
 def covers(problem: Problem) -> bool:
-    return choose.is_convex(replace(problem, caps=(), minimums=()))
+    """Not with so many joint offers that only a search to a gap is quick."""
+    return math.prod(reserve.lots + 1 for reserve in problem.reserves) <= _MOST_OFFERS
 
 
 def is_one_call(problem: Problem) -> bool:
@@ -61,7 +63,10 @@ class EndToEnd:
     def solve(self, index: int, initial: Initial) -> Schedule | None:
         """One of the windows, whole."""
         first, end = self._edges[index : index + 2].tolist()
-        found: Schedule | None = self._solver.solve(self._prices, first, end, initial)
+        try:
+            found: Schedule | None = self._solver.solve(self._prices, first, end, initial)
+        except MemoryError:
+            return None  # as a problem of its own, the window will get a status that says so
         return found
 
     def solve_chain(self, index: int, initial: Initial) -> tuple[Schedule, int]:

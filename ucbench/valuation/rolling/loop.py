@@ -33,9 +33,6 @@ from ucbench.valuation.rolling.scarcity import Scarcity
 Progress = Callable[[int, int], None]  # is told how many are done, and of how many
 
 _NONE_FOUND = (Status.INFEASIBLE, Status.NO_SOLUTION)
-# With a price on its sums, a short window under a ration earns next to nothing, and a relative gap on that
-# takes long to prove. So unless a smaller gap is asked for, its search ends after a few solves.
-_SHORT_H, _MOST_SOLVES = 168, 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,8 +107,8 @@ class _Loop:
         self.windows, count = planned._replace(end=planned.end.copy()), len(planned.first)
         self.decided = seams.blank_schedule(problem)
         self.stopped = np.zeros(count, bool)
-        self.is_exact_dp = dispatcher.solver in (WITH_PREDICTION, WITHOUT_PREDICTION)
-        is_shared = self.is_exact_dp and not dispatcher.options.time_limit and end_to_end.covers(problem)
+        is_exact_dp = dispatcher.solver in (WITH_PREDICTION, WITHOUT_PREDICTION)
+        is_shared = is_exact_dp and not dispatcher.options.time_limit and end_to_end.covers(problem)
         self.is_alone = seams.cuts_a_block(problem, planned.first) | (not is_shared)
 
         laid_out = np.cumsum(planned.end - planned.first) // end_to_end.MOST_STEPS
@@ -195,7 +192,7 @@ class _Loop:
         if self.rationing:
             self.rationing.usage.forget_from(seam)
             window = self.rationing.rationed(window, first, seam, self.group.on_sums)
-        solution = judge(window, name, self._answer(window))
+        solution = judge(window, name, self.solver(window, self.dispatcher.options))
         if solution.schedule is None:
             return solution
         if seams.breaks_an_offer(solution.schedule, first, seam, standing):
@@ -206,15 +203,6 @@ class _Loop:
             for row, (end, amount) in zip(offers, standing, strict=True):
                 row[seam:end] = amount
         return None
-
-    def _answer(self, window: Problem) -> Answer:
-        options = self.dispatcher.options
-        is_short = window.steps * window.step_h <= _SHORT_H and window.steps < self.problem.steps
-        if self.is_exact_dp and (window.caps or window.minimums) and is_short and options.gap >= Options.gap:
-            from ucbench.solvers.unit.caps.solver import solve_with_caps
-
-            return solve_with_caps(window, options, self.solver, most_solves=_MOST_SOLVES)
-        return self.solver(window, options)
 
     def _window(self, index: int, end: int, forecast: Forecast) -> tuple[int, Problem]:
         """The step at which a window begins, and the window as it is seen, without quotas."""
