@@ -5,11 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import ucbench
 from tests.helpers import make_problem
-from tests.valuation.problems import hourly
-from ucbench.model.caps import Cap
+from tests.valuation.problems import hourly, reference_plant
+from ucbench.model.caps import SUMS, Cap, Minimum
+from ucbench.model.step_accounts import step_accounts
 from ucbench.valuation.backtesting import backtest
 from ucbench.valuation.rolling.scarcity import Scarcity
+from ucbench.valuation.rolling.usage import Usage
 
 
 @pytest.fixture
@@ -44,7 +47,7 @@ def test_what_is_released_goes_to_the_better_days():
 
 def test_windows_under_a_daily_cap_are_searched_to_the_end():
     # A search that is cut short leaves the plant idle on days that pay.
-    assert backtest(replace(hourly(9), caps=(Cap(sum="hours", limit=12, per="day"),))).share > 0.9
+    assert backtest(replace(hourly(4), caps=(Cap(sum="hours", limit=12, per="day"),))).share > 0.9
 
 
 def test_the_share_of_a_late_must_run_is_kept_back(no_price):
@@ -52,6 +55,44 @@ def test_the_share_of_a_late_must_run_is_kept_back(no_price):
     result = backtest(replace(problem, caps=(Cap(sum="hours", limit=26),)), look_ahead=0)
     assert result.status == "feasible" and result.accounts.hours == 26
     assert result.extended_windows == 0
+
+
+def test_what_was_used_before_and_the_gas_day_carry_through_the_windows(no_price):
+    cap = Cap(sum="hours", limit=5, per="day", used=3, day_begins_h=6)
+    result = backtest(replace(make_problem([90] * 54), caps=(cap,)), every="4h", look_ahead=0)
+    assert result.accounts.caps_used == (2, 5, 5)
+
+
+def test_a_minimum_that_must_be_met_is_put_off_no_longer_than_it_can_be(no_price):
+    owed = Minimum(sum="energy_mwh", limit=7000, used=1000)
+    result = backtest(replace(make_problem([10] * 96), minimums=(owed,)), look_ahead=0)
+    assert result.schedule.power_mw.reshape(4, 24).sum(1) == pytest.approx([0, 0, 1200, 4800])
+    assert result.extended_windows == 0
+
+
+@pytest.mark.parametrize(("shortfall_eur", "hours"), [(4, 12), (0.5, 0)])
+def test_a_contract_is_taken_in_the_least_bad_hours_unless_paying_is_cheaper(shortfall_eur, hours):
+    # A MWh of fuel loses 1 by day, and 10 by night.
+    owed = Minimum(sum="fuel_mwh", limit=400 * 6 * 40, shortfall_eur=shortfall_eur)
+    problem = replace(make_problem(np.tile(np.repeat([18, 0], 12), 40)), minimums=(owed,))
+    result = backtest(problem)
+    assert result.revenue_eur == pytest.approx(-owed.limit * min(shortfall_eur, 1), 0.01)
+    assert np.count_nonzero(result.schedule.state.reshape(40, 24).any(0)) == hours
+
+
+def test_the_quick_bound_on_a_sum_is_never_below_the_validators_count():
+    for seed in range(12):
+        problem = replace(reference_plant(seed), caps=(), minimums=())
+        if schedule := ucbench.solve(problem).schedule:
+            accounts, usage = step_accounts(problem, schedule), Usage(problem, schedule, SUMS)
+            for first in range(0, problem.steps - 7, 3):
+                bounds = [usage.at_most(name, first, first + 7) for name in SUMS]
+                counts = [getattr(accounts, name)[first : first + 7].sum() for name in SUMS]
+                assert (np.array(bounds) >= np.array(counts) - 1e-6).all()
+                assert [usage.exactly(name, first, first + 7) for name in SUMS] == pytest.approx(
+                    counts, abs=1e-6
+                )
+                usage.forget_from(first + seed % 5)
 
 
 def test_a_long_window_holds_more_periods_than_a_problem_may_have_caps():

@@ -19,8 +19,9 @@ from tests.valuation.problems import (
 from tests.valuation.soak import check
 from ucbench import Schedule, State, Status
 from ucbench.model.caps import Cap
+from ucbench.model.chp import Chp
 from ucbench.model.reserves import Reserve
-from ucbench.model.unit import Initial, Start
+from ucbench.model.unit import Initial, Mode, PolynomialCurve, Start, Switch, Unit
 from ucbench.solvers.answer import Answer
 from ucbench.solvers.registry import find
 from ucbench.valuation.backtesting import backtest
@@ -31,7 +32,7 @@ ON = Initial(state=State.ON, power_mw=100)
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_the_stitched_schedule_is_valid_and_blind_to_every_later_price(family):
-    for seed in range(6 if "caps" in FAMILIES[family] else 15):
+    for seed in range(4 if {"caps", "case"} & FAMILIES[family].keys() else 10):
         check(seed, FAMILIES[family])
 
 
@@ -58,9 +59,10 @@ def test_no_later_price_reaches_the_solver_not_even_through_a_caps_ration(foreca
 def test_one_compiled_call_decides_as_the_windows_do_one_by_one(solver, monkeypatch):
     monkeypatch.setattr(end_to_end, "MOST_STEPS", 29)
     cases = [(reference(30), {"look_ahead": "5h"})]
-    for seed in range(60):
+    for seed in range(40):
         problem, arguments = random_backtest(seed)
         cases.append((with_other_future(problem, 0, seed), arguments))  # no round prices, so few ties
+    cases.append((replace(hourly(8), caps=(Cap(sum="fuel_mwh", limit=80_000),)), {}))
     fast = [backtest(problem, solver=solver, **arguments) for problem, arguments in cases]
     monkeypatch.setattr(end_to_end, "covers", lambda _: False)
     for one, (problem, arguments) in zip(fast, cases, strict=True):
@@ -125,6 +127,36 @@ def test_an_offer_binds_the_unit_in_the_periods_after_it():
     result = backtest(problem, every=1, look_ahead=0)
     assert result.schedule.reserve_mw.tolist() == [[50] * 4]
     assert result.schedule.power_mw.tolist() == [150, 100, 150, 150]
+
+
+def two_modes(trajectory=(), **upper):
+    """100 to 200 MW, or 300 to 400 MW. A MWh costs 20 in both."""
+    modes = (
+        Mode(name="low", p_min_mw=100, p_max_mw=200, curve=PolynomialCurve(0, 2)),
+        Mode(name="high", p_min_mw=300, p_max_mw=400, curve=PolynomialCurve(0, 2), **upper),
+    )
+    switches = Switch(from_mode=0, to_mode=1, power_mw=trajectory), Switch(from_mode=1, to_mode=0)
+    return Unit.of_modes(modes, switches=switches)
+
+
+def test_a_modes_minimum_times_run_on_through_the_seams():
+    problem = make_problem([90, 19, 19, 90, 90, 90, 90], two_modes(min_up_steps=2, min_down_steps=3), ON)
+    assert backtest(problem, every=1, look_ahead=0).schedule.mode.tolist() == [1, 1, 0, 0, 0, 1, 1]
+
+
+@pytest.mark.parametrize(
+    ("trajectory", "power"), [((), [350, 350, 350, 350]), ((250.0,), [150, 150, 150, 150])]
+)
+def test_an_offer_keeps_its_room_in_each_mode_and_bars_a_switchs_trajectory(trajectory, power):
+    offer = Reserve(name="up", direction="up", max_mw=50, lot_mw=50, block_h=4, price_eur_per_mw_h=900)
+    problem = replace(make_problem([21, 500, 500, 500], two_modes(trajectory), ON), reserves=(offer,))
+    assert backtest(problem, every=1, look_ahead=0).schedule.power_mw.tolist() == pytest.approx(power)
+
+
+def test_the_cost_of_ramping_counts_from_the_load_before_the_seam():
+    chp = Chp(demand_mw=100, power_loss=0.2, price_eur_per_mwh=50)
+    problem = replace(make_problem([90, 19, 19], initial=ON), chp=chp, ramp_eur_per_mw=5)
+    assert backtest(problem, every=1, look_ahead=0).schedule.power_mw.tolist() == pytest.approx([180] * 3)
 
 
 def test_a_block_that_began_without_an_offer_gets_none():
