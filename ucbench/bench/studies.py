@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
+from ucbench.bench.execution.growth import with_more_samples
 from ucbench.bench.execution.plan import plan_run, plan_sensitivity
 from ucbench.bench.execution.study import Study
 from ucbench.bench.horizons import Horizon
@@ -26,8 +27,10 @@ def horizon_study(
     options = {"horizons": list(map(str, horizons)), **_recorded(read_options)}
     kind = instances[0].kind
     settings = settings.for_kind(kind)
-    tasks = plan_run(instances, settings)
-    return Study("run", instances, settings, tasks, options, extra_horizons and kind.is_papers)
+    tasks, for_claims = plan_run(instances, settings), extra_horizons and kind.is_papers
+    return Study(
+        "run", instances, settings, with_more_samples(tasks) if for_claims else tasks, options, for_claims
+    )
 
 
 def sensitivity_study(

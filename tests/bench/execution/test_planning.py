@@ -77,6 +77,7 @@ def test_extra_horizons_give_every_claim_a_verdict_and_stay_out_of_the_results(r
     ]
     turns = [steps // 168 for name, steps in done.solved if name == "milp"][-7:]
     assert turns == [8, 13, 20, 32, 25, 16, 10]
+    assert [len(cell.samples) for cell in done.record.cells[-7:]] == [7, 7, 7, 1, 7, 28, 28]
     assert len(quick) > 20 and {len(cell.samples) for cell in quick} == {7} and quick[-1].steps == STEPS
 
 

@@ -18,18 +18,33 @@ from ucbench.bench.isolation.messages import Reply
 from ucbench.bench.records.record import FEW_INSTANCES, LIMITS, Cell, Record
 from ucbench.bench.settings import Settings
 from ucbench.model.problem import Problem, compact
-from ucbench.solvers.registry import BUILT_IN
+from ucbench.solvers.registry import BUILT_IN, WITH_PREDICTION, WITHOUT_PREDICTION
 
 # Below these steps a call's fixed cost and the horizon's two ends bend the time, so a verdict needs horizons
 # from there on, of which the longest is at least four times the shortest.
 FIT_LEAST_STEPS, FIT_LEAST_SPAN = 1344, 4
 VERDICT_STEPS = FIT_LEAST_STEPS * FIT_LEAST_SPAN
-_SPAN = 5
+_SLOW_SPAN = 5
 _SLOW_HORIZONS, _QUICK_HORIZONS = 7, 24  # a busy machine scatters times, so a narrow margin needs many
 _STEPS_FOR_LONGEST = 3  # a slow solver's horizons together are about this many times their longest
 _LEAST_STEPS = 24  # the paper's MILP may finish nothing longer than a day
 _RISE = 2**0.25
 _PRICES = ("price_eur_per_mwh", "fuel_eur_per_mwh", "co2_eur_per_t")
+
+
+def with_more_samples(tasks: Sequence[Task]) -> list[Task]:
+    """For the claim on prediction, since seven samples seldom tell a speed-up of 2.2 from 2."""
+    pair = WITH_PREDICTION, WITHOUT_PREDICTION
+    if len({(task.unit, task.prices) for task in tasks}) > FEW_INSTANCES:
+        return list(tasks)
+    return [
+        replace(task, closely_timed=pair)
+        if task.steps == task.whole.steps >= VERDICT_STEPS
+        and set(pair) <= set(task.solvers)
+        and not task.settings.repeats
+        else task
+        for task in tasks
+    ]
 
 
 def plan_extra_horizons(tasks: Sequence[Task], record: Record) -> list[Task]:
@@ -65,8 +80,11 @@ def extra_steps(cells: Sequence[Cell], week: int, budget_s: float) -> list[int]:
     last = min(last, longest.steps // week)
     if last < FIT_LEAST_SPAN * first:
         return []
-    count = _QUICK_HORIZONS if solves > _QUICK_HORIZONS else _SLOW_HORIZONS
-    weeks = sorted({round(each) for each in np.geomspace(max(last // _SPAN, first), last, count)})
+    # A quick solver's fixed cost would hide its growth at shorter horizons.
+    count, span = (
+        (_QUICK_HORIZONS, FIT_LEAST_SPAN) if solves > _QUICK_HORIZONS else (_SLOW_HORIZONS, _SLOW_SPAN)
+    )
+    weeks = sorted({round(each) for each in np.geomspace(max(last // span, first), last, count)})
     # Up and down again, so that a machine that slows down meanwhile does not look like growth.
     return [week * each for each in weeks[::2] + weeks[1::2][::-1]]
 

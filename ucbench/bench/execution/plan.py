@@ -28,6 +28,7 @@ class Task:
     unvaried: bool = False  # what it varies has the value that the run has anyway
     reuse: bool = False  # whether workers that have solved other tasks will do
     relaxed: bool = False  # it yields the gradient-free upper bound, not a cell
+    closely_timed: tuple[str, ...] = ()  # solvers that get more samples, where those are cheap
     # For each solver the horizons to time for the growth fits. It then yields extra cells alone.
     extra_steps: dict[str, list[int]] = field(default_factory=dict)
 

@@ -19,6 +19,7 @@ from ucbench.solvers.answer import Options
 
 # Beside a longer solve a fresh worker costs little.
 _LONGEST_WITH_REUSE_S = 1.0
+_CHEAP_S, _MORE_SAMPLES = 0.05, 4
 
 # Yields None after each sample, which passes the turn on, and at last the result.
 Sampling = Iterator[Entry | None]
@@ -47,7 +48,9 @@ def _sample_cell(
 ) -> Sampling:
     settings = task.settings
     replies = [failure or worker.solve(Purpose.FIRST, problem, _options(settings), settings.memory_limit)]
-    while replies[-1].sample.status not in STOPPED and len(replies) < settings.most_repeats:
+    is_cheap = worker.solver in task.closely_timed and (replies[0].sample.net_time_s or 0.0) < _CHEAP_S
+    most = settings.most_repeats * (_MORE_SAMPLES if is_cheap else 1)
+    while replies[-1].sample.status not in STOPPED and len(replies) < most:
         times_s = [reply.sample.time_s or 0.0 for reply in replies]
         if sum(times_s) + max(times_s) > settings.repeat_budget_s:
             break
