@@ -24,7 +24,7 @@ from ucbench.inputs.series.values.points import Points, read_points
 from ucbench.inputs.series.values.units import holds_prices, words_of
 from ucbench.inputs.text import naming, read_bytes
 from ucbench.model.errors import InputError
-from ucbench.model.frame import offer_column, schedule_frame, step_time_texts
+from ucbench.model.frame import offer_column
 from ucbench.model.problem import Floats, Problem
 from ucbench.model.schedule import Schedule
 from ucbench.model.validator import load_of
@@ -33,12 +33,6 @@ _POWER = r"\b(power|leistung|output|dispatch|generation|erzeugung|fahrplan|p|[km
 _NOT_POWER = r"\b(p ?)?(min|max)|limit|avail|heat|fuel|therm|load|demand|reserve|ramp|chp|margin|co2"
 _STAMPS: tuple[Literal["start"] | None, ...] = (None, "start")
 _DATE_ORDERS: tuple[Literal["dmy", "mdy"] | None, ...] = (None, "dmy", "mdy")
-
-
-def schedule_csv(problem: Problem, schedule: Schedule) -> str:
-    # Nine decimals hide round-off, such as 224.99999999999997, and are far inside the validator's tolerance.
-    frame = schedule_frame(problem, schedule).with_columns(pl.col(pl.Float64).round(9))
-    return frame.with_columns(time=step_time_texts(problem.clock)).write_csv(float_scientific=False)
 
 
 def read_schedule(

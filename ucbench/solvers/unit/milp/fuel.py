@@ -44,6 +44,7 @@ class ConvexFuel:
         self._floor_fuel, self._floor_slope = mode.tangent(mode.low)
         self.excess: list[tuple[Variables, Floats]] = []  # variables, and the MW of fuel that each stands for
         self.orders: list[Variables] = []
+        self.segments: list[tuple[Variables, Floats, Floats]] = []
         kinks, _, _, self._gamma = mode.given.curve
         self._most = most = np.maximum(self._excess_at(mode.low + mode.width), 0)
         self._curved, self._costs = most > 1e-9, heat_cost_range(data)
@@ -145,6 +146,10 @@ class SegmentedFuel:
             fuel = (slope - floor_slope) * width
             chain.append(program.variables(f"segment_{mode.number}_{index}", earns=-data.heat_costs * fuel))
             self.excess.append((chain[-1], fuel))
+        # Each one's share, and the loads at which it begins and ends.
+        self.segments = [
+            (share, *ends) for (share, _), ends in zip(self.excess, pairwise(edges), strict=True)
+        ]
         for lower, upper in pairwise(chain):
             _add_order(program, lower, upper)
 

@@ -15,8 +15,6 @@ from ucbench.solvers.unit.milp.step_data import StepData
 
 _SAME_EUR = 0.001
 _MOST_ROUNDS = 40  # of tangents; a handful is the rule
-# For each period of the caps, and of the minimums.
-Prices = tuple[tuple[float, ...], tuple[float, ...]]
 
 
 class Model(Protocol):
@@ -55,9 +53,9 @@ class Search(Generic[_Model]):
             self._offer_plan(least_running(self._data))
         return self._status()
 
-    def prices(self) -> Prices:
+    def cap_prices(self) -> tuple[float, ...]:
         """Branching gives none."""
-        return (), ()
+        return ()
 
     def _status(self) -> Status:
         if self._within(self.revenue, 0):

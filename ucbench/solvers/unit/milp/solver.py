@@ -73,7 +73,7 @@ def solve_model(
             "nonzeros": len(matrix.rows.entry),
         },
         phases_s={"build": building, "solve": time.perf_counter() - begun - building},
-        cap_prices_eur=search.prices()[0],
+        cap_prices_eur=search.cap_prices(),
     )
     return _explained(answer, problem) if status == Status.INFEASIBLE else answer
 

@@ -12,6 +12,7 @@ import pulp
 from ucbench.model.schedule import State
 from ucbench.solvers.milp.program import Program, Term, Variables
 from ucbench.solvers.unit.milp.decisions import Decisions
+from ucbench.solvers.unit.milp.model.stays import shortest_stay
 from ucbench.solvers.unit.milp.step_data import EdgeData, ModeData, StepData
 from ucbench.solvers.unit.plant import ENDLESS, OFF
 
@@ -60,7 +61,9 @@ class Commitment:
         if self._data.was_on(mode):
             free = history.may_leave if self._data.switches else max(history.may_leave, history.may_stop)
         name = f"min_up_{mode.number}"
-        self._add_delay(name, self._data.entries(mode), mode.min_up, self._data.exits(mode), free)
+        self._add_delay(
+            name, self._data.entries(mode), shortest_stay(self._data, mode), self._data.exits(mode), free
+        )
         self.invariants.append({f"state_{mode.number}": 1, name: -1})
 
     def _add_plant_up_time(self) -> None:

@@ -26,9 +26,11 @@ class Formulation:
         for mode, on in zip(data.modes, decisions.on, strict=True):
             earns = data.mw_earns - data.heat_costs * mode.tangent(mode.low)[1]
             above = program.variables(f"above_{mode.number}", mode.width * mode.may_be_on, earns=earns)
-            PowerLimits(program, data, mode, decisions, above)
+            limits = PowerLimits(program, data, mode, decisions, above)
             self._above.append(above)
             self._fuel.append(add_fuel(program, data, mode, on, partial(_alone, above)))
+            for segment in self._fuel[-1].segments:
+                limits.bound_segment(*segment)
             loads.append(Load(mode, on, above, self._fuel[-1].excess))
         LoadChanges(program, data, decisions, self._above)
         self._offers = Offers(program, data, decisions.on, self._above)

@@ -16,7 +16,7 @@ from ucbench.solvers.unit.milp.model.formulation import Formulation
 from ucbench.solvers.unit.milp.model.rounding import make_integral
 from ucbench.solvers.unit.milp.model.sweep import Sweep
 from ucbench.solvers.unit.milp.model.window import WindowSize
-from ucbench.solvers.unit.milp.search import Prices, Search
+from ucbench.solvers.unit.milp.search import Search
 
 _MOST_PRICE_ROUNDS = 12
 _LOSS_SHARE = 0.4  # of the gap, for windows and rounding; the rest is for what the relaxation overstates
@@ -26,11 +26,11 @@ class StagedSearch(Search[Formulation]):
     """Sweeps with ever longer windows, the whole relaxation, and branching, until the gap is reached."""
 
     _dual_bound = math.inf  # the lowest that duals have proven
-    _dual_prices: Prices = ((), ())
+    _dual_prices: tuple[float, ...] = ()
 
-    def prices(self) -> Prices:
+    def cap_prices(self) -> tuple[float, ...]:
         """The duals of the caps' and the minimums' rows, where they prove the gap that was asked for."""
-        return self._dual_prices if self._within(self.revenue, self._gap, self._dual_bound) else ((), ())
+        return self._dual_prices if self._within(self.revenue, self._gap, self._dual_bound) else ()
 
     def _solve(self, matrix: WholeMatrix) -> Floats | None:
         periods = enumerate(self._data.problem.minimum_periods)
@@ -117,9 +117,8 @@ class StagedSearch(Search[Formulation]):
             totals = np.bincount(matrix.equation, -duals, len(matrix.equation_names))
             by_name = dict(zip(matrix.equation_names, np.maximum(totals, 0.0).tolist(), strict=True))
             # A sum to which nothing can add, and a minimum that is met already, have no row.
-            self._dual_prices = (
-                tuple(by_name.get(cap_row_name(each), 0.0) for each in range(len(problem.cap_periods))),
-                tuple(
-                    by_name.get(minimum_row_name(each), 0.0) for each in range(len(problem.minimum_periods))
-                ),
-            )
+            caps = [by_name.get(cap_row_name(each), 0.0) for each in range(len(problem.cap_periods))]
+            minimums = [
+                by_name.get(minimum_row_name(each), 0.0) for each in range(len(problem.minimum_periods))
+            ]
+            self._dual_prices = (*caps, *(0.0 - price for price in minimums))
