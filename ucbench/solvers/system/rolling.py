@@ -1,7 +1,7 @@
 """Schedules a long horizon a window at a time, and bounds the whole of it.
 
 Any prices give a true bound. So the prices that the windows found for the steps that they decided, joined,
-bound the whole horizon in one sweep of each unit.
+bound the whole horizon. They fit badly at the seams, so `raise_bound` then improves them.
 """
 
 import math
@@ -23,7 +23,8 @@ from ucbench.model.windows import GivenSpan, parse_span, plan_windows
 from ucbench.solvers import progress
 from ucbench.solvers.answer import Options
 from ucbench.solvers.registry import DEFAULT_SYSTEM_SOLVER, SystemSolver, find_for_system
-from ucbench.solvers.system.lagrange.solver import bound_at, find_prices, solve_lagrange
+from ucbench.solvers.system.ascent import raise_bound
+from ucbench.solvers.system.lagrange.solver import find_prices, solve_lagrange
 from ucbench.solvers.system.solution import SystemAnswer, judge_system
 
 # The seams cost something too, so a window may use only a part of the gap.
@@ -128,10 +129,10 @@ class _Roll:
 
     def answer(self) -> SystemAnswer:
         accounts = validate_system(self._system, self._schedule).accounts
-        bound = bound_at(self._system, self._prices)[0]
-        is_close = accounts and accounts.cost_eur - bound <= self._options.gap * max(
-            abs(accounts.cost_eur), 1
-        )
-        status = Status.WITHIN_GAP if is_close else Status.FEASIBLE
-        reason = "" if is_close else "rolling windows prove only what their prices give"
-        return SystemAnswer(status, self._schedule, bound, reason, dict(self._counters), prices=self._prices)
+        if accounts is None:  # the caller's validator will say where
+            return SystemAnswer(Status.FEASIBLE, self._schedule)
+        enough = accounts.cost_eur - self._options.gap * max(abs(accounts.cost_eur), 1)
+        bound, prices = raise_bound(self._system, self._prices, accounts.cost_eur, enough, self._deadline)
+        status = Status.WITHIN_GAP if bound >= enough else Status.FEASIBLE
+        reason = "rolling windows prove only what prices can" * (bound < enough)
+        return SystemAnswer(status, self._schedule, bound, reason, dict(self._counters), prices=prices)
