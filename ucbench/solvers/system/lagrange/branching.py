@@ -131,7 +131,7 @@ class Tree:
                 sides = (_with(point.allowed, each) for each in (decision, decision.opposite()))
                 self._learn(
                     candidate,
-                    [min(self._relaxation.estimate(point, each) - leaf.cost, reach) for each in sides],
+                    [min(self._relaxation.estimate(point, each).cost - leaf.cost, reach) for each in sides],
                 )
             if decision in self._gains:
                 kept, opposed, count = self._gains[decision]

@@ -1,20 +1,16 @@
 """From a mix to a schedule by diving, and to a better one by diving again in a part of it."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
 from ucbench.model.schedule import State
 from ucbench.model.system.problem import System, SystemSchedule
+from ucbench.solvers.system.lagrange.dive import Dive, Q
 from ucbench.solvers.system.lagrange.masks import ANY_STATE, Masks, mask_of
-from ucbench.solvers.system.lagrange.master.problem import Split
 from ucbench.solvers.system.lagrange.relaxation import Node, Point, Relaxation
 from ucbench.solvers.system.standing import Standing
 from ucbench.solvers.system.terms import share_renewables
-from ucbench.solvers.unit.batch import MAY_BE_ON
-
-Q = {"noise": 0.3, "kinds": "wxusk", "ltol": 0.05, "jump": 1, "win": (6, 20), "first": 0.25}
 
 
 class Heuristics:
@@ -47,60 +43,13 @@ class Heuristics:
             self.schedule = SystemSchedule(states, power, reserve, share_renewables(self._system, power))
             self._standing.note(cost=node.cost)
 
-    def dive(self, start: Point, allowed: Masks, ceiling: float, *, first: bool = False) -> None:
-        """Settle the units that mix, from the largest down, so that smaller ones make up the difference."""
-        relaxation, cutoff = self._relaxation, min(self._standing.cost, ceiling)
+    def dive(self, start: Point, allowed: Masks, *, first: bool = False) -> None:
         gap, noise = (Q["first"] * self._gap, 0.0) if first else (Q["ltol"] * self._gap, Q["noise"])
-        size = self.size_mw * np.exp(noise * self._random.standard_normal(len(self.size_mw)))
-        node, decided = relaxation.solve(start, allowed, gap, cutoff), allowed.copy()
-        while node.splits:
-            split = max(node.splits, key=lambda each: size[each.unit])
-            self._doubtful[split.unit] = True
-            held, larger = node.point.allowed.copy(), size >= size[split.unit]
-            larger[[each.unit for each in node.splits]] = False
-            held[larger] = mask_of(relaxation.master.states()[larger])
-            rows = list(self._choices(split, held[split.unit], noise))
-            child = self._best_child(node, node.point, held, split.unit, rows, gap, cutoff)
-            if math.isinf(child.cost) and self.schedule is None:
-                # The larger units were held as they stood, and may have to give way.
-                child = self._best_child(node, start, decided, split.unit, rows, gap, cutoff)
-            node = child
-            decided[split.unit] = node.point.allowed[split.unit]
+        dive = Dive(self._relaxation, self.size_mw, self._random, noise, gap, self._standing.cost)
+        node = dive.run(start, allowed)
+        self._doubtful[dive.settled] = True
         if math.isfinite(node.cost):
             self.offer(node)
-
-    def _choices(self, split: Split, allowed: Masks, noise: float) -> Iterator[Masks]:
-        """The two heaviest schedules' states, and then `on` wherever any of the schedules is."""
-        weights = split.weights + noise * self._random.random(len(split.weights))
-        heaviest = split.states[np.argsort(-weights, kind="stable")[:2]]
-        yield from mask_of(heaviest)
-        on = (split.states == State.ON).any(axis=0)
-        if not ((heaviest == State.ON) == on).all(axis=1).any():
-            yield np.where(on, MAY_BE_ON, allowed)
-
-    def _best_child(
-        self,
-        parent: Node,
-        start: Point,
-        allowed: Masks,
-        unit: int,
-        rows: list[Masks],
-        gap: float,
-        cutoff: float,
-    ) -> Node:
-        """The first choice for the unit that costs next to nothing, or else the cheapest."""
-        best, is_in_master = Node(start), True
-        for row in rows:
-            tried = allowed.copy()
-            tried[unit] = row
-            child = self._relaxation.solve(start, tried, gap, min(cutoff, best.cost))
-            is_in_master = child.cost < best.cost
-            best = child if is_in_master else best
-            if best.cost - parent.cost <= Q["jump"] * gap * abs(parent.cost):
-                break
-        if is_in_master or math.isinf(best.cost):
-            return best
-        return self._relaxation.solve(best.point, best.point.allowed, gap, cutoff)
 
     def improve(self, root: Point) -> None:
         """Dive again, with a part of the best schedule held."""
@@ -122,4 +71,4 @@ class Heuristics:
             allowed[self.size_mw <= self.size_mw[random.choice(doubtful)]] = ANY_STATE
         else:
             allowed[~np.isin(np.arange(units), random.choice(doubtful, 2))] = ANY_STATE
-        self.dive(root, allowed, math.inf)
+        self.dive(root, allowed)

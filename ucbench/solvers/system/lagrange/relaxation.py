@@ -7,6 +7,7 @@ knows little of the units at other prices.
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,7 +20,17 @@ from ucbench.solvers.system.lagrange.masks import ANY_STATE, Masks
 from ucbench.solvers.system.lagrange.master.layout import Ints
 from ucbench.solvers.system.lagrange.master.problem import Master, Split, Stuck
 
-P = {"w": 0.02, "grow": 2.0, "shrink": 0.8, "null": 0.7, "N0": 16, "keep": 6, "wide": 3, "share": 0.3}
+P = {
+    "w": 0.02,
+    "grow": 2.0,
+    "acc": 1.2,
+    "shrink": 0.8,
+    "null": 0.7,
+    "N0": 16,
+    "keep": 6,
+    "wide": 3,
+    "share": 0.3,
+}
 _MOST_PROPOSALS = 600
 _WIDEST = 1e9  # times the typical price
 _LEAST_TOLERANCE_EUR = 0.001
@@ -80,7 +91,13 @@ class Relaxation:
         return max(points, key=lambda point: point.bound), step
 
     def solve(
-        self, start: Point, allowed: Masks, gap: float, cutoff: float, width: Floats | None = None
+        self,
+        start: Point,
+        allowed: Masks,
+        gap: float,
+        cutoff: float,
+        width: Floats | None = None,
+        widest: float = math.inf,
     ) -> Node:
         """Until a mix is within `gap` of the bound, or the bound reaches `cutoff`. The master keeps that mix.
 
@@ -94,27 +111,25 @@ class Relaxation:
                 if _is_close(value, best.bound, gap) and not boxed.any():
                     return Node(best, value, self.master.splits())
                 width = P["w"] * self.typical + P["share"] * np.abs(price - best.price)
-            return Node(best) if width is None else self._generate(best, gap, cutoff, width)
+            return Node(best) if width is None else self._generate(best, gap, cutoff, width, widest)
         except Stuck:
             return Node(best)
 
-    def estimate(self, start: Point, allowed: Masks) -> float:
-        """What `solve` would cost if it found no more columns than the best replies at the start's prices."""
-        best = self._restricted(start, allowed)
-        try:
-            return (
-                math.inf if math.isinf(best.bound) else self._propose(best.price, self._wide(best.price))[1]
-            )
-        except Stuck:
-            return best.bound
+    def estimate(self, start: Point, allowed: Masks) -> Node:
+        """Its cost is the master's value with no new columns but the best replies at the start's prices."""
+        point = self._restricted(start, allowed)
+        if math.isfinite(point.bound):
+            with suppress(Stuck):
+                return Node(point, self._propose(point.price, self._wide(point.price))[1])
+        return Node(point)
 
     def _wide(self, price: Floats) -> Floats:
         return P["wide"] * self.typical + np.abs(price)
 
-    def _generate(self, best: Point, gap: float, cutoff: float, width: Floats) -> Node:
-        before, exhausted = np.zeros(len(width)), False
+    def _generate(self, best: Point, gap: float, cutoff: float, width: Floats, widest: float) -> Node:
+        before, streak, exhausted = np.zeros(len(width)), np.zeros(len(width)), False
         for _ in range(_MOST_PROPOSALS):
-            if best.bound >= cutoff or width.max() > _WIDEST * self.typical:
+            if best.bound >= cutoff or width.max() > min(widest, _WIDEST * self.typical):
                 break
             price, value, boxed = self._propose(best.price, width)
             if exhausted or _is_close(value, best.bound, gap):
@@ -127,7 +142,8 @@ class Relaxation:
             exhausted = self.master.columns == known and not boxed.any()
             if point.bound > best.bound:
                 direction = np.sign(price - best.price)
-                width = width * np.where(boxed & (direction * before >= 0), P["grow"], P["shrink"])
+                streak = np.where(boxed & (direction * before >= 0), streak + 1, 0)
+                width = width * np.where(streak, P["grow"] * P["acc"] ** (streak - 1), P["shrink"])
                 best, before = point, direction
             else:
                 width = width * P["null"]

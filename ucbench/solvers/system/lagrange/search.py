@@ -68,7 +68,7 @@ class Search:
             return
         self._tree = tree = Tree(relaxation, heuristics, root, self._gap)
         if math.isfinite(root.cost):
-            heuristics.dive(root.point, relaxation.free, root.cost + 0.5 * abs(root.cost) + 1, first=True)
+            heuristics.dive(root.point, relaxation.free, first=True)
         diving, branching, dives = 0.0, 0.0, 0
         while tree and not self._is_done(prove) and not self._is_time_for_milp():
             self._deadline.check()
@@ -78,7 +78,7 @@ class Search:
                 dives += 1
                 if self.schedule is None or dives % S["td"] == 0:
                     lowest = tree.lowest()
-                    heuristics.dive(lowest, lowest.allowed, lowest.bound + 0.5 * abs(lowest.bound) + 1)
+                    heuristics.dive(lowest, lowest.allowed)
                 else:
                     heuristics.improve(root.point)
                 diving += relaxation.work - began

@@ -1,4 +1,4 @@
-"""Which columns enter the pool, and which of them a solve has to look at."""
+"""The columns' values, and the basis from which a solve begins."""
 
 import math
 
@@ -6,17 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ucbench.jit.arrays import fill, ix
-from ucbench.jit.kernels import bulk, kernel, summing
+from ucbench.jit.kernels import bulk, kernel
+from ucbench.jit.views import section
 from ucbench.model.series import Floats
-from ucbench.solvers.system.lagrange.master.layout import (
-    AT_BOX,
-    NOBODY,
-    VACANT,
-    Ints,
-    Tableau,
-    add_multiple,
-    dot,
-)
+from ucbench.solvers.system.lagrange.master.layout import AT_BOX, VACANT, Tableau, add_multiple
 
 _GOLDEN = 0.6180339887498949
 
@@ -29,15 +22,19 @@ def find_least_values(lp: Tableau, price: Floats) -> None:
 
 @bulk
 def _find_values(lp: Tableau, price: Floats) -> None:
+    value = section(lp.value, 0, lp.filled[0])
+    for column in range(len(value)):
+        # Twins tie at every price, and could make the simplex method cycle. So no two costs are equal.
+        spread = column * _GOLDEN
+        cost = lp.cost[ix(column)] - lp.noise * (spread - np.floor(spread))
+        value[ix(column)] = math.inf if lp.barred[ix(column)] else cost
+    for row in range(len(price)):
+        if price[ix(row)]:
+            add_multiple(value, -price[ix(row)], lp.entries_by_row[ix(row)])
     fill(lp.least, math.inf)
-    for column in range(len(lp.owner)):
-        unit = lp.owner[ix(column)]
-        if unit != NOBODY and not lp.barred[ix(column)]:
-            # Twins tie at every price, and could make the simplex method cycle. So no two costs are equal.
-            spread = column * _GOLDEN
-            cost = lp.cost[ix(column)] - lp.noise * (spread - math.floor(spread))
-            value = lp.value[ix(column)] = cost - dot(lp.entries[ix(column)], price)
-            lp.least[ix(unit)] = min(lp.least[ix(unit)], value)
+    for column in range(len(value)):
+        unit = ix(lp.owner[ix(column)])
+        lp.least[unit] = min(lp.least[unit], value[ix(column)])
 
 
 @kernel
@@ -45,9 +42,9 @@ def bar_columns(
     lp: Tableau, states: NDArray[np.uint8], allowed: NDArray[np.uint8], changed: NDArray[np.bool_]
 ) -> None:
     """Bar the changed units' columns that have a state that is not allowed. Both are given as bits."""
-    for column in range(len(lp.owner)):
+    for column in range(lp.filled[0]):
         unit = lp.owner[ix(column)]
-        if 0 <= unit < len(changed) and changed[ix(unit)]:
+        if unit < len(changed) and changed[ix(unit)]:
             barred = False
             for step in range(allowed.shape[1]):
                 barred |= not states[ix(column), ix(step)] & allowed[ix(unit), ix(step)]
@@ -55,46 +52,29 @@ def bar_columns(
 
 
 @bulk
-def select_columns(lp: Tableau) -> None:
-    """Find the keys at the present prices, and the other columns that could be best within the box."""
+def prepare_basis(lp: Tableau) -> None:
+    """Make what is left of the last basis fit the present prices, columns and box."""
     _find_values(lp, lp.price)
-    _group_by_unit(lp)
     _vacate_broken_places(lp)
-    for row in range(len(lp.need)):
-        lp.residual[ix(row)] = lp.need[ix(row)]
-    lp.contested_count = 0
-    for unit in range(len(lp.key)):
-        first, end = lp.first[ix(unit)], lp.end[ix(unit)]
-        key = lp.key[ix(unit)] if lp.ties[ix(unit)] else _best_of(lp, lp.members, first, end)
-        lp.key[ix(unit)], kept = key, first
+    fill(lp.first, -1)
+    for column in range(lp.filled[0]):
+        if not lp.barred[ix(column)]:
+            unit = ix(lp.owner[ix(column)])
+            lp.sibling[ix(column)], lp.first[unit] = lp.first[unit], column
+            if lp.value[ix(column)] == lp.least[unit] and not lp.ties[unit]:
+                lp.key[unit] = column
+    fill(lp.residual, 0.0)
+    add_multiple(lp.residual, 1.0, lp.need)
+    for key in lp.key:
         add_multiple(lp.residual, -1.0, lp.entries[ix(key)])
-        for index in range(first, end):
-            column = lp.members[ix(index)]
-            if column == key or lp.value[ix(column)] - lp.value[ix(key)] <= _most_gain(lp, column, key):
-                lp.members[ix(kept)] = column
-                kept += 1
-        lp.end[ix(unit)] = kept
-        if kept - first > 1:
-            lp.contested[ix(lp.contested_count)] = unit
-            lp.contested_count += 1
-
-
-@bulk
-def _group_by_unit(lp: Tableau) -> None:
-    fill(lp.end, 0)
-    for column in range(len(lp.owner)):
-        if lp.owner[ix(column)] != NOBODY and not lp.barred[ix(column)]:
-            lp.end[ix(lp.owner[ix(column)])] += 1
-    total = 0
-    for unit in range(len(lp.key)):
-        count = lp.end[ix(unit)]
-        lp.first[ix(unit)] = lp.end[ix(unit)] = total
-        total += count
-    for column in range(len(lp.owner)):
-        unit = lp.owner[ix(column)]
-        if unit != NOBODY and not lp.barred[ix(column)]:
-            lp.members[ix(lp.end[ix(unit)])] = column
-            lp.end[ix(unit)] += 1
+    weight, norm = lp.weight, lp.norm
+    fill(weight, 0.0)
+    fill(norm, 0.0)
+    for row in range(len(lp.need)):
+        parts = lp.inverse[ix(row)]
+        add_multiple(weight, lp.residual[ix(row)], parts)
+        for place in range(len(norm)):
+            norm[ix(place)] += parts[ix(place)] * parts[ix(place)]
 
 
 @bulk
@@ -104,35 +84,12 @@ def _vacate_broken_places(lp: Tableau) -> None:
     for place in range(len(lp.basic)):
         held = lp.basic[ix(place)]
         if held >= 0:
-            unit = lp.owner[ix(held)]
-            key, least = lp.key[ix(unit)], lp.least[ix(unit)] + 0.01 * lp.noise
-            barred = lp.barred[ix(held)] or lp.barred[ix(key)]
-            if barred or max(lp.value[ix(held)], lp.value[ix(key)]) > least:
+            unit = ix(lp.owner[ix(held)])
+            if max(lp.value[ix(held)], lp.value[ix(lp.key[unit])]) > lp.least[unit] + 0.01 * lp.noise:
                 lp.basic[ix(place)] = VACANT
             else:
-                lp.ties[ix(unit)] += 1
+                lp.ties[unit] += 1
         elif held != VACANT:
             row = ix(AT_BOX - held)
             if lp.lower[row] < lp.price[row] < lp.upper[row]:
                 lp.basic[ix(place)] = VACANT
-
-
-@bulk
-def _best_of(lp: Tableau, columns: Ints, first: int, end: int) -> int:
-    best: int = columns[ix(first)]
-    for index in range(first + 1, end):
-        if lp.value[ix(columns[ix(index)])] < lp.value[ix(best)]:
-            best = columns[ix(index)]
-    return best
-
-
-@summing
-def _most_gain(lp: Tableau, column: int, key: int) -> float:
-    """How much the column can gain on the key at any prices within the box."""
-    own, other, gain = lp.entries[ix(column)], lp.entries[ix(key)], lp.noise
-    lower, upper, price = lp.lower, lp.upper, lp.price
-    for i in range(len(own)):
-        more = own[ix(i)] - other[ix(i)]
-        up, down = upper[ix(i)] - price[ix(i)], lower[ix(i)] - price[ix(i)]
-        gain += more * (up if more > 0 else down)
-    return gain

@@ -9,11 +9,13 @@ from ucbench.solvers.milp.deadline import Deadline
 from ucbench.solvers.system.lagrange.coupling import Coupling
 from ucbench.solvers.system.lagrange.masks import ANY_STATE, Masks, States, mask_of
 from ucbench.solvers.system.lagrange.master.columns import bar_columns, find_least_values
-from ucbench.solvers.system.lagrange.master.layout import NOBODY, VACANT, Ints, Tableau
+from ucbench.solvers.system.lagrange.master.layout import VACANT, Ints, Tableau
 from ucbench.solvers.system.lagrange.master.simplex import optimise
 
+M = {"pu": 4, "pr": 12}
+_KEPT = 2**36
 _LEAST_WEIGHT = 1e-11
-_WORK_BETWEEN_PAUSES = 2e8  # multiplications
+_COLUMNS_BETWEEN_PAUSES = 10**7  # that the pivots look at
 
 
 @dataclass(frozen=True)
@@ -35,31 +37,33 @@ class Master:
         rows, free = len(coupling.need), np.flatnonzero(coupling.free_mw)
         # The renewables of a step count as a unit with two columns: all of their power, and none.
         owners, self._permanent = units + len(free), 2 * len(free)
-        size = self._permanent + 6 * units + 16 * rows
+        size = self._permanent + M["pu"] * units + M["pr"] * rows
         self._states = np.zeros((size, coupling.steps), np.int8)
         self._masks = np.zeros((size, coupling.steps), np.uint8)
         self._allowed = np.full((units, coupling.steps), ANY_STATE, np.uint8)
         self._lp = lp = Tableau(
             noise=1e-12 * scale_eur,
             tolerance_mw=1e-11 * max(float(np.abs(coupling.need).max()), 10.0),
+            filled=np.array([self._permanent]),
             entries=np.zeros((size, rows)),
-            owner=np.full(size, NOBODY),
+            entries_by_row=np.zeros((rows, size)),
             barred=np.zeros(size, bool),
             need=coupling.need,
             inverse=np.eye(rows),
-            norm=np.ones(rows),
             basic=np.full(rows, VACANT),
+            moving=np.zeros(rows, np.int64),
             **{name: np.zeros(size) for name in ("cost", "value", "rate")},
-            **{name: np.zeros(size, np.int64) for name in ("last_used", "members")},
+            **{name: np.zeros(size, np.int64) for name in ("owner", "last_used", "sibling")},
             **{name: np.zeros(rows) for name in ("lower", "upper", "price", "residual", "miss")},
-            **{name: np.zeros(rows) for name in ("direction", "entering", "weight")},
-            **{name: np.zeros(owners) for name in ("least", "key_weight", "heap_length")},
-            **{name: np.zeros(owners, np.int64) for name in ("key", "ties", "first", "end")},
-            **{name: np.zeros(owners, np.int64) for name in ("contested", "rival", "heap_unit")},
+            **{name: np.zeros(rows) for name in ("direction", "entering", "weight", "norm")},
+            **{name: np.zeros(owners) for name in ("least", "key_rate", "key_weight", "heap_length")},
+            **{name: np.zeros(owners, np.int64) for name in ("key", "ties", "first")},
+            **{name: np.zeros(owners, np.int64) for name in ("rival", "noticed", "heap_unit")},
         )
         self.columns = 0  # all that were ever added
         lp.owner[: self._permanent] = np.tile(np.arange(units, owners), 2)
-        lp.entries[np.arange(len(free)), free] = coupling.free_mw[free]
+        full = np.arange(len(free))
+        lp.entries[full, free] = lp.entries_by_row[free, full] = coupling.free_mw[free]
 
     @property
     def pivots(self) -> int:
@@ -68,7 +72,9 @@ class Master:
     @property
     def work(self) -> float:
         """See `Relaxation.work`."""
-        return 2.5e-5 * self._lp.pivots * (len(self._lp.need) / 96) ** 2 + 5e-4 * self._lp.solves
+        return (3e-9 * len(self._lp.owner)) * (
+            self._lp.pivots + 20 * self._lp.solves
+        ) + 2e-4 * self._lp.solves
 
     def restrict(self, allowed: Masks) -> None:
         """Bar the columns that have other states."""
@@ -83,30 +89,30 @@ class Master:
 
     def add(self, units: Ints, cost: Floats, entries: Floats, states: States) -> None:
         """A column for each of these units. It must follow `least_values`, whose best columns it keeps."""
-        lp = self._lp
-        slots = np.flatnonzero(lp.owner == NOBODY)
-        if len(slots) < len(units):
-            kept = (lp.last_used == lp.solves) & (
-                np.isin(np.arange(len(lp.owner)), np.append(lp.key, lp.basic))
-            )
-            kept |= ~lp.barred & (lp.value == lp.least[lp.owner])
-            kept[: self._permanent] = True
-            idle = np.flatnonzero(~kept & (lp.owner != NOBODY))
-            lp.owner[idle[np.argsort(lp.last_used[idle], kind="stable")[: len(units) + len(idle) // 8]]] = (
-                NOBODY
-            )
-            slots = np.flatnonzero(lp.owner == NOBODY)
-        slots, self.columns = slots[: len(units)], self.columns + len(units)
+        lp, slots = self._lp, self._slots(len(units))
         lp.owner[slots], lp.cost[slots], lp.entries[slots] = units, cost, entries
+        lp.entries_by_row[:, slots], self.columns = entries.T, self.columns + len(units)
         lp.barred[slots], lp.last_used[slots] = False, lp.solves
         self._states[slots], self._masks[slots] = states, mask_of(states)
+
+    def _slots(self, count: int) -> Ints:
+        """Empty ones, and then those of the columns that have been idle for longest."""
+        lp, first = self._lp, int(self._lp.filled[0])
+        lp.filled[0] = end = min(first + count, len(lp.owner))
+        if end - first == count:
+            return np.arange(first, end)
+        used = np.where(lp.value == lp.least[lp.owner], _KEPT, lp.last_used)
+        used[: self._permanent] = used[lp.key] = used[lp.basic[lp.basic >= 0]] = _KEPT
+        used[first:] = -1
+        # No two are equal, so that the choice does not depend on how numpy partitions.
+        return np.sort(np.argpartition(used * len(used) + np.arange(len(used)), count)[:count])
 
     def solve(self, lower: Floats, upper: Floats) -> tuple[Floats, float, Floats]:
         """The best prices within the box, and their value. Last comes what the mix misses of each need."""
         lp, rows = self._lp, len(lower)
         lp.lower[:], lp.upper[:] = lower, upper
         np.clip(lp.price, lower, upper, out=lp.price)
-        most = max(int(_WORK_BETWEEN_PAUSES / (rows * (rows + len(lp.owner) / 8))), 20)
+        most = max(_COLUMNS_BETWEEN_PAUSES // len(lp.owner), 100)
         for _ in range(2):
             pivots, reached = 0, False
             while not reached and pivots < 100 * rows:
@@ -116,7 +122,7 @@ class Master:
             if reached and not ((miss > 0) & (lp.price < upper) | (miss < 0) & (lp.price > lower)).any():
                 return lp.price.copy(), lp.mix_cost + float((lp.price * lp.miss).sum()), miss
             # Round-off has built up in the inverse. Any basis of vacant places will do in its place.
-            lp.inverse[:], lp.norm[:], lp.basic[:] = np.eye(rows), 1.0, VACANT
+            lp.inverse[:], lp.basic[:] = np.eye(rows), VACANT
         raise Stuck
 
     def _ties(self) -> tuple[Ints, Floats, Ints]:

@@ -1,22 +1,22 @@
-"""The pivots. Each moves the prices along the steepest edge for as long as the dual's value rises."""
+"""The pivots. Each gives up the place whose edge is the steepest, for what ends the rise along that edge."""
 
 import math
 
 from ucbench.jit.arrays import fill, ix
-from ucbench.jit.kernels import bulk, inline, kernel, routine
-from ucbench.solvers.system.lagrange.master.columns import select_columns
-from ucbench.solvers.system.lagrange.master.layout import AT_BOX, VACANT, Tableau, add_multiple, dot
+from ucbench.jit.kernels import bulk, kernel, routine
+from ucbench.jit.views import section
+from ucbench.solvers.system.lagrange.master.columns import prepare_basis
+from ucbench.solvers.system.lagrange.master.layout import AT_BOX, VACANT, Tableau, add_multiple
+from ucbench.solvers.system.lagrange.master.line_search import follow_edge
 
-_LEAST_PIVOT_MW = 1e-7  # along an edge of length 1
-_LEAST_MOVE = 1e-9  # of one price, likewise
+_ROUND_OFF = 1e-13  # of an edge's length
+_LEAST_NORM = 1e-16
 
 
 @kernel
 def optimise(lp: Tableau, most_pivots: int) -> bool:
     """Pivot from the present prices, and say whether the optimum was reached. Every unit needs a column."""
-    select_columns(lp)
-    for place in range(len(lp.basic)):
-        lp.weight[ix(place)] = dot(lp.inverse[ix(place)], lp.residual)
+    prepare_basis(lp)
     reached = False
     for _ in range(most_pivots):
         _replace_negative_keys(lp)
@@ -24,8 +24,8 @@ def optimise(lp: Tableau, most_pivots: int) -> bool:
         if place < 0:
             reached = True
             break
-        _pivot(lp, place, _follow_edge(lp, place))
         lp.pivots += 1
+        _pivot(lp, place, follow_edge(lp, _leave(lp, place)))
     _sum_mix(lp)
     return reached
 
@@ -48,28 +48,29 @@ def _replace_negative_keys(lp: Tableau) -> None:
 
 @bulk
 def _swap_with_key(lp: Tableau, place: int) -> None:
-    column, edge = lp.basic[ix(place)], lp.inverse[ix(place)]
-    unit = lp.owner[ix(column)]
+    column, inverse = lp.basic[ix(place)], lp.inverse
+    unit = ix(lp.owner[ix(column)])
     for other in range(len(lp.basic)):
-        if other != place and lp.basic[ix(other)] >= 0 and lp.owner[ix(lp.basic[ix(other)])] == unit:
-            add_multiple(edge, 1.0, lp.inverse[ix(other)])
-    for row in range(len(edge)):
-        edge[ix(row)] = -edge[ix(row)]
-    lp.norm[ix(place)], lp.basic[ix(place)] = dot(edge, edge), lp.key[ix(unit)]
-    lp.weight[ix(place)], lp.key_weight[ix(unit)] = lp.key_weight[ix(unit)], lp.weight[ix(place)]
-    _change_key(lp, unit, column)
-
-
-@bulk
-def _change_key(lp: Tableau, unit: int, column: int) -> None:
-    add_multiple(lp.residual, 1.0, lp.entries[ix(lp.key[ix(unit)])])
+        if (
+            other != place
+            and lp.basic[ix(other)] >= 0
+            and lp.owner[ix(lp.basic[ix(other)])] == lp.owner[ix(column)]
+        ):
+            for row in range(len(inverse)):
+                inverse[ix(row), ix(place)] += inverse[ix(row), ix(other)]
+    norm = 0.0
+    for row in range(len(inverse)):
+        inverse[ix(row), ix(place)] *= -1
+        norm += inverse[ix(row), ix(place)] * inverse[ix(row), ix(place)]
+    add_multiple(lp.residual, 1.0, lp.entries[ix(lp.key[unit])])
     add_multiple(lp.residual, -1.0, lp.entries[ix(column)])
-    lp.key[ix(unit)] = column
+    lp.norm[ix(place)], lp.basic[ix(place)], lp.key[unit] = norm, lp.key[unit], column
+    lp.weight[ix(place)], lp.key_weight[unit] = lp.key_weight[unit], lp.weight[ix(place)]
 
 
 @routine
 def _leaving_place(lp: Tableau) -> int:
-    """The place whose edge is the steepest, or -1 where none rises. A weight is the slope of its edge."""
+    """The place whose edge is the steepest, or -1 where none rises."""
     best, steepest = -1, lp.tolerance_mw**2
     for place in range(len(lp.basic)):
         held, weight = lp.basic[ix(place)], lp.weight[ix(place)]
@@ -85,120 +86,59 @@ def _leaving_place(lp: Tableau) -> int:
     return best
 
 
-@bulk
-def _follow_edge(lp: Tableau, place: int) -> int:
-    """Move the prices to the best point of the place's edge, and return what holds them there.
-
-    On the way a unit without ties just changes its key, which flattens the slope. So one pivot can change
-    hundreds of units, and the number of pivots hardly grows with the fleet.
-    """
-    held, weight, edge = lp.basic[ix(place)], lp.weight[ix(place)], lp.inverse[ix(place)]
-    scale = math.copysign(1 / math.sqrt(lp.norm[ix(place)]), weight)
-    for row in range(len(edge)):
-        lp.direction[ix(row)] = scale * edge[ix(row)]
+@routine
+def _leave(lp: Tableau, place: int) -> float:
+    """Vacate the place, take its edge as the direction, and return the slope."""
+    held, inverse, norm = lp.basic[ix(place)], lp.inverse, 0.0
     if held >= 0:
         lp.ties[ix(lp.owner[ix(held)])] -= 1
-    lp.basic[ix(place)] = VACANT
-    _find_rates(lp)
-    length, entering = _way_to_box(lp)
-    waiting = 0
-    for index in range(lp.contested_count):
-        unit = lp.contested[ix(index)]
-        way = _way_to_rival(lp, unit)
-        if way < length and lp.ties[ix(unit)]:
-            length, entering = way, lp.rival[ix(unit)]
-        elif way < length:
-            waiting = _push(lp, waiting, unit, way)
-    slope = weight * scale
-    while waiting and lp.heap_length[0] < length:
-        unit, way = lp.heap_unit[0], lp.heap_length[0]
-        waiting, rival = _pop(lp, waiting), lp.rival[ix(unit)]
-        slope -= lp.rate[ix(rival)] - lp.rate[ix(lp.key[ix(unit)])]
-        if slope <= 0:
-            length, entering = way, rival
+    lp.basic[ix(place)], lp.moving_count = VACANT, 0
+    for row in range(len(inverse)):
+        norm += inverse[ix(row), ix(place)] * inverse[ix(row), ix(place)]
+    scale = math.copysign(1 / math.sqrt(norm), lp.weight[ix(place)])
+    for row in range(len(inverse)):
+        lp.direction[ix(row)] = scale * inverse[ix(row), ix(place)]
+        if abs(lp.direction[ix(row)]) > _ROUND_OFF:
+            lp.moving[ix(lp.moving_count)] = row
+            lp.moving_count += 1
         else:
-            _change_key(lp, unit, rival)
-            waiting = _push(lp, waiting, unit, max(way, _way_to_rival(lp, unit)))
-    _move(lp, length, entering)
-    return entering
-
-
-@bulk
-def _find_rates(lp: Tableau) -> None:
-    for index in range(lp.contested_count):
-        unit = ix(lp.contested[ix(index)])
-        for member in range(lp.first[unit], lp.end[unit]):
-            column = ix(lp.members[ix(member)])
-            lp.rate[column] = dot(lp.entries[column], lp.direction)
-    for held in lp.basic:
-        if held >= 0:  # so that round-off does not let a tie enter twice
-            lp.rate[ix(held)] = lp.rate[ix(lp.key[ix(lp.owner[ix(held)])])]
-
-
-@routine
-def _way_to_box(lp: Tableau) -> tuple[float, int]:
-    length, entering = math.inf, VACANT
-    for row in range(len(lp.price)):
-        move = lp.direction[ix(row)]
-        if abs(move) > _LEAST_MOVE:
-            way = ((lp.upper if move > 0 else lp.lower)[ix(row)] - lp.price[ix(row)]) / move
-            if way < length:
-                length, entering = way, AT_BOX - row
-    return length, entering
-
-
-@inline
-def _way_to_rival(lp: Tableau, unit: int) -> float:
-    """How far along the edge the unit's key is overtaken."""
-    key = ix(lp.key[ix(unit)])
-    value, rate, lead, speed = lp.value[key], lp.rate[key], 1.0, 0.0
-    for member in range(lp.first[ix(unit)], lp.end[ix(unit)]):
-        column = lp.members[ix(member)]
-        faster = lp.rate[ix(column)] - rate
-        # Among columns that are level, the added noise prefers the largest pivot.
-        behind = max(lp.value[ix(column)] - value, 1e-6 * lp.noise)
-        if (behind * speed < lead * faster) & (faster > _LEAST_PIVOT_MW):
-            lead, speed, lp.rival[ix(unit)] = behind, faster, column
-    return lead / speed if speed else math.inf
-
-
-@bulk
-def _move(lp: Tableau, length: float, entering: int) -> None:
-    for row in range(len(lp.price)):
-        moved = lp.price[ix(row)] + length * lp.direction[ix(row)]
-        lp.price[ix(row)] = min(max(moved, lp.lower[ix(row)]), lp.upper[ix(row)])
-    if entering < 0:
-        side = ix(AT_BOX - entering)
-        lp.price[side] = lp.upper[side] if lp.direction[side] > 0 else lp.lower[side]
-    for index in range(lp.contested_count):
-        unit = ix(lp.contested[ix(index)])
-        for member in range(lp.first[unit], lp.end[unit]):
-            column = ix(lp.members[ix(member)])
-            lp.value[column] -= length * lp.rate[column]
+            inverse[ix(row), ix(place)] = 0.0
+    lp.norm[ix(place)] = norm
+    slope: float = scale * lp.weight[ix(place)]
+    return slope
 
 
 @bulk
 def _pivot(lp: Tableau, place: int, entering: int) -> None:
-    vector, edge = lp.entering, lp.inverse[ix(place)]
-    fill(vector, 0.0)
+    _express(lp, entering)
+    parts, norm, at = lp.entering, lp.norm, ix(place)
+    pivot = parts[at]
+    own_weight, own_norm = lp.weight[at] / pivot, norm[at] / (pivot * pivot)
+    add_multiple(lp.weight, -own_weight, parts)
+    for row in section(lp.moving, 0, lp.moving_count):
+        edges = lp.inverse[ix(row)]
+        own = edges[at] / pivot
+        for other in range(len(edges)):
+            before = edges[ix(other)]
+            after = edges[ix(other)] = before - own * parts[ix(other)]
+            norm[ix(other)] = max(norm[ix(other)] + (after - before) * (after + before), _LEAST_NORM)
+        edges[at] = own
+    lp.basic[at], lp.weight[at], norm[at] = entering, own_weight, own_norm
     if entering >= 0:
-        unit = ix(lp.owner[ix(entering)])
-        lp.ties[unit] += 1
-        add_multiple(vector, 1.0, lp.entries[ix(entering)])
-        add_multiple(vector, -1.0, lp.entries[ix(lp.key[unit])])
-    else:
-        vector[ix(AT_BOX - entering)] = 1.0
-    lp.basic[ix(place)], pivot = entering, dot(edge, vector)
-    for row in range(len(edge)):
-        edge[ix(row)] /= pivot
-    for other in range(len(lp.basic)):
-        own = lp.inverse[ix(other)]
-        factor = dot(own, vector)
-        if factor:
-            if other != place:
-                add_multiple(own, -factor, edge)
-            lp.norm[ix(other)] = dot(own, own)
-        lp.weight[ix(other)] = dot(own, lp.residual)
+        lp.ties[ix(lp.owner[ix(entering)])] += 1
+
+
+@bulk
+def _express(lp: Tableau, entering: int) -> None:
+    """Put what enters in terms of the basis. A column enters as its difference from its key."""
+    fill(lp.entering, 0.0)
+    if entering < 0:
+        add_multiple(lp.entering, 1.0, lp.inverse[ix(AT_BOX - entering)])
+        return
+    own, key = lp.entries[ix(entering)], lp.entries[ix(lp.key[ix(lp.owner[ix(entering)])])]
+    for row in range(len(own)):
+        if own[ix(row)] != key[ix(row)]:
+            add_multiple(lp.entering, own[ix(row)] - key[ix(row)], lp.inverse[ix(row)])
 
 
 @bulk
@@ -219,31 +159,3 @@ def _sum_mix(lp: Tableau) -> None:
             add_multiple(lp.miss, weight, lp.entries[key])
             lp.mix_cost += weight * (lp.cost[ix(held)] - lp.cost[key])
             lp.last_used[ix(held)] = lp.solves
-
-
-@routine
-def _push(lp: Tableau, size: int, unit: int, length: float) -> int:
-    """Add to the binary heap of that size, and return the new size."""
-    at = size
-    while at and lp.heap_length[ix((at - 1) >> 1)] > length:
-        parent = (at - 1) >> 1
-        lp.heap_unit[ix(at)], lp.heap_length[ix(at)] = lp.heap_unit[ix(parent)], lp.heap_length[ix(parent)]
-        at = parent
-    lp.heap_unit[ix(at)], lp.heap_length[ix(at)] = unit, length
-    return size + 1
-
-
-@routine
-def _pop(lp: Tableau, size: int) -> int:
-    size -= 1
-    unit, length, at = lp.heap_unit[ix(size)], lp.heap_length[ix(size)], 0
-    while 2 * at + 1 < size:
-        child = 2 * at + 1
-        if child + 1 < size and lp.heap_length[ix(child + 1)] < lp.heap_length[ix(child)]:
-            child += 1
-        if lp.heap_length[ix(child)] >= length:
-            break
-        lp.heap_unit[ix(at)], lp.heap_length[ix(at)] = lp.heap_unit[ix(child)], lp.heap_length[ix(child)]
-        at = child
-    lp.heap_unit[ix(at)], lp.heap_length[ix(at)] = unit, length
-    return size
