@@ -1,7 +1,7 @@
 """A batch of scenarios, each decided by the policy and solved with foresight."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from ucbench.solvers.solution import solve
 from ucbench.valuation.hedging import Position, position
 from ucbench.valuation.rolling.loop import Dispatcher, roll
 from ucbench.valuation.scenarios.sets import Scenarios
+from ucbench.valuation.scenarios.simulation import Scenario
 
 _TOTALS = ("starts", "hours", "co2_t", "energy_mwh")
 COLUMNS = (
@@ -43,7 +44,10 @@ def judge_batch(batch: Batch, go_on: Callable[..., None] = lambda *_: None) -> J
     market, scenarios = batch.scenarios.market, list(batch.scenarios)
     problems = [each.of(batch.problem) for each in scenarios]
     # A solver stays set up for the last horizon that it has solved, so the two kinds do not take turns.
-    policies = [roll(each, batch.dispatcher, go_on).solution for each in problems]
+    policies = [
+        roll(problem, _seeing_levels(batch.dispatcher, scenario), go_on).solution
+        for scenario, problem in zip(scenarios, problems, strict=True)
+    ]
     judged = Judged(batch.numbers, np.full((len(problems), len(COLUMNS)), np.nan), [])
     for index, (scenario, problem, policy) in enumerate(zip(scenarios, problems, policies, strict=True)):
         go_on()
@@ -62,6 +66,13 @@ def judge_batch(batch: Batch, go_on: Callable[..., None] = lambda *_: None) -> J
         expected = market.expected if market else None
         judged.positions.append(position(batch.problem, scenario, problem, policy.schedule, expected))
     return judged
+
+
+def _seeing_levels(dispatcher: Dispatcher, scenario: Scenario) -> Dispatcher:
+    prospects = dispatcher.prospects
+    return (
+        replace(dispatcher, prospects=prospects._replace(levels=scenario.levels)) if prospects else dispatcher
+    )
 
 
 def _totals(accounts: Accounts) -> tuple[float, ...]:

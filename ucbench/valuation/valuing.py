@@ -22,11 +22,12 @@ from ucbench.valuation.judging import COLUMNS, Batch
 from ucbench.valuation.result import QUANTILES, Fan, Valuation
 from ucbench.valuation.rolling import end_to_end
 from ucbench.valuation.rolling.loop import Dispatcher, Progress
+from ucbench.valuation.rolling.scarcity import Prospects, Trials
 from ucbench.valuation.scenarios import sets
 from ucbench.valuation.scenarios.costs import with_costs
 from ucbench.valuation.scenarios.learning import learn_forecast
 from ucbench.valuation.scenarios.sets import Scenarios
-from ucbench.valuation.scenarios.simulation import Scenario
+from ucbench.valuation.scenarios.simulation import Draws, Scenario
 from ucbench.valuation.statistics import estimate
 
 __all__ = ["QUANTILES", "Fan", "Valuation", "value"]
@@ -144,6 +145,9 @@ def _batches(valuation: Valuation, dispatcher: Dispatcher, workers: Workers) -> 
     size = size if end_to_end.is_one_call(problem) else 1
     for judged, others in scenarios.folds():
         policy = replace(dispatcher, forecast=learn_forecast(problem, dispatcher.windows, others))
+        if isinstance(others.prices, Draws) and (problem.caps or problem.minimums):
+            typical = replace(others.prices, market=replace(others.prices.market, levels=None))
+            policy = replace(policy, prospects=Prospects(Trials(problem.with_prices(next(iter(typical))))))
         numbers, fold = range(len(scenarios))[judged], scenarios[judged]
         for first in range(0, len(numbers), size):
             yield Batch(problem, policy, numbers[first : first + size], fold[first : first + size])

@@ -28,7 +28,7 @@ from ucbench.valuation.rolling import end_to_end, seams
 from ucbench.valuation.rolling.end_to_end import EndToEnd
 from ucbench.valuation.rolling.forecasts import LAST_DAY, Forecast, Outlook, as_seen
 from ucbench.valuation.rolling.rationing import Rationing, thriftiest
-from ucbench.valuation.rolling.scarcity import Scarcity
+from ucbench.valuation.rolling.scarcity import Prospects, Scarcity
 
 Progress = Callable[[int, int], None]  # is told how many are done, and of how many
 
@@ -46,6 +46,7 @@ class Dispatcher:
     solver: str
     options: Options
     forecast: Forecast
+    prospects: Prospects | None = None
 
     @classmethod
     def of(
@@ -116,7 +117,7 @@ class _Loop:
         self.group, self.rationing = _Group(0, 0, {}), None
         if problem.caps or problem.minimums:
             self.rationing = Rationing(problem, dispatcher.rules, self.decided)
-            self.scarcity = Scarcity(problem, self._trial)
+            self.scarcity = Scarcity(problem, self._trial, dispatcher.prospects)
             self.group_edges = sorted({*self.group_edges, *self.rationing.renewals(planned)})
 
     def run(self) -> Answer:

@@ -93,7 +93,7 @@ class Rationing:
             name, first = period.quota.sum, max(period.first, seam)
             forced = self._least[name][period.end] - self._least[name][first]
             left = period.limit - self.usage.exactly(name, period.first, seam) - forced
-            paces.append(Pace(period.quota, max(left, 0.0) / (period.end - first)))
+            paces.append(Pace(period.quota, max(left, 0.0) / (period.end - first), period.end))
         return paces
 
     def renewals(self, windows: Windows) -> list[int]:

@@ -7,6 +7,8 @@ be used up. A minimum's price is below 0, and at most what a shortfall costs.
 The past's use at a price comes from a *trial*: the horizon decided week by week at that price, without
 quotas. A week's decisions depend on no later week, so one trial serves every date. Trials are made for a few
 prices, and the price lies between two of them.
+
+A simulation's dispatcher knows the seasons ahead, and judges by the rest of the period in a typical scenario.
 """
 
 import math
@@ -16,19 +18,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ucbench.model.caps import Minimum, Quota
+from ucbench.model.calendar import period_edges
+from ucbench.model.caps import SUMS, Minimum, Quota
 from ucbench.model.problem import Floats, Problem, compact
 from ucbench.model.schedule import Schedule
 from ucbench.model.unit import Initial
 from ucbench.model.windows import Span, Windows, plan_windows
-from ucbench.valuation.rolling.usage import Totals, running_totals
+from ucbench.solvers.terms import curve_heat
+from ucbench.valuation.rolling.usage import step_amounts
 
 _PAST_H = 13 * 168
+_LEAST_AHEAD_H = 6 * 168  # over less, a typical scenario shows only its own luck
 _SINGLE_DAYS = 14  # a trial's first periods, as each then adds much to what is known
 # The prices that are tried, each as what it adds to the cost of a MWh of power.
 _TRIED = (2.0 ** np.arange(17)).tolist()
 _HOURS_A_START = 8
-_HEAT_RATE = 2
 _STOPS_SHARE = 0.5
 _COST_OF = {
     "hours": "om_eur_per_h",
@@ -37,88 +41,131 @@ _COST_OF = {
     "co2_t": "co2_eur_per_t",
 }
 
-Trial = Callable[[Problem, Windows], Schedule | None]
+Decide = Callable[[Problem, Windows], Schedule | None]
 
 
 class Pace(NamedTuple):
     quota: Quota
     rate: float  # how much of its sum is left, or owed, for each step that is left of the period
+    end: int  # of the period
 
 
-class Scarcity:
-    def __init__(self, problem: Problem, trial: Trial) -> None:
-        self._problem, self._trial = problem, trial
-        days = plan_windows(problem.clock, Span(1, "d"), Span(0)).known
-        ends = np.union1d(days[_SINGLE_DAYS - 1 :: 7], [*days[:_SINGLE_DAYS], problem.steps])
-        self._weeks = Windows(np.append(0, ends[:-1]), ends, ends, ends)
-        self._trials: dict[tuple[str, float], Totals] = {}
+class Trials:
+    """What a problem's horizon uses of each sum, week by week, at a fixed price on one of them."""
 
-    def prices(self, paces: Iterable[Pace], known: int) -> dict[str, float]:
-        """By sum. The prices of power are known up to step `known`."""
-        weeks = int(np.searchsorted(self._weeks.end, known, side="right"))
-        if not weeks:
-            return {}
-        end = self._weeks.end.item(weeks - 1)
-        past = max(end - max(round(_PAST_H / self._problem.step_h), 1), 0), end
-        # Hours, energy, fuel and CO2 rise and fall together, so a price on the scarcest does for all four.
-        pressing: dict[tuple[bool, bool], tuple[float, Pace]] = {}
-        for pace in paces:
-            unchecked, is_minimum = self._rate(pace.quota.sum, 0.0, past), isinstance(pace.quota, Minimum)
-            low, high = (unchecked, pace.rate) if is_minimum else (pace.rate, unchecked)
-            kind = is_minimum, pace.quota.sum == "starts"
-            if low < high and low / high < pressing.get(kind, (1.0,))[0]:
-                pressing[kind] = low / high, pace
-        prices: dict[str, float] = {}
-        for _, pace in pressing.values():
-            prices[pace.quota.sum] = prices.get(pace.quota.sum, 0.0) + self._price_for(pace, past)
-        return prices
+    def __init__(self, problem: Problem) -> None:
+        self.problem, days = problem, plan_windows(problem.clock, Span(1, "d"), Span(0)).known
+        self.edges = np.union1d(days[_SINGLE_DAYS - 1 :: 7], [0, *days[:_SINGLE_DAYS], problem.steps])
+        self._totals: dict[tuple[str, float], dict[str, list[float]]] = {}
 
-    def _price_for(self, pace: Pace, past: tuple[int, int]) -> float:
-        quota, name = pace.quota, pace.quota.sum
-        sign, most = 1, math.inf
-        if isinstance(quota, Minimum):
-            sign, most = -1, math.inf if quota.shortfall_eur is None else quota.shortfall_eur
-        price, excess = 0.0, sign * (self._rate(name, 0.0, past) - pace.rate)
-        for tried in _TRIED:
-            higher = min(tried * self._unit_price(name), most)
-            left = sign * (self._rate(name, sign * higher, past) - pace.rate)
-            if left <= 0:
-                return sign * (price + (higher - price) * excess / (excess - left))
-            price, excess = higher, left
-            if price == most:
-                break
-        return sign * price
-
-    def _unit_price(self, name: str) -> float:
-        """Roughly the price on a sum that makes a MWh of power dearer by 1."""
-        size_mw, co2_t_per_mwh = max(self._problem.unit.p_max_mw, 1e-3), abs(self._problem.co2_t_per_mwh)
-        return {
-            "starts": size_mw * _HOURS_A_START,
-            "hours": size_mw,
-            "energy_mwh": 1.0,
-            "fuel_mwh": 1 / _HEAT_RATE,
-            "co2_t": 1 / (_HEAT_RATE * max(co2_t_per_mwh, 1e-3)),
-        }[name]
-
-    def _rate(self, name: str, price: float, past: tuple[int, int]) -> float:
-        """What the past uses of a sum in each step, at a price on that sum."""
+    def rate(self, name: str, price: float, span: tuple[int, int], decide: Decide) -> float:
+        """The mean use in a step of the span."""
         key = (name, price) if price else ("hours", 0.0)
-        if key not in self._trials:
-            self._trials[key] = self._totals(*key)
-        totals = self._trials[key][name]
-        return (totals.item(past[1]) - totals.item(past[0])) / (past[1] - past[0])
+        if key not in self._totals:
+            self._totals[key] = self._try(*key, decide)
+        before, after = np.interp(span, self.edges, self._totals[key][name]).tolist()
+        return float(after - before) / (span[1] - span[0])
 
-    def _totals(self, name: str, price: float) -> Totals:
+    def _try(self, name: str, price: float, decide: Decide) -> dict[str, list[float]]:
         """Without the must-runs, whose use is set aside."""
-        problem = self._problem
-        names = [quota.sum for quota in (*problem.caps, *problem.minimums)]
+        problem, firsts, ends = self.problem, self.edges[:-1], self.edges[1:]
         chp = problem.chp and replace(problem.chp, must_supply=False)
         free = with_price_on(
             problem, {name: price}, caps=(), minimums=(), must_run=False, chp=chp, initial=Initial()
         )
-        if (schedule := self._trial(free, self._weeks)) is None:
-            return dict.fromkeys(names, np.zeros(problem.steps + 1))
-        return running_totals(free, schedule, names)
+        if (schedule := decide(free, Windows(firsts, ends, ends, ends))) is None:
+            return {each: [0.0] * len(self.edges) for each in SUMS}
+        amounts = step_amounts(free, schedule)
+        return {
+            each: [0.0, *np.add.reduceat(getattr(amounts, each), firsts).cumsum().tolist()] for each in SUMS
+        }
+
+
+class Prospects(NamedTuple):
+    """What a simulation's dispatcher knows of the time ahead."""
+
+    typical: Trials  # of another scenario, at levels of 1
+    levels: Floats | None = None  # of power, fuel and CO2 on each day, which that day's forward prices show
+
+
+class Scarcity:
+    def __init__(self, problem: Problem, decide: Decide, prospects: Prospects | None = None) -> None:
+        self._problem, self._decide, self._prospects = problem, decide, prospects
+        self._own, self._per_mwh = Trials(problem), _per_mwh(problem)
+
+    def prices(self, paces: Iterable[Pace], known: int) -> dict[str, float]:
+        """By sum. The prices of power are known up to step `known`."""
+        # Hours, energy, fuel and CO2 rise and fall together, so a price on the scarcest does for all four.
+        scarcest: dict[tuple[bool, bool], tuple[float, str, float]] = {}
+        for pace in paces:
+            name, price = pace.quota.sum, self._price_for(pace, known)
+            kind, entry = (price < 0, name == "starts"), (abs(price) * self._per_mwh[name], name, price)
+            if price:
+                scarcest[kind] = max(entry, scarcest.get(kind, entry))
+        prices: dict[str, float] = {}
+        for _, name, price in scarcest.values():
+            prices[name] = prices.get(name, 0.0) + price
+        return prices
+
+    def _price_for(self, pace: Pace, known: int) -> float:
+        quota, step_h, lowest, highest = pace.quota, self._problem.step_h, 0.0, math.inf
+        if isinstance(quota, Minimum):
+            lowest, highest = -math.inf if quota.shortfall_eur is None else -quota.shortfall_eur, 0.0
+        # How often a plant starts does not follow from the levels in any simple way.
+        if self._prospects and quota.sum != "starts":
+            first = max(min(known, (known + pace.end - round(_LEAST_AHEAD_H / step_h)) // 2), 0)
+            span = first, min(pace.end + known - first, self._problem.steps)
+            trials, shift = self._prospects.typical, self._shift(known, span) / self._per_mwh[quota.sum]
+        else:
+            end = int(self._own.edges[np.searchsorted(self._own.edges, known, side="right") - 1])
+            if not end:
+                return 0.0
+            trials, span, shift = self._own, (max(end - max(round(_PAST_H / step_h), 1), 0), end), 0.0
+        found = self._search(trials, pace, span, lowest - shift, highest - shift)
+        return min(max(found + shift, lowest), highest)
+
+    def _search(
+        self, trials: Trials, pace: Pace, span: tuple[int, int], lowest: float, highest: float
+    ) -> float:
+        """The price at which the span keeps the pace, or one beyond the range if there is none in it."""
+
+        def excess(price: float) -> float:
+            return trials.rate(pace.quota.sum, price, span, self._decide) - pace.rate
+
+        price, before = 0.0, excess(0.0)
+        for tried in _TRIED:
+            if not before or (price >= highest if before > 0 else price <= lowest):
+                break
+            further = math.copysign(tried / self._per_mwh[pace.quota.sum], before)
+            if (after := excess(further)) * before <= 0:
+                return price + (further - price) * before / (before - after)
+            price, before = further, after
+        return price
+
+    def _shift(self, known: int, span: tuple[int, int]) -> float:
+        """How much more a MWh of power will earn in the span at the latest levels than at levels of 1."""
+        assert self._prospects
+        typical, levels = self._prospects.typical.problem, self._prospects.levels
+        if levels is None:
+            return 0.0
+        day = np.searchsorted(period_edges(typical.clock, "day"), known) - 1
+        prices = typical.price_eur_per_mwh, typical.fuel_eur_per_mwh, typical.co2_eur_per_t
+        power, fuel, co2 = (levels[:, day] - 1) * [each[slice(*span)].mean() for each in prices]
+        return float(power - (fuel + co2 * typical.co2_t_per_mwh) * self._per_mwh["fuel_mwh"])
+
+
+def _per_mwh(problem: Problem) -> dict[str, float]:
+    """Roughly how much of each sum a MWh of power uses at full load. None is 0."""
+    largest = max(problem.unit.all_modes, key=lambda mode: mode.p_max_mw)
+    size_mw = max(largest.p_max_mw, 1e-3)
+    fuel = max(curve_heat(largest.curve, np.array([size_mw])).item() / size_mw, 1e-3)
+    return {
+        "starts": 1 / (size_mw * _HOURS_A_START),
+        "hours": 1 / size_mw,
+        "energy_mwh": 1.0,
+        "fuel_mwh": fuel,
+        "co2_t": fuel * max(abs(problem.co2_t_per_mwh), 1e-3),
+    }
 
 
 def with_price_on(problem: Problem, prices: Mapping[str, float], **changes: Any) -> Problem:
