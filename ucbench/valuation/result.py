@@ -1,5 +1,6 @@
 """What `ucbench.value` returns."""
 
+import math
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
@@ -80,7 +81,7 @@ class Valuation:
         if not self.results:
             return None
         policy, best = self.hedged("revenue_eur"), self.hedged("bound_eur")
-        if policy.low is None or best.high is None:
+        if policy.low is None or best.high is None or math.isnan(best.high):
             return None
         return statistics.rounded_outward(policy.low, best.high, max(policy.error or 0, best.error or 0))
 

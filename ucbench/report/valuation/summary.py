@@ -81,7 +81,10 @@ def findings(valuation: Valuation) -> list[str]:
     )
     policy = f"The policy decides every {valuation.every} with a look-ahead of {valuation.look_ahead}{share}."
     if interval is None:
-        return ["One scenario gives no interval for the plant's value.", policy]
+        return [
+            "An interval for the plant's value needs two or more scenarios, and a bound on each optimum.",
+            policy,
+        ]
     low, high = map(whole, interval)
     return [
         f"With {100 * CONFIDENCE:g} % confidence the plant's value lies between {low} and {high} {currency}.",
