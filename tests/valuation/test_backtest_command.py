@@ -80,6 +80,12 @@ def test_a_problem_without_a_schedule_is_a_finding(cli, desk):
     assert not (desk.folder / "s.csv").exists()
 
 
+@pytest.mark.parametrize("command", [("backtest",), ("value", "--simulate", 2)])
+def test_a_system_is_refused_as_one(cli, command):
+    outcome = cli(*command, ROOT / "configs" / "system" / "island.toml")
+    assert outcome.code == 2 and "is a system" in outcome.err
+
+
 def test_the_accounts_add_up_to_what_was_earned(cli, desk):
     found = facts(cli, "--accounts", "days.csv", "--by", "day", "--schedule", "s.xlsx")
     days = pl.read_csv("days.csv")

@@ -10,7 +10,7 @@ from ucbench.cli.config_options import SetOption, parse_overrides
 from ucbench.cli.output import warn
 from ucbench.cli.output_files import Outputs
 from ucbench.cli.price_options import with_price_options
-from ucbench.cli.rolling_options import EveryOption, LookAheadOption, counting
+from ucbench.cli.rolling_options import EveryOption, LookAheadOption, counting, refuse_system
 from ucbench.cli.search_progress import showing_search
 from ucbench.cli.solve_options import (
     AccountsOption,
@@ -77,6 +77,7 @@ def command(
     from ucbench.valuation.price_files import read_forecast
     from ucbench.valuation.rolling.forecasts import RULES
 
+    refuse_system(config, "backtest")
     problem = Loader(read_options).load(config, prices, steps, parse_overrides(settings))
     for notice in problem.origin.notices:
         warn(notice)

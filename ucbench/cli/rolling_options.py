@@ -2,9 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from ucbench.model.errors import InputError
 
 EveryOption = Annotated[
     str, typer.Option(metavar="SPAN", help="The period that is decided at a time: 4h, 1d, 1w or steps.")
@@ -12,6 +15,13 @@ EveryOption = Annotated[
 LookAheadOption = Annotated[
     str, typer.Option(metavar="SPAN", help="How far the forecast reaches beyond that period; 0 for none.")
 ]
+
+
+def refuse_system(config: Path, command: str) -> None:
+    from ucbench.inputs.system.load import is_system
+
+    if is_system(config):
+        raise InputError(f"{config} is a system, and {command} takes one plant; solve --every rolls a system")
 
 
 @contextmanager

@@ -10,7 +10,7 @@ import typer
 from ucbench.cli.config_options import SetOption, parse_overrides
 from ucbench.cli.output import warn
 from ucbench.cli.price_options import with_price_options
-from ucbench.cli.rolling_options import EveryOption, LookAheadOption, counting
+from ucbench.cli.rolling_options import EveryOption, LookAheadOption, counting, refuse_system
 from ucbench.cli.solve_options import StepsOption
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.model.errors import InputError
@@ -76,6 +76,7 @@ def command(
     from ucbench.valuation.scenarios.costs import with_costs
     from ucbench.valuation.valuing import value
 
+    refuse_system(config, "value")
     check_writable(out)
     loader, overrides = Loader(read_options), parse_overrides(settings)
     if simulate is not None:

@@ -129,8 +129,8 @@ def fit_market(problem: Problem) -> Market:
 def _doubts_about_history(history: PriceHistory, problem: Problem) -> Iterator[str]:
     if not looks_like_a_curve(problem.price_eur_per_mwh, problem.clock):
         yield (
-            f"{problem.origin.prices_path or 'the prices'}: these prices swing like spot prices, and the history's "
-            "noise comes on top, so the value may come out too high; a history goes with a forward curve"
+            f"{problem.origin.prices_path or 'the prices'}: these prices swing like spot prices, and the "
+            "history's noise comes on top, so the value may come out too high; it goes with a forward curve"
         )
     values, clock = whole_days(history, problem.clock._replace(step_s=min(history.step_s, 3600)))
     if looks_like_a_curve(values, clock):
