@@ -168,7 +168,9 @@ class Problem:
         return _Limit(limit, tightened(np.minimum if is_ceiling else np.maximum, limit, own))
 
     def _costs(self, name: str, unit: Unit, transitions: str, steps: int) -> tuple[Floats, ...]:
-        costs = tuple(number_series(*each, steps) for each in items(name, getattr(self, name)))
+        if type(given := getattr(self, name)) is tuple and not given:
+            return ()
+        costs = tuple(number_series(*each, steps) for each in items(name, given))
         if costs and len(costs) != (due := len(getattr(unit, transitions))):
             raise InputError(f"{name} has {len(costs)} series, for {due} unit.{transitions}")
         return costs

@@ -12,6 +12,7 @@ _Scalar = TypeVar("_Scalar", bound=np.generic)
 
 # Far above any price or power, and low enough that no product of three overflows.
 LARGEST = 1e12
+_FLOAT = np.dtype(np.float64)
 _SHORT = 2048
 
 
@@ -28,7 +29,7 @@ def compact(series: NDArray[_Scalar]) -> NDArray[_Scalar]:
 def any_length(series: Any) -> Any:
     """A field that has a default fits any horizon while it is constant, so a caller need not know of it."""
     is_constant = isinstance(series, np.ndarray) and series.strides == (0,) and len(series)
-    return series[0] if is_constant else series
+    return series.item(0) if is_constant else series
 
 
 def extremes(values: Floats) -> tuple[float, float]:
@@ -42,6 +43,11 @@ def number_series(
     name: str, given: Any, steps: int, least: float = -LARGEST, most: float = LARGEST
 ) -> Floats:
     """A number, a list, an array or a pandas or polars series, checked. `name` is the field's, for errors."""
+    if type(given) is float and least <= given <= most:
+        return constant(given, steps)
+    is_constant = type(given) is np.ndarray and given.strides == (0,) and type(given.base) is bytes
+    if is_constant and len(given) == steps and given.dtype == _FLOAT and least <= given.item(0) <= most:
+        return given  # type: ignore[no-any-return]  # most of a copied problem's series
     series: Floats = _frozen(_array(name, given, steps, "iuf", "numbers"), np.float64, steps)
     values = compact(series)
     lowest, highest = extremes(values)

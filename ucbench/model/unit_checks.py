@@ -128,7 +128,8 @@ def checked_initial(initial: Any, unit: Unit) -> Initial:
         )
     if state == State.ON:
         low, high = unit.all_modes[mode].p_min_mw, unit.all_modes[mode].p_max_mw
-        if not low - _TOLERANCE_MW <= checked.power_mw <= high + _TOLERANCE_MW:
+        slack = max(_TOLERANCE_MW, 1e-13 * unit.p_max_mw)
+        if not low - slack <= checked.power_mw <= high + slack:
             name = f"unit.modes[{mode}]" if unit.modes else "unit"
             raise InputError(
                 f"initial.power_mw is {checked.power_mw:g}, outside the band from {name}.p_min_mw to "

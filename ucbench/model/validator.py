@@ -10,7 +10,6 @@ from ucbench.jit.kernels import plain
 from ucbench.model.accounts import Accounts
 from ucbench.model.frozen import filled
 from ucbench.model.problem import Floats, Problem
-from ucbench.model.reuse import LastBuilt
 from ucbench.model.rules import Rule, Violation, violation
 from ucbench.model.schedule import Schedule, State
 from ucbench.model.validation.caps import Amounts, check_caps, check_minimums, shortfall_costs
@@ -21,12 +20,12 @@ from ucbench.model.validation.offers import offer_revenues, offer_violations
 from ucbench.model.validation.reading import kernel_arguments
 
 TOLERANCE_MW = 1e-6
+_ROUND_OFF = 1e-13  # of the maximum power; it outgrows the tolerance only on units of millions of MW
 _ONE_MODE = plain(np.zeros(0, np.int8), np.int8)
 _NOTHING_MORE: dict[str, Any] = {
     **dict.fromkeys(("reserve_eur", "shortfall_eur", "chp_mwh", "chp_eur", "switch_eur"), 0.0),
     **dict.fromkeys(("caps_used", "minimums_used"), ()),
 }
-_prepared = LastBuilt[tuple[Terms, Results]]()
 
 
 @dataclass(frozen=True)
@@ -59,8 +58,11 @@ def validate(problem: Problem, schedule: Schedule, tolerance_mw: float = TOLERAN
     """
     if fault := _malformed(problem, schedule):
         return Verdict((fault,))
-    has_sums, slack = bool(problem.caps or problem.minimums), float(tolerance_mw)
-    terms, found = _prepared.get(problem, lambda: kernel_arguments(problem, by_step=has_sums))
+    has_sums, slack = (
+        bool(problem.caps or problem.minimums),
+        max(float(tolerance_mw), _ROUND_OFF * problem.unit.p_max_mw),
+    )
+    terms, found = kernel_arguments(problem, has_sums)
     load, delivery, violations = schedule.power_mw, None, list[Violation]()
     if problem.chp:
         load, delivery, violations = check_heat(problem, problem.chp, schedule, _modes(schedule), slack)

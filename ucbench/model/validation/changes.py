@@ -38,11 +38,11 @@ def change(
     transition, up_since = NONE, run.up_since
     # From `off` and from `on` a trajectory that takes no steps is skipped.
     skips = run.state in (OFF, ON) and state in (OFF, ON)
-    if run.state == ON:
+    if terms.has_modes and run.state == ON:
         _leave_mode(terms, run, step, found)
     if run.state == OFF and state in (STARTING, ON):
         transition = _begin_start(terms, run, mode, step, found)
-    elif run.state == ON and state in (SWITCHING, ON):
+    elif terms.has_modes and run.state == ON and state in (SWITCHING, ON):
         transition = _begin_switch(terms, run, mode, step, before, found)
     elif run.state == ON and state in (STOPPING, OFF):
         transition = _begin_stop(terms, run, step, before, found)
@@ -62,7 +62,7 @@ def change(
         check_length(terms, transition, step if skips else run.first, step, found)
     if state == ON and transition < terms.first_stop:
         _check_first_on(terms, transition, mode, step, 0.0 if skips else before, now, found)
-    elif state == ON:
+    elif terms.has_modes and state == ON:
         _check_end_of_switch(terms, run, mode, step, before, now, found)
     return Run(state, mode, step, transition, now, up_since)
 
@@ -83,8 +83,7 @@ def _book(terms: Terms, found: Results, transition: int, step: int) -> float:
 @inline
 def _leave_mode(terms: Terms, run: Run, step: int, found: Results) -> None:
     found.left[run.mode] = step
-    # A plain unit's only minimum up time is the plant's.
-    due = terms.modes[run.mode, MIN_UP] if terms.has_modes else 0.0
+    due = terms.modes[run.mode, MIN_UP]
     if step - run.first < due:
         breach(found, Rule.MODE_MINIMUM_UP_TIME, step, float(run.mode), float(step - run.first), due)
 
@@ -92,7 +91,7 @@ def _leave_mode(terms: Terms, run: Run, step: int, found: Results) -> None:
 @inline
 def _check_mode_rested(terms: Terms, transition: int, mode: int, step: int, found: Results) -> None:
     rest = step + terms.transitions[transition, LENGTH] - found.left[mode]
-    if rest < terms.modes[mode, MIN_DOWN]:
+    if terms.has_modes and rest < terms.modes[mode, MIN_DOWN]:
         breach(found, Rule.MODE_MINIMUM_DOWN_TIME, step, float(mode), rest, terms.modes[mode, MIN_DOWN])
 
 
@@ -120,7 +119,7 @@ def _check_first_on(
     low, high = delivered - terms.modes[mode, RAMP_DOWN], terms.transitions[start, LIMIT]
     if math.isnan(high):
         high = max(terms.modes[mode, P_MIN], delivered + terms.modes[mode, RAMP_UP])
-    if not low - terms.slack <= now <= high + terms.slack:
+    if not low - found.slack <= now <= high + found.slack:
         breach(found, Rule.FIRST_ON_STEP, step, now, max(low, 0.0), high)
 
 
@@ -135,7 +134,7 @@ def _begin_stop(terms: Terms, run: Run, step: int, before: float, found: Results
         if math.isnan(limit):
             reach = terms.trajectories[stop, 0, 0] + terms.modes[run.mode, RAMP_DOWN]
             limit = max(terms.modes[run.mode, P_MIN], reach)
-        if before > limit + terms.slack:
+        if before > limit + found.slack:
             breach(found, Rule.LAST_ON_STEP, step - 1, before, limit, 0.0)
         found.stop_cost += _book(terms, found, stop, step)
         return stop
@@ -169,7 +168,7 @@ def _check_end_of_switch(
         return
     up = max(up, terms.modes[mode, P_MIN] - terms.modes[run.mode, P_MAX])
     down = max(down, terms.modes[run.mode, P_MIN] - terms.modes[mode, P_MAX])
-    if not before - down - terms.slack <= now <= before + up + terms.slack:
+    if not before - down - found.slack <= now <= before + up + found.slack:
         breach(found, Rule.TRANSITION_RAMP, step, now, max(before - down, 0.0), before + up)
 
 
@@ -179,5 +178,5 @@ def _check_reach(
 ) -> None:
     """The `on` step next to a switch's trajectory. The nearest end of the mode's band is always in reach."""
     low, high = min(low, terms.modes[mode, P_MAX]), max(high, terms.modes[mode, P_MIN])
-    if not low - terms.slack <= power <= high + terms.slack:
+    if not low - found.slack <= power <= high + found.slack:
         breach(found, Rule.TRANSITION_RAMP, step, power, max(low, 0.0), high)

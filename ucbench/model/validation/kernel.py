@@ -12,7 +12,7 @@ from ucbench.jit.kernels import bulk, inline, kernel
 from ucbench.model.problem import Floats
 from ucbench.model.rules import Rule
 from ucbench.model.validation.changes import change
-from ucbench.model.validation.layout import LEFT, NONE, OFF, ON, Results, Run, Terms
+from ucbench.model.validation.layout import NONE, OFF, ON, Results, Run, Terms
 from ucbench.model.validation.steps import breach, check_off, check_on, check_trajectory
 
 _STRIDE = 16
@@ -29,15 +29,16 @@ def check_schedule(
     slack: float,
 ) -> None:
     """`modes` is empty where all steps are in the first mode."""
-    terms.price, terms.slack = price, slack
+    found.price, found.slack = price, slack
     _reset(terms, found)
     run = Run(terms.state, terms.mode, terms.first, terms.transition, terms.power_before, terms.up_since)
-    step = 0
+    step = state_end = 0
     while True:
+        if step >= state_end:
+            state_end = _end_of_stretch(states, step, len(states), run.state)
+        end = state_end
         if len(modes) and run.state != OFF:
-            end = _end_of_run(states, modes, step, run.state, run.mode)
-        else:
-            end = _end_of_run(states, states, step, run.state, run.state)
+            end = _end_of_stretch(modes, step, state_end, run.mode)
         if run.state == OFF:
             check_off(terms, power, step, end, found)
         elif run.state == ON:
@@ -58,17 +59,16 @@ def check_schedule(
 
 
 @bulk
-def _end_of_run(states: NDArray[np.int8], modes: NDArray[np.int8], step: int, state: int, mode: int) -> int:
-    """The first step from `step` on in another state or mode. Most runs are long, so it strides first."""
-    while step + _STRIDE <= len(states):
+def _end_of_stretch(values: NDArray[np.int8], step: int, end: int, value: int) -> int:
+    """The first step from `step` on that has another value. Most stretches are long, so it strides first."""
+    while step + _STRIDE <= end:
         same = True
         for ahead in range(_STRIDE):
-            same &= states[np.uint64(step + ahead)] == np.int8(state)
-            same &= modes[np.uint64(step + ahead)] == np.int8(mode)
+            same &= values[np.uint64(step + ahead)] == np.int8(value)
         if not same:
             break
         step += _STRIDE
-    while step < len(states) and states[np.uint64(step)] == state and modes[np.uint64(step)] == mode:
+    while step < end and values[np.uint64(step)] == value:
         step += 1
     return step
 
@@ -79,7 +79,7 @@ def _reset(terms: Terms, found: Results) -> None:
     for rule in range(len(found.breaches)):
         found.breaches[rule, 0] = -1
     for mode in range(len(terms.modes)):
-        found.left[mode], found.mode_steps[mode] = terms.modes[mode, LEFT], 0
+        found.left[mode], found.mode_steps[mode] = terms.left[mode], 0
     fill(found.begun, 0)
     fill(found.heat, 0.0)
     fill(found.begins, NONE)

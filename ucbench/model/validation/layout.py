@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ucbench.jit.structs import Struct
+from ucbench.jit.structs import Constant, Struct
 from ucbench.model.problem import Floats
 from ucbench.model.schedule import State
 
 OFF, STARTING, ON, STOPPING, SWITCHING = (int(state) for state in State.__members__.values())
 NONE = -1  # in place of a transition
 # The columns of `Terms.modes`. A mode's lines run from `FIRST_LINE` up to `END_LINE`.
-P_MIN, P_MAX, RAMP_UP, RAMP_DOWN, MIN_UP, MIN_DOWN, GAMMA, FIRST_LINE, END_LINE, LEFT = range(10)
+P_MIN, P_MAX, RAMP_UP, RAMP_DOWN, MIN_UP, MIN_DOWN, GAMMA, FIRST_LINE, END_LINE = range(9)
 # The columns of `Terms.transitions`. `MODE` is the one entered, or the one that a stop leaves.
 AFTER, LENGTH, LIMIT, FUEL, MODE, FROM_MODE = range(6)
 
@@ -20,7 +20,6 @@ AFTER, LENGTH, LIMIT, FUEL, MODE, FROM_MODE = range(6)
 class Terms(Struct):
     """The problem as arrays. A constant series has one value, and NaN stands for what is not given."""
 
-    price: Floats
     fuel: Floats
     co2: Floats
     markup: Floats
@@ -33,8 +32,8 @@ class Terms(Struct):
     floor: Floats  # the plant's limits and windows, without any band
     ceiling: Floats
     must_run: NDArray[np.bool_]
-    modes: Floats  # a plain unit has one. `LEFT` is the step after the history's last `on` step in it.
-    has_modes: bool
+    modes: Floats  # a plain unit has one
+    has_modes: Constant
     lines: Floats  # rows of (offset, slope, from which power on): heat is on its line, plus gamma * p^2
     min_up: int
     min_down: int
@@ -43,7 +42,7 @@ class Terms(Struct):
     first_switch: int
     transition_costs: Floats  # [transition, step]
     trajectories: Floats  # [transition, position]: (power, heat)
-    slack: float = 0.0
+    left: Floats  # by mode: the step after the history's last `on` step in it
     # The run that the history has begun; see `Run`.
     state: int
     mode: int
@@ -63,6 +62,10 @@ class Run(NamedTuple):
 
 
 class Results(Struct):
+    """All that the kernel writes, so that threads can share the `Terms`."""
+
+    price: Floats
+    slack: float = 0.0
     breaches: Floats  # by rule: the first step that breaks it or -1, and three numbers for the message
     is_valid: bool = True
     begun: NDArray[np.int64]  # by transition

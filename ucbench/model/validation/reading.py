@@ -1,7 +1,9 @@
 """The validator's own reading of a problem, as the arrays that its kernel takes."""
 
 import math
+import threading
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -16,7 +18,8 @@ from ucbench.model.unit import FuelCurve, PolynomialCurve, Start, Stop, Switch, 
 from ucbench.model.unit_checks import under_way
 from ucbench.model.validation.layout import NONE, Results, Run, Terms
 
-_FREE = np.zeros(1)
+_FREE = plain(np.zeros(1), np.float64)
+_latest = threading.local()
 
 
 def transitions_of(unit: Unit) -> tuple[Start | Stop | Switch, ...]:
@@ -25,20 +28,24 @@ def transitions_of(unit: Unit) -> tuple[Start | Stop | Switch, ...]:
 
 
 def kernel_arguments(problem: Problem, by_step: bool) -> tuple[Terms, Results]:
-    unit, steps = problem.unit, problem.steps if by_step else 0
-    results = Results(
-        breaches=np.empty((len(Rule), 4)),
-        begun=np.empty(len(transitions_of(unit)), np.int64),
-        mode_steps=np.empty(len(unit.all_modes), np.int64),
-        left=np.empty(len(unit.all_modes)),
-        heat=np.empty(steps),
-        begins=np.empty(steps, np.int64),
-    )
-    return _terms(problem, by_step), results
+    """The results are the calling thread's, until its next call."""
+    terms, sizes = problem.prepared((Terms, by_step), lambda: _terms(problem, by_step))
+    if getattr(_latest, "sizes", None) != sizes:
+        transitions, modes, steps = _latest.sizes = sizes
+        _latest.results = Results(
+            price=_FREE,  # until the kernel is given them
+            breaches=np.empty((len(Rule), 4)),
+            begun=np.empty(transitions, np.int64),
+            mode_steps=np.empty(modes, np.int64),
+            left=np.empty(modes),
+            heat=np.empty(steps),
+            begins=np.empty(steps, np.int64),
+        )
+    return terms, _latest.results
 
 
-def _terms(problem: Problem, by_step: bool) -> Terms:
-    unit, limits = problem.unit, problem.limits
+@lru_cache(maxsize=16)
+def _unit_terms(unit: Unit) -> dict[str, Any]:
     transitions = transitions_of(unit)
     trajectories = np.zeros((len(transitions), max(len(each.power_mw) for each in transitions) + 1, 2))
     for row, each in enumerate(transitions):
@@ -54,12 +61,27 @@ def _terms(problem: Problem, by_step: bool) -> Terms:
         )
         for each in transitions
     ]
+    return {
+        "has_modes": bool(unit.modes),
+        "min_up": unit.min_up_steps,
+        "min_down": unit.min_down_steps,
+        "transitions": np.array(rows, float),
+        "first_stop": len(unit.starts),
+        "first_switch": len(transitions) - len(unit.switches),
+        "transition_costs": np.array([[each.cost_eur] for each in transitions], float),
+        "trajectories": trajectories,
+        **_modes(unit),
+    }
+
+
+def _terms(problem: Problem, by_step: bool) -> tuple[Terms, tuple[int, int, int]]:
+    """With the numbers of transitions, of modes and of steps that the results need room for."""
+    own, limits, modes = _unit_terms(problem.unit), problem.limits, range(len(problem.unit.all_modes))
     costs = problem.fuel_eur_per_mwh, problem.co2_eur_per_t, problem.markup_eur_per_mwh, problem.om_eur_per_h
     series = [kernel_series(each) for each in (*costs, problem.vom_eur_per_mwh, problem.heat_factor)]
     fuel, co2, markup, om, vom, factor = series
-    lows, highs = zip(*map(problem.band, range(len(unit.all_modes))), strict=True)
-    return Terms(
-        price=fuel,  # until the kernel is given them
+    lows, highs = zip(*map(problem.band, modes), strict=True)
+    terms = Terms(
         fuel=fuel,
         co2=co2,
         markup=markup,
@@ -72,17 +94,11 @@ def _terms(problem: Problem, by_step: bool) -> Terms:
         floor=kernel_series(limits.p_min_mw),
         ceiling=kernel_series(limits.p_max_mw),
         must_run=plain(compact(problem.must_run), np.bool_),
-        has_modes=bool(unit.modes),
-        min_up=int(unit.min_up_steps),
-        min_down=int(unit.min_down_steps),
-        transitions=np.array(rows, float),
-        first_stop=len(unit.starts),
-        first_switch=len(transitions) - len(unit.switches),
-        transition_costs=_transition_costs(problem),
-        trajectories=trajectories,
-        **_modes(problem),
+        left=np.array([-problem.initial.steps_down(mode) for mode in modes], float),
+        **own | {"transition_costs": _transition_costs(problem, own["transition_costs"])},
         **_history(problem)._asdict(),
     )
+    return terms, (len(own["transitions"]), len(modes), problem.steps if by_step else 0)
 
 
 def kernel_series(values: NDArray[Any]) -> NDArray[Any]:
@@ -98,26 +114,33 @@ def _table(rows: Sequence[Floats]) -> Floats:
     return plain(np.array(series if is_constant else np.broadcast_arrays(*series)), np.float64)
 
 
-def _transition_costs(problem: Problem) -> Floats:
-    unit = problem.unit
+def _transition_costs(problem: Problem, own: Floats) -> Floats:
+    unit, stop = problem.unit, compact(problem.stop_cost_eur)
+    if not (
+        problem.start_cost_eur
+        or problem.more_stop_cost_eur
+        or problem.switch_cost_eur
+        or len(stop) > 1
+        or stop[0]
+    ):
+        return own
     series = (
         *(problem.start_cost_eur or [_FREE] * len(unit.starts)),
         problem.stop_cost_eur,
         *(problem.more_stop_cost_eur or [_FREE] * len(unit.more_stops)),
         *(problem.switch_cost_eur or [_FREE] * len(unit.switches)),
     )
-    costs: Floats = np.add(_table(series), [[each.cost_eur] for each in transitions_of(unit)])
+    costs: Floats = np.add(_table(series), own)
     return costs
 
 
-def _modes(problem: Problem) -> dict[str, Floats]:
+def _modes(unit: Unit) -> dict[str, Floats]:
     rows, lines = [], list[tuple[float, float, float]]()
-    for index, mode in enumerate(problem.unit.all_modes):
+    for mode in unit.all_modes:
         first, gamma = len(lines), getattr(mode.curve, "gamma_per_mw", 0.0)
         lines += _lines(mode.curve)
         limits = mode.p_min_mw, mode.p_max_mw, mode.ramp_up_mw, mode.ramp_down_mw
-        left = -problem.initial.steps_down(index)
-        rows.append((*limits, mode.min_up_steps, mode.min_down_steps, gamma, first, len(lines), left))
+        rows.append((*limits, mode.min_up_steps, mode.min_down_steps, gamma, first, len(lines)))
     return {"modes": np.array(rows, float), "lines": np.array(lines, float)}
 
 

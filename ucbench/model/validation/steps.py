@@ -55,7 +55,7 @@ def _heat(terms: Terms, mode: int, power: float) -> float:
 @inline
 def _book(terms: Terms, found: Results, step: int, power: float, heat: float) -> None:
     """A step that is not off."""
-    found.sales += terms.price[np.uint64(step)] * power
+    found.sales += found.price[np.uint64(step)] * power
     found.energy += power
     found.steps += 1
     if terms.costs_vary:
@@ -83,7 +83,7 @@ def _check_not_needed(terms: Terms, first: int, end: int, found: Results) -> Non
 @summing
 def check_off(terms: Terms, power: Floats, first: int, end: int, found: Results) -> None:
     _check_not_needed(terms, first, end, found)
-    slack, is_idle = terms.slack, True
+    slack, is_idle = found.slack, True
     for step in range(first, end):
         is_idle &= abs(power[np.uint64(step)]) <= slack
     for step in range(end if is_idle else first, end):
@@ -94,10 +94,10 @@ def check_off(terms: Terms, power: Floats, first: int, end: int, found: Results)
 @summing
 def _book_if_valid(terms: Terms, mode: int, power: Floats, first: int, end: int, found: Results) -> bool:
     """`check_on` without a branch, for a constant band and costs, after a run's first step."""
-    low, high = terms.low[mode, 0] - terms.slack, terms.high[mode, 0] + terms.slack
-    up, down = terms.modes[mode, RAMP_UP] + terms.slack, terms.modes[mode, RAMP_DOWN] + terms.slack
+    low, high = terms.low[mode, 0] - found.slack, terms.high[mode, 0] + found.slack
+    up, down = terms.modes[mode, RAMP_UP] + found.slack, terms.modes[mode, RAMP_DOWN] + found.slack
     is_valid = terms.high[mode, 0] > 0
-    price, sales, energy, squares, ramped = terms.price, 0.0, 0.0, 0.0, 0.0
+    price, sales, energy, squares, ramped = found.price, 0.0, 0.0, 0.0, 0.0
     for step in range(first, end):
         now, change = power[np.uint64(step)], power[np.uint64(step)] - power[np.uint64(step - 1)]
         is_valid &= (low <= now) & (now <= high) & (change <= up) & (-change <= down)
@@ -128,14 +128,14 @@ def check_on(terms: Terms, run: Run, power: Floats, first: int, end: int, found:
     up, down = terms.modes[mode, RAMP_UP], terms.modes[mode, RAMP_DOWN]
     for step in range(first, end):
         now, low, high = power[np.uint64(step)], in_row(terms.low, mode, step), in_row(terms.high, mode, step)
-        if not low - terms.slack <= now <= high + terms.slack:
+        if not low - found.slack <= now <= high + found.slack:
             breach(found, Rule.POWER_BAND, step, now, low, high)
         if high <= 0:
             rule = Rule.MODE_OUTAGE if len(terms.modes) > 1 and at(terms.ceiling, step) > 0 else Rule.OUTAGE
             breach(found, rule, step, float(mode), 0.0, 0.0)
-        if now - before > up + terms.slack:
+        if now - before > up + found.slack:
             breach(found, Rule.RAMP_UP, step, now - before, up, 0.0)
-        if before - now > down + terms.slack:
+        if before - now > down + found.slack:
             breach(found, Rule.RAMP_DOWN, step, before - now, down, 0.0)
         _book(terms, found, step, now, _heat(terms, mode, now))
         found.ramped += abs(now - before)
@@ -155,9 +155,9 @@ def check_trajectory(terms: Terms, run: Run, power: Floats, first: int, end: int
         due = min(planned, ceiling, terms.modes[run.mode, P_MAX])
         if run.state == SWITCHING:
             due, floor = planned, at(terms.floor, step)
-            if not floor - terms.slack <= planned <= ceiling + terms.slack:
+            if not floor - found.slack <= planned <= ceiling + found.slack:
                 breach(found, Rule.POWER_BAND, step, planned, floor, ceiling)
-        if not abs(now - due) <= terms.slack:
+        if not abs(now - due) <= found.slack:
             breach(found, Rule.TRAJECTORY_POWER, step, now, due, 0.0)
         if min(ceiling, terms.modes[run.mode, P_MAX]) <= 0:
             breach(found, Rule.OUTAGE, step, 0.0, 0.0, 0.0)
