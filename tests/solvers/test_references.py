@@ -16,6 +16,7 @@ from ucbench.solvers.registry import BUILT_IN, PAPER_MILP
 
 UNITS = ROOT / "tests" / "data" / "units"
 EVERY_CASE = bool(os.environ.get("UCBENCH_EVERY_CASE"))  # as `make soak` sets it
+CDP_COVERS = {"reserves", "caps", "minimums"}
 every_solver = pytest.mark.parametrize("solver", BUILT_IN)
 load = cache(ucbench.load)
 
@@ -26,16 +27,21 @@ def share(solver, folder):
         return slice(None)
     if solver == PAPER_MILP:
         return slice(0, None, 6)
+    if folder == "cases-plant":
+        return slice(2, None, 12) if solver == "milp" else slice(0, None, 3)
     return slice(None) if folder == "cases" else slice(solver == "milp", None, 2)
 
 
 @every_solver
-@pytest.mark.parametrize("folder", ["cases", "cases-data-sheet", "cases-reserves", "cases-caps"])
+@pytest.mark.parametrize(
+    "folder", ["cases", "cases-data-sheet", "cases-reserves", "cases-caps", "cases-plant"]
+)
 def test_reference_cases(solver, folder):
     for name, config, optimum, tolerance in list(reference_cases(folder))[share(solver, folder)]:
         problem = load(config)
-        if solver == PAPER_MILP and not soak.paper_covers(problem):
-            with pytest.raises(ucbench.InputError, match=PAPER_MILP):
+        is_refused = solver == PAPER_MILP and (problem.rules or not soak.paper_covers(problem))
+        if is_refused or (solver == "cdp" and problem.rules - CDP_COVERS):
+            with pytest.raises(ucbench.InputError, match=solver):
                 ucbench.solve(problem, solver)
             continue
         solution = ucbench.solve(problem, solver, gap=0.005 if solver == "cdp" else 0, grid_mw=1)
@@ -43,7 +49,7 @@ def test_reference_cases(solver, folder):
             assert solution.status in (
                 ["infeasible", "no_solution"] if solver == "cdp" else ["infeasible"]
             ), name
-            assert problem.caps or "(step " in solution.reason
+            assert problem.caps or problem.minimums or "(step " in solution.reason
             continue
         assert solution.status == ("feasible" if solver == "cdp" else "optimal"), name
         lowest = optimum - 0.01
@@ -58,11 +64,11 @@ def test_reference_units_on_real_prices(solver):
     with (UNITS / "expected.csv").open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
     if solver.startswith("milp"):
-        rows = [
-            row
-            for row in rows
-            if (row["unit"], row["steps"]) == ("ccgt-2024", "96" if solver == PAPER_MILP else "672")
-        ]
+        units = ("ccgt-2024", "ccgt-2024-ramping") if solver == "milp-highs" else ("ccgt-2024",)
+        steps = "96" if solver == PAPER_MILP else "672"
+        rows = [row for row in rows if row["unit"] in units and row["steps"] == steps]
+    elif solver == "cdp":
+        rows = [row for row in rows if row["unit"] not in ("ccgt-2024-modes", "ccgt-2024-ramping")]
     for row in rows:
         problem = load(UNITS / f"{row['unit']}.toml", REAL / "smard_de_2024_15min.csv").head(
             int(row["steps"])

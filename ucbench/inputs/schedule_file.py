@@ -30,7 +30,7 @@ from ucbench.model.schedule import Schedule
 from ucbench.model.validator import load_of
 
 _POWER = r"\b(power|leistung|output|dispatch|generation|erzeugung|fahrplan|p|[kmg]w)\b"
-_NOT_POWER = r"\b(p ?)?(min|max)|limit|avail|heat|fuel|therm|load|demand|reserve|ramp|chp|margin|co2"
+_NOT_POWER = r"\b(p ?)?(min|max)|limit|avail|heat|fuel|therm|load|demand|reserve|ramp|chp|margin|co2|\bmode\b"
 _STAMPS: tuple[Literal["start"] | None, ...] = (None, "start")
 _DATE_ORDERS: tuple[Literal["dmy", "mdy"] | None, ...] = (None, "dmy", "mdy")
 
@@ -76,10 +76,7 @@ def _choose(sheets: list[Sheet], wanted: str | None) -> tuple[Candidate, Column 
     offered: dict[Candidate, Column | None] = {}
     for table in _tables(sheets):
         states = find_state_column(table)
-        words = (states, _column(table, "mode"))
-        rest = replace(
-            table, columns=[each for each in table.columns if not any(each is one for one in words)]
-        )
+        rest = replace(table, columns=[each for each in table.columns if each is not states])
         offered |= dict.fromkeys(find_candidates(rest, ReadOptions()), states)
     if wanted is None:
         numbers = [each for each in offered if each.count and not holds_prices(each.name)]
