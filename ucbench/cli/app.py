@@ -21,6 +21,7 @@ COMMANDS = (
     "compare",
     "solve",
     "check",
+    "what-if",
     "paper",
     "sensitivity",
     "backtest",

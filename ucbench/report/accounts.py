@@ -32,12 +32,12 @@ def write_accounts(problem: Problem, schedule: Schedule, by: str, path: Path) ->
                 "Periods", pl.DataFrame({"period": names, **days, **sums}), total=True, synthetic=synthetic
             ),
             Sheet("Steps", schedule_frame(problem, schedule), clock=problem.clock, synthetic=synthetic),
-            Sheet("Inputs", _inputs(problem)),
+            Sheet("Inputs", input_frame(problem)),
         ]
     write_tables(path, sheets, problem.origin.currency)
 
 
-def _inputs(problem: Problem) -> pl.DataFrame:
+def input_frame(problem: Problem) -> pl.DataFrame:
     origin = problem.origin
     rows = [
         ("Unit", problem.unit.name),
@@ -76,3 +76,6 @@ def _settings(key: str, value: Any) -> Iterator[tuple[str, Any]]:
             yield from _settings(f"{key}.{name}".lstrip("."), inner)
     elif value is not None and value is not False and value != []:
         yield key, value
+
+
+_inputs = input_frame
