@@ -3,19 +3,23 @@
 import math
 import time
 from itertools import pairwise
-from typing import Any
 
 from ucbench.model.status import Status
-from ucbench.model.system.problem import SystemSchedule
+from ucbench.model.system.problem import Prices, SystemSchedule
 from ucbench.solvers import progress
 from ucbench.solvers.system.solution import SystemAnswer, TracePoint
 
 
 class Standing:
-    """The best cost and bound so far, and when each was reached."""
+    """The best schedule and bound so far, and when each was reached. Searches can take it over in turn."""
 
     def __init__(self, gap: float) -> None:
         self.gap, self.cost, self.bound = gap, math.inf, -math.inf
+        self.schedule: SystemSchedule | None = None
+        self.prices: Prices | None = None
+        self.counters: dict[str, int] = {}
+        self.infeasible = False  # proven
+        self.built_s: float | None = None  # when a MILP was ready to be solved
         self._began, self._trace = time.monotonic(), list[TracePoint]()
         self._shown = self.cost, self.bound
 
@@ -34,8 +38,17 @@ class Standing:
     def is_proven(self) -> bool:
         return self.bound >= self.sufficient_bound
 
-    def note(self, cost: float = math.inf, bound: float = -math.inf) -> None:
-        self.cost = min(self.cost, float(cost))
+    @property
+    def open_gap(self) -> float:
+        return (self.cost - self.bound) / max(abs(self.cost), 1.0)
+
+    def offer(self, schedule: SystemSchedule, cost: float) -> None:
+        """`cost` may be more than the schedule's own, but never less."""
+        if cost < self.cost:
+            self.schedule, self.cost = schedule, float(cost)
+        self.glimpse(self.seconds, self.cost, self.bound)
+
+    def note(self, bound: float) -> None:
         self.bound = max(self.bound, float(bound))
         self.glimpse(self.seconds, self.cost, self.bound)
 
@@ -49,8 +62,10 @@ class Standing:
             self._trace.append((seconds, known_cost, known_bound))
         progress.report(known_cost, known_bound)
 
-    def answer(self, schedule: SystemSchedule | None, out_of_time: bool, **more: Any) -> SystemAnswer:
-        reason = ""
+    def answer(self, out_of_time: bool = False) -> SystemAnswer:
+        if self.infeasible:
+            return SystemAnswer(Status.INFEASIBLE, counters=self.counters)
+        schedule, reason = self.schedule, ""
         if schedule is not None and self.cost - self.bound <= _round_off(self.cost):
             status = Status.OPTIMAL
         elif schedule is not None and self.is_proven:
@@ -65,7 +80,9 @@ class Standing:
         # Of points within 3 % of each other in time only the last is kept, so that a trace stays short.
         trace = [a for a, b in pairwise(self._trace) if _tick(a[0]) != _tick(b[0])] + self._trace[-1:]
         known = bound if math.isfinite(bound) else None
-        return SystemAnswer(status, schedule, known, reason, trace=tuple(trace), **more)
+        return SystemAnswer(
+            status, schedule, known, reason, self.counters, prices=self.prices, trace=tuple(trace)
+        )
 
 
 def _round_off(cost: float) -> float:

@@ -1,6 +1,9 @@
 """What the solvers of systems share."""
 
+from typing import NamedTuple
+
 import numpy as np
+from numpy.typing import NDArray
 
 from ucbench.model.errors import InputError
 from ucbench.model.series import Floats
@@ -33,3 +36,11 @@ def share_renewables(system: System, power_mw: Floats) -> Floats:
     share = np.divide(wanted, room, out=np.zeros(system.steps), where=room > 0)
     shared: Floats = np.minimum(low + share.clip(0, 1) * (high - low), high)
     return shared
+
+
+class Narrowing(NamedTuple):
+    """For each unit and step, whether it may be `on` and whether it must, in the schedules worth a look."""
+
+    may_be_on: NDArray[np.bool_]
+    must_be_on: NDArray[np.bool_]
+    bound_eur: float  # on all other schedules

@@ -72,17 +72,19 @@ class Tree:
             allowed[unit, step] &= mask
         return replace(leaf.point, allowed=allowed)
 
-    def branch(self, cutoff: float) -> None:
+    def branch(self, cutoff: float, gap: float) -> None:
         """Split the lowest leaf. A child whose bound reaches `cutoff` is closed."""
         point, leaf = self.lowest(), self._leaves[0][2]
         reach = max(cutoff - leaf.point.bound, 0.0) + self._gap * abs(leaf.cost)
         chosen, children = self._choose(leaf, point, reach), []
         for decision in chosen.decision, chosen.decision.opposite():
-            child = self._relaxation.solve(
-                point, _with(point.allowed, decision), B["ttol"] * self._gap, cutoff
-            )
+            child = self._relaxation.solve(point, _with(point.allowed, decision), B["ttol"] * gap, cutoff)
+            if math.isfinite(child.cost) and not child.splits:  # its bound will stay, so it must be sharp
+                child = self._relaxation.solve(
+                    child.point, child.point.allowed, B["ttol"] * self._gap, cutoff
+                )
             if math.isfinite(child.cost) and not child.splits:
-                self._heuristics.offer(child)
+                self._heuristics.offer(child, self._gap)
             children.append((decision, child))
         self._learn(chosen, [min(child.cost - leaf.cost, reach) for _, child in children])
         heapq.heappop(self._leaves)  # only now, so that the bound stays true if time runs out above

@@ -21,6 +21,9 @@ Q = {
     "first": 0.2,
     "reach": 20,
     "rel": 3,
+    "cur": 1.0,
+    "fin": 0.02,
+    "loosen": 0.1,
 }
 _MOST_REPAIRS = 6
 
@@ -57,6 +60,10 @@ class Dive:
             if math.isinf(child.cost) and child.point.bound < self._cutoff:
                 child = self._repair(top, held, states == State.ON, split.unit)
             node = child
+            if math.isinf(self._cutoff):  # there is no use in a precision far beyond what has been lost
+                self._gap = max(
+                    self._gap, Q["loosen"] * (node.point.bound - top.bound) / max(abs(top.bound), 1)
+                )
         return node
 
     def _solve(self, start: Point, allowed: Masks, patient: bool = False) -> Node:

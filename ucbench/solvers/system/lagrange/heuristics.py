@@ -14,25 +14,22 @@ from ucbench.solvers.system.terms import share_renewables
 
 
 class Heuristics:
-    """Keeps the best schedule. Its random choices are seeded."""
+    """Its random choices are seeded."""
 
-    def __init__(self, system: System, relaxation: Relaxation, standing: Standing, gap: float) -> None:
-        """`gap` is the precision that the dives work to."""
-        self._system, self._relaxation, self._standing, self._gap = system, relaxation, standing, gap
+    def __init__(self, system: System, relaxation: Relaxation, standing: Standing) -> None:
+        self._system, self._relaxation, self._standing = system, relaxation, standing
         self.size_mw = np.array([each.unit.p_max_mw for each in system.units])
-        self.schedule: SystemSchedule | None = None
         self._random = np.random.default_rng(0)
         self._doubtful = np.zeros(len(system.units), bool)
         self._turn = 0
 
-    def offer(self, node: Node) -> None:
+    def offer(self, node: Node, gap: float) -> None:
         """Keep the master's mix, which has no splits, if it is the best yet. Then settle its dispatch."""
         self._keep(node)
-        if node.point.bound < self._standing.cost and node.cost - node.point.bound > 0.02 * self._gap * abs(
-            node.cost
-        ):
+        gap *= Q["fin"]
+        if node.point.bound < self._standing.cost and node.cost - node.point.bound > gap * abs(node.cost):
             states = mask_of(self._relaxation.master.states())
-            self._keep(self._relaxation.solve(node.point, states, 0.02 * self._gap, self._standing.cost))
+            self._keep(self._relaxation.solve(node.point, states, gap, self._standing.cost))
 
     def _keep(self, node: Node) -> None:
         if node.cost < self._standing.cost:
@@ -40,21 +37,21 @@ class Heuristics:
             states, (power, reserve) = master.states(), self._relaxation.coupling.split(master.entries())
             power = np.where(states == State.OFF, 0.0, np.maximum(power, 0))
             reserve = np.where(states == State.ON, np.maximum(reserve, 0), 0.0)
-            self.schedule = SystemSchedule(states, power, reserve, share_renewables(self._system, power))
-            self._standing.note(cost=node.cost)
+            schedule = SystemSchedule(states, power, reserve, share_renewables(self._system, power))
+            self._standing.offer(schedule, node.cost)
 
-    def dive(self, start: Point, allowed: Masks, *, first: bool = False) -> None:
-        gap, noise = (Q["first"] * self._gap, 0.0) if first else (Q["ltol"] * self._gap, Q["noise"])
-        dive = Dive(self._relaxation, self.size_mw, self._random, noise, gap, self._standing.cost)
+    def dive(self, start: Point, allowed: Masks, gap: float, *, first: bool = False) -> None:
+        share, noise = (Q["first"], 0.0) if first else (Q["ltol"], Q["noise"])
+        dive = Dive(self._relaxation, self.size_mw, self._random, noise, share * gap, self._standing.cost)
         node = dive.run(start, allowed)
         self._doubtful[dive.settled] = True
         if math.isfinite(node.cost):
-            self.offer(node)
+            self.offer(node, gap)
 
-    def improve(self, root: Point) -> None:
+    def improve(self, root: Point, gap: float) -> None:
         """Dive again, with a part of the best schedule held."""
-        assert self.schedule is not None
-        allowed, random = mask_of(self.schedule.state), self._random
+        assert self._standing.schedule is not None
+        allowed, random = mask_of(self._standing.schedule.state), self._random
         units, steps = allowed.shape
         kind = Q["kinds"][self._turn % len(Q["kinds"])]
         self._turn += 1
@@ -71,4 +68,4 @@ class Heuristics:
             allowed[self.size_mw <= self.size_mw[random.choice(doubtful)]] = ANY_STATE
         else:
             allowed[~np.isin(np.arange(units), random.choice(doubtful, 2))] = ANY_STATE
-        self.dive(root, allowed)
+        self.dive(root, allowed, gap)

@@ -3,18 +3,17 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ucbench.model.problem import Problem
 from ucbench.model.schedule import State
 from ucbench.model.system.problem import System, SystemSchedule
 from ucbench.solvers.milp.deadline import Deadline
+from ucbench.solvers.system.lagrange.fleet import Fleet
 from ucbench.solvers.system.lagrange.masks import ANY_STATE
-from ucbench.solvers.system.lagrange.relaxation import Point, Relaxation
+from ucbench.solvers.system.lagrange.relaxation import Point
+from ucbench.solvers.system.terms import Narrowing
 from ucbench.solvers.unit.batch import MAY_BE_ON
 from ucbench.solvers.unit.plant import plant_of
-
-Flags = NDArray[np.bool_]
 
 
 def cost_ceiling(system: System) -> float:
@@ -37,22 +36,22 @@ def _most_in_a_step(problem: Problem) -> float:
     return float(plant.step_h * hourly.max() + plant.ramp_cost * most + transitions)
 
 
-def open_choices(
-    relaxation: Relaxation, root: Point, schedule: SystemSchedule, cutoff: float, deadline: Deadline
-) -> tuple[tuple[Flags, Flags], float]:
-    """Where each unit may be `on`, and where it must, in this schedule or any cheaper than `cutoff`.
+def narrowed(
+    fleet: Fleet, root: Point, schedule: SystemSchedule, cutoff: float, deadline: Deadline
+) -> Narrowing:
+    """Rule out each unit's being `on` or not in a step, where that alone raises the bound to `cutoff`.
 
-    Also returns a bound on the schedules that this rules out.
+    What the schedule has stays open, so that a MILP can begin with it.
     """
-    fleet, bounds = relaxation.fleet, np.empty((2, *root.allowed.shape))
+    bounds = np.empty((2, *root.allowed.shape))
     for step in range(bounds.shape[2]):
         deadline.check()
         for side, mask in enumerate((MAY_BE_ON, ANY_STATE ^ MAY_BE_ON)):
-            allowed = relaxation.free.copy()
+            allowed = root.allowed.copy()
             allowed[:, step] = mask
             bounds[side, :, step] = (
                 root.bound + fleet.reply(root.price, allowed, fleet.everyone) - root.values
             )
     on = schedule.state == State.ON
     ruled_out = (bounds >= cutoff) & np.array([~on, on])
-    return (~ruled_out[0], ruled_out[1]), float(bounds[ruled_out].min(initial=math.inf))
+    return Narrowing(~ruled_out[0], ruled_out[1], float(bounds[ruled_out].min(initial=math.inf)))

@@ -70,7 +70,7 @@ class Relaxation:
     @property
     def work(self) -> float:
         """Roughly in seconds, but counted, so that a search which is steered by it can be repeated."""
-        return 1e-7 * self.coupling.steps * self.fleet.solves + self.master.work
+        return 1e-7 * self.coupling.steps * self.fleet.solves + 2e-4 * self.rounds + self.master.work
 
     def approach(self, price: Floats, rounds: int) -> tuple[Point, Floats]:
         """Move each price towards its row's balance, by a step of its own that shrinks when it overshoots.

@@ -7,13 +7,20 @@ import numpy as np
 from ucbench.model.series import Floats
 from ucbench.model.status import Status
 from ucbench.model.system.problem import Prices, System
+from ucbench.model.system.validator import validate_system
 from ucbench.solvers.answer import Options
 from ucbench.solvers.milp.deadline import Deadline, OutOfTime
 from ucbench.solvers.milp.matrix import BackendError
+from ucbench.solvers.system.lagrange.first_prices import merit_order
 from ucbench.solvers.system.lagrange.fleet import Fleet
+from ucbench.solvers.system.lagrange.limits import narrowed
 from ucbench.solvers.system.lagrange.search import Search
 from ucbench.solvers.system.solution import SystemAnswer
 from ucbench.solvers.system.standing import Standing
+from ucbench.solvers.system.terms import Narrowing
+
+_SHORTEST_WINDOW, _LONGEST_WINDOW = 36, 192  # steps
+_MOST_UNIT_STEPS_IN_A_MILP = 500_000  # it takes about 10 kB for each
 
 
 def solve_lagrange(
@@ -31,29 +38,91 @@ def solve_lagrange(
         prove: Without it the search ends with a good schedule, and raises the bound no further than prices
         can. threads: By default one for each core. The answer does not depend on it.
     """
-    standing, deadline, stopped = Standing(options.gap), Deadline(options.time_limit), False
+    standing, deadline = Standing(options.gap), Deadline(options.time_limit)
+    try:
+        narrowing = None
+        if system.steps > 2 * _window(system):
+            _roll(system, options, standing)
+            deadline.check()
+        else:
+            narrowing = _decompose(system, standing, deadline, start, prove, threads)
+        if _needs_milp(system, standing, prove):
+            from ucbench.solvers.system.milp.search import search_by_milp
+
+            search_by_milp(system, standing, deadline, narrowing=narrowing)
+    except OutOfTime:
+        return standing.answer(out_of_time=True)
+    except BackendError as error:
+        if standing.schedule is None:
+            return SystemAnswer(Status.ERROR, reason=str(error))
+    return standing.answer()
+
+
+def _window(system: System) -> int:
+    """As many steps as the master serves well.
+
+    Each round gives it a column for each unit, for two rows a step.
+    """
+    return min(max(2 * len(system.units), _SHORTEST_WINDOW), _LONGEST_WINDOW)
+
+
+def _needs_milp(system: System, standing: Standing, prove: bool) -> bool:
+    is_open = not standing.infeasible and (standing.schedule is None or (prove and not standing.is_proven))
+    return is_open and len(system.units) * system.steps <= _MOST_UNIT_STEPS_IN_A_MILP
+
+
+def _decompose(
+    system: System,
+    standing: Standing,
+    deadline: Deadline,
+    start: Prices | None,
+    prove: bool,
+    threads: int | None,
+) -> Narrowing | None:
+    """Returns what the prices leave open, where a MILP is to go on from a schedule."""
     with closing(Fleet(system, threads)) as fleet:
         search = Search(system, fleet, standing, deadline)
         try:
             search.run(start, prove)
-        except OutOfTime:
-            stopped = True
-        except BackendError as error:
-            if search.schedule is None:
-                return SystemAnswer(Status.ERROR, reason=str(error))
-    if search.infeasible:
-        return SystemAnswer(Status.INFEASIBLE, counters=search.counters)
-    prices = search.best and fleet.coupling.hourly(search.best.price)
-    return standing.answer(search.schedule, stopped, counters=search.counters, prices=prices)
+        finally:
+            standing.counters = search.counters
+        if search.best and standing.schedule and _needs_milp(system, standing, prove):
+            return narrowed(fleet, search.best, standing.schedule, standing.sufficient_bound, deadline)
+    return None
+
+
+def _roll(system: System, options: Options, standing: Standing) -> None:
+    """A schedule and prices for a horizon that is too long for one master."""
+    from ucbench.solvers.system.rolling import solve_rolling
+
+    look_ahead = _window(system) // 2
+    answer = solve_rolling(system, "lagrange", options, look_ahead, look_ahead)
+    standing.infeasible = answer.status == Status.INFEASIBLE
+    standing.counters, standing.prices = answer.counters, answer.prices
+    if (
+        answer.schedule
+        and answer.bound_eur is not None
+        and (accounts := validate_system(system, answer.schedule).accounts)
+    ):
+        standing.offer(answer.schedule, accounts.cost_eur)
+        standing.note(answer.bound_eur)
 
 
 def find_prices(system: System, options: Options) -> Prices:
-    """The prices of the best bound, to well within the gap, or the best that the time allows."""
+    """The prices of the best bound that the time allows.
+
+    For a long horizon they are those of rolling windows.
+    """
+    standing = Standing(options.gap)
+    if system.steps > 2 * _window(system):
+        _roll(system, options, standing)
+    else:
+        with closing(Fleet(system)) as fleet, suppress(OutOfTime):
+            Search(system, fleet, standing, Deadline(options.time_limit)).find_prices(None)
+    if standing.prices is not None:
+        return standing.prices
     with closing(Fleet(system)) as fleet:
-        search = Search(system, fleet, Standing(options.gap), Deadline(options.time_limit))
-        with suppress(OutOfTime):
-            search.find_prices(None)
-    return fleet.coupling.hourly(search.best.price if search.best else search.first_price)
+        return fleet.coupling.hourly(merit_order(fleet)[0])
 
 
 def bound_at(system: System, prices: Prices) -> tuple[float, Floats]:

@@ -7,9 +7,9 @@ from ucbench.model.system.problem import System, SystemSchedule
 from ucbench.model.unit import PolynomialCurve
 from ucbench.solvers.milp.deadline import Deadline
 from ucbench.solvers.system.milp.algebra import Model, Sum, total
-from ucbench.solvers.system.milp.commitment import Commitment, Flags
+from ucbench.solvers.system.milp.commitment import Commitment
 from ucbench.solvers.system.milp.dispatch import Dispatch
-from ucbench.solvers.system.terms import renewable_totals, share_renewables
+from ucbench.solvers.system.terms import Narrowing, renewable_totals, share_renewables
 
 _FIRST_TANGENTS = 8
 
@@ -17,13 +17,10 @@ _FIRST_TANGENTS = 8
 class Formulation:
     """Exact but for quadratic curves, which it bounds from below."""
 
-    def __init__(
-        self, system: System, deadline: Deadline, choices: tuple[Flags, Flags] | None = None
-    ) -> None:
-        """`choices` says for each unit and step whether it may be `on`, and whether it must."""
+    def __init__(self, system: System, deadline: Deadline, narrowing: Narrowing | None = None) -> None:
         self._system, self.model = system, Model(system.steps)
-        shape = len(system.units), system.steps
-        may_be_on, must_be_on = choices or (np.ones(shape, bool), np.zeros(shape, bool))
+        free = np.ones((len(system.units), system.steps), bool)
+        may_be_on, must_be_on = (free, ~free) if narrowing is None else narrowing[:2]
         self._commitments: list[Commitment] = []
         self._dispatches: list[Dispatch] = []
         self._quadratic: list[int] = []
