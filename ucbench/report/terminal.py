@@ -5,7 +5,7 @@ from ucbench.report.compose import compose
 from ucbench.report.rendering.table import say
 from ucbench.report.view import View
 
-_MOST_ROWS = 80
+_MOST_ROWS = 100
 _MOST_ROWS_OF_MANY_PROBLEMS = 20
 
 

@@ -78,7 +78,7 @@ def test_extra_horizons_give_every_claim_a_verdict_and_stay_out_of_the_results(r
     turns = [steps // 168 for name, steps in done.solved if name == "milp"][-7:]
     assert turns == [8, 13, 20, 32, 25, 16, 10]
     assert [len(cell.samples) for cell in done.record.cells[-7:]] == [7, 7, 7, 1, 7, 28, 28]
-    assert len(quick) > 20 and {len(cell.samples) for cell in quick} == {7} and quick[-1].steps == STEPS
+    assert len(quick) > 20 and {len(cell.samples) for cell in quick} == {7} and quick[-1].steps == 3 * STEPS
 
 
 def test_a_slow_solvers_extra_horizons_take_about_as_long_as_its_longest():
@@ -96,6 +96,7 @@ def test_they_repeat_a_week_from_the_whole_horizon_and_keep_the_hour_of_the_week
     prices = problem.price_eur_per_mwh
     assert (prices % 168 == np.arange(504) % 168).all() and (problem.fuel_eur_per_mwh == prices).all()
     assert (prices.reshape(3, 168) == prices[:168]).all()
+    assert (extra_problem(whole, 20_160).price_eur_per_mwh[-168:] == prices[:168]).all()
     assert len(set(prices // 730)) == 7 and prices.mean() == pytest.approx(8760 / 2, rel=0.02)
 
 

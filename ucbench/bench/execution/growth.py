@@ -10,8 +10,10 @@ would give wrong verdicts more often than the fit's margin says.
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ucbench.bench.execution.plan import Task
 from ucbench.bench.isolation.messages import Reply
@@ -27,6 +29,7 @@ VERDICT_STEPS = FIT_LEAST_STEPS * FIT_LEAST_SPAN
 _SLOW_SPAN = 5
 _SLOW_HORIZONS, _QUICK_HORIZONS = 7, 24  # a busy machine scatters times, so a narrow margin needs many
 _STEPS_FOR_LONGEST = 3  # a slow solver's horizons together are about this many times their longest
+_BRIEF_S, _EXTENSION = 0.01, 3  # in so brief a solve the fixed cost shows even at the longest horizon
 _LEAST_STEPS = 24  # the paper's MILP may finish nothing longer than a day
 _RISE = 2**0.25
 _PRICES = ("price_eur_per_mwh", "fuel_eur_per_mwh", "co2_eur_per_t")
@@ -59,14 +62,18 @@ def plan_extra_horizons(tasks: Sequence[Task], record: Record) -> list[Task]:
             key = task.unit, task.prices, solver
             cells = [cell for cell in record.cells if (cell.unit, cell.prices, cell.solver) == key]
             if solver in BUILT_IN and key not in done:
-                steps[solver] = extra_steps(cells, 7 * _day(task.whole), task.settings.extra_budget_s)
+                week, budget_s = 7 * _day(task.whole), task.settings.extra_budget_s
+                steps[solver] = extra_steps(cells, week, budget_s, may_extend=not task.whole.rules)
         if steps := {solver: each for solver, each in steps.items() if each}:
             planned.append(replace(task, solvers=tuple(steps), extra_steps=steps))
     return planned
 
 
-def extra_steps(cells: Sequence[Cell], week: int, budget_s: float) -> list[int]:
-    """One solver's horizons in the order of their turns. They take the budget, or as long as its longest."""
+def extra_steps(cells: Sequence[Cell], week: int, budget_s: float, *, may_extend: bool = False) -> list[int]:
+    """One solver's horizons in the order of their turns. They take the budget, or as long as its longest.
+
+    With `may_extend` they can be longer than the problem, which no rule such as a cap ties to its calendar.
+    """
     timed = [cell for cell in cells if cell.time_s and cell.revenue_eur is not None]
     if not timed:
         return []
@@ -77,7 +84,8 @@ def extra_steps(cells: Sequence[Cell], week: int, budget_s: float) -> list[int]:
     solves = max(budget_s / (longest.net_time_s or 1.0), 1.0)
     first = math.ceil(FIT_LEAST_STEPS / week)
     last = max(round(longest.steps * solves / _STEPS_FOR_LONGEST / week), FIT_LEAST_SPAN * first)
-    last = min(last, longest.steps // week)
+    is_brief = may_extend and (longest.net_time_s or 0.0) < _BRIEF_S
+    last = min(last, longest.steps * (_EXTENSION if is_brief else 1) // week)
     if last < FIT_LEAST_SPAN * first:
         return []
     # A quick solver's fixed cost would hide its growth at shorter horizons.
@@ -101,8 +109,13 @@ def extra_problem(whole: Problem, steps: int) -> Problem:
     # Whole weeks are skipped, so that the hours and the weekdays follow on.
     skipped = (2 * days + 1) * (whole.steps // (7 * day)) // 14
     taken = np.resize(np.add.outer((7 * skipped + days) * day, np.arange(day)), steps)
-    prices = {name: getattr(whole, name)[taken] for name in _PRICES if compact(getattr(whole, name)).size > 1}
-    return replace(whole.head(steps), **prices)
+
+    def repeated(name: str, series: NDArray[Any]) -> NDArray[Any]:
+        if compact(series).size == 1:
+            return np.broadcast_to(series[0], steps)
+        return series[taken] if name in _PRICES else np.resize(series, steps)
+
+    return whole.map_series(repeated)
 
 
 def _day(problem: Problem) -> int:

@@ -15,6 +15,7 @@ from ucbench.report.single_unit.published import CAVEAT, PUBLISHED
 from ucbench.report.view import FINISHED, MILPS, View, finished_time
 from ucbench.solvers.registry import BUILT_IN, WITH_PREDICTION, solver_info
 
+_MOST_LINEAR_SPAN = 30
 _SAMPLES = (
     "Points are medians, and bars span the samples. Marks above the plot are cells that did not finish."
 )
@@ -66,8 +67,13 @@ def _time_picture(view: View, name: str, title: str, solvers: list[str], publish
         for solver, fit in fits.items():
             _draw_growth(view, axes, solver, fit)
         prices = " on a repeated week" * all(fit.is_extra for fit in fits.values())
-        axes.set(xlabel="Horizon (steps)", ylabel=f"Net time{prices} (s)", xlim=(0, None), ylim=(0, None))
-        axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
+        horizons = [steps for fit in fits.values() for steps, _ in fit.points]
+        axes.set(xlabel="Horizon (steps)", ylabel=f"Net time{prices} (s)")
+        if max(horizons) > _MOST_LINEAR_SPAN * min(horizons):
+            axes.set(xscale="log", yscale="log", xlabel="Horizon (steps, log scale)")
+        else:
+            axes.set(xlim=(0, None), ylim=(0, None))
+            axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
         plain_ticks(axes.xaxis)
         plain_ticks(axes.yaxis)
         caption += (
@@ -92,7 +98,8 @@ def _draw_growth(view: View, axes: Axes, solver: str, fit: Growth) -> None:
     face = "white" if fit.is_extra else colour
     axes.plot(steps, seconds, marker, color=colour, markersize=4, markerfacecolor=face, markeredgewidth=0.7)
     between = np.linspace(steps[0], steps[-1], 50).tolist()
-    axes.plot(between, list(map(fit.line.at, between)), "--", color=colour, linewidth=1)
+    within = [each for each in between if fit.line.at(each) >= min(seconds) / 2]
+    axes.plot(within, list(map(fit.line.at, within)), "--", color=colour, linewidth=1)
     axes.plot(between, [math.exp(fit.power.at(math.log(each))) for each in between], ":", color=colour)
 
 
