@@ -1,6 +1,6 @@
 """A problem's series: one number a step, in an array that nobody can change any more."""
 
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,9 +45,9 @@ def number_series(
     """A number, a list, an array or a pandas or polars series, checked. `name` is the field's, for errors."""
     if type(given) is float and least <= given <= most:
         return constant(given, steps)
-    is_constant = type(given) is np.ndarray and given.strides == (0,) and type(given.base) is bytes
+    is_constant = type(getattr(given, "base", None)) is bytes and given.strides == (0,)
     if is_constant and len(given) == steps and given.dtype == _FLOAT and least <= given.item(0) <= most:
-        return given  # type: ignore[no-any-return]  # most of a copied problem's series
+        return cast(Floats, given)  # most of a copied problem's series
     series: Floats = _frozen(_array(name, given, steps, "iuf", "numbers"), np.float64, steps)
     values = compact(series)
     lowest, highest = extremes(values)

@@ -152,7 +152,10 @@ def _malformed(problem: Problem, schedule: Schedule) -> Violation | None:
 def _impossible_value(problem: Problem, schedule: Schedule) -> Violation | None:
     state, power, mode, heat = schedule.state, schedule.power_mw, schedule.mode, schedule.chp_mw
     last = State.SWITCHING if problem.unit.modes else State.STOPPING
-    checks = [("state", state, (state >= State.OFF) & (state <= last)), ("power", power, np.isfinite(power))]
+    checks: list[tuple[str, NDArray[Any], NDArray[np.bool_]]] = [
+        ("state", state, (state >= State.OFF) & (state <= last)),
+        ("power", power, np.isfinite(power)),
+    ]
     if mode is not None:
         checks.append(
             ("mode", mode, (state == State.OFF) | ((mode >= 0) & (mode < len(problem.unit.all_modes))))

@@ -31,7 +31,7 @@ class WindowSize:
         ramp = max(
             (mode.p_max - mode.p_min) / max(min(mode.ramp_up, mode.ramp_down), 1e-9) for mode in plant.modes
         )
-        times = max(each.min_up + each.min_down for each in (plant, *plant.modes))
+        times = max(plant.min_up + plant.min_down, *(mode.min_up + mode.min_down for mode in plant.modes))
         cycle = times + trajectories + int(min(ramp, problem.steps))
         blocks = [int(np.diff(problem.blocks(reserve)).max()) for reserve in problem.reserves]
         quotas: list[Period] = [*problem.cap_periods, *problem.minimum_periods]
