@@ -45,6 +45,7 @@ def _measure(horizons: Sequence[int]) -> Iterator[Row]:
             name = f"`{solver}` to a 2 % gap within {limit_s} s, {year}"
             yield Row(name, reached, "steps", must, aim, higher_is_better=True, note=note)
     yield from _other_units(horizons or (_MONTH, _YEAR))
+    yield _modes(min(horizons, default=_MONTH))
 
 
 def _beside_release(solver: str, steps: int) -> Iterator[Row]:
@@ -107,6 +108,15 @@ def _other_units(horizons: Sequence[int]) -> Iterator[Row]:
         f"{_outcome(best, seconds)}; `dpsp` takes {1000 * _timed(month, 'dpsp', _DEFAULT_LIMIT_S)[1]:.0f} ms"
     )
     yield Row(reserves, seconds, "s", note=note)
+
+
+def _modes(steps: int) -> Row:
+    problem = ucbench.load(ROOT / "configs" / "modes.toml", steps=steps)
+    milp, milp_s = _timed(problem, "milp-highs", 3 * _DEFAULT_LIMIT_S)
+    exact_s = _timed(problem.head(steps), "dpsp", _DEFAULT_LIMIT_S)[1]
+    note = f"{_outcome(milp, milp_s)}; `dpsp` proves the optimum in {1000 * exact_s:.1f} ms"
+    name = f"`dpsp` against `milp-highs` to 2 %, {steps:,} synthetic steps with modes"
+    return Row(name, milp_s / exact_s, "times as fast", higher_is_better=True, note=note)
 
 
 def _climb(

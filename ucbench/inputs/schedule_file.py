@@ -223,8 +223,8 @@ def _megawatts(column: Column, rows: Integers, points: Points) -> Floats:
 
 
 def _spelling(name: str) -> str:
-    """A column's name, whatever a spreadsheet has done to its case and its separators."""
-    return re.sub(r"[\s_]+", " ", name).strip().casefold()
+    """A column's name, whatever its case and its separators, and without a unit."""
+    return re.sub(r"(?<= mw) [\[(]?(mw|-)[\])]?$", "", re.sub(r"[\s_]+", " ", name).strip().casefold())
 
 
 def _has_other_prices(table: Table, rows: Integers, problem: Problem) -> bool:

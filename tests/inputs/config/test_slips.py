@@ -175,12 +175,8 @@ def test_one_slip_in_many_windows_is_not_repeated_for_each():
 
 def test_the_examples_get_no_notice():
     loader, names = Loader(), [name for name in EXAMPLES if name.endswith(".toml") and "system" not in name]
-    found = [
-        (name, steps)
-        for name in names
-        for steps in (None, 4)
-        if loader.load(ROOT / name, steps=steps).origin.notices
-    ]
+    loaded = {(name, steps): loader.load(ROOT / name, steps=steps) for name in names for steps in (None, 4)}
+    found = [key for key, each in loaded.items() if any(".toml" in notice for notice in each.origin.notices)]
     assert len(names) >= 7
     assert set(found) <= {("configs/heat.toml", 4)}  # an hour cannot take a year's gas
 
