@@ -1,11 +1,28 @@
+import subprocess
+import sys
 import tempfile
 
 import numba
 import pytest
 
+from tests.helpers import ROOT
 from ucbench.jit import cache
 from ucbench.jit.kernels import kernel
 from ucbench.jit.stamp import stamp
+
+UNCALLED = """
+import importlib, pathlib
+from ucbench.bench.compiling import exercises
+from ucbench.jit import cache
+
+for solve in exercises().values():
+    solve()
+for path in pathlib.Path("ucbench").rglob("*.py"):
+    if "\\n@kernel" in path.read_text(encoding="utf-8"):
+        for name, value in vars(importlib.import_module(".".join(path.with_suffix("").parts))).items():
+            if isinstance(getattr(value, "_cache", None), cache._FileCache):
+                print(path, name, "called" if value.signatures else "NOT CALLED")
+"""
 
 
 def double(value):
@@ -31,6 +48,12 @@ def test_a_cache_that_cannot_be_written_to_is_still_read(folder, monkeypatch):
     again = kernel(double)
     assert again(3) == 6 and again.stats.cache_hits and list(cache.kept.values()) == [folder]
     assert again(1.5) == 3 and list(cache.kept.values()) == [folder, None]
+
+
+def test_compile_reaches_every_kernel():
+    done = subprocess.run([sys.executable, "-c", UNCALLED], cwd=ROOT, capture_output=True, encoding="utf-8")
+    assert done.returncode == 0 and done.stdout.count("called") > 10, done.stderr
+    assert "NOT CALLED" not in done.stdout, "add a problem that calls it to ucbench/bench/compiling.py"
 
 
 def test_compile_fails_where_it_could_not_keep_the_code(cli, folder, monkeypatch):

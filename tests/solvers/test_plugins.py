@@ -183,3 +183,32 @@ def test_a_solver_may_offer_reserves(solve_with, returned, revenue):
     up = Reserve(name="up", direction="up", max_mw=10, price_eur_per_mw_h=[50, 0])
     solution = solve_with(f"return {returned}", problem=replace(PROBLEM, reserves=(up,)))
     assert (solution.status, solution.revenue_eur) == ("error" if revenue is None else "feasible", revenue)
+
+
+@pytest.mark.parametrize("form", ["frame()", "frame().to_dict(as_series=False)", "schedule"])
+def test_a_solver_may_choose_modes_and_deliver_heat(solve_with, form):
+    for name in ("modes", "heat"):
+        problem = ucbench.load(ROOT / "configs" / f"{name}.toml", steps=96)
+        solution = solve_with(f"return ucbench.solve(problem, 'cdp').{form}", problem=problem)
+        assert solution.revenue_eur == pytest.approx(ucbench.solve(problem, "cdp").revenue_eur), (
+            solution.reason
+        )
+        assert solution.revenue_eur
+
+
+@pytest.mark.parametrize(
+    ("returned", "status"),
+    [
+        ("found.frame()", "feasible"),
+        ("found.frame().to_dict(as_series=False)", "feasible"),
+        ("ucbench.Answer(found.schedule, found.cost_eur - 1)", "within_gap"),
+        ("ucbench.Answer(found.schedule, found.cost_eur + 1)", "error"),
+        ("found.frame().head(3)", "error"),
+        ("[1, 2]", "error"),
+    ],
+)
+def test_a_solver_may_take_a_system(solve_with, returned, status):
+    system = ucbench.load_system(ROOT / "tests" / "data" / "cases-system" / "03.json")
+    solution = solve_with(f"found = ucbench.solve(problem, gap=0.1)\nreturn {returned}", problem=system)
+    assert solution.status == status, solution.reason
+    assert solution.cost_eur == (None if status == "error" else ucbench.solve(system, gap=0.1).cost_eur)
