@@ -208,7 +208,7 @@ def test_a_solver_may_choose_modes_and_deliver_heat(solve_with, form):
     ],
 )
 def test_a_solver_may_take_a_system(solve_with, returned, status):
-    system = ucbench.load_system(ROOT / "tests" / "data" / "cases-system" / "03.json")
+    system = ucbench.load_system(ROOT / "tests" / "data" / "cases-system" / "01.json")
     solution = solve_with(f"found = ucbench.solve(problem, gap=0.1)\nreturn {returned}", problem=system)
     assert solution.status == status, solution.reason
     assert solution.cost_eur == (None if status == "error" else ucbench.solve(system, gap=0.1).cost_eur)

@@ -93,8 +93,8 @@ def _side_by_side(directories: list[Path], out: Path | None) -> int:
         raise InputError(f"{', '.join(map(str, directories))}: no run that can be read{hint}")
     records = named_apart(list(runs.values()))
     document = comparison_report(records)
-    say(document.findings[0])
-    say("")
+    for sentence in (*document.findings, ""):
+        say(sentence)
     for table in document.key_tables:
         table.print()
     if out:

@@ -294,7 +294,8 @@ def test_runs_stand_in_adjacent_columns_after_what_differs_between_them(cli, sto
     store("runs/a", run("Germany", 4.0, 100, "chip", 0.02))
     runs = store("runs/b", run("France", 1.0, 90, "other chip", 0)).parent
     outcome = cli("compare", runs, "--out", tmp_path / "out")
-    assert outcome.out.startswith("The runs differ in machine, price column, --gap.\n")
+    assert outcome.out.startswith("The runs a and b differ in machine, price column, gap.\n")
+    assert "price column,Germany,France" in (tmp_path / "out/tables/differences.csv").read_text("utf-8")
     assert "a: unit on prices (Germany). b: unit on prices (France)." in outcome.out
     assert rows_of(tmp_path / "out/tables/time.csv") == [
         ["Problem", "Steps", "Solver", "a", "b", "Ratio", "Ratio: note"],
@@ -312,7 +313,7 @@ def test_runs_with_nothing_in_common_stand_apart(cli, store):
 
 
 def test_fleets_stay_short(cli, store, gate):
-    assert len(cli("compare", store("a", fleet_record()), store("b", fleet_record())).out.splitlines()) < 45
+    assert len(cli("compare", store("a", fleet_record()), store("b", fleet_record())).out.splitlines()) < 50
     record = make_record([make_cell(unit=str(number), times=around(1)) for number in range(100)])
     assert "Not listed: 100 cells that passed." in gate(record, record).out
 

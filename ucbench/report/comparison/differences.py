@@ -26,28 +26,28 @@ def differences(records: Sequence[Record]) -> dict[str, list[str]]:
 
 
 def difference_sentence(records: Sequence[Record]) -> str:
-    if len(records) == 1:
-        return f"There is one run, {records[0].name}, and so nothing to set beside it."
-    names = list(differences(records))
-    return (
-        f"The runs differ in {wording.some(names, 12)}."
-        if names
-        else "The runs have the same machine, code, inputs and options."
-    )
+    runs = f"{wording.some(record.name for record in records[:-1])} and {records[-1].name}"
+    if names := list(differences(records)):
+        return f"The runs {runs} differ in {wording.some(names, 12)}."
+    return f"The runs {runs} have the same machine, code, inputs and options."
+
+
+def differences_table(records: Sequence[Record]) -> Table:
+    columns = [Column("In"), *(Column(record.name) for record in records)]
+    rows = [[name, *values] for name, values in differences(records).items()]
+    return Table("What differs", columns, rows, "differences")
 
 
 def runs_table(records: Sequence[Record]) -> Table:
-    differing = differences(records)
     columns = [Column("Run"), Column("Created"), Column("Cells", wording.whole), Column("Inputs")]
     rows: list[list[Value]] = [
         [
             record.name if record.complete else f"{record.name} (unfinished)",
             *(record.created[:16].replace("T", " "), len(record.cells), View.of(record).source.rstrip(".")),
-            "; ".join(f"{name}: {row[number]}" for name, row in differing.items() if row[number] != "-"),
         ]
-        for number, record in enumerate(records)
+        for record in records
     ]
-    return Table("The runs, and what differs between them", [*columns, Column("Differences")], rows, "runs")
+    return Table("Runs", columns, rows, "runs")
 
 
 def _facts(record: Record) -> dict[str, str]:
@@ -63,15 +63,16 @@ def _facts(record: Record) -> dict[str, str]:
         "version": record.version,
         **{name: each(own.get(name) for own in software) for versions in software for name in versions},
         record.problem_kind.noun: each(one.unit for one in instances),
-        "price file": each(one.prices for one in instances),
+        "number of instances": str(len(instances)),
+        "prices file": each(one.prices for one in instances),
         "price column": each(one.config.get("price_column") for one in instances),
         **{
-            f"--{name.replace('_', '-')}": _shown(value)
+            name.replace("_", " "): _shown(value)
             for name, value in record.options.items()
             if name not in _UNSAID_OPTIONS and value not in (None, False, "", [])
         },
-        "--gap": _shown(record.options.get("gap")),
-        "--where": _shown(record.options.get("where")),
+        "gap": _shown(record.options.get("gap")),
+        "where": _shown(record.options.get("where")),
     }
 
 
@@ -89,13 +90,19 @@ def _changed_keys(records: Sequence[Record]) -> list[dict[str, str]]:
     for record in records:
         own = {each.unit: each for each in record.instances}
         shown = list(changed.items())[:_MOST_KEYS]
-        found.append({key: _value(own[each.unit], key) for key, each in shown if each.unit in own})
+        found.append(
+            {
+                key.replace(" file", " file's hash"): _value(own[each.unit], key)
+                for key, each in shown
+                if each.unit in own
+            }
+        )
     return found
 
 
 def _value(instance: Instance, key: str) -> str:
     if key.endswith(" file"):
-        return f"SHA-256 {instance.hashes.get(key.removesuffix(' file'), '-')[:8]}"
+        return instance.hashes.get(key.removesuffix(" file"), "")[:12]
     return _shown(flattened(instance.config).get(key))
 
 

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from ucbench.bench.records.contradictions import method_name
 from ucbench.bench.records.record import FEW_INSTANCES, Cell, Record, subject
-from ucbench.report.comparison.differences import difference_sentence, runs_table
+from ucbench.report.comparison.differences import difference_sentence, differences_table, runs_table
 from ucbench.report.fleet.times import shifted_geometric_mean, summary_table
 from ucbench.report.rendering import wording
 from ucbench.report.rendering.document import Document
@@ -110,8 +110,10 @@ def _keyed(record: Record, named: bool) -> dict[Key, Cell]:
 
 def comparison_report(records: Sequence[Record]) -> Document:
     """Everything but the pictures."""
-    document = Document(findings=[difference_sentence(records)], key_tables=[runs_table(records)])
     found = groups(records)
+    sentences = [difference_sentence(group.records) for group in found if len(group.records) > 1]
+    alone = "There is only one run." if len(records) == 1 else "No two of the runs have a cell in common."
+    document = Document(findings=sentences or [alone], key_tables=[runs_table(records)])
     for number, group in enumerate(found, 1):
         tables = _alone(group.records[0]) if len(group.records) == 1 else _tables(group)
         suffix = f"-{number}" * (len(found) > 1)
@@ -130,7 +132,8 @@ def _tables(group: Group) -> list[Table]:
     views = [View.of(record) for record in group.records]
     currency = views[0].currency if len({view.currency for view in views}) == 1 else "each run's currency"
     objective = replace(_OBJECTIVE, name=views[0].objective.name)
-    return [_table(group, *each) for each in ((TIME, "s"), (_MEMORY, "MB"), (objective, currency))]
+    measures = (TIME, "s"), (_MEMORY, "MB"), (objective, currency)
+    return [differences_table(group.records), *(_table(group, *each) for each in measures)]
 
 
 def _table(group: Group, measure: Measure, unit: str) -> Table:
