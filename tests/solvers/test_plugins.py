@@ -189,10 +189,8 @@ def test_a_solver_may_offer_reserves(solve_with, returned, revenue):
 def test_a_solver_may_choose_modes_and_deliver_heat(solve_with, form):
     for name in ("modes", "heat"):
         problem = ucbench.load(ROOT / "configs" / f"{name}.toml", steps=96)
-        solution = solve_with(f"return ucbench.solve(problem, 'cdp').{form}", problem=problem)
-        assert solution.revenue_eur == pytest.approx(ucbench.solve(problem, "cdp").revenue_eur), (
-            solution.reason
-        )
+        solution = solve_with(f"return ucbench.solve(problem).{form}", problem=problem)
+        assert solution.revenue_eur == pytest.approx(ucbench.solve(problem).revenue_eur), solution.reason
         assert solution.revenue_eur
 
 
