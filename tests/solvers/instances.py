@@ -7,10 +7,22 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 
 from tests.helpers import make_problem
-from ucbench.model.caps import SUMS, Cap
+from ucbench.model.caps import MINIMUM_SUMS, SUMS, Cap, Minimum
+from ucbench.model.chp import Chp
+from ucbench.model.limits import Limits
 from ucbench.model.reserves import DIRECTIONS, Reserve
 from ucbench.model.schedule import State
-from ucbench.model.unit import LONG_AGO, Initial, PiecewiseCurve, PolynomialCurve, Start, Stop, Unit
+from ucbench.model.unit import (
+    LONG_AGO,
+    Initial,
+    Mode,
+    PiecewiseCurve,
+    PolynomialCurve,
+    Start,
+    Stop,
+    Switch,
+    Unit,
+)
 
 CURVES = ("linear", "piecewise", "quadratic")
 
@@ -26,6 +38,10 @@ def random_problem(
     reserves=False,
     caps=False,
     odd=False,
+    modes=False,
+    chp=False,
+    ramping=False,
+    minimums=False,
 ):
     """A problem of `steps` steps (default: 1 to 40); about one in ten is infeasible.
 
@@ -34,6 +50,8 @@ def random_problem(
     `sheet` adds a data sheet's costs and, unless `curve` is given, a curve that is seldom convex, at times
     with negative fuel prices. `reserves` and `caps` add one to three of them, around a change of the clocks.
     `odd` adds values that no real plant has, and that a `Problem` accepts all the same.
+    `modes` makes a plant of one to four, `chp` adds district heat, `ramping` its cost, and `minimums` one or
+    two. With heat a 1 MW grid is no longer exact.
     """
     draw = _Draw(seed, whole_mw, longest)
     steps = steps or draw.count(1, 40)
@@ -50,11 +68,19 @@ def random_problem(
         problem = draw.data_sheet(problem, keep_curve=curve is not None)
     if odd:
         problem = draw.odd(problem)
-    if reserves or caps:
+    if modes:
+        problem = draw.with_modes(problem, curve, sheet, odd)
+    if chp:
+        problem = replace(problem, chp=draw.chp(problem))
+    if ramping:
+        problem = replace(problem, ramp_eur_per_mw=draw.pick(0.5, draw.money(0, 10), draw.money(10, 60)))
+    if reserves or caps or minimums:
         problem = replace(problem, timezone="Europe/Vienna", begin=draw.begin(problem))
     if reserves:
         problem = replace(problem, reserves=draw.reserves(problem))
-    return replace(problem, caps=draw.caps(problem)) if caps else problem
+    if caps:
+        problem = replace(problem, caps=draw.caps(problem))
+    return replace(problem, minimums=draw.minimums(problem)) if minimums else problem
 
 
 class _Draw:
@@ -84,8 +110,12 @@ class _Draw:
         value = self.rng.uniform(low, high)
         return float(round(value, -1) if self.round_money else value)
 
-    def unit(self, curve):
-        p_min = 0.0 if self.chance(0.12) else self.power(5, 40)
+    def unit(self, curve, near=None):
+        """With `near`, its band begins about there."""
+        if near is None:
+            p_min = 0.0 if self.chance(0.12) else self.power(5, 40)
+        else:
+            p_min = self.power(near // 2, near + 20)
         p_max = p_min if p_min and self.chance(0.1) else p_min + self.power(2, 60)
         ramp_up, ramp_down = (self.ramp(p_max - p_min) for _ in range(2))
         after = np.cumsum([self.pick(0, 0, 0, 2), *(self.count(0, self.longest) for _ in range(3))])
@@ -278,7 +308,8 @@ class _Draw:
 
     def reserves(self, problem):
         lengths = [count * problem.step_h for count in (1, 2, 3, 4, 4, 6, 12)]
-        usual, width = self.pick(*lengths), problem.unit.p_max_mw - problem.unit.p_min_mw
+        usual = self.pick(*lengths)
+        width = max(mode.p_max_mw - mode.p_min_mw for mode in problem.unit.all_modes)
         products = []
         for index in range(self.pick(1, 2, 2, 3)):
             lot = self.power(1, max(1.0, width // 3))
@@ -311,3 +342,132 @@ class _Draw:
             }
             caps.append(Cap(sum=kind, limit=limits[kind], per=per))
         return caps
+
+    def minimums(self, problem):
+        """They ask for as much as a cap would allow. Two in three may be missed at a cost."""
+        drawn = [cap for cap in self.caps(problem) + self.caps(problem) if cap.sum in MINIMUM_SUMS][:2]
+        return [
+            Minimum(
+                sum=cap.sum,
+                limit=cap.limit,
+                per=cap.per,
+                used=self.pick(0, 0, cap.limit / 4),
+                shortfall_eur=self.pick(None, self.money(0, 20), self.money(0, 600)),
+            )
+            for cap in drawn or [Cap(sum="hours", limit=problem.step_h)]
+        ]
+
+    def chp(self, problem):
+        """A duty to supply is short, or few problems would have a schedule."""
+        steps, top, must_supply = problem.steps, problem.unit.p_max_mw, self.chance(0.3)
+        levels = np.array([self.pick(0.0, self.power(0, top), self.power(0, top)) for _ in range(steps + 1)])
+        demand = levels[np.cumsum(self.rng.random(steps) < self.pick(0, 0.3, 1))]
+        if must_supply:
+            demand = demand * (abs(np.arange(steps) - self.count(0, steps)) <= self.longest) / 2
+        return Chp(
+            demand_mw=demand,
+            power_loss=self.pick(0.0, 0.15, 0.25, 0.5),
+            price_eur_per_mwh=self.series(steps, -5, self.pick(10, 40)),
+            power_to_heat=self.pick(0.0, 0.5, 1.25),
+            max_mw=self.pick(math.inf, self.power(top // 3, top)),
+            must_supply=must_supply,
+        )
+
+    def with_modes(self, problem, curve, sheet, odd):
+        """The bands overlap or leave gaps. Some modes cannot be reached or left."""
+        units, steps = [problem.unit], problem.steps
+        for _ in range(self.pick(0, 1, 1, 1, 2, 2, 3)):
+            units.append(self.unit(curve or self.pick(*CURVES[:2]), units[-1].p_max_mw))
+            if sheet and not curve:
+                units[-1] = replace(units[-1], curve=self.bent_curve(units[-1].p_min_mw, units[-1].p_max_mw))
+            if odd:
+                units[-1] = self.odd(make_problem([0], units[-1])).unit
+        numbered = list(enumerate(units))
+        starts = [
+            replace(start, mode=mode, name=f"{start.name} of {mode}")
+            for mode, unit in numbered
+            for start in (unit.starts if mode == 0 or self.chance(0.35) else ())
+        ]
+        stops = [
+            replace(unit.stop, mode=mode) for mode, unit in numbered if self.chance(0.5 if mode else 0.9)
+        ]
+        stop, *more_stops = stops or [units[0].stop]
+        pairs = [(one, other) for one in range(len(units)) for other in range(len(units)) if one != other]
+        switches = [
+            self.switch(units, *pair) for pair in pairs if self.chance(0.9 / abs(pair[0] - pair[1]) ** 2)
+        ]
+        unit = Unit.of_modes(
+            tuple(self.mode(*each) for each in numbered),
+            min_up_steps=units[0].min_up_steps,
+            min_down_steps=units[0].min_down_steps,
+            starts=tuple(starts),
+            stop=stop,
+            more_stops=tuple(more_stops),
+            switches=tuple(switches),
+        )
+        costs = {"start_cost_eur": starts, "more_stop_cost_eur": more_stops, "switch_cost_eur": switches}
+        limits = self.limits(unit, steps) if self.chance(0.6) else {}
+        if self.chance(0.7):  # a floor for the whole plant bars its small modes
+            limits.pop("p_min_mw", None)
+        return replace(
+            problem,
+            unit=unit,
+            initial=self.initial_with_modes(unit),
+            mode_limits=[self.mode_limits(each, steps) for each in units],
+            **{"p_min_mw": 0, "p_max_mw": math.inf, "must_run": False} | limits,
+            **{
+                name: [self.series(steps, -20, 100) for _ in edges] if sheet else ()
+                for name, edges in costs.items()
+            },
+        )
+
+    def mode(self, number, unit):
+        return Mode(
+            name=f"mode {number}",
+            **{
+                name: getattr(unit, name)
+                for name in ("p_min_mw", "p_max_mw", "ramp_up_mw", "ramp_down_mw", "curve")
+            },
+            min_up_steps=self.pick(1, self.count(1, self.longest)),
+            min_down_steps=self.pick(0, self.count(0, self.longest), self.count(0, 3 * self.longest)),
+            om_eur_per_h=self.pick(0.0, self.money(0, 100)),
+            chp_max_mw=self.pick(math.inf, math.inf, self.power(0, unit.p_max_mw)),
+        )
+
+    def switch(self, units, source, target):
+        top = max(units[source].p_max_mw, units[target].p_max_mw)
+        drawn = self.transition(top, top, 3) if self.chance(0.6) else {"cost_eur": self.money(0, 100)}
+        return Switch(
+            from_mode=source,
+            to_mode=target,
+            fuel_mwh=self.pick(0.0, self.money(0, 10)),
+            counts_as_start=self.chance(0.5),
+            **drawn | {"limit_mw": None},
+        )
+
+    def mode_limits(self, unit, steps):
+        limits = self.limits(unit, steps) if self.chance(0.4) else {}
+        return Limits(**{name: values for name, values in limits.items() if name != "must_run"})
+
+    def initial_with_modes(self, unit):
+        down = [self.pick(LONG_AGO, self.count(1, 2 * self.longest)) for _ in unit.modes]
+        edges = [each for each in (*unit.starts, *unit.stops, *unit.switches) if each.power_mw]
+        steps, more = self.count(0, 2 * self.longest), self.count(0, self.longest)
+        if not edges or self.chance(0.7):
+            if self.chance(0.4):
+                return Initial(steps=steps, down_steps=tuple(max(each, steps) for each in down))
+            mode = self.count(0, len(unit.modes) - 1)
+            power = self.power(unit.modes[mode].p_min_mw, unit.modes[mode].p_max_mw)
+            times = {"steps": steps, "up_steps": steps + more, "down_steps": tuple(down)}
+            return Initial(state=State.ON, mode=mode, power_mw=power, **times)
+        edge = self.pick(*edges)
+        done = self.count(0, len(edge.power_mw))
+        if isinstance(edge, Stop):
+            return Initial(state=State.STOPPING, steps=done, mode=edge.mode, down_steps=tuple(down))
+        down[edge.mode if isinstance(edge, Start) else edge.to_mode] = LONG_AGO  # or it could not have begun
+        if isinstance(edge, Start):
+            return Initial(
+                state=State.STARTING, steps=done, start=unit.starts.index(edge), down_steps=tuple(down)
+            )
+        modes = {"mode": edge.to_mode, "from_mode": edge.from_mode, "down_steps": tuple(down)}
+        return Initial(state=State.SWITCHING, steps=done, up_steps=done + more + 1, **modes)

@@ -10,7 +10,9 @@ from tests.solvers.brute_force import brute_force
 from tests.solvers.instances import CURVES, random_problem
 from ucbench.solvers import terms
 from ucbench.solvers.diagnosis import explain_infeasible
+from ucbench.solvers.unit.cdp.solver import COVERS as CDP_COVERS
 
+_PLANT = dict.fromkeys(("sheet", "modes", "chp", "ramping", "reserves"), True)
 # What a problem has beyond a plain unit. Each group of problems gets its share of a soak.
 GROUPS = {
     "plain": {},
@@ -23,9 +25,25 @@ GROUPS = {
     "odd": {"odd": True},
     "all+odd": {"sheet": True, "reserves": True, "caps": True, "odd": True},
     "sheet+reserves+odd": {"sheet": True, "reserves": True, "odd": True},
+    "modes": {"modes": True},
+    "chp+ramping": {"chp": True, "ramping": True},
+    "minimums": {"sheet": True, "minimums": True},
+    "modes+ramping": {"sheet": True, "modes": True, "ramping": True},
+    "plant": {**_PLANT},
+    "plant+odd": {**_PLANT, "odd": True},
+    "plant+quotas": {**_PLANT, "caps": True, "minimums": True},
 }
-# 17 in all, which shares no factor with the seeds' other cycles.
-_SHARES = [*GROUPS, *["plain"] * 4, "sheet", "reserves", "sheet+reserves"]
+# 29 in all, which shares no factor with the seeds' other cycles.
+_SHARES = [
+    *GROUPS,
+    *["plain"] * 4,
+    "sheet",
+    "reserves",
+    "sheet+reserves",
+    *["modes"] * 3,
+    "chp+ramping",
+    "plant",
+]
 _SECONDS = 10
 
 
@@ -40,8 +58,10 @@ def instance(seed, group="plain"):
 def _drawn(seed, features):
     """Most are short. One in 5 has hundreds of steps, and one in 25 thousands, with long minimum times."""
     curve = None if "sheet" in features and seed % 11 < 8 else CURVES[seed % 3]
+    if curve == "quadratic" and "minimums" in features:  # the brute force would burn more than the curve
+        curve = None
     kinds = {"whole_mw": seed % 2 == 0, "curve": curve, **features}
-    if seed % 25 == 0:
+    if seed % 25 == 0 and "modes" not in features:
         return random_problem(seed, 1000 + seed * 37 % 4000, longest=20 + seed % 280, **kinds)
     if seed % 5 == 0:
         return random_problem(seed, 60 + seed * 37 % 400, longest=4 + seed % 37, **kinds)
@@ -49,21 +69,31 @@ def _drawn(seed, features):
 
 
 def is_quadratic(problem):
-    return bool(getattr(problem.unit.curve, "gamma_per_mw", 0))
+    return any(getattr(mode.curve, "gamma_per_mw", 0) for mode in problem.unit.all_modes)
+
+
+def has_quotas(problem):
+    return bool(problem.caps or problem.minimums)
 
 
 def fits_grid(problem, whole_mw):
     """Whether a grid of 1 MW holds an optimal schedule."""
-    return whole_mw and not is_quadratic(problem) and not problem.caps
+    return whole_mw and not is_quadratic(problem) and not has_quotas(problem)
 
 
 def paper_covers(problem):
-    return not problem.reserves and not problem.caps and terms.has_concave_margin(problem)
+    return not problem.rules and terms.has_concave_margin(problem)
+
+
+def covers(solver, problem):
+    if solver == "cdp":
+        return problem.rules <= CDP_COVERS
+    return solver != "milp-paper" or paper_covers(problem)
 
 
 def dp_is_exact(problem):
-    """Under caps, and with reserves on a quadratic curve, the DPs may end with a gap."""
-    return not problem.caps and not (problem.reserves and is_quadratic(problem))
+    """Under caps and minimums, and on a quadratic curve with further rules, the DPs may end with a gap."""
+    return not has_quotas(problem) and not (problem.rules and is_quadratic(problem))
 
 
 def entrants(seed, problem):
@@ -71,8 +101,8 @@ def entrants(seed, problem):
     whole_mw, short = seed % 2 == 0, problem.steps <= 40
     search = {} if dp_is_exact(problem) else {"gap": 0 if short else 0.001, "time_limit": _SECONDS}
     found = [("dp", search, not search), ("dpsp", search, not search)]
-    fine = not whole_mw and short and not problem.reserves and not problem.caps
-    if short or not problem.caps:
+    fine = not whole_mw and short and not problem.rules
+    if covers("cdp", problem) and (short or not has_quotas(problem)):
         found.append(("cdp", search | {"grid_mw": 0.1 if fine else 1}, fits_grid(problem, whole_mw)))
     milp = ("milp", "milp-highs")[seed // 6 % 2]
     if short:
@@ -91,7 +121,7 @@ def disagreement(solution, optimum, exact):
         return solution.reason
     if optimum is None:
         due = "no_solution" if solution.solver == "cdp" else "infeasible"
-        undecided = ["no_solution", "infeasible"] if solution.problem.caps else []
+        undecided = ["no_solution", "infeasible"] if has_quotas(solution.problem) else []
         fine = (
             solution.status in ([due] if exact else [due, "time_limit", *undecided])
             and solution.revenue_eur is None
@@ -133,13 +163,13 @@ def faults(seed, tally, group="plain"):
     tally.update([*solutions, "feasible" if solutions["dp"].accounts else "infeasible"])
     found = {name: contradiction(each, solutions.values()) for name, each in solutions.items()}
     optima = {"dp": solutions["dp"].revenue_eur} if dp_is_exact(problem) else {}
-    if problem.steps <= 8:
+    if problem.steps <= (6 if problem.unit.modes else 8):
         optima["brute force"] = brute_force(problem)
         tally["brute force"] += 1
     for source, optimum in optima.items():
         for name, _, exact in entered:
             found[f"{name}, against {source},"] = disagreement(solutions[name], optimum, exact)
-    if not problem.caps and bool(explain_infeasible(problem)) == bool(solutions["dp"].accounts):
+    if not has_quotas(problem) and bool(explain_infeasible(problem)) == bool(solutions["dp"].accounts):
         found["the diagnosis"] = "disagrees on whether there is a schedule"
     tally["unproven"] += solutions["dpsp"].status not in ("optimal", "infeasible") and problem.steps <= 40
     return [f"seed {seed} ({group}): {who} {what}" for who, what in found.items() if what]

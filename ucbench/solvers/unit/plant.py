@@ -34,6 +34,11 @@ class Curve(NamedTuple):
     slopes: Floats
     gamma: float
 
+    def fuel(self, power: Floats) -> Floats:
+        segment = np.searchsorted(self.kinks, power)
+        fuel: Floats = self.offsets[segment] + self.slopes[segment] * power + self.gamma * power**2
+        return fuel
+
 
 class PlantMode(NamedTuple):
     p_min: float  # its own band
@@ -169,10 +174,7 @@ def trajectory_fuel(plant: Plant, edge: Edge, position: int, power: Floats) -> F
     if edge.burnt is not None:
         planned = edge.planned[position]
         return edge.burnt[position] * (power / planned if planned > 0 else np.ones_like(power))
-    kinks, offsets, slopes, gamma = plant.modes[edge.mode].curve
-    segment = np.searchsorted(kinks, power)
-    fuel: Floats = np.maximum(offsets[segment] + (slopes[segment] + gamma * power) * power, 0.0)
-    return fuel
+    return np.maximum(plant.modes[edge.mode].curve.fuel(power), 0.0)
 
 
 def read_history(problem: Problem, initial: Initial, origin: int = 0) -> History:

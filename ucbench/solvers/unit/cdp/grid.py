@@ -5,53 +5,66 @@ import math
 import numpy as np
 
 from ucbench.model.errors import InputError
-from ucbench.model.problem import Floats, Problem, compact
+from ucbench.model.problem import Floats, Problem
+from ucbench.model.unit import Transition
 from ucbench.solvers import terms
 from ucbench.solvers.unit.cdp.recursion import Grid, Ints
+from ucbench.solvers.unit.plant import Edge, Plant, PlantMode, first_bands, plant_of
 
 MOST_VALUES = 125_000_000  # a gigabyte
 MOST_TRANSITIONS = 10**13  # about an hour
 
 
 def make_grid(problem: Problem, grid_mw: float) -> Grid:
-    unit, steps = problem.unit, problem.steps
-    min_up = min(unit.min_up_steps, steps)
-    power = _power_levels(problem, grid_mw, min_up)
-    reach = levels_between(power, power - unit.ramp_down_mw, power + unit.ramp_up_mw)
-    ceiling = np.where(compact(problem.p_max_mw) > 0, compact(problem.p_max_mw), -1)
-    band = np.empty((steps, 2), np.int64)
-    band[:] = levels_between(power, compact(problem.p_min_mw), ceiling)
+    plant = plant_of(problem)
+    (mode,), (stop,), starts, steps = plant.modes, plant.stops, ordered_starts(plant), plant.steps
+    min_up = min(plant.min_up, steps)
+    power = _power_levels(mode, steps, grid_mw, min_up)
+    reach = levels_between(power, power - mode.ramp_down, power + mode.ramp_up)
+    band, entry = np.empty((steps, 2), np.int64), np.empty((len(starts), steps, 2), np.int64)
+    band[:] = levels_between(power, mode.low, np.where(mode.high > 0, mode.high, -1))
+    for row, start in zip(entry, starts, strict=True):
+        row[:] = levels_between(power, *first_bands(plant, start))
     rates = np.empty((steps, 3))
-    rates[:, 0] = problem.price_eur_per_mwh - terms.power_cost(problem)
-    rates[:, 1], rates[:, 2] = terms.heat_price(problem), problem.om_eur_per_h
-    rates *= problem.step_h
-    downtimes = np.clip([0, *(start.after_steps for start in unit.starts[1:])], unit.min_down_steps, None)
-    downtimes = np.minimum(downtimes, steps)
-    transitions = (*unit.starts, unit.stop)
-    lengths = [len(each.power_mw) for each in transitions]
-    costs = [*(terms.start_cost(problem, kind) for kind in range(len(unit.starts))), terms.stop_cost(problem)]
+    rates[:, 0], rates[:, 1], rates[:, 2] = (
+        problem.price_eur_per_mwh - plant.power_cost,
+        plant.heat_price,
+        mode.om,
+    )
+    rates *= plant.step_h
+    # A start that only the history has gets no downtime.
+    shortest = [plant.starts[0].shortest] * (len(starts) - len(plant.starts)) + [
+        each.shortest for each in plant.starts
+    ]
+    downtimes, edges = np.minimum(shortest, steps), (*starts, stop)
+    lengths = [edge.length for edge in edges]
     return Grid(
         power=power,
-        heat=terms.curve_heat(unit.curve, power),
+        heat=mode.curve.fuel(power),
         reach=reach,
         moves=_moves(reach),
-        may_stop=int(np.searchsorted(power, terms.stop_limit(unit) + terms.SLACK_MW, "right")),
+        may_stop=int(np.searchsorted(power, stop.last_high + terms.SLACK_MW, "right")),
         band=band,
-        entry=np.array([levels_between(power, *terms.first_on_band(problem, each)) for each in unit.starts]),
+        entry=entry,
         rates=rates,
-        may_be_off=np.broadcast_to(terms.may_be_off(problem), steps).copy(),
+        may_be_off=np.broadcast_to(plant.may_be_off, steps).copy(),
         min_up=min_up,
         downtimes=np.append(downtimes, downtimes[-1] + 1),
         lengths=np.array(lengths),
-        planned=np.array([np.resize(each.power_mw, max(lengths)) for each in transitions], float),
-        ceiling=np.array(problem.p_max_mw, float),
-        earnings=np.array(
-            [
-                terms.trajectory_values(problem, each) - cost
-                for each, cost in zip(transitions, costs, strict=True)
-            ]
-        ),
+        planned=np.array([np.resize(edge.planned, max(lengths)) for edge in edges], float),
+        ceiling=np.broadcast_to(plant.ceiling, steps).copy(),
+        earnings=np.array([edge_values(problem, edge) - edge.cost for edge in edges]),
     )
+
+
+def ordered_starts(plant: Plant) -> tuple[Edge, ...]:
+    """Hottest first, after one that the history has begun though no downtime leads to it."""
+    begun = plant.history.under_way
+    return (begun, *plant.starts) if begun and begun.shortest > begun.longest else plant.starts
+
+
+def edge_values(problem: Problem, edge: Edge, done: int = 0) -> Floats:
+    return terms.trajectory_values(problem, Transition(power_mw=edge.planned, heat_mw=edge.burnt), done)
 
 
 def levels_between(power: Floats, low: Floats | float, high: Floats | float) -> Ints:
@@ -60,19 +73,18 @@ def levels_between(power: Floats, low: Floats | float, high: Floats | float) -> 
     return np.stack(np.broadcast_arrays(first, end), axis=-1)
 
 
-def _power_levels(problem: Problem, grid_mw: float, min_up: int) -> Floats:
-    unit = problem.unit
-    width = unit.p_max_mw - unit.p_min_mw
+def _power_levels(mode: PlantMode, steps: int, grid_mw: float, min_up: int) -> Floats:
+    width = mode.p_max - mode.p_min
     levels = width / grid_mw + 1
-    reached = min(levels, (unit.ramp_up_mw + unit.ramp_down_mw) / grid_mw + 1)
-    cells = problem.steps * levels
+    reached = min(levels, (mode.ramp_up + mode.ramp_down) / grid_mw + 1)
+    cells = steps * levels
     if cells + 3 * min_up * levels > MOST_VALUES or cells * min_up * reached > MOST_TRANSITIONS:
         raise InputError(
             f"a grid of {grid_mw:g} MW is too fine for cdp: it has {levels:.3g} levels in each of "
-            f"{problem.steps} steps. Choose a coarser one, or dpsp, which needs none"
+            f"{steps} steps. Choose a coarser one, or dpsp, which needs none"
         )
     below_top = max(math.ceil((width - terms.SLACK_MW) / grid_mw), 0)
-    return np.append(unit.p_min_mw + grid_mw * np.arange(below_top, dtype=float), unit.p_max_mw)
+    return np.append(mode.p_min + grid_mw * np.arange(below_top, dtype=float), mode.p_max)
 
 
 def _moves(reach: Ints) -> Ints:

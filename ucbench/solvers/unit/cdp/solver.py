@@ -6,24 +6,29 @@ from dataclasses import replace
 
 import numpy as np
 
+from ucbench.model.optional_rules import refuse_uncovered
 from ucbench.model.problem import Problem
 from ucbench.model.schedule import Schedule, State
 from ucbench.model.status import Status
 from ucbench.solvers import terms
 from ucbench.solvers.answer import Answer, Options
-from ucbench.solvers.diagnosis import explain_infeasible
-from ucbench.solvers.unit.cdp.grid import levels_between, make_grid
+from ucbench.solvers.unit.cdp.grid import edge_values, levels_between, make_grid, ordered_starts
 from ucbench.solvers.unit.cdp.offer_recursion import backward_with_offers
 from ucbench.solvers.unit.cdp.offers import OfferTables
 from ucbench.solvers.unit.cdp.recursion import Grid, Values, backward
 from ucbench.solvers.unit.cdp.walk import RUNNING, Opening, walk
+from ucbench.solvers.unit.infeasible import why_infeasible
+from ucbench.solvers.unit.plant import OFF, Plant, plant_of
+
+COVERS = frozenset({"reserves", "caps", "minimums"})  # of `Problem.rules`
 
 # Compiled code hears neither Ctrl-C nor a time limit, so it returns after about this many transitions.
 _TRANSITIONS_A_CALL = 200_000_000
 
 
 def solve_cdp(problem: Problem, options: Options) -> Answer:
-    if problem.caps:
+    refuse_uncovered(problem, "cdp", COVERS)
+    if problem.caps or problem.minimums:
         from ucbench.solvers.unit.caps.solver import solve_with_caps
 
         answer = solve_with_caps(problem, options, _solve_on_grid, on_grid=True)
@@ -33,7 +38,7 @@ def solve_cdp(problem: Problem, options: Options) -> Answer:
     if answer.schedule is not None:
         return replace(answer, status=Status.FEASIBLE, bound_eur=None)
     if answer.status == Status.INFEASIBLE:
-        reason = explain_infeasible(problem) or f"no schedule keeps to a grid of {options.grid_mw:g} MW"
+        reason = why_infeasible(problem) or f"no schedule keeps to a grid of {options.grid_mw:g} MW"
         return replace(answer, status=Status.NO_SOLUTION, reason=reason)
     return replace(answer, bound_eur=None)
 
@@ -88,35 +93,35 @@ def _work_a_step(grid: Grid, offers: int) -> tuple[int, int]:
 
 def _best_opening(problem: Problem, grid: Grid, values: Values) -> tuple[float, Opening]:
     """The best way out of the history, and its value."""
-    unit, initial = problem.unit, problem.initial
-    if initial.state == State.OFF:
-        return _leave_off(problem, grid, values)
-    if initial.state == State.ON:
-        return _leave_on(problem, grid, values)
-    kind = initial.start if initial.state == State.STARTING else len(unit.starts)
-    after = (*values.entered, values.stopped)[kind][min(grid.lengths[kind] - initial.steps, problem.steps)]
-    earned = terms.trajectory_values(problem, (*unit.starts, unit.stop)[kind], initial.steps)[0]
-    return earned + after, Opening(0, int(kind), int(initial.steps))
+    plant = plant_of(problem)
+    history = plant.history
+    if not (edge := history.under_way):
+        return (_leave_off if history.mode == OFF else _leave_on)(plant, grid, values)
+    kind = [each[:2] for each in (*ordered_starts(plant), *plant.stops)].index(edge[:2])
+    after = (*values.entered, values.stopped)[kind][min(history.arrival, plant.steps)]
+    return edge_values(problem, edge, history.done)[0] + after, Opening(0, kind, history.done)
 
 
-def _leave_off(problem: Problem, grid: Grid, values: Values) -> tuple[float, Opening]:
-    unit, must_start = problem.unit, not grid.may_be_off.all()
-    steps = np.arange(grid.may_be_off.argmin() + 1 if must_start else problem.steps)
-    downtime = problem.initial.steps + steps
-    kinds = np.searchsorted([start.after_steps for start in unit.starts[1:]], downtime, "right")
-    starts = np.where(downtime >= unit.min_down_steps, values.begun[kinds, steps], -np.inf)
+def _leave_off(plant: Plant, grid: Grid, values: Values) -> tuple[float, Opening]:
+    must_start = not grid.may_be_off.all()
+    steps = np.arange(grid.may_be_off.argmin() + 1 if must_start else plant.steps)
+    kinds = (
+        np.searchsorted([start.shortest for start in plant.starts], steps - plant.history.arrival, "right")
+        - 1
+    )
+    starts = np.where(kinds >= 0, values.begun[kinds, steps], -np.inf)
     step = int(starts.argmax())
     if starts[step] <= 0 and not must_start:
-        return 0.0, Opening(problem.steps, 0)
+        return 0.0, Opening(plant.steps, 0)
     return starts[step], Opening(step, int(kinds[step]))
 
 
-def _leave_on(problem: Problem, grid: Grid, values: Values) -> tuple[float, Opening]:
-    unit, power = problem.unit, problem.initial.power_mw
-    owed = int(unit.min_up_steps - problem.initial.steps)
-    least = min(max(owed, 1), grid.min_up)
-    low, high = levels_between(grid.power, power - unit.ramp_down_mw, power + unit.ramp_up_mw).tolist()
+def _leave_on(plant: Plant, grid: Grid, values: Values) -> tuple[float, Opening]:
+    history = plant.history
+    least = min(max(history.may_stop, 1), grid.min_up)
+    low, high = levels_between(grid.power, history.first_low, history.first_high).tolist()
     stay = values.on[low:high, grid.min_up - least].max(initial=-np.inf)
-    if owed <= 0 and power <= terms.stop_limit(unit) + terms.SLACK_MW and values.begun[-1, 0] > stay:
-        return values.begun[-1, 0], Opening(0, len(unit.starts))
+    is_low = (history.power or 0.0) <= plant.stops[0].last_high + terms.SLACK_MW
+    if not history.may_stop and is_low and values.begun[-1, 0] > stay:
+        return values.begun[-1, 0], Opening(0, len(plant.starts))
     return stay, Opening(0, RUNNING, 0, least, low, high)

@@ -34,17 +34,14 @@ MOVE = np.dtype(
 # Fuel or money is `offset + slope * p`, up to p = `right`.
 SEGMENT = record("right offset slope")
 # Its functions are given from `lowest` to `highest`, and its ramps are finite. The edges that leave it run
-# from `first_exit` up to `end_exit`, those without a trajectory to another mode from `first_direct` on. Its
-# other edges in are `ways_in` entries of `Model.ways_in`.
-MODE = record(
-    "lowest highest p_min ramp_up ramp_down gamma", "first_exit first_direct end_exit first_way_in ways_in"
-)
-# As in `plant.Edge`, with the number of modes in place of `OFF`. `way_in` is its place among its target's.
+# from `first_exit` up to `end_exit`, those without a trajectory to another mode from `first_direct` on.
+MODE = record("lowest highest p_min ramp_up ramp_down gamma", "first_exit first_direct end_exit")
+# As in `plant.Edge`, with the number of modes in place of `OFF`.
 # From its beginning it is `waits` steps until its target's clock counts, `bars_return` until its source may
 # be entered again, and `bars_leaving` until its target may be left. For `block` see `downtime`.
 EDGE = record(
     "last_low last_high first_low first_high last_power ramp_up ramp_down",
-    "state source target length shortest longest has_limit way_in waits bars_return bars_leaving block",
+    "state source target length shortest longest has_limit waits bars_return bars_leaving block",
 )
 # As in `plant.History`, with `edge` under way or NONE.
 HISTORY = record("power", "edge mode arrival")
@@ -53,7 +50,7 @@ NODE = record("", "mode free_from earned")
 # See `ramp_free`.
 COURSE = record("value low high staying", "path unknown")
 # The best path of an edge into a node, and the path under the offer on trial. `unheld` is without an offer.
-ENTRY = record("value target trial_value trial_target unheld", "move offer trial_move")
+ENTRY = record("value target trial_value trial_target unheld", "edge node move offer trial_move")
 # The best downtime after a stop, or a bound unless the stop `begins` now. `start` is NONE for staying off.
 REST = record("value", "begins start arrival place")
 # What the sweep keeps of a stretch: where its layer and its arrivals lie, and how full the buffers then were.
@@ -99,9 +96,9 @@ class Model(Struct):
 
     edges: Records  # the starts come first
     starts: int
-    ways_in: Ints
+    ways_in: Ints  # the edges that have entries: the starts, and the switches with a trajectory
     longest_edge: int
-    durations: Longs  # of the clocks; see `graph.clocks`
+    durations: Longs  # by mode and clock; see `graph.clocks`
     # A row for each edge.
     planned: Floats
     burnt: Floats  # NaN where the fuel curve applies
@@ -172,12 +169,16 @@ class Work(Struct):
     spans: Ints
     first_nodes: Ints
     first_entries: Ints
+    strides: Ints
+    shifts: Ints
+    reached: Ints
     has_clocks: bool = False
     node_count: int = 0
     entry_count: int = 0
     nodes: Records
     node_clocks: Longs
     clocks: Longs  # of a plant on its way along an edge
+    visited: Ints  # by clock, a bit for each mode that this plant has been in since it was set
     places: Ints  # of a checkpoint's functions
     courses: Records
     entries: Records

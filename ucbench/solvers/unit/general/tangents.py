@@ -30,7 +30,7 @@ def solve_with_tangents(space: Space, request: Request, gap: float) -> Answer:
     points = [np.unique(np.linspace(mode.p_min, mode.p_max, _FIRST_TANGENTS)) for mode in modes]
     best, revenue, bound = None, -math.inf, math.inf
     while True:
-        curves = [_tangents(mode.curve, each) for mode, each in zip(modes, points, strict=True)]
+        curves = [tangents_at(mode.curve, each) for mode, each in zip(modes, points, strict=True)]
         answer = space.sweep(request, curve_table(curves))
         counters.update(answer.counters)
         if answer.schedule is None or answer.bound_eur is None:
@@ -55,7 +55,7 @@ def solve_with_tangents(space: Space, request: Request, gap: float) -> Answer:
     return Answer(status, best, bound_eur=bound, counters=dict(counters))
 
 
-def _tangents(curve: Curve, points: Floats) -> Records:
+def tangents_at(curve: Curve, points: Floats) -> Records:
     """At some loads, which are sorted. A curve of straight segments stays as it is."""
     if not curve.gamma:
         return segments(curve)

@@ -8,8 +8,8 @@ As states the clocks would multiply, though the best path seldom meets one. So e
 latest of its *thresholds*, and forgotten if there is none. That only ever allows more. At first there are no
 thresholds, and `refinement` adds them where a path has broken a clock.
 
-A mode's clock has two lists of thresholds, one for entering the mode and one for leaving it. Each list falls,
-so that the backward sweep adds near its end.
+Each mode has its own list of thresholds for each clock, so a clock is followed only through the modes in
+which it has mattered. The lists fall, so that the backward sweep adds near their ends.
 """
 
 from ucbench.jit.arrays import Record, ix
@@ -18,9 +18,8 @@ from ucbench.solvers.unit.general.layout import Longs, Work
 
 
 @inline
-def list_of(work: Work, clock: int, mode: int) -> int:
-    """The thresholds that a clock has while the plant is in a mode."""
-    return clock + (len(work.clocks) if clock == mode else 0)
+def list_of(work: Work, mode: int, clock: int) -> int:
+    return mode * len(work.clocks) + clock
 
 
 @inline

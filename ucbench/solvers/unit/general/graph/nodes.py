@@ -3,12 +3,16 @@
 A threshold counts in a stretch if it lies after the first step, and a clock that is set there can reach it.
 Those form a *span* of their list. A mode's nodes are numbered with a digit for each clock: 0 where it has run
 out, and then the thresholds as they rise. Without any threshold the nodes are just the modes.
+
+An edge sets two clocks, and *keeps* the others. So the node that it leads to is the sum of two parts: one
+that follows from the kept clocks, and a *shift* that follows from the step. An edge with a trajectory has an
+entry for each combination of the kept clocks.
 """
 
-from ucbench.jit.arrays import ix
+from ucbench.jit.arrays import Record, ix
 from ucbench.jit.kernels import inline, routine
 from ucbench.solvers.unit.general.graph.clocks import list_of
-from ucbench.solvers.unit.general.layout import NO_NODES, Longs, Model, Work
+from ucbench.solvers.unit.general.layout import NO_NODES, NONE, Longs, Model, Work
 
 _FROM, _UP_TO = range(2)  # the ends of a span
 
@@ -43,21 +47,21 @@ def enter(model: Model, work: Work, stretch: int, first: int, end: int) -> None:
 
 @routine
 def _build(model: Model, work: Work, stretch: int) -> None:
-    node = entry = 0
+    node = 0
     work.has_clocks = True  # so that nodes which are left half made are made anew
     for mode in range(len(model.modes)):
         count = 1
         for clock in range(len(work.clocks)):
-            count *= _digits(work, stretch, list_of(work, clock, mode))
+            work.strides[ix(mode), ix(clock)] = count
+            count *= _digits(work, stretch, list_of(work, mode, clock))
             if node + count > len(work.nodes):
                 work.halt[0] = NO_NODES
                 return
-        work.first_nodes[ix(stretch), ix(mode)], work.first_entries[ix(stretch), ix(mode)] = node, entry
-        for digits in range(count):
-            _set_node(work, stretch, node + digits, mode, digits)
-        node, entry = node + count, entry + count * model.modes[ix(mode)].ways_in
-    work.node_count, work.entry_count = node, entry
-    work.first_nodes[ix(stretch), len(model.modes)] = node
+        work.first_nodes[ix(stretch), ix(mode)] = node
+        _set_nodes(work, stretch, mode, node, count)
+        node += count
+    work.node_count = work.first_nodes[ix(stretch), len(model.modes)] = node
+    _set_edges(model, work, stretch)
     work.has_clocks = bool(work.checkpoints[ix(stretch)].has_clocks)
 
 
@@ -67,30 +71,90 @@ def _digits(work: Work, stretch: int, number: int) -> int:
 
 
 @inline
-def _set_node(work: Work, stretch: int, index: int, mode: int, digits: int) -> None:
-    node = work.nodes[ix(index)]
-    node.mode, node.free_from = mode, 0
+def _set_nodes(work: Work, stretch: int, mode: int, first: int, count: int) -> None:
+    for index in range(first, first + count):
+        work.nodes[ix(index)].mode, work.nodes[ix(index)].free_from = mode, 0
     for clock in range(len(work.clocks)):
-        number = list_of(work, clock, mode)
-        digit, digits = digits % _digits(work, stretch, number), digits // _digits(work, stretch, number)
-        step = (
-            work.thresholds[ix(number), ix(work.spans[ix(stretch), ix(number), _UP_TO] - digit)]
-            if digit
-            else 0
-        )
-        work.node_clocks[ix(index), ix(clock)], node.free_from = step, max(node.free_from, step)
+        number, stride = list_of(work, mode, clock), work.strides[ix(mode), ix(clock)]
+        low, high = work.spans[ix(stretch), ix(number), _FROM], work.spans[ix(stretch), ix(number), _UP_TO]
+        place, repeats = high, 0
+        for index in range(first, first + count):
+            node, step = work.nodes[ix(index)], work.thresholds[ix(number), ix(place)] if place < high else 0
+            work.node_clocks[ix(index), ix(clock)], node.free_from = step, max(node.free_from, step)
+            repeats += 1
+            if repeats == stride:
+                place, repeats = place - 1 if place > low else high, 0
+
+
+@inline
+def _set_edges(model: Model, work: Work, stretch: int) -> None:
+    """List the entries, and where each direct switch leads, both without the shifts."""
+    firsts, count = work.first_nodes[ix(stretch)], 0
+    for number in model.ways_in:
+        edge = model.edges[ix(number)]
+        work.first_entries[ix(stretch), ix(number)] = count
+        for node in range(firsts[ix(edge.target)], firsts[ix(edge.target + 1)]):
+            if not work.node_clocks[ix(node), ix(edge.source)] + work.node_clocks[ix(node), ix(edge.target)]:
+                work.entries[ix(count)].edge, work.entries[ix(count)].node, count = number, node, count + 1
+    work.entry_count = count
+    for number in range(len(model.edges)):
+        work.shifts[ix(number)] = 0
+    for node in range(work.node_count):
+        mode = model.modes[ix(work.nodes[ix(node)].mode)]
+        for number in range(mode.first_direct, mode.end_exit):
+            edge = model.edges[ix(number)]
+            reached = firsts[ix(edge.target)]
+            for clock in range(len(work.clocks) if work.nodes[ix(node)].free_from else 0):
+                if clock not in (edge.source, edge.target):
+                    reached += _share(
+                        work, stretch, edge.target, clock, work.node_clocks[ix(node), ix(clock)]
+                    )
+            work.reached[ix(node), ix(number - mode.first_direct)] = reached
+
+
+@inline
+def _digit(work: Work, stretch: int, number: int, step: int) -> int:
+    low, high = work.spans[ix(stretch), ix(number), _FROM], work.spans[ix(stretch), ix(number), _UP_TO]
+    while low < high and work.thresholds[ix(number), ix(low)] > step:
+        low += 1
+    return int(high - low)
+
+
+@inline
+def _share(work: Work, stretch: int, mode: int, clock: int, step: int) -> int:
+    """What a clock adds to a node's number in the stretch that is being swept."""
+    return int(_digit(work, stretch, list_of(work, mode, clock), step) * work.strides[ix(mode), ix(clock)])
 
 
 @routine
-def rank(work: Work, stretch: int, mode: int, clocks: Longs) -> int:
-    """The number, among a mode's nodes in a stretch, of the one that these clocks are rounded down to."""
+def set_shifts(model: Model, work: Work, arrival: int) -> None:
+    """For the edges that arrive in a step. Only a stretch with thresholds has any."""
+    for number in range(len(model.edges)):
+        edge = model.edges[ix(number)]
+        if edge.target < len(model.modes):
+            begin, stretch = arrival - edge.length, work.stretch - 1
+            shift = _share(work, stretch, edge.target, edge.source, begin + edge.bars_return)
+            shift += _share(work, stretch, edge.target, edge.target, begin + edge.bars_leaving)
+            work.shifts[ix(number)] = shift
+
+
+@inline
+def entered(work: Work, entry: Record) -> int:
+    return int(entry.node + work.shifts[ix(entry.edge)])
+
+
+@routine
+def rank(work: Work, stretch: int, mode: int, clocks: Longs, source: int) -> int:
+    """Round clocks down to one of a mode's nodes, or else to an entry of an edge from the mode `source`.
+
+    Returns its number among those.
+    """
     digits, stride = 0, 1
     for clock in range(len(clocks)):
-        number = list_of(work, clock, mode)
-        low, high = work.spans[ix(stretch), ix(number), _FROM], work.spans[ix(stretch), ix(number), _UP_TO]
-        for index in range(low, high):
-            digits += stride * (work.thresholds[ix(number), ix(index)] <= clocks[ix(clock)])
-        stride *= 1 + high - low
+        if source == NONE or clock not in (source, mode):
+            number = list_of(work, mode, clock)
+            digits += stride * _digit(work, stretch, number, clocks[ix(clock)])
+            stride *= _digits(work, stretch, number)
     return digits
 
 
@@ -104,4 +168,4 @@ def first_of(work: Work, stretch: int, mode: int) -> int:
 def locate(work: Work, stretch: int, mode: int, clocks: Longs) -> int:
     if not work.checkpoints[ix(stretch)].has_clocks:
         return mode
-    return int(work.first_nodes[ix(stretch), ix(mode)]) + rank(work, stretch, mode, clocks)
+    return int(work.first_nodes[ix(stretch), ix(mode)]) + rank(work, stretch, mode, clocks, NONE)

@@ -13,7 +13,7 @@ import math
 from ucbench.jit.arrays import Record, ix
 from ucbench.jit.kernels import inline, routine
 from ucbench.solvers.unit.general.functions import margins, paths, piecewise
-from ucbench.solvers.unit.general.graph import steps
+from ucbench.solvers.unit.general.graph import nodes, steps
 from ucbench.solvers.unit.general.layout import ALLOWED, NEVER, NONE, Model, Work
 
 
@@ -48,6 +48,8 @@ def read(model: Model, work: Work, layer: int, step: int, up: float, down: float
 @inline
 def step_back(model: Model, work: Work, step: int, up: float, down: float, offer: int) -> None:
     number, margin, power, directs = NONE, 0.0, 0.0, 0
+    if work.has_clocks:
+        nodes.set_shifts(model, work, step)
     for index in range(work.node_count):
         course = work.courses[ix(index)]
         if work.nodes[ix(index)].mode != number:
@@ -72,7 +74,7 @@ def _switch_directly(model: Model, work: Work, step: int) -> None:
     for index in range(work.node_count):
         course, mode = work.courses[ix(index)], model.modes[ix(work.nodes[ix(index)].mode)]
         for number in range(mode.first_direct, mode.end_exit):
-            reached = steps.node_after(work, index, model.edges[ix(number)], step)
+            reached = steps.node_after(model, work, index, number, step)
             if reached != NONE:
                 value = work.courses[ix(reached)].staying + work.trajectories[ix(number), ix(step)]
                 if value > course.value + work.tie:
@@ -82,7 +84,7 @@ def _switch_directly(model: Model, work: Work, step: int) -> None:
 @routine
 def write(model: Model, work: Work, step: int, out: int) -> None:
     """The courses as the layer before a step, with the entries' bounds on trial."""
-    pieces, elsewhere, entry = work.pieces, paths.unknown(work, step), 0
+    pieces, elsewhere = work.pieces, paths.unknown(work, step)
     for index in range(work.node_count):
         course, mode = work.courses[ix(index)], model.modes[ix(work.nodes[ix(index)].mode)]
         value = course.value if course.value > ALLOWED else NEVER
@@ -93,8 +95,9 @@ def write(model: Model, work: Work, step: int, out: int) -> None:
             out = piecewise.put_plateau(pieces, out, mode, course.low, course.high, known, (value, elsewhere))
         else:
             out = piecewise.put_level(pieces, out, mode, value, elsewhere)
-        for _ in range(mode.ways_in):
-            work.entries[ix(entry)].trial_value, entry = course.staying, entry + 1
+    for index in range(work.entry_count):
+        entry = work.entries[ix(index)]
+        entry.trial_value = work.courses[ix(nodes.entered(work, entry))].staying
 
 
 @routine

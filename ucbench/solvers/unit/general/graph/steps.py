@@ -46,15 +46,15 @@ def first_band(model: Model, work: Work, edge: Record, arrival: int) -> tuple[fl
 
 
 @inline
-def node_after(work: Work, node: int, edge: Record, step: int) -> int:
+def node_after(model: Model, work: Work, node: int, number: int, step: int) -> int:
     """Where a direct switch into a step leads, or NONE if a clock bars it."""
+    edge = model.edges[ix(number)]
     if not work.has_clocks:
         return int(edge.target)
     if not clocks.allow(work.node_clocks[ix(node)], edge, step):
         return NONE
-    clocks.load(work, work.node_clocks[ix(node)])
-    clocks.set_by(work.clocks, edge, step)
-    return nodes.locate(work, work.stretch - 1, edge.target, work.clocks)
+    reached = work.reached[ix(node), ix(number - model.modes[ix(edge.source)].first_direct)]
+    return int(reached + work.shifts[ix(number)])
 
 
 @sealed
@@ -70,7 +70,9 @@ def step_back(
     entries: bool,
 ) -> None:
     """From what follows a step to the layer before it. With `entries`, their best paths are put on trial."""
-    pieces, place, entry, first_out = work.pieces, EARNED * work.room, 0, out
+    pieces, place, first_out = work.pieces, EARNED * work.room, out
+    if work.has_clocks:
+        nodes.set_shifts(model, work, step)
     for index in range(work.node_count):
         node = work.nodes[ix(index)]
         mode, (low, high) = model.modes[ix(node.mode)], margins.band(model, node.mode, step, up, down)
@@ -82,15 +84,12 @@ def step_back(
             place = piecewise.put_level(pieces, place, mode, NEVER, TO_THE_END)
         if index + 1 < work.node_count:
             source = piecewise.after(pieces, source)
-        for way_in in range(mode.ways_in if entries else 0):
-            edge, trial = (
-                model.edges[ix(model.ways_in[ix(mode.first_way_in + way_in)])],
-                work.entries[ix(entry)],
-            )
-            low, high = first_band(model, work, edge, step)
-            best = piecewise.find_best(pieces, node.earned, low - model.slack, high + model.slack)
-            trial.trial_value, trial.trial_target, trial.trial_move = best
-            entry += 1
+    for index in range(work.entry_count if entries else 0):
+        entry = work.entries[ix(index)]
+        low, high = first_band(model, work, model.edges[ix(entry.edge)], step)
+        earned = work.nodes[ix(nodes.entered(work, entry))].earned
+        best = piecewise.find_best(pieces, earned, low - model.slack, high + model.slack)
+        entry.trial_value, entry.trial_target, entry.trial_move = best
     for index in range(work.node_count):
         node = work.nodes[ix(index)]
         mode = model.modes[ix(node.mode)]
@@ -109,7 +108,7 @@ def _switch_directly(
 ) -> int:
     """Raise a node's function, which is the last of its layer so far. Returns the place after it."""
     pieces, edge, lift = work.pieces, model.edges[ix(number)], work.trajectories[ix(number), ix(step)]
-    mode, reached = model.modes[ix(edge.source)], node_after(work, node, edge, step)
+    mode, reached = model.modes[ix(edge.source)], node_after(model, work, node, number, step)
     if reached == NONE:
         return end
     earned = work.nodes[ix(reached)].earned

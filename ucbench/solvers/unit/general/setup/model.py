@@ -16,7 +16,7 @@ from ucbench.solvers.unit.general.setup.offers import offer_fields
 from ucbench.solvers.unit.plant import ENDLESS, OFF, Curve, Edge, History, Plant, PlantMode, plant_of
 
 _SLACK_SHARE = 2.5e-13  # of the highest power: a thousand times its round-off
-_STRETCH_STEPS = 8
+_STRETCH_STEPS = 8  # half as many with switches, where each step that a node is kept for nothing costs more
 
 
 def build_model(problem: Problem) -> Model:
@@ -33,14 +33,11 @@ def build_model(problem: Problem) -> Model:
         planned[row, : edge.length] = edge.planned
         burnt[row, : len(edge.burnt or ())] = edge.burnt or ()
     reach = 2 * max(plant.p_max, 1.0)  # no ramp need be longer
-    ways_in = [
-        [n for n, edge in enumerate(edges) if edge.target == mode and not _is_direct(edge)]
-        for mode in range(count)
-    ]
     offers = offer_fields(problem)
-    stretches = _stretches(
-        plant.steps, offers["begins"], max(_STRETCH_STEPS, min(crossing // 4, problem.unit.min_up_steps))
+    spacing = max(
+        _STRETCH_STEPS // (2 if plant.switches else 1), min(crossing // 4, problem.unit.min_up_steps)
     )
+    stretches = _stretches(plant.steps, offers["begins"], spacing)
     series = {
         "power_cost": plant.power_cost,
         "rate": plant.heat_price * hours,
@@ -57,7 +54,7 @@ def build_model(problem: Problem) -> Model:
         ramp_cost=plant.ramp_cost,
         crossing=crossing,
         due=_due(plant),
-        modes=np.array([_mode(plant, n, edges, ways_in, slack, reach) for n in range(count)], layout.MODE),
+        modes=np.array([_mode(plant, n, edges, slack, reach) for n in range(count)], layout.MODE),
         fixed=_table([mode.om * hours for mode in modes]),
         low=_table([mode.low for mode in modes]),
         high=_table([mode.high for mode in modes]),
@@ -66,13 +63,13 @@ def build_model(problem: Problem) -> Model:
         load_per_chp=plant.load_per_chp,
         most_chp=_table([mode.most_chp for mode in modes]),
         least_load=_table([_least_load(plant, mode) for mode in modes]),
-        edges=np.array([_edge(plant, n, edge, ways_in, reach) for n, edge in enumerate(edges)], layout.EDGE),
+        edges=np.array([_edge(plant, edge, reach) for edge in edges], layout.EDGE),
         starts=len(plant.starts),
-        ways_in=np.array([number for each in ways_in for number in each], np.int32),
-        longest_edge=longest,
-        durations=np.array(
-            [*(each.min_down for each in modes), plant.min_up, *(each.min_up for each in modes)], np.int64
+        ways_in=np.array(
+            [n for n, edge in enumerate(edges) if edge.target != OFF and not _is_direct(edge)], np.int32
         ),
+        longest_edge=longest,
+        durations=np.array([_durations(plant, mode) for mode in modes], np.int64).ravel(),
         planned=planned,
         burnt=burnt,
         costs=_table([edge.cost for edge in edges]),
@@ -148,9 +145,7 @@ def _table(rows: list[Floats]) -> Floats:
     return table
 
 
-def _mode(
-    plant: Plant, number: int, edges: list[Edge], ways_in: list[list[int]], slack: float, reach: float
-) -> tuple[float, ...]:
+def _mode(plant: Plant, number: int, edges: list[Edge], slack: float, reach: float) -> tuple[float, ...]:
     mode, history = plant.modes[number], plant.history
     # The history's load may miss the band by the validator's tolerance.
     before = history.power if history.mode == number and history.power is not None else mode.p_min
@@ -166,12 +161,10 @@ def _mode(
         first_exit,
         first_exit + sum(not _is_direct(edge) for edge in exits),
         first_exit + len(exits),
-        sum(map(len, ways_in[:number])),
-        len(ways_in[number]),
     )
 
 
-def _edge(plant: Plant, number: int, edge: Edge, ways_in: list[list[int]], reach: float) -> tuple[float, ...]:
+def _edge(plant: Plant, edge: Edge, reach: float) -> tuple[float, ...]:
     off, length = len(plant.modes), edge.length
     is_start, is_stop = edge.source == OFF, edge.target == OFF
     return (
@@ -189,13 +182,16 @@ def _edge(plant: Plant, number: int, edge: Edge, ways_in: list[list[int]], reach
         edge.shortest,
         edge.longest,
         edge.has_limit,
-        NONE if is_stop or _is_direct(edge) else ways_in[edge.target].index(number),
         0 if is_stop else length,
         length + plant.min_up if is_start else plant.modes[edge.source].min_down,
         0 if is_stop else length + plant.modes[edge.target].min_up,
         # About the square root of the window, which needs the fewest blocks and single steps together.
         0 if edge.longest == ENDLESS else 1 << (max(edge.longest - edge.shortest, 1).bit_length() // 2),
     )
+
+
+def _durations(plant: Plant, mode: PlantMode) -> list[int]:
+    return [*(each.min_up if each is mode else each.min_down for each in plant.modes), plant.min_up]
 
 
 def _least_load(plant: Plant, mode: PlantMode) -> Floats:

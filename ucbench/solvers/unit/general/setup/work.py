@@ -37,14 +37,14 @@ def first_sizes(model: Model, segments: int) -> Sizes:
     steps, modes, keys, pairs = len(model.stretch_of), len(model.modes), _table_keys(model), len(model.pairs)
     pieces = (model.crossing + 2) * (segments + 1) + 2 * min(len(model.step_up), pairs)
     slow = max(model.crossing - 8, 0)  # under slow ramps the paths change course for longer
-    clocks = int(np.count_nonzero(model.durations > 1))
+    clocks = int(np.count_nonzero(model.durations > 1)) // modes + 1
     return Sizes(
         most_pieces=4 * pieces + 64,
         moves=8 * modes * steps
         + min(16 * modes * pieces * (16 + keys + pairs) + slow * steps, _MOST_GUESSED),
         table=min(2 * modes * pieces * (keys - 1), _MOST_GUESSED),
         checkpoints=min(modes * pieces * (len(model.stretches) + 16), _MOST_GUESSED),
-        nodes=modes * min(1 + 32 * clocks, 128),
+        nodes=modes * min(1 + 32 * clocks, 128, 2 + _MOST_GUESSED // (64 * modes * pieces)),
         arrivals=(steps + 1024) * len(model.ways_in) * min(clocks, modes),
     )
 
@@ -71,13 +71,18 @@ def allocate_work(model: Model, segments: int, sizes: Sizes) -> Work:
         "thresholds": (np.int32, (lists, row)),
         "threshold_counts": (np.int32, (lists,)),
         "spans": (np.int32, (stretches, lists, 2)),
-        **dict.fromkeys(("first_nodes", "first_entries"), (np.int32, (stretches, modes + 1))),
+        "first_nodes": (np.int32, (stretches, modes + 1)),
+        "first_entries": (np.int32, (stretches, edges)),
+        "strides": (np.int32, (modes, modes + 1)),
+        "shifts": (np.int32, (edges,)),
+        "reached": (np.int32, (nodes, modes)),
+        "visited": (np.int32, (modes + 1,)),
         "nodes": (layout.NODE, (nodes,)),
         "node_clocks": (np.int64, (nodes, modes + 1)),
         "clocks": (np.int64, (modes + 1,)),
         "places": (np.int32, (nodes,)),
         "courses": (layout.COURSE, (nodes,)),
-        "entries": (layout.ENTRY, (nodes * int(model.modes["ways_in"].max()),)),
+        "entries": (layout.ENTRY, (nodes * len(model.ways_in),)),
         "checkpoints": (layout.STRETCH, (stretches,)),
         "detailed": (np.bool_, (stretches,)),
         "likely_modes": (np.int32, (stretches,)),

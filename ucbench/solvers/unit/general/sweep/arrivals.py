@@ -5,11 +5,11 @@ all that most stretches need, and it bounds the rest. A stretch with thresholds 
 its entries. A path of NONE says that the value is only a bound.
 """
 
-from ucbench.jit.arrays import at, fill, ix
+from ucbench.jit.arrays import at, ix
 from ucbench.jit.kernels import inline, routine
 from ucbench.solvers.unit.general.functions import paths
-from ucbench.solvers.unit.general.graph import clocks, nodes
-from ucbench.solvers.unit.general.layout import NO_ARRIVALS, NONE, Model, Work
+from ucbench.solvers.unit.general.graph import nodes
+from ucbench.solvers.unit.general.layout import NO_ARRIVALS, NONE, Longs, Model, Work
 
 
 @inline
@@ -18,16 +18,17 @@ def free_place(work: Work, edge: int, arrival: int) -> int:
 
 
 @routine
-def place_of(model: Model, work: Work, number: int, arrival: int) -> int:
-    """For a plant that has taken the edge, and now has `Work.clocks`."""
+def place_of(model: Model, work: Work, number: int, arrival: int, kept_clocks: Longs) -> int:
+    """For a plant that takes the edge with these clocks."""
     if arrival >= work.end:
         return free_place(work, number, arrival)
     stretch, edge = model.stretch_of[ix(arrival)], model.edges[ix(number)]
     kept = work.checkpoints[ix(stretch)]
     if not kept.has_clocks:
         return free_place(work, number, arrival)
-    entry = nodes.rank(work, stretch, edge.target, work.clocks) * model.modes[ix(edge.target)].ways_in
-    entry += work.first_entries[ix(stretch), ix(edge.target)] + edge.way_in
+    entry = work.first_entries[ix(stretch), ix(number)] + nodes.rank(
+        work, stretch, edge.target, kept_clocks, edge.source
+    )
     return int(kept.first_arrival + (arrival - kept.first) * kept.entries + entry)
 
 
@@ -76,48 +77,28 @@ def reserve(work: Work, stretch: int, steps: int) -> None:
 @inline
 def store_bounds(model: Model, work: Work, step: int) -> None:
     """From the courses of `ramp_free`."""
-    if work.has_clocks:
-        entry = 0
-        for node in range(work.node_count):
-            for _ in range(model.modes[ix(work.nodes[ix(node)].mode)].ways_in):
-                work.entries[ix(entry)].value, entry = work.courses[ix(node)].staying, entry + 1
-        _store_with_clocks(model, work, step, False)
-        return
-    for number in model.ways_in:
-        value = (
-            work.trajectories[ix(number), ix(step)] + work.courses[ix(model.edges[ix(number)].target)].staying
-        )
-        _put(model, work, number, step, value, NONE)
+    for index in range(work.entry_count):
+        staying = work.courses[ix(nodes.entered(work, work.entries[ix(index)]))].staying
+        _store(model, work, step, index, staying, NONE)
 
 
 @routine
 def store(model: Model, work: Work, step: int, has_paths: bool) -> None:
     """From the entries."""
-    if work.has_clocks:
-        _store_with_clocks(model, work, step, has_paths)
-        return
-    for index in range(len(model.ways_in)):
-        number, entry = model.ways_in[ix(index)], work.entries[ix(index)]
+    for index in range(work.entry_count):
+        entry = work.entries[ix(index)]
         path = paths.extend(work, entry.move, step, entry.target, entry.offer) if has_paths else NONE
-        _put(model, work, number, step, work.trajectories[ix(number), ix(step)] + entry.value, path)
+        _store(model, work, step, index, entry.value, path)
 
 
-@routine
-def _store_with_clocks(model: Model, work: Work, step: int, has_paths: bool) -> None:
-    kept, index = work.checkpoints[ix(work.stretch - 1)], 0
-    first = kept.first_arrival + (step - kept.first) * kept.entries
-    for node in range(work.node_count):
-        mode = model.modes[ix(work.nodes[ix(node)].mode)]
-        for way_in in range(mode.first_way_in, mode.first_way_in + mode.ways_in):
-            entry, own = work.entries[ix(index)], work.trajectories[ix(model.ways_in[ix(way_in)]), ix(step)]
-            path = paths.extend(work, entry.move, step, entry.target, entry.offer) if has_paths else NONE
-            work.arrival_values[ix(first + index)], work.arrival_paths[ix(first + index)] = (
-                own + entry.value,
-                path,
-            )
-            index += 1
-    for number in model.ways_in:
-        fill(work.clocks, 0)
-        clocks.set_by(work.clocks, model.edges[ix(number)], step - model.edges[ix(number)].length)
-        place = place_of(model, work, number, step)
-        _put(model, work, number, step, work.arrival_values[ix(place)], int(work.arrival_paths[ix(place)]))
+@inline
+def _store(model: Model, work: Work, step: int, index: int, value: float, path: int) -> None:
+    entry = work.entries[ix(index)]
+    value += work.trajectories[ix(entry.edge), ix(step)]
+    if work.has_clocks:
+        kept = work.checkpoints[ix(work.stretch - 1)]
+        place = kept.first_arrival + (step - kept.first) * kept.entries + index
+        work.arrival_values[ix(place)], work.arrival_paths[ix(place)] = value, path
+        if work.nodes[ix(entry.node)].free_from:
+            return
+    _put(model, work, entry.edge, step, value, path)

@@ -8,7 +8,6 @@ the next step in which the plant must run.
 from ucbench.jit.arrays import Record, at, ix
 from ucbench.jit.kernels import inline, routine
 from ucbench.solvers.unit.general.functions import paths
-from ucbench.solvers.unit.general.graph import clocks
 from ucbench.solvers.unit.general.layout import ALLOWED, NEVER, NONE, Model, Work
 from ucbench.solvers.unit.general.sweep import arrivals
 
@@ -29,7 +28,9 @@ def find_best_start(model: Model, work: Work, off: int, free_from: int, rest: Re
             if values[ix(leader)] > best and not free_from <= leader - row <= latest:
                 if values[ix(row + arrival)] > best:
                     place = (
-                        row + arrival if arrival >= free_from else _held_place(model, work, number, arrival)
+                        row + arrival
+                        if arrival >= free_from
+                        else arrivals.place_of(model, work, number, arrival, work.clocks)
                     )
                     if values[ix(place)] > best:
                         best, rest.start, rest.arrival, rest.place = values[ix(place)], number, arrival, place
@@ -39,16 +40,6 @@ def find_best_start(model: Model, work: Work, off: int, free_from: int, rest: Re
                 best, rest.start, rest.arrival, rest.place = values[ix(leader)], number, leader - row, leader
             arrival = (arrival | (edge.block - 1)) + 1 if edge.block else latest + 1
     rest.value = best if best > ALLOWED else NEVER
-
-
-@inline
-def _held_place(model: Model, work: Work, number: int, arrival: int) -> int:
-    edge = model.edges[ix(number)]
-    kept = work.clocks[ix(edge.target)]
-    clocks.set_by(work.clocks, edge, arrival - edge.length)
-    place = arrivals.place_of(model, work, number, arrival)
-    work.clocks[ix(edge.target)] = kept
-    return place
 
 
 @inline

@@ -32,9 +32,7 @@ def _switch_place(model: Model, work: Work, node: int, number: int, begin: int) 
     edge = model.edges[ix(number)]
     if work.nodes[ix(node)].free_from <= begin + edge.length:
         return arrivals.free_place(work, number, begin + edge.length)
-    clocks.load(work, work.node_clocks[ix(node)])
-    clocks.set_by(work.clocks, edge, begin)
-    return arrivals.place_of(model, work, number, begin + edge.length)
+    return arrivals.place_of(model, work, number, begin + edge.length, work.node_clocks[ix(node)])
 
 
 @sealed

@@ -93,7 +93,7 @@ def _begin_in_history(model: Model, work: Work) -> bool:
         if history.edge != NONE:
             work.value += work.trajectories[ix(history.edge), ix(history.arrival)]
     elif history.edge != NONE:
-        place = arrivals.place_of(model, work, history.edge, history.arrival)
+        place = arrivals.place_of(model, work, history.edge, history.arrival, work.clocks)
         work.value, path = work.arrival_values[ix(place)], int(work.arrival_paths[ix(place)])
         path = paths.unknown(work, history.arrival) if path == NONE else path
     else:
@@ -101,8 +101,9 @@ def _begin_in_history(model: Model, work: Work) -> bool:
         exits.leave(model, work, kept.layer, function, work.first)
         for _ in range(node):
             function = piecewise.after(work.pieces, function)
-        piece = work.pieces[ix(piecewise.find(work.pieces, function, history.power))]
-        work.value, path = piecewise.value_at(piece, history.power), piece.move
+        # The window before may have used up the slack.
+        low, high = history.power - 2 * model.slack, history.power + 2 * model.slack
+        work.value, _, path = piecewise.find_best(work.pieces, function, low, high)
     if work.value < ALLOWED or work.halt[0]:
         return True
     clocks.load(work, work.history_clocks)

@@ -12,7 +12,8 @@ from ucbench.jit.kernels import bulk, inline
 from ucbench.solvers.unit.general.layout import NEVER, Model, Work
 
 # A mode is in doubt where it leads another by less than this share of what the way there and back costs.
-_DOUBT = 0.3
+_DOUBT = 0.2
+_SHORT_RUN_STEPS = 16  # a run that is too short gets detail for up to so many steps around it
 
 
 @inline
@@ -87,7 +88,7 @@ def predict(model: Model, work: Work) -> None:
             mark(model, work, first, min(step + 1 + model.crossing, marked))
             marked = first + 1
         if mode != later:
-            least = model.durations[ix(off + 1 + later)] if later < off else 0
+            least = min(model.durations[ix(later * (off + 2))], _SHORT_RUN_STEPS) if later < off else 0
             if run_end - step <= least and run_end < work.end:  # it will be lengthened at either end
                 mark(model, work, run_end - least, step + least + model.crossing)
             later, run_end = mode, step + 1

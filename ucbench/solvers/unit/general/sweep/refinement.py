@@ -1,12 +1,12 @@
 """Checks a path against the rules that the sweep relaxes, and tightens those that it leans on.
 
-Only the check of the path from the history decides. The others come after each stretch, for the mode that is
+Only the check of the path from the history decides. The others come every few stretches, for the mode that is
 predicted there. They find most faults while the sweep is still near, so that little has to be done again.
 """
 
 import math
 
-from ucbench.jit.arrays import fill, ix
+from ucbench.jit.arrays import Record, fill, ix
 from ucbench.jit.kernels import inline, routine
 from ucbench.solvers.unit.general.functions import paths, piecewise
 from ucbench.solvers.unit.general.graph import clocks, nodes
@@ -14,24 +14,30 @@ from ucbench.solvers.unit.general.layout import NONE, Model, Work
 from ucbench.solvers.unit.general.sweep import downtime, prediction
 
 _MOST_REDONE = 4  # horizons; from then on the prediction is no longer trusted
-_PARTS = 2  # into which thresholds cut the steps by which a clock was missed
+_CHECK_STEPS = 16  # between two checks. More would mend faults of paths that the optimum never takes.
+_THRESHOLDS = 3  # the fewest for one fault, if it has so many steps. More mean more nodes, and fewer faults.
 
 
 @inline
 def check_likely_path(model: Model, work: Work) -> None:
     mode = int(work.likely_modes[ix(work.stretch)])
-    if mode < len(model.modes):
+    first, end = work.checkpoints[ix(work.stretch)].first, work.checkpoints[ix(work.stretch + 1)].first
+    if mode < len(model.modes) and (first - 1) // _CHECK_STEPS != (end - 1) // _CHECK_STEPS:
         function = work.checkpoints[ix(work.stretch)].layer
         for _ in range(nodes.first_of(work, work.stretch, mode)):
             function = piecewise.after(work.pieces, function)
+        best, _, path = piecewise.find_best(work.pieces, function, -math.inf, math.inf)
+        peak = work.peaks[ix(mode), ix(first - 1)]
+        piece = work.pieces[ix(piecewise.find(work.pieces, function, peak))]
         fill(work.clocks, 0)
-        is_sound(model, work, piecewise.find_best(work.pieces, function, -math.inf, math.inf)[2])
+        is_sound(model, work, piece.move if piecewise.value_at(piece, peak) >= best - work.tie else path)
 
 
 @routine
 def is_sound(model: Model, work: Work, path: int) -> bool:
     """Whether a plant with `Work.clocks` can follow a path. If not, the sweep is set back to mend it."""
     index, latest, binding = path, NONE, clocks.latest(work.clocks)  # `latest` must be swept again
+    fill(work.visited, 0)
     while index != paths.TO_THE_END:
         move = work.moves[ix(index)]
         if move.is_sound and move.step >= binding:
@@ -40,9 +46,7 @@ def is_sound(model: Model, work: Work, path: int) -> bool:
             latest = max(latest, _add_detail(model, work, move.step))
         elif move.edge != paths.STAY:
             edge, begin = model.edges[ix(move.edge)], move.step
-            latest = max(latest, _watch(model, work, edge.source, edge.source, begin))
-            latest = max(latest, _watch(model, work, edge.target, edge.source, begin + edge.waits))
-            clocks.set_by(work.clocks, edge, begin)
+            latest = max(latest, _take(model, work, edge, begin))
             if not move.is_sound:
                 binding = max(binding, begin + max(edge.bars_return, edge.bars_leaving))
         index = move.next
@@ -57,17 +61,39 @@ def is_sound(model: Model, work: Work, path: int) -> bool:
     return True
 
 
+@inline
+def _take(model: Model, work: Work, edge: Record, begin: int) -> int:
+    """Set the clocks by an edge. If it breaks one, returns the last step that the new thresholds hold."""
+    latest = NONE
+    for clock in range(len(work.clocks)):
+        work.visited[ix(clock)] |= 1 << edge.source
+    if not clocks.allow(work.clocks, edge, begin):
+        # To follow one clock is enough to bar the path, and later faults may come of this one.
+        if work.clocks[ix(edge.source)] >= work.clocks[ix(edge.target)] - edge.waits:
+            latest = _watch(model, work, edge.source, begin)
+        else:
+            latest = _watch(model, work, edge.target, begin + edge.waits)
+        fill(work.clocks, 0)
+    clocks.set_by(work.clocks, edge, begin)
+    work.visited[ix(edge.source)] = work.visited[ix(edge.target)] = 0
+    return latest
+
+
 @routine
-def _watch(model: Model, work: Work, clock: int, mode: int, step: int) -> int:
-    """If a clock is broken at a step, add thresholds that bar this. Returns the last step that they hold."""
-    due = min(work.clocks[ix(clock)], work.end + model.longest_edge)
-    if step >= due:
-        return NONE
-    for part in range(_PARTS, -1, -1):
-        clocks.add_threshold(
-            work, clocks.list_of(work, clock, mode), step + 1 + (due - step - 1) * part // _PARTS
-        )
-    return int(due - 1)
+def _watch(model: Model, work: Work, clock: int, broken: int) -> int:
+    """Add thresholds after the step at which a clock was broken, in each mode since it was set.
+
+    They are multiples of a power of two, so that the next paths, which shift by a little, share them.
+    """
+    due, spacing = min(work.clocks[ix(clock)], work.end + model.longest_edge), 1
+    while 2 * spacing * _THRESHOLDS <= due - broken:
+        spacing *= 2
+    latest = due // spacing * spacing
+    for mode in range(len(model.modes)):
+        if work.visited[ix(clock)] >> mode & 1:
+            for step in range(latest, broken, -spacing):
+                clocks.add_threshold(work, clocks.list_of(work, mode, clock), step)
+    return int(latest - 1)
 
 
 @inline

@@ -38,20 +38,18 @@ def value_edge(model: Model, work: Work, number: int) -> None:
     for position in range(length):
         ahead = length - position
         if is_steady:
-            (power, fuel, fixed), rate = _step_terms(model, work, number, position, first), model.rate
+            (power, fuel, fixed), rate = step_terms(model, work, number, position, first), model.rate
             for step in range(first, end):
                 cost = (rate[ix(step)] if len(rate) > 1 else rate[0]) * fuel + fixed
                 values[ix(step + ahead)] += gain[ix(step)] * power - cost
             continue
         for step in range(first, end):
-            power, fuel, fixed = _step_terms(model, work, number, position, step)
+            power, fuel, fixed = step_terms(model, work, number, position, step)
             values[ix(step + ahead)] += gain[ix(step)] * power - (at(model.rate, step) * fuel + fixed)
 
 
 @inline
-def _step_terms(
-    model: Model, work: Work, number: int, position: int, step: int
-) -> tuple[float, float, float]:
+def step_terms(model: Model, work: Work, number: int, position: int, step: int) -> tuple[float, float, float]:
     """A step's load, its fuel, and all its other costs."""
     edge, planned, fixed = (
         model.edges[ix(number)],
