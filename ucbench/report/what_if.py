@@ -5,7 +5,7 @@ from typing import Any
 
 import polars as pl
 
-from ucbench.report.accounts import _inputs as input_frame
+from ucbench.report.accounts import input_frame
 from ucbench.report.workbook import Sheet, is_workbook, write_tables
 from ucbench.what_if.outages import Outage
 from ucbench.what_if.study import Study

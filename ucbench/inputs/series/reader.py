@@ -29,7 +29,7 @@ from ucbench.inputs.series.time.zones import HOUR, MINUTE, find_zone, local_time
 from ucbench.inputs.series.values.conversion import WITHOUT_MONEY, Conversion, kind_of
 from ucbench.inputs.series.values.doubts import doubtful_prices
 from ucbench.inputs.series.values.grid import Grid, regularise
-from ucbench.inputs.series.values.lengths import Block, month_lengths, per_hour, usual_move
+from ucbench.inputs.series.values.lengths import Block, per_hour, quote_lengths, usual_move
 from ucbench.inputs.series.values.points import Points, read_points
 from ucbench.inputs.series.values.stated_unit import stated_unit
 from ucbench.inputs.series.values.units import Kind, read_unit
@@ -155,7 +155,7 @@ class OpenFile:
             zone=points.zone,
             currency=points.unit.currency,
             fill_gaps=self.options.fill_gaps,
-            lengths=month_lengths(points),
+            lengths=quote_lengths(points),
             day_begins_late=bool(self.options.day_begins or (candidate.times and candidate.times.is_gas_day)),
             **self._shared(candidate.name, kind, points.values, points.unit, [], False),
         )

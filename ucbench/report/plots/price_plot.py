@@ -9,12 +9,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from ucbench.model.problem import Floats
-from ucbench.report.plots.style import BLACK, BLUE, GREY, VERMILION, new_figure, plain
+from ucbench.report.plots.style import BLACK, BLUE, GREY, VERMILION, new_figure, own_style, plain
 
 _DAY_MINUTES = 1440
 _DAYS_FOR_DAILY_MEANS = 21
 
 
+@own_style()
 def price_figure(
     values: Floats,
     begin: datetime,

@@ -45,6 +45,17 @@ def test_other_files_say_it_by_the_option(files):
         fuel(path, "2024-03-30", 7, day_begins="25:00")
 
 
+def test_the_gas_day_outranks_the_time_of_publication(files):
+    rows = "2024-03-30 11:40,2024-03-29,20\n2024-03-31 11:40,2024-03-30,30\n"
+    assert fuel(files.write(f"At,Gas date,v\n{rows}"), "2024-03-30", 7) == [20] * 6 + [30]
+    assert fuel(files.write(f"At,For,v\n{rows}"), "2024-03-30", 7, day_begins="06:00") == [20] * 6 + [30]
+
+
+def test_hours_outrank_the_gas_day_beside_them(files):
+    series = files.read(table("Gas day,time,v", times("2024-06-01T06:00", 3), "{0:%F},{0:%F %H:%M},{1}"))
+    assert (series.begin.hour, series.values.tolist()) == (6, ramp(3))
+
+
 def test_the_notice_says_how_to_undo_it(files):
     path = files.write(DAYS.format("Gas day,v"))
     begins = advised(said(read_any(path, ReadOptions())), "day-begins")

@@ -10,7 +10,7 @@ from ucbench.inputs.series.limits import check_steps
 from ucbench.inputs.series.messages import counted, fix
 from ucbench.inputs.series.time import zones
 from ucbench.inputs.series.time.zones import DAY, HOUR, MINUTE, local_time, shown
-from ucbench.inputs.series.values.lengths import month_lengths, row_lengths, usual_move
+from ucbench.inputs.series.values.lengths import quote_lengths, row_lengths, usual_move
 from ucbench.inputs.series.values.points import Points
 from ucbench.model.errors import InputError
 from ucbench.model.problem import Floats
@@ -27,9 +27,9 @@ class Grid(NamedTuple):
 
 def regularise(points: Points, fill_gaps: bool, notices: list[str]) -> Grid:
     filled = np.flatnonzero(~np.isnan(points.values))
-    if (months := month_lengths(points)) is not None:
-        notices.append("each value is for a month or longer, and was repeated for its hours")
-    step, lengths = _find_lengths(points, filled, notices) if months is None else (HOUR, months)
+    if (quotes := quote_lengths(points)) is not None:
+        notices.append("each value is for a week or longer, and was repeated for its hours")
+    step, lengths = _find_lengths(points, filled, notices) if quotes is None else (HOUR, quotes)
     for side, at, count in (("before", 0, filled[0]), ("after", -1, len(lengths) - 1 - filled[-1])):
         if count:
             notices.append(f"trimmed {counted(count, 'empty price')} {side} {points.time(filled[at])}")
@@ -50,7 +50,7 @@ def regularise(points: Points, fill_gaps: bool, notices: list[str]) -> Grid:
         notices.append(
             f"filled {missing} in {counted(gaps.size, 'gap')} with the price before, first at {where}"
         )
-    edges = () if months is None else (*seconds.tolist(), int(seconds[-1] + lengths[-1]))
+    edges = () if quotes is None else (*seconds.tolist(), int(seconds[-1] + lengths[-1]))
     return Grid(int(seconds[0]), step, np.repeat(points.values[filled], spans // step), edges)
 
 

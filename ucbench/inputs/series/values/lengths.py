@@ -46,9 +46,12 @@ def row_lengths(points: Points, usual: int) -> Integers:
     return lengths
 
 
-def month_lengths(points: Points) -> Integers | None:
-    """Those of a forward curve's months, quarters and years, by their names or else by the next date."""
-    if "day" not in points.rows.texts or (np.diff(points.seconds) < 27 * DAY).any():
+def quote_lengths(points: Points) -> Integers | None:
+    """Of a forward curve's weeks, months, quarters or years: by their names, or else by the next date."""
+    moves = np.diff(points.seconds)
+    if moves.size > 1 and (np.abs(moves - 7 * DAY) <= HOUR).all():
+        return row_lengths(points, 7 * DAY)
+    if "day" not in points.rows.texts or (moves < 27 * DAY).any():
         return None
     begins = [local_time(second, points.zone) for second in points.seconds]
     named = list(map(months_in, points.rows.texts["day"].gather(points.origins)))
@@ -108,7 +111,9 @@ def _block_lengths(points: Points, lengths: Integers, block: Block | None) -> In
     if is_open and (is_shorter or not block) and not points.step:  # numbered periods are products
         cause = f"the rows are {usual // MINUTE} minutes apart, and "
         cause += "the price changes within block_h" if block else "repeat it, and the reserve has no block_h"
-        raise _open_period(points, cause, "4h", "h", "row")
+        runs = np.diff(np.flatnonzero(np.concatenate(([True], changes, [True]))))
+        hours = int(np.median(runs)) * usual // HOUR
+        raise _open_period(points, cause, *[f"{hours}h"] * (1 < hours <= 24), "h", "row")
     return lengths
 
 

@@ -47,7 +47,7 @@ _QUANTITY_WORDS = re.compile(
     r"volum|menge|quantit|demand|consum|verbrauch|generation|erzeugung|production|einspeis|capacit|leistung"
     r"|turnover|umsatz|revenue|erlös|income|proceeds|temperat|(?<!base )(?<!peak )\bload\b"
     r"|(netz|residual|gesamt)last|\bvol\b|%|^(wind|solar|pv)( o[nf]+shore)?$|number of|exchange rate"
-    r"|°|\btemp\b|availab|verfügbar"
+    r"|°|\btemp\b|\bdeg ?[cf]\b|celsius|^k$|speed|availab|verfügbar"
 )
 
 

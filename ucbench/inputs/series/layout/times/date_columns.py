@@ -25,8 +25,9 @@ _OF_THE_FILE = r"updat|creat|publi|modif|export|issue|last.?chang|\bstand\b|erst
 _OF_THE_TRADE = r"trad(e|ing)|auction|handel"
 _TIME = r"date|time|datum|zeit|\b(day(?!.ahead)|tag|month|monat|mes)\b"
 GAS_DAY = (
-    r"\bgas.?(day(?!.?ahead)|tag|wirtschaftstag|dag|døgn|dygn)|jour(née)? gazi|giorno.gas|d[ií]a (de )?g[aá]s"
-    r"|dob[ay] gazow|plynárensk\w+ d|gáznap|kaasupäivä|zi(ua)? gazier|plinski dan|газов\w+ (сутки|доба|ден)"
+    r"\bgas.?(day(?!.?ahead)|date|tag|wirtschaftstag|dag|døgn|dygn)|jour(née)? gazi|giorno.gas"
+    r"|d[ií]a (de )?g[aá]s|dob[ay] gazow|plynárensk\w+ d|gáznap|kaasupäivä|zi(ua)? gazier"
+    r"|plinski dan|газов\w+ (сутки|доба|ден)"
 )
 DATE_PARTS = (
     r"^(year|jahr|yr|yyyy|a[nñ]n?o|année|jaar|rok|år)$",

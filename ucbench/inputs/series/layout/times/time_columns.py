@@ -65,7 +65,12 @@ def find_time_columns(table: Table, options: ReadOptions) -> TimeColumns | None:
     clock = next((each for each in (*periods[:1], *parts[:1]) if _holds_clocks(each)), None)
     parts, periods = ([each for each in named if each is not clock] for named in (parts, periods))
     if not parts:
-        best = dates.best_dated(dated, options.trust_clock, not (periods or clock)) if dated else None
+        # Beside days that begin late, each in one row, a time of day tells when the value was published.
+        late = [each for each in dated if options.day_begins or each.is_named(dates.GAS_DAY)]
+        wants_times = not (
+            periods or clock or any(each.filled.str.head(10).is_unique().all() for each in late)
+        )
+        best = dates.best_dated(dated, options.trust_clock, wants_times) if dated else None
         parts = dates.find_date_parts(columns, best)
     if not parts:
         return _times_of_one_day(table, options, periods, clock)
