@@ -16,7 +16,6 @@ from ucbench.solvers.registry import BUILT_IN, PAPER_MILP
 
 UNITS = ROOT / "tests" / "data" / "units"
 EVERY_CASE = bool(os.environ.get("UCBENCH_EVERY_CASE"))  # as `make soak` sets it
-CDP_COVERS = {"reserves", "caps", "minimums"}
 every_solver = pytest.mark.parametrize("solver", BUILT_IN)
 load = cache(ucbench.load)
 
@@ -39,8 +38,7 @@ def share(solver, folder):
 def test_reference_cases(solver, folder):
     for name, config, optimum, tolerance in list(reference_cases(folder))[share(solver, folder)]:
         problem = load(config)
-        is_refused = solver == PAPER_MILP and (problem.rules or not soak.paper_covers(problem))
-        if is_refused or (solver == "cdp" and problem.rules - CDP_COVERS):
+        if not soak.covers(solver, problem):
             with pytest.raises(ucbench.InputError, match=solver):
                 ucbench.solve(problem, solver)
             continue
@@ -88,12 +86,13 @@ def short_problem(seed, group):
 
 
 @every_solver
-@pytest.mark.parametrize("group", ["plain", "sheet", "reserves", "caps", "all"])
+@pytest.mark.parametrize("group", ["plain", "sheet", "reserves", "caps", "all", "plant+quotas"])
 def test_against_brute_force(solver, group):
     count = (90 if solver.startswith("milp") else 240) if group == "plain" else 21
+    count = 7 if (solver, group) == ("milp", "plant+quotas") else count
     for seed in range(count):
         problem, optimum = short_problem(seed, group)
-        if solver == PAPER_MILP and not soak.paper_covers(problem):
+        if not soak.covers(solver, problem):
             with pytest.raises(ucbench.InputError):
                 ucbench.solve(problem, solver)
             continue

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import ucbench
-from tests.helpers import make_problem, make_unit
+from tests.helpers import ROOT, make_problem, make_unit
 from tests.solvers import soak
 from tests.solvers.instances import random_problem
-from tests.solvers.milp.models import SIMPLE, both, loose_problems, matrix_of, optimum
-from ucbench.model.caps import Cap
+from tests.solvers.milp.models import SIMPLE, both, loose_problems, matrix_of, optimum, relaxed_revenue
+from ucbench.model.caps import Cap, Minimum
 from ucbench.model.unit import PiecewiseCurve, PolynomialCurve
 from ucbench.solvers.milp.backends.highs import Highs
 from ucbench.solvers.milp.matrix import Outcome
@@ -70,6 +70,21 @@ def test_a_cap_on_fuel_holds_for_the_true_curve_and_not_just_its_tangents(gap):
     problem = make_problem([90], make_unit(curve=PolynomialCurve(0, 1, 0.01)))
     solution = ucbench.solve(replace(problem, caps=[Cap(sum="fuel_mwh", limit=375)]), "milp-highs", gap=gap)
     assert solution.schedule.power_mw == pytest.approx([150])
+
+
+def test_a_minimum_of_fuel_holds_for_the_true_curve_and_not_just_its_chord():
+    problem = make_problem([10], make_unit(curve=PolynomialCurve(0, 1, 0.01)))
+    solution = ucbench.solve(
+        replace(problem, minimums=[Minimum(sum="fuel_mwh", limit=375)]), "milp-highs", gap=1e-5
+    )
+    assert solution.status in ("optimal", "within_gap")
+    assert solution.schedule.power_mw == pytest.approx([150])
+
+
+def test_the_relaxation_with_modes_is_tight():
+    problem = ucbench.load(ROOT / "configs" / "modes.toml", steps=96)
+    problem = problem.with_prices(30 + 45 * np.sin(np.arange(96) / 8))
+    assert optimum(problem) < relaxed_revenue(problem) < 1.01 * optimum(problem)
 
 
 @both
@@ -139,10 +154,11 @@ def test_any_duals_give_a_true_bound():
     assert min(-matrix.least_cost(duals + each) for each in noise) >= optimum(SIMPLE)
 
 
-def test_the_schedule_that_runs_least_is_valid_and_seldom_missed():
+@pytest.mark.parametrize(("group", "count", "share"), [("plain", 300, 0.97), ("plant", 100, 0.7)])
+def test_the_schedule_that_runs_least_is_valid_and_seldom_missed(group, count, share):
     feasible = found = 0
-    for seed in range(300):
-        problem = random_problem(seed, 10 + seed % 50)
+    for seed in range(count):
+        problem = random_problem(seed, 10 + seed % 50, **soak.GROUPS[group])
         data = StepData(problem)
         feasible += optimum(problem) is not None
         if (plan := least_running(data)) and (made := carry_out(data, plan)):
@@ -150,4 +166,4 @@ def test_the_schedule_that_runs_least_is_valid_and_seldom_missed():
             assert verdict.valid, seed
             assert verdict.accounts.revenue_eur == pytest.approx(made[1], abs=1e-6), seed
             found += 1
-    assert found > 0.97 * feasible
+    assert found > share * feasible

@@ -11,7 +11,7 @@ from tests.helpers import make_problem, make_unit
 from tests.solvers import soak
 from tests.solvers.instances import random_problem
 from tests.solvers.milp.models import both, matrix_of, optimum
-from ucbench.model.caps import Cap
+from ucbench.model.caps import Cap, Minimum
 from ucbench.model.unit import Start
 from ucbench.solvers.milp import program
 from ucbench.solvers.milp.backends.highs import Highs
@@ -75,6 +75,17 @@ def test_a_cap_longer_than_any_window_is_priced(windows):
     assert swept.cap_prices_eur == pytest.approx(whole.cap_prices_eur, rel=0.3)
 
 
+@pytest.mark.parametrize("shortfall", [None, 1, 50])
+def test_a_minimum_longer_than_any_window_is_priced(windows, shortfall):
+    problem = replace(WAVES, minimums=[Minimum(sum="energy_mwh", limit=36_000, shortfall_eur=shortfall)])
+    best = ucbench.solve(problem, gap=0.001)
+    windows(40, 20, sweeps=1)
+    swept = ucbench.solve(problem, "milp-highs", gap=0.03)
+    assert swept.status in ("optimal", "within_gap")
+    assert best.revenue_eur - 0.01 <= swept.bound_eur < 0.99 * optimum(WAVES)
+    assert swept.cap_prices_eur == pytest.approx(best.cap_prices_eur, rel=0.3)
+
+
 def test_a_stopped_sweep_keeps_what_it_has_and_meets_a_later_must_run(windows, monkeypatch):
     windows(40, 20)
     problem = replace(WAVES, must_run=np.arange(230) // 10 == 20)
@@ -91,6 +102,7 @@ def test_repeated_rows_are_those_that_pulp_would_write(formulation, monkeypatch)
     problems = [
         random_problem(seed, 50, sheet=ours and seed % 2, reserves=ours and seed % 3) for seed in range(24)
     ]
+    problems += [random_problem(seed, 50, **soak.GROUPS["plant"]) for seed in range(4 * ours)]
     repeated = [matrix_of(problem, formulation).rows for problem in problems]
     monkeypatch.setattr(program, "_equal_stretches", lambda steps, *_: np.arange(steps))
     for seed, (problem, rows) in enumerate(zip(problems, repeated, strict=True)):

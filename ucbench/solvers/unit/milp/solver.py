@@ -15,6 +15,7 @@ from ucbench.solvers.milp.backends.choice import HIGHS, backend_named
 from ucbench.solvers.milp.deadline import Deadline, OutOfTime
 from ucbench.solvers.milp.matrix import Backend, BackendError
 from ucbench.solvers.milp.program import Program
+from ucbench.solvers.unit.choose import solve_dpsp
 from ucbench.solvers.unit.milp.fallback import least_running
 from ucbench.solvers.unit.milp.model.formulation import Formulation
 from ucbench.solvers.unit.milp.model.stages import StagedSearch
@@ -25,6 +26,7 @@ from ucbench.solvers.unit.milp.step_data import StepData
 # Making a schedule of the last answer cannot be stopped. This much of the time limit is kept back for it.
 _CLOSING_S_PER_STEP = 2e-5
 _MOST_CLOSING_SHARE = 0.2
+_ANY_GAP, _EXPLAINING_S = 1e12, 1.0
 
 
 def solve_cbc(problem: Problem, options: Options) -> Answer:
@@ -87,13 +89,17 @@ def _unsolved(data: StepData) -> Answer:
 
 def _explained(answer: Answer, problem: Problem) -> Answer:
     """The diagnosis knows of every problem without caps or minimums whether it has a schedule."""
-    if reason := explain_infeasible(problem):
+    if reason := explain_infeasible(replace(problem, caps=(), minimums=())):
         return replace(answer, reason=reason)
     hard = [each for each in problem.minimums if each.shortfall_eur is None]
     if not problem.caps and not hard:
         return replace(
             answer, status=Status.ERROR, reason="the backend calls the problem infeasible, and it is not"
         )
+    # The DP's search names the period too, if it finds the proof soon.
+    searched = solve_dpsp(problem, Options(gap=_ANY_GAP, time_limit=_EXPLAINING_S))
+    if searched.status == Status.INFEASIBLE:
+        return replace(answer, reason=searched.reason)
     breaches = [
         words + " and ".join(f"{each.sum} ({each.limit:g} per {each.per})" for each in quotas)
         for words, quotas in (("exceeds a cap on ", problem.caps), ("misses a minimum of ", hard))
