@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ucbench.model.errors import InputError
+from ucbench.model.history import history_at
 from ucbench.model.problem import Problem
-from ucbench.model.runs import Runs
 from ucbench.model.schedule import Schedule, State
-from ucbench.model.unit import LONG_AGO, Initial
+from ucbench.model.step_accounts import step_accounts
 from ucbench.solvers.registry import DEFAULT_SOLVER
 from ucbench.solvers.solution import solve
 
@@ -37,29 +37,16 @@ def sample_week(problem: Problem, gap: float, time_limit_s: float) -> SampleWeek
     if schedule is None:
         return None
     day = max(round(_DAY_MINUTES / problem.step_minutes), 1)
-    length, runs = min(7 * day, problem.steps), Runs(problem, schedule.state)
+    length = min(7 * day, problem.steps)
     firsts = np.arange(0, problem.steps - length + 1, day)
     firsts = firsts[(firsts == 0) | np.isin(schedule.state[firsts - 1], (State.OFF, State.ON))]
-    starts = runs.end[runs.ended_off]
+    starts = np.flatnonzero(step_accounts(problem, schedule).start >= 0)
     first = int(firsts[np.argmax(np.searchsorted(starts, firsts + length) - np.searchsorted(starts, firsts))])
     week = slice(first, first + length)
     parts: Any = (None if each is None else each[..., week] for each in vars(schedule).values())
     return SampleWeek(
-        problem.cut(
-            first, week.stop, _state_before(first, problem, schedule, runs) if first else problem.initial
-        ),
+        problem.cut(first, week.stop, history_at(problem, schedule, first)),
         Schedule(*parts),
         DEFAULT_SOLVER,
         problem.steps,
     )
-
-
-def _state_before(step: int, problem: Problem, schedule: Schedule, runs: Runs) -> Initial:
-    """The unit is off or on there."""
-    began = runs.first[np.searchsorted(runs.end, step)]
-    state, steps = State(schedule.state[step - 1]), min(int(step - began), LONG_AGO)
-    load = schedule.power_mw[step - 1]
-    if problem.chp and schedule.chp_mw is not None:
-        load += problem.chp.power_loss * schedule.chp_mw[step - 1]
-    mode = 0 if schedule.mode is None else max(int(schedule.mode[step - 1]), 0)
-    return Initial(state=state, steps=steps, power_mw=float(load), mode=mode)

@@ -205,6 +205,7 @@ def test_the_pace_excuses_a_slowdown_or_reveals_one(gate, new, options, code, wo
         (paced(2, 15, queued=0.5), paced(2, 15), 0),
         (paced(1, 15, busy=0), paced(1, 30, busy=0), 0),
         (paced(1, 15, busy=0), paced(1.5, 10, busy=0), 1),
+        (paced(1, 15, busy=0), paced(1.5, 10), 0),
     ],
 )
 def test_waiting_for_a_core_is_the_machines_and_other_waiting_is_the_solvers(gate, base, new, code):
@@ -218,12 +219,27 @@ def test_the_paces_of_unlike_machines_are_not_compared(gate):
     assert gate(base, new, "--strict").code == 0
 
 
-def test_noise_at_equal_pace_is_no_regression(gate):
-    new = paced(1, 40)
+@pytest.mark.parametrize(("time", "code"), [(1, 0), (1.2, 0), (1.5, 1)])
+def test_noise_at_equal_pace_is_no_regression_unless_the_plain_times_show_one(gate, time, code):
+    new = paced(time, 40)
     for sample in new.cells[0].samples[1:3]:
         sample.pace = 5
     outcome = gate(paced(1, 15), new)
-    assert (outcome.code, "too noisy" in outcome.out) == (0, True)
+    assert (outcome.code, "too noisy" in outcome.out) == (code, not code)
+
+
+@pytest.mark.parametrize(
+    ("base", "new", "words"),
+    [
+        ({"status": "feasible"}, {}, "ok: status feasible to optimal"),
+        ({"memory": None}, {}, "not judged: memory was not measured"),
+        ({}, {"memory": None}, "not judged: memory was not measured"),
+        ({"status": "error", "refused": True}, {"status": "error", "refused": True}, "ok: refused on both"),
+        ({"status": "error", "refused": True}, {"status": "error"}, "not judged: error on both"),
+    ],
+)
+def test_what_is_no_regression_is_still_named(gate, base, new, words):
+    assert words in gate(record_of(**base), record_of(**new)).out
 
 
 @pytest.mark.parametrize(("config", "code"), [({}, 0), ({"cap": [{"starts": 5}]}, 2)])
