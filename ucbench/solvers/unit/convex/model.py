@@ -112,6 +112,7 @@ class Model(Struct):
     checkpoint: int  # functions are compared at the multiples of 2 ** checkpoint
     checkpoints: int  # so many copies of the shared function are kept, in a ring
     uncompared: int  # `dpsp` compares none in so many steps before a stop, where none can be parallel yet
+    look_back: int  # see `prediction.is_outrun`; less than the minimum up time
     decoupled: int  # the most stops that one `decoupling` covers; 0 where it would gain nothing
     room: int  # pieces for each function
     slots: int  # functions of candidates at one time

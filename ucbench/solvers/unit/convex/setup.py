@@ -76,7 +76,8 @@ def _set_up(plant: Plant, longest: int, has_chp: bool) -> Setup:
         return 0 if distance <= 0 else longest if distance >= longest * ramp else math.ceil(distance / ramp)
 
     up, lines, has_extras = min(plant.min_up, longest), len(slopes), bool(has_chp or plant.ramp_cost)
-    crossing = steps_for(mode.p_max - mode.p_min, min(ramp_up, ramp_down))  # of the band, by the slower ramp
+    width = mode.p_max - mode.p_min
+    crossing = steps_for(width, min(ramp_up, ramp_down))  # of the band, by the slower ramp
     pieces = (crossing + 4) * (lines + bool(gamma) + has_chp + bool(plant.ramp_cost))  # the usual most
     descent = steps_for(highest_start - stop_limit, ramp_down)
     unranked = max(descent - up, 0)  # candidates that cannot eliminate others yet
@@ -135,6 +136,7 @@ def _set_up(plant: Plant, longest: int, has_chp: bool) -> Setup:
         checkpoints=(checkpoints := 1 << (((up + crossing) >> checkpoint) + 7).bit_length()),
         uncompared=min(steps_for(mode.p_max - stop_limit, ramp_down), 1 << checkpoint >> 1),
         chunk=(chunk := _power_of_two(min(max(2**27 // (pieces * (crossing + 1)), STRIDE), CHUNK))),
+        look_back=min(max(steps_for(width, ramp_up) + steps_for(width, ramp_down) - 2, 2), up - 1),
         step_effort=1 + pieces // 64,
         room=(room := min(pieces, 4096) + 32 + 2 * MARGIN + STRIDE * lines),
         slots=slots,

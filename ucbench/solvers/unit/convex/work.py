@@ -118,6 +118,7 @@ class Candidates(Struct):
     free: int = 0
     decisions: Records  # one for each candidate that has been given a function
     decided: int = 0
+    earliest_begun: int = 0  # the earliest last step among those
 
 
 class Shared(Struct):
@@ -126,6 +127,7 @@ class Shared(Struct):
     incumbent: Records  # the one candidate that the shared function stands for
     serves: bool = False  # whether that serves the stride in hand, even if it is done after it
     last: int = 0  # the step at which the function began
+    joined: int = 0  # the step from which on back it stands for the incumbent
     checkpoints_from: int = 0  # the latest step at which there may be a copy of it
     # By step. The trace fills in those of the other runs that it follows.
     peaks: Floats  # the schedule's own array, as the trace turns each peak into a power

@@ -91,6 +91,31 @@ def note_staying(model: Model, work: Work, function: Record) -> None:
 
 
 @inline
+def is_outrun(model: Model, work: Work, candidate: Record) -> bool:
+    """Whether a later candidate that has been worked out is better for every start, in a steady model.
+
+    This one leads most at the band's floor. From there, a few steps before its stop, the ramps leave it
+    little power, which bounds its value.
+    """
+    last, low, cost = candidate.last, model.low[0], model.rate[0] * model.gamma
+    first = last - model.look_back
+    if not (
+        work.sweep.valued_from <= first <= work.sweep.staying_to and last < work.candidates.earliest_begun
+    ):
+        return False
+    bound = candidate.value + 50 * model.parallel
+    for step in range(first, last + 1):
+        gain, ceiling = (
+            model.gain[ix(step)],
+            min(model.stop_limit + (last - step) * model.ramp_down, model.high[0]),
+        )
+        wanted = 0.0 if gain <= 0 else gain / (2 * cost) if work.pool.is_quadratic else ceiling
+        power = max(min(wanted, ceiling, low + (step - first) * model.ramp_up), low)
+        bound += (gain - cost * power) * power - model.fixed[0]
+    return bool(bound < work.bounds.staying[in_ring(work.bounds.staying, first)])
+
+
+@inline
 def find_losses(model: Model, work: Work, last: int, count: int) -> None:
     """What the ramp down to a stop after `last`, `last + 1`, ... takes off the best margins.
 

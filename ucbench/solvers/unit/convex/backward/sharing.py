@@ -12,7 +12,7 @@ from ucbench.jit.arrays import Record, ix
 from ucbench.jit.kernels import inline, routine, sealed
 from ucbench.solvers.unit.convex.backward import decoupling, steady
 from ucbench.solvers.unit.convex.backward.candidates import free_slot, function_of, serves_from
-from ucbench.solvers.unit.convex.backward.prediction import first_needing, note_staying
+from ucbench.solvers.unit.convex.backward.prediction import first_needing, is_outrun, note_staying
 from ucbench.solvers.unit.convex.backward.starts import try_runs, value_runs
 from ucbench.solvers.unit.convex.functions import concave, pieces
 from ucbench.solvers.unit.convex.functions.queries import copy, greatest_excess, maximum
@@ -110,6 +110,9 @@ def work_out(model: Model, work: Work, takes_all: bool) -> None:
         if candidate.slot == NONE:
             if not (takes_all or first_needing(work, candidate.bound, first, last) <= last):
                 continue
+            if not work.pool.has_kinks and model.is_steady and is_outrun(model, work, candidate):
+                candidate.is_done = True
+                continue
             if model.decoupled and _may_stay_pending(model, work, index, first, last, takes_all):
                 continue
             if not work.candidates.free:
@@ -140,6 +143,7 @@ def _begin(work: Work, candidate: Record) -> None:
     decision, function = work.candidates.decisions[ix(work.candidates.decided)], function_of(work, candidate)
     decision.downtime, decision.last, decision.joined = candidate.downtime, candidate.last, NONE
     work.candidates.decided += 1
+    work.candidates.earliest_begun = min(work.candidates.earliest_begun, candidate.last)
     pieces.begin(work.pool, function, candidate.last, candidate.value)
     function.peaks_to, function.runs_row = NONE, STRIDE
 
@@ -207,7 +211,7 @@ def _become_incumbent(model: Model, work: Work, candidate: Record) -> None:
     # Without a copy of where it stands, the candidates of this stride could not be decoupled.
     if function.step <= candidate.last and _copy_if_due(model, work, function):
         work.shared.checkpoints_from = function.step
-    work.shared.last = candidate.last
+    work.shared.last = work.shared.joined = candidate.last
     decoupling.forget(work)
     function.peaks_to, function.runs_row = min(function.step, work.shared.peaks_from) - 1, 0
     work.candidates.decisions[ix(candidate.decision)].joined = function.peaks_to
@@ -253,12 +257,15 @@ def _advance_own(model: Model, work: Work, candidate: Record, first: int, last: 
         is_open = _to_checkpoint(model, work, function, min(function.step, compared_from), first)
         if is_open and _is_checkpoint(model, function.step) and function.step <= work.shared.checkpoints_from:
             offset = _offset_from_shared(model, work, function)
+            # Only from where it joined is the incumbent worth its offset, and later starts may need this one.
+            if offset == _NO_BETTER and work.shared.joined < min(function.step, last):
+                offset = _NOT_PARALLEL
             is_open = offset == _NOT_PARALLEL
     try_runs(model, work, function, candidate.decision, max(first, function.step), last)
     if _NO_BETTER < offset < _NOT_PARALLEL:
         slot = incumbent.slot
         work.shared.incumbent[0] = candidate
-        incumbent.slot, shared.offset = slot, offset
+        incumbent.slot, shared.offset, work.shared.joined = slot, offset, function.step
         work.candidates.decisions[ix(incumbent.decision)].joined = min(function.step, shared.peaks_to)
         try_runs(model, work, shared, incumbent.decision, first, min(last, function.step - 1))
         _tighten_bound(work, incumbent)

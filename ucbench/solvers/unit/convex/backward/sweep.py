@@ -20,6 +20,7 @@ from ucbench.solvers.unit.convex.work import Work, in_ring
 def begin_sweep(model: Model, work: Work) -> None:
     work.sweep.chunk_from = work.sweep.barred = work.shared.peaks_from = model.steps
     work.downtimes.may_stay_off, work.stops.stop_or_stay, work.candidates.decided = True, 0.0, 0
+    work.candidates.earliest_begun = model.steps - 1
     prediction.forget_waiting(model, work)
     if work.sweep.predict:
         work.bounds.waiting = 0.0  # staying off for good
@@ -102,7 +103,9 @@ def _value_starts(model: Model, work: Work, begin: int, end: int, may_wait: bool
             0,
         )
         work.starts.has_values = False
-        work.sweep.staying_to = begin + model.min_up - 1 if work.sweep.predict else NONE
+        work.sweep.staying_to = (
+            work.sweep.chunk_from + model.chunk + model.min_up - 1 if work.sweep.predict else NONE
+        )
         sharing.work_out(model, work, takes_all)
         work.counts.steps_valued += last + 1 - first
         while work.starts.missed:
