@@ -86,7 +86,7 @@ def fault(seed, space):
     return None if np.isclose(*values, rtol=0, atol=1e-5) else f"dp and dpsp have {values}"
 
 
-def main(first, count):
+def main(first=0, count=3000):
     space = WorkSpace()
     faults = {seed: found for seed in range(first, first + count) if (found := fault(seed, space))}
     print(*(f"seed {seed}: {found}" for seed, found in faults.items()), f"{len(faults)} faults", sep="\n")

@@ -1,6 +1,7 @@
 """What is particular to dp and dpsp. The conformance suite has the rules that every solver must keep."""
 
 import gc
+import math
 import os
 import subprocess
 import sys
@@ -13,10 +14,10 @@ import pytest
 import ucbench
 from benchmarks.plants import seeded_plant
 from tests.helpers import ROOT, make_problem, make_unit
-from tests.solvers import soak_convex
+from tests.solvers import soak_convex, soak_sizes
 from tests.solvers.instances import random_problem
 from ucbench.model.schedule import State
-from ucbench.model.unit import Initial, Start, Stop
+from ucbench.model.unit import Initial, PiecewiseCurve, Start, Stop
 from ucbench.solvers.answer import Answer
 from ucbench.solvers.solution import judge
 from ucbench.solvers.unit.convex import setup
@@ -157,6 +158,29 @@ def test_a_stop_that_a_high_start_cannot_reach_eliminates_no_other():
     solution = ucbench.solve(make_problem([0, 1000, *[0] * 30], unit), "dpsp")
     assert solution.schedule.power_mw[:8].tolist() == [150, 160, 150, 140, 130, 120, 110, 100]
     assert not solution.schedule.power_mw[8:].any()
+
+
+def test_a_begun_start_that_no_downtime_leads_to_still_forces_its_descent():
+    starts = (Start(name="begun", power_mw=(150.0,)), Start())
+    unit = make_unit(ramp_up_mw=10, ramp_down_mw=10, starts=starts)
+    solution = ucbench.solve(make_problem([0] * 30, unit, Initial(state=State.STARTING, steps=0)))
+    assert solution.schedule.power_mw[:7].tolist() == [150, 140, 130, 120, 110, 100, 0]
+
+
+def test_a_unit_k_times_as_large_earns_k_times_as_much():
+    assert not any(soak_sizes.fault(seed) for seed in range(120))
+
+
+@pytest.mark.parametrize(("k", "m"), [(1e3, 1), (2e9, 1), (2e9, 1e9), (1e-6, 1e9)])
+@pytest.mark.parametrize("ramp_mw", [45, math.inf])
+def test_a_piecewise_unit_at_the_ends_of_the_range_of_powers_and_prices(year, ramp_mw, k, m):
+    # The first is a plant typed in kW. A tolerance that does not grow with the unit is lost in its round-off.
+    curve = PiecewiseCurve(((180, 180 / 0.52), (300, 300 / 0.555), (420, 750)))
+    unit = make_unit(p_min_mw=180, p_max_mw=420, ramp_up_mw=ramp_mw, ramp_down_mw=ramp_mw, curve=curve)
+    problem = make_problem(year.price_eur_per_mwh[:3000], unit, fuel_eur_per_mwh=17.55)
+    for solver in ("dp", "dpsp"):
+        large = ucbench.solve(soak_sizes.enlarged(problem, k, m), solver)
+        assert large.revenue_eur == pytest.approx(k * m * ucbench.solve(problem).revenue_eur, rel=1e-10)
 
 
 def test_buffers_grow_when_they_fill_up(monkeypatch):

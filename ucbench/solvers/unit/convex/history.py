@@ -4,6 +4,9 @@ A history is the last `edge` that the unit took, and the step of its `arrival`, 
 `was_on` says that the step before the window was `on`, and `power` is that step's. After a start, a run has
 begun: its first step in the window is `entry`, with a power from `entry_low` to `entry_high`, and
 `entry_last` is the first that may be its last.
+
+With the edge `NONE` the history is open: the job asks for a bound on the steps from `arrival` on, whatever
+went before. It needs a sweep without prediction, and room for any start before `arrival`.
 """
 
 import math
@@ -40,6 +43,9 @@ def find_entry(model: Model, work: Work, job: Record) -> None:
             work.history.ranked_from = model.steps
         elif excess > 0:
             work.history.ranked_from = int(excess / model.ramp_down)
+    elif job.edge == NONE:
+        work.history.first_step = work.history.earliest_last = job.arrival
+        work.history.first_low, work.history.first_high = 0.0, model.p_max
     elif job.edge != model.stop:
         work.history.first_step = min(job.arrival, model.steps)
         work.history.earliest_last = work.history.first_step + model.min_up - 1
@@ -55,18 +61,21 @@ def follow_best(model: Model, work: Work, kept: int) -> float:
     """After the sweep: the window's value, with its schedule filled in up to `kept` unless that is NEVER."""
     work.sweep.valued_to = work.sweep.staying_to = NONE
     is_starting = work.history.edge != model.stop and not work.history.was_on
+    running, chosen, resting, downtime = NEVER, NONE, NEVER, 0.0
+    if work.history.was_on or (is_starting and work.history.first_step < model.steps):
+        running, chosen = value_entry(model, work)
+    if work.history.edge == NONE:
+        return max(running, _bound_any_downtime(model, work))
     # The edge that is under way, or the stop that a unit which is on may make at once.
     edge, arrival = (
         (model.stop, model.stop_length) if work.history.was_on else (work.history.edge, work.history.arrival)
     )
     begin = arrival - model.edges[ix(edge)].length
-    remainder = value_remainder(model, edge, -begin)
-    running, chosen, resting, downtime = NEVER, NONE, NEVER, 0.0
+    remainder = value_remainder(model, edge, -begin, 0)
     if is_starting and work.history.first_step == model.steps:
         resting = remainder
-    elif is_starting or work.history.was_on:
-        running, chosen = value_entry(model, work)
-        running += remainder if is_starting else 0.0
+    elif is_starting:
+        running += remainder
     if not is_starting and (not work.history.was_on or _may_stop_at_once(model, work)):
         downtime = value_first_downtime(model, work, arrival)
         cost = at(model.costs[ix(edge)], model.origin) if work.history.was_on else 0.0
@@ -91,6 +100,25 @@ def follow_best(model: Model, work: Work, kept: int) -> float:
         )
     trace(model, work, arrival, downtime, kept)
     return max(running, resting)
+
+
+@routine
+def _bound_any_downtime(model: Model, work: Work) -> float:
+    """The best end of a stop, and the best start that any downtime leads to, counted in full."""
+    first, restart = work.history.first_step, 0.0
+    stop = max(
+        value_remainder(model, model.stop, 0, first) - at(model.costs[ix(model.stop)], model.origin + first),
+        0.0,
+    )
+    for done in range(1, model.stop_length):
+        stop = max(stop, value_remainder(model, model.stop, done, first))
+    for index in range(model.types):
+        kind = model.edges[ix(index)]
+        for step in range(
+            first, min(first + model.stop_length + kind.longest + 1, model.steps) + kind.length
+        ):
+            restart = max(restart, work.starts.value[ix(index), ix(step)])
+    return stop + restart
 
 
 @inline

@@ -57,13 +57,13 @@ def _set_up(plant: Plant, longest: int, has_chp: bool) -> Setup:
     # No ramp need be longer than from nothing to the highest power, which a history may pass by round-off.
     reach = mode.p_max * (1 + 2**-20) + 2e-6
     # Powers this close count as equal. It lies above their round-off, and below the validator's tolerance.
-    slack = max(min(reach * 2**-39, 2e-7), reach * 2**-43)
+    slack = max(min(reach * 2**-39, 2e-7), reach * 2**-44)
     ramp_up, ramp_down, stop_limit = (
         min(mode.ramp_up, reach),
         min(mode.ramp_down, reach),
         min(stop.last_high, reach),
     )
-    highest_start = max([start.planned[-1] if start.planned else 0.0 for start in plant.starts])
+    highest_start = max([start.planned[-1] if start.planned else 0.0 for start in edges if start is not stop])
 
     kinks, offsets, slopes, gamma = mode.curve
     offset, slope, rate = offsets.item(0), slopes.item(0), plant.heat_price

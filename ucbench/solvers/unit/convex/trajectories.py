@@ -113,11 +113,12 @@ def _apply_limits(model: Model, row: int, first: int, values: Floats) -> None:
 
 
 @inline
-def value_remainder(model: Model, row: int, done: int) -> float:
-    """What is left at step 0 of a trajectory that has taken `done` steps."""
+def value_remainder(model: Model, row: int, done: int, first: int) -> float:
+    """What is left at the step `first` of a trajectory that has taken `done` steps."""
     value = 0.0
-    for step in range(min(model.edges[ix(row)].length - done, model.steps)):
-        sales = model.gain[ix(step)] * model.planned[ix(row), ix(done + step)]
-        costs = at(model.fixed, step) + at(model.rate, step) * _heat(model, row, done + step)
-        value += sales - costs + _correction(model, row, done + step, step)
+    for position in range(done, min(model.edges[ix(row)].length, done + model.steps - first)):
+        step = first + position - done
+        sales = model.gain[ix(step)] * model.planned[ix(row), ix(position)]
+        costs = at(model.fixed, step) + at(model.rate, step) * _heat(model, row, position)
+        value += sales - costs + _correction(model, row, position, step)
     return value
