@@ -76,6 +76,3 @@ def _settings(key: str, value: Any) -> Iterator[tuple[str, Any]]:
             yield from _settings(f"{key}.{name}".lstrip("."), inner)
     elif value is not None and value is not False and value != []:
         yield key, value
-
-
-_inputs = input_frame
