@@ -52,7 +52,7 @@ def solve_system(
 
 def _uplift(solution: SystemSolution, time_limit: float | None) -> Uplift | None:
     try:
-        return solution.schedule and solution.uplift(time_limit)
+        return solution.uplift(time_limit) if solution.schedule else None
     except InputError as error:  # another solver may cover what the decomposition does not
         warn(f"there are no prices: {error}")
         return None
@@ -69,7 +69,7 @@ def _write(solution: SystemSolution, uplift: Uplift | None, outputs: Outputs) ->
 
         assert solution.schedule
         title = f"{system.name}: {solution.cost_eur:z,.0f} {currency} by {solution.solver}"
-        return system_figure(system, solution.schedule, uplift and uplift.prices, title)
+        return system_figure(system, solution.schedule, uplift.prices if uplift else None, title)
 
     sheet = partial(Sheet, keeps_names=True, clock=system.units[0].clock, synthetic=system.origin.synthetic)
     if outputs.schedule:

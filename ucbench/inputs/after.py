@@ -14,7 +14,7 @@ from typing import Any
 from ucbench.inputs.config.assembly import build_problem
 from ucbench.inputs.config.document.reading import Document
 from ucbench.inputs.config.files import DataFiles
-from ucbench.inputs.config.horizon import instant
+from ucbench.inputs.config.horizon import HORIZON_KEYS, instant
 from ucbench.inputs.schedule_file import read_schedule
 from ucbench.inputs.series.formats.containers import open_sheets
 from ucbench.inputs.series.layout.table import find_table
@@ -34,7 +34,6 @@ from ucbench.model.validator import describe, validate
 
 BEFORE = "before"
 _TOLERANCE_MW = 0.1  # for powers that were rounded
-_OWN_HORIZON = ("prices", "price_column", "begin", "end", "steps", "step_minutes")
 
 
 class Earlier:
@@ -131,7 +130,8 @@ def _with_stated_history(path: Path, problem: Problem) -> Problem:
 
 def _without_money(document: Document) -> Document:
     """The past's prices count for nothing here, and today's files need not hold them."""
-    config = deepcopy(document.config) | dict.fromkeys(_OWN_HORIZON)
+    config: dict[str, Any] = deepcopy(document.config)
+    config.update(dict.fromkeys(HORIZON_KEYS))
     for given in config.values():
         for table in given if isinstance(given, list) else [given]:
             for key, value in table.items() if isinstance(table, dict) else ():

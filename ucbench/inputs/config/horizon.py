@@ -15,6 +15,8 @@ from ucbench.inputs.series.reader import PriceSeries
 from ucbench.inputs.text import naming
 from ucbench.model.errors import InputError
 
+# The keys by which a config gives its own horizon.
+HORIZON_KEYS = ("prices", "price_column", "begin", "end", "steps", "step_minutes")
 GivenSteps = int | str | None
 _LENGTH = re.compile(r"([1-9][0-9]{0,8})([hdwy]?)")
 

@@ -16,7 +16,7 @@ from ucbench.inputs.config.document.series_keys import series_options
 from ucbench.inputs.config.document.source import Key, Source, label
 from ucbench.inputs.config.document.syntax import parse
 from ucbench.inputs.config.files import DataFiles, input_files, locate, named
-from ucbench.inputs.config.horizon import GivenSteps, Horizon, choose_horizon, extent
+from ucbench.inputs.config.horizon import HORIZON_KEYS, GivenSteps, Horizon, choose_horizon, extent
 from ucbench.inputs.series.options import DEFAULT_TIMEZONE
 from ucbench.inputs.series.reader import PriceSeries
 from ucbench.inputs.series.sources import files_named
@@ -29,7 +29,6 @@ from ucbench.model.problem import Origin, Problem
 from ucbench.model.series import Floats, constant
 from ucbench.model.system.problem import Penalties, Renewable, System, check_size, check_unit
 
-_OWN_HORIZON = ("prices", "price_column", "begin", "end", "steps", "step_minutes")
 _MOST_UNIT_NOTICES = 10
 
 
@@ -135,7 +134,7 @@ class _Parts:
     def unit(self, path: Path) -> Problem:
         document = read_document(path, None)
         config = document.config
-        config.update(dict.fromkeys(_OWN_HORIZON), timezone=config["timezone"] or self._zone.key)
+        config.update(dict.fromkeys(HORIZON_KEYS), timezone=config["timezone"] or self._zone.key)
         unit = build_problem(document, self._files, self._no_prices, None, {})
         with naming(path):
             check_unit(unit)

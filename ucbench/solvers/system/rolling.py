@@ -18,7 +18,8 @@ from ucbench.model.schedule import Schedule, State
 from ucbench.model.status import Status
 from ucbench.model.system.problem import Prices, System, SystemSchedule
 from ucbench.model.system.spinning import stop_limit
-from ucbench.model.system.validator import TOLERANCE_MW, validate_system
+from ucbench.model.system.validator import validate_system
+from ucbench.model.validator import TOLERANCE_MW
 from ucbench.model.windows import GivenSpan, parse_span, plan_windows
 from ucbench.solvers import progress
 from ucbench.solvers.answer import Options

@@ -29,7 +29,8 @@ def solve_system(
     **options: Any,
 ) -> SystemSolution:
     of_type("problem", system, System)
-    name, settings = solver or DEFAULT_SYSTEM_SOLVER, Options(**{"gap": DEFAULT_SYSTEM_GAP} | options)
+    options.setdefault("gap", DEFAULT_SYSTEM_GAP)
+    name, settings = solver or DEFAULT_SYSTEM_SOLVER, Options(**options)
     solve = find_for_system(name)
     if every is None and look_ahead is not None:
         raise InputError("a look-ahead belongs to rolling windows; give the period too, as with --every 1d")
