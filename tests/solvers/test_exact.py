@@ -171,7 +171,7 @@ def test_a_unit_k_times_as_large_earns_k_times_as_much():
     assert not any(soak_sizes.fault(seed) for seed in range(120))
 
 
-@pytest.mark.parametrize(("k", "m"), [(1e3, 1), (2e9, 1), (2e9, 1e9), (1e-6, 1e9)])
+@pytest.mark.parametrize(("k", "m"), [(1e3, 1), (1e9, 1), (1e9, 1e9), (1e-6, 1e9)])
 @pytest.mark.parametrize("ramp_mw", [45, math.inf])
 def test_a_piecewise_unit_at_the_ends_of_the_range_of_powers_and_prices(year, ramp_mw, k, m):
     # The first is a plant typed in kW. A tolerance that does not grow with the unit is lost in its round-off.

@@ -2,6 +2,7 @@
 
 import math
 import threading
+import weakref
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +10,6 @@ from numpy.typing import NDArray
 from ucbench.jit.arrays import Records
 from ucbench.jit.kernels import plain
 from ucbench.model.problem import Floats, Problem
-from ucbench.model.reuse import LastBuilt
 from ucbench.model.schedule import Schedule
 from ucbench.model.status import Status
 from ucbench.model.unit import Initial
@@ -23,24 +23,22 @@ from ucbench.solvers.unit.plant import read_history
 NO_PRICES, NO_LIMITS = plain(np.empty((1, 0)), np.float64), plain(np.empty((1, 0)), np.uint8)
 NO_RESULTS = np.empty((1, 0))
 _FIRST_ROW = plain(np.zeros(1), np.int64)
-_SHORT = 4096  # steps
+_last_space = threading.local()
 
 
-class _ThreadsSpace(threading.local):
-    """`solve` has no caller to own a work space. A small one stays; a large one goes with its problem."""
-
-    def __init__(self) -> None:
-        self.small, self.large = WorkSpace(), LastBuilt[WorkSpace]()
-
-
-_spaces = _ThreadsSpace()
+def _space_for(problem: Problem) -> WorkSpace:
+    """`solve` has no caller to own one. The problems that a thread has solved share one, and keep it alive."""
+    space = _last_space.reference() if hasattr(_last_space, "reference") else None
+    if space is None:
+        space = WorkSpace()
+        _last_space.reference = weakref.ref(space)
+    problem.prepared(WorkSpace, list[WorkSpace])[:] = [space]
+    return space
 
 
 def solve(problem: Problem, options: Options, predict: bool) -> Answer:
     steps, limit = problem.steps, options.time_limit or math.inf
-    setup = set_up(problem, steps)
-    space = _spaces.small if steps <= _SHORT else _spaces.large.get(problem, WorkSpace)
-    values = np.empty(1)
+    setup, space, values = set_up(problem, steps), _space_for(problem), np.empty(1)
     work, schedule = _run(setup, space, setup.jobs, problem.price_eur_per_mwh, values, steps, predict, limit)
     if work is None:
         return Answer(Status.TIME_LIMIT, reason=f"stopped after {limit:g} s")
