@@ -1,4 +1,7 @@
-"""The release that the speed targets are measured against, unpacked from this repository's history."""
+"""The release that speeds are compared with, unpacked from this repository's history.
+
+`UCBENCH_RELEASE` names it, as a tag or a commit; `python -m benchmarks --release NAME` sets that.
+"""
 
 import json
 import os
@@ -12,8 +15,8 @@ from pathlib import Path
 
 from benchmarks.inputs import ROOT
 
-COMMIT = "49f2640"
-MISSING = f"needs git, and commit {COMMIT} in this checkout"
+COMMIT = os.environ.get("UCBENCH_RELEASE") or "a release"
+MISSING = "needs git, and `--release` with a tag or commit of this checkout"
 
 
 def unpack() -> Path | None:
@@ -21,16 +24,26 @@ def unpack() -> Path | None:
 
     It is kept, and with it what numba has compiled.
     """
-    folder = ROOT / "build" / "release" / COMMIT
+    try:
+        command = [
+            "git",
+            "-C",
+            str(ROOT),
+            "rev-parse",
+            "--verify",
+            "--end-of-options",
+            f"{COMMIT}^{{commit}}",
+        ]
+        commit = subprocess.run(command, check=True, capture_output=True, text=True).stdout.strip()
+    except (OSError, subprocess.CalledProcessError):
+        return None
+    folder = ROOT / "build" / "release" / commit[:12]
     if not folder.is_dir():
         folder.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=folder.parent) as name:
             archive = Path(name, "release.zip")
-            command = ["git", "-C", str(ROOT), "archive", f"--output={archive}", COMMIT, "ucbench"]
-            try:
-                subprocess.run(command, check=True, capture_output=True)
-            except (OSError, subprocess.CalledProcessError):
-                return None
+            command = ["git", "-C", str(ROOT), "archive", f"--output={archive}", commit, "ucbench"]
+            subprocess.run(command, check=True, capture_output=True)
             with zipfile.ZipFile(archive) as content:
                 content.extractall(Path(name, "tree"))
             Path(name, "tree").rename(folder)

@@ -8,6 +8,7 @@ import tracemalloc
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -19,13 +20,15 @@ from benchmarks.inputs import ROOT, YEARS
 from benchmarks.plants import seeded_plant
 from benchmarks.timing import Row, medians, seconds, show
 from ucbench import Problem
-from ucbench.model.problem import compact
+from ucbench.model.chp import Chp
+from ucbench.model.problem import compact, constant
 from ucbench.model.unit import PiecewiseCurve, PolynomialCurve
 from ucbench.solvers.scenarios import solve_many
+from ucbench.solvers.unit.batch import Batch, Schedules, WorkSpace
 
 _STEPS, _DAY = 35_040, 96
-_ROUNDS = 41
-_PLANTS, _SCENARIOS = 80, 300
+_ROUNDS = 21
+_PLANTS, _SCENARIOS, _UNITS_IN_TURNS = 80, 300, 20
 
 
 def _with_unit(problem: Problem, **changes: Any) -> Problem:
@@ -99,6 +102,38 @@ def _days(year: Problem) -> Callable[[], float]:
     return sample
 
 
+def _days_in_turns(year: Problem) -> Callable[[], float]:
+    """As `_days`, but each day goes to the next of several units, all of which have been solved before."""
+    units = [seeded_plant(year, seed).head(_DAY) for seed in range(_UNITS_IN_TURNS)]
+    for unit in units:
+        _solve(unit)
+
+    def sample() -> float:
+        days = zip(cycle(units), year.price_eur_per_mwh.reshape(-1, _DAY).copy())
+        solve_next = partial(seconds, lambda: _solve(Problem.with_prices(*next(days))))
+        return medians({"day": solve_next}, year.steps // _DAY - 1)["day"]
+
+    return sample
+
+
+def _in_the_loop(year: Problem) -> Callable[[], float]:
+    """The mean of the seeded plants, each on another half day."""
+    batch = Batch([seeded_plant(year, seed).head(_DAY // 2) for seed in range(_PLANTS)])
+    prices = year.price_eur_per_mwh.reshape(-1, _DAY // 2)[::9][:_PLANTS].copy()
+    solve = partial(batch.solve, WorkSpace(), Schedules.empty(*prices.shape), prices)
+    return lambda: medians({"loop": partial(seconds, solve)}, 3)["loop"] / _PLANTS
+
+
+def _with_heat(problem: Problem) -> Problem:
+    """A synthetic demand of up to 250 MW, which is highest on winter mornings."""
+    days = np.arange(problem.steps) / _DAY
+    demand = 130 + 90 * np.cos(2 * np.pi * days / 365) + 30 * np.sin(2 * np.pi * days)
+    chp = Chp(
+        demand_mw=demand, power_loss=0.15, power_to_heat=1.2, price_eur_per_mwh=constant(45.0, problem.steps)
+    )
+    return replace(problem, chp=chp)
+
+
 def _memory_mb(problem: Problem) -> float:
     """The most that `dpsp` and the validator hold at one time, once they are compiled."""
     _solve(replace(problem))
@@ -123,13 +158,17 @@ def _measure(year: str, one: Problem) -> Iterator[Row]:
         "dp": _fresh(one, "dp"),
         "cdp": _fresh(one, "cdp"),
         "ten years": _fresh(_ten_years(one)),
+        "ramping": _fresh(replace(one, ramp_eur_per_mw=1.5)),
+        "heat": _fresh(_with_heat(one)),
         "day": _days(one),
+        "turns": _days_in_turns(one),
+        "loop": _in_the_loop(one),
     }
     with release.on_one_core():
         took = medians(cases, _ROUNDS)
     linear, one_mb, ten_mb = took["linear"], _memory_mb(one), _memory_mb(_ten_years(one))
 
-    def passes(name: str, label: str, must: float, aim: float | None) -> Row:
+    def passes(name: str, label: str, must: float | None, aim: float | None) -> Row:
         note = f"{took[name] * 1e3:.3g} ms"
         return Row(f"{label}, {year}", took[name] / took["pass"], "passes", must, aim, note=note)
 
@@ -140,6 +179,8 @@ def _measure(year: str, one: Problem) -> Iterator[Row]:
     yield passes("quadratic", "`dpsp`, quadratic curve", 120, 15)
     yield passes("piecewise", "`dpsp`, four segments", 120, 40)
     yield passes("day", "`dpsp`, a day with new prices", 0.6, 0.25)
+    yield passes("turns", "`dpsp`, a day when units take turns", 0.6, 0.3)
+    yield passes("loop", "`dpsp`, 48 steps of a unit in the compiled loop", None, 0.04)
     yield passes("dp", "`dp`, linear curve", 150, None)
     yield Row(f"`dpsp` against `dp`, {year}", took["dp"] / linear, "times as fast", 2, 5, True, _counts(one))
     grid = f"`cdp` takes {took['cdp'] * 1e3:.1f} ms"
@@ -150,13 +191,15 @@ def _measure(year: str, one: Problem) -> Iterator[Row]:
     yield against_reference("hard", "The hard unit against the reference", 12, 3)
     yield against_reference("slow", "Ramps of 1 MW a step against the reference", 30, 5)
     yield against_reference("varying", "Changing limits and fuel against constant", 3, 1.5)
+    yield against_reference("ramping", "With a cost of ramping against without", 5, 2)
+    yield against_reference("heat", "With district heat against without", 10, 3)
 
 
 def _against_release(year: str, config: Path, prices: Path) -> Iterator[Row]:
     cases = {
-        "linear curve": (1.25, "linear", True),
+        "linear curve": (1.15, "linear", True),
         "quadratic curve": (1.0, "quadratic", True),
-        "linear curve, a unit solved before": (1.25, "linear", False),
+        "linear curve, a unit solved before": (1.0, "linear", False),
     }
     tree, took = release.unpack(), dict[str, float]()
     if tree:
@@ -166,7 +209,7 @@ def _against_release(year: str, config: Path, prices: Path) -> Iterator[Row]:
                 for case, (_, curve, is_fresh) in cases.items()
                 for side, timer in (("old", old), ("new", new))
             }
-            took = medians(samplers, 5 * _ROUNDS)
+            took = medians(samplers, 10 * _ROUNDS)
     for case, (must, _, _) in cases.items():
         name = f"`dpsp`, {case}, against {release.COMMIT}, {year}"
         ratio = took[f"old {case}"] / took[f"new {case}"] if tree else None
@@ -190,7 +233,7 @@ def _worst_plant(year: str, one: Problem) -> Row:
             ratios.append(took["plant"] / took["reference"])
     note = f"seed {np.argmax(ratios)}; the median plant takes {np.median(ratios):.1f} times"
     name = f"The worst of {_PLANTS} seeded plants against the reference, {year}"
-    return Row(name, max(ratios), "times", 25, 5, note=note)
+    return Row(name, max(ratios), "times", 12, 5, note=note)
 
 
 def _counts(problem: Problem) -> str:

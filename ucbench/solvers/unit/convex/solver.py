@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 from ucbench.jit.arrays import Records
 from ucbench.jit.kernels import plain
 from ucbench.model.problem import Floats, Problem
+from ucbench.model.reuse import LastBuilt
 from ucbench.model.schedule import Schedule
 from ucbench.model.status import Status
 from ucbench.model.unit import Initial
 from ucbench.solvers.answer import Answer, Options
-from ucbench.solvers.unit.convex.model import JOB, NEVER
+from ucbench.solvers.unit.convex.model import CHUNK, JOB, NEVER
 from ucbench.solvers.unit.convex.setup import Setup, set_up
 from ucbench.solvers.unit.convex.work import Work
 from ucbench.solvers.unit.convex.work_space import WorkSpace
@@ -23,15 +24,17 @@ from ucbench.solvers.unit.plant import read_history
 NO_PRICES, NO_LIMITS = plain(np.empty((1, 0)), np.float64), plain(np.empty((1, 0)), np.uint8)
 NO_RESULTS = np.empty((1, 0))
 _FIRST_ROW = plain(np.zeros(1), np.int64)
-_last_space = threading.local()
+_long_spaces, _short_space = LastBuilt[WorkSpace](), threading.local()
 
 
 def _space_for(problem: Problem) -> WorkSpace:
-    """`solve` has no caller to own one. The problems that a thread has solved share one, and keep it alive."""
-    space = _last_space.reference() if hasattr(_last_space, "reference") else None
+    """`solve` has no caller to own one, so it goes with the problem. A thread's short ones share it."""
+    if problem.steps > CHUNK:
+        return _long_spaces.get(problem, WorkSpace)
+    space = _short_space.reference() if hasattr(_short_space, "reference") else None
     if space is None:
         space = WorkSpace()
-        _last_space.reference = weakref.ref(space)
+        _short_space.reference = weakref.ref(space)
     problem.prepared(WorkSpace, list[WorkSpace])[:] = [space]
     return space
 
@@ -43,15 +46,14 @@ def solve(problem: Problem, options: Options, predict: bool) -> Answer:
     if work is None:
         return Answer(Status.TIME_LIMIT, reason=f"stopped after {limit:g} s")
     # A transition is a stop, or a start of one type, at one step.
-    types, valued = setup.sizes.types, work.counts.steps_valued
-    evaluated = work.counts.stops_valued + types * valued
+    types, counts = setup.sizes.types, work.counts
+    stops, valued = counts.stops_valued, counts.steps_valued
     counters = {
-        "transitions_evaluated": evaluated,
-        "transitions_skipped": work.counts.stops_allowed + types * work.counts.steps_allowed - evaluated,
+        "transitions_evaluated": stops + types * valued,
+        "transitions_skipped": counts.stops_allowed - stops + types * (counts.steps_allowed - valued),
         "predictions": valued if predict else 0,
-        "predictions_right": valued - work.counts.misses if predict else 0,
-        "function_steps": work.counts.function_steps
-        - work.counts.stops_valued,  # a function's first step is none back
+        "predictions_right": valued - counts.misses if predict else 0,
+        "function_steps": counts.function_steps - stops,  # a function's first step is none back
     }
     if (value := values.item(0)) == NEVER:
         from ucbench.solvers.diagnosis import explain_infeasible
