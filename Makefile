@@ -46,14 +46,17 @@ soak: $(READY)
 		$(if $(GROUP),--group="$$GROUP")
 ifeq ($(COUNT)$(SEED)$(GROUP),)
 	$(SOAK) tests.solvers.soak_convex
+	$(SOAK) tests.solvers.soak_batch
+	NUMBA_BOUNDSCHECK=1 $(SOAK) tests.solvers.soak_sizes
 	$(SOAK) tests.solvers.soak_general
 	$(SOAK) tests.solvers.soak_daily_hours
 	$(SOAK) tests.valuation.soak 0 100
 	UCBENCH_EVERY_CASE=1 $(SOAK) pytest -q tests/solvers/test_references.py -k reference_cases
+	UCBENCH_EVERY_CASE=1 $(SOAK) pytest -q tests/test_docs.py
 endif
 
 fuzz: $(READY)
 	$(BIN)/python -m tests.inputs.series.fuzz
 
 bench: $(READY)
-	$(BIN)/python -m benchmarks $(PARTS)
+	$(BIN)/python -m benchmarks $(PARTS) $(if $(RELEASE),--release="$$RELEASE")

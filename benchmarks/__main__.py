@@ -1,6 +1,7 @@
 """`make bench`: the speed targets, as one Markdown table. Exits 1 if one that must hold is missed."""
 
 import argparse
+import os
 from collections.abc import Iterator
 from importlib import import_module
 
@@ -11,19 +12,25 @@ PARTS = (
     "data_sheet",
     "reserves",
     "caps",
+    "rolling_system",
     "valuation",
     "startup",
     "loading",
     "throughput",
     "peer",
     "milp",
+    "milp_eaopack",
 )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; by default all")
-    parts = parser.parse_args().parts or PARTS
+    parser.add_argument("--release", help="a tag or commit to compare speeds with")
+    arguments = parser.parse_args()
+    parts = arguments.parts or PARTS
+    if arguments.release:
+        os.environ["UCBENCH_RELEASE"] = arguments.release
     if unknown := [part for part in parts if part not in PARTS]:
         parser.error(f"there is no part {unknown[0]!r}; choose from {', '.join(PARTS)}")
     measured: list[Row] = []
