@@ -9,9 +9,13 @@ import ucbench
 from tests.helpers import ROOT, make_problem, make_unit
 from tests.solvers.instances import random_problem
 from ucbench.model.caps import Cap
+from ucbench.model.chp import Chp
+from ucbench.model.history import history_at
 from ucbench.model.schedule import State
 from ucbench.model.unit import Initial, Start, Stop
 from ucbench.model.windows import Span
+from ucbench.solvers.unit.choose import is_convex
+from ucbench.solvers.unit.convex.separate_windows import SeparateWindows, Windows
 from ucbench.what_if.cuts import local_costs
 from ucbench.what_if.optimum import SHARE, Effort
 from ucbench.what_if.outages import outage_steps
@@ -32,28 +36,31 @@ def costs(problem, length):
 
 
 def check_local_costs(seed):
-    """How many of a random problem's outages were found from the steps near them, of how many."""
-    problem = replace(random_problem(seed, 300, longest=1 + seed % 7), must_run=False)
+    """Returns how many outages of a random problem were checked."""
+    problem = random_problem(seed, 300, longest=1 + seed % 7, sheet=seed % 4 == 0, odd=seed % 5 == 0)
+    chp = Chp(
+        demand_mw=np.arange(300) % 50, power_loss=0.2, price_eur_per_mwh=np.full(300, 9), power_to_heat=1.0
+    )
+    problem = replace(problem, must_run=False, chp=chp if seed % 6 == 1 else None)
     draw = np.random.default_rng(seed)
     waves = np.sin(np.arange(300) / draw.uniform(1, 12)) * draw.uniform(0, 60)
     problem = replace(
         problem, price_eur_per_mwh=problem.price_eur_per_mwh + waves, ramp_eur_per_mw=seed % 3 // 2
     )
     base = ucbench.solve(problem)
-    if base.schedule is None:
-        return 0, 0
-    firsts = np.append(draw.integers(0, 260, 8), [0, 299])
+    if base.schedule is None or not is_convex(problem):
+        return 0
+    firsts = np.unique(np.append(draw.integers(0, 260, 8), [0, 299]))
     ends = np.minimum(firsts + draw.integers(1, draw.choice([4, 40])), 300)
-    found = local_costs(problem, base.schedule, firsts, ends)
-    for first, end, cost in zip(firsts, ends, found, strict=True):
-        if not np.isnan(cost):
-            assert cost == pytest.approx(whole_cost(problem, base.revenue_eur, first, end), abs=1e-4), seed
-    return int(np.isfinite(found).sum()), len(found)
+    firsts, ends = (each[: -1 if seed % 2 else None] for each in (firsts, ends))
+    for first, end, cost in zip(firsts, ends, local_costs(problem, base.schedule, firsts, ends), strict=True):
+        expected = whole_cost(problem, base.revenue_eur, first, end)
+        assert cost == pytest.approx(np.inf if expected is None else expected, abs=1e-4), seed
+    return len(firsts)
 
 
 def test_random_problems():
-    local, count = np.sum([check_local_costs(seed) for seed in range(60)], axis=0)
-    assert local > count / 3
+    assert sum(map(check_local_costs, range(60))) > 400
 
 
 @pytest.mark.parametrize("days", [1, 5])
@@ -122,3 +129,21 @@ def test_only_whole_outages_from_midnight_count():
     assert [each.tolist() for each in outage_steps(problem, Span(8, "h"))] == [[19, 43, 67], [27, 51, 75]]
     with pytest.raises(ucbench.InputError, match="no outage of 3d"):
         outage_steps(problem, Span(3, "d"))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_history_earns_more_than_a_windows_bound(seed):
+    """The windows follow the optimal schedule at other prices, which brings them all kinds of history."""
+    problem = replace(random_problem(seed, 120, curve="linear"), must_run=False, initial=Initial())
+    other = ucbench.solve(
+        problem.with_prices(np.random.default_rng(seed).permutation(problem.price_eur_per_mwh))
+    )
+    solver = SeparateWindows(problem)
+    firsts = np.flatnonzero(other.schedule.state != State.STARTING) + 1
+    firsts = firsts[(firsts >= solver.earliest) & (firsts < 100)][::3]
+    ends = firsts + 12
+    for first, end, bound in zip(firsts, ends, solver.bounds(Windows(firsts, ends, ends, ends)), strict=True):
+        earned = ucbench.solve(
+            problem.cut(first, end, history_at(problem, other.schedule, first))
+        ).revenue_eur
+        assert earned is None or earned <= bound + 1e-6

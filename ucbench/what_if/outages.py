@@ -17,7 +17,7 @@ from ucbench.model.windows import DAY_S, Span
 from ucbench.solvers.progress import report_done
 from ucbench.solvers.solution import Solution
 from ucbench.solvers.terms import may_be_off
-from ucbench.what_if.cuts import local_costs
+from ucbench.solvers.unit.choose import is_convex
 from ucbench.what_if.optimum import Effort, Optimum, cents, narrow_difference
 
 _USUAL_LIMIT_S = 3.0
@@ -89,17 +89,20 @@ def outage_costs(base: Optimum, solution: Solution, firsts: Ints, ends: Ints, ef
     if solution.status == Status.OPTIMAL and not has_duties(problem):
         running = np.append(0, np.cumsum(schedule.state != State.OFF))
         costs[running[ends] == running[firsts]] = 0.0
-        rest = np.isnan(costs)
-        costs[rest] = local_costs(problem, schedule, firsts[rest], ends[rest])
+        if is_convex(problem):
+            from ucbench.what_if.cuts import local_costs
+
+            rest = np.isnan(costs)
+            costs[rest] = local_costs(problem, schedule, firsts[rest], ends[rest])
     searched: dict[int, Optimum] = {}
-    for count, at in enumerate(open_days := np.flatnonzero(np.isnan(costs)).tolist(), 1):
+    for count, at in enumerate(open_days := np.flatnonzero(~np.isfinite(costs)).tolist(), 1):
         searched[at] = Optimum(partial(with_outage, problem, firsts[at], ends[at]), effort, _USUAL_LIMIT_S)
         searched[at].find()
         report_done(count, len(open_days), "outages")
     _narrow(base, list(searched.values()))
-    outages = []
+    outages, clock, zone = [], problem.clock, problem.time_at(0).tzinfo
     for at, steps in enumerate(zip(firsts.tolist(), ends.tolist(), strict=True)):
-        begin, end = map(problem.time_at, steps)
+        begin, end = (datetime.fromtimestamp(clock.begin_s + step * clock.step_s, zone) for step in steps)
         found = searched.get(at)
         outages.append(_searched(begin, end, found, base) if found else Outage(begin, end, cents(costs[at])))
     return outages
