@@ -1,6 +1,6 @@
 """`what-if --outage 14d` for every first day of a year, against one solve of that year."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import ucbench
@@ -30,7 +30,7 @@ def _row(
     name: str, problem: Problem, rounds: int, must: float | None = None, aim: float | None = None
 ) -> Row:
     count = _check(problem)
-    calls = {
+    calls: dict[str, Callable[[], object]] = {
         "solve": partial(ucbench.solve, problem),
         "study": partial(run_study, problem, [], LENGTH, Effort()),
     }

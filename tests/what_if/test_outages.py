@@ -41,7 +41,9 @@ def check_local_costs(seed):
     chp = Chp(
         demand_mw=np.arange(300) % 50, power_loss=0.2, price_eur_per_mwh=np.full(300, 9), power_to_heat=1.0
     )
-    problem = replace(problem, must_run=False, chp=chp if seed % 6 == 1 else None)
+    problem = replace(
+        problem, must_run=problem.must_run & (seed % 3 == 0), chp=chp if seed % 6 == 1 else None
+    )
     draw = np.random.default_rng(seed)
     waves = np.sin(np.arange(300) / draw.uniform(1, 12)) * draw.uniform(0, 60)
     problem = replace(
@@ -52,7 +54,11 @@ def check_local_costs(seed):
         return 0
     firsts = np.unique(np.append(draw.integers(0, 260, 8), [0, 299]))
     ends = np.minimum(firsts + draw.integers(1, draw.choice([4, 40])), 300)
-    firsts, ends = (each[: -1 if seed % 2 else None] for each in (firsts, ends))
+    kept = [not problem.must_run[first:end].any() for first, end in zip(firsts, ends, strict=True)]
+    kept[-1] &= bool(seed % 2)  # with that short one, no outage is solved as two sides
+    firsts, ends = firsts[kept], ends[kept]
+    if not len(firsts):
+        return 0
     for first, end, cost in zip(firsts, ends, local_costs(problem, base.schedule, firsts, ends), strict=True):
         expected = whole_cost(problem, base.revenue_eur, first, end)
         assert cost == pytest.approx(np.inf if expected is None else expected, abs=1e-4), seed
@@ -60,7 +66,7 @@ def check_local_costs(seed):
 
 
 def test_random_problems():
-    assert sum(map(check_local_costs, range(60))) > 400
+    assert sum(map(check_local_costs, range(60))) > 300
 
 
 @pytest.mark.parametrize("days", [1, 5])
@@ -121,6 +127,11 @@ def test_a_duty_to_run_lapses_for_the_outage_and_its_trajectories():
     unit = make_unit(starts=(Start(power_mw=(50.0,)),), stop=Stop(power_mw=(50.0,)))
     problem = make_problem([30] * 72, unit, Initial(state=State.ON, power_mw=200), must_run=True)
     assert costs(problem, Span(1, "d"))[1] == 24 * 2000 + 2 * 1500
+
+
+def test_a_duty_far_from_the_outage_stays():
+    problem = make_problem([10] * 48 + [30] * 24, must_run=[True] * 4 + [False] * 68)
+    assert costs(problem, Span(1, "d")) == [-4000, 0, 48_000]
 
 
 def test_only_whole_outages_from_midnight_count():

@@ -85,7 +85,7 @@ def command(
         from ucbench.report.what_if_plot import study_figure
 
         outputs.write_plot(lambda: study_figure(study))
-    if any(each.status == "error" for each in (*(case.optimum for case in study.cases), *study.outages)):
+    if "error" in [case.optimum.status for case in study.cases] + [each.status for each in study.outages]:
         raise typer.Exit(1)
 
 

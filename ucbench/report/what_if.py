@@ -66,7 +66,7 @@ def _outage_frame(study: Study) -> pl.DataFrame:
         (each.begin.date(), each.cost_eur, each.uncertainty_eur, each.status.value) for each in study.outages
     ]
     schema = {"begin": pl.Date, "cost_eur": pl.Float64, "uncertainty_eur": pl.Float64, "status": pl.String}
-    return pl.DataFrame(rows, schema, orient="row").with_columns(pl.col("uncertainty_eur").round(2))  # type: ignore[arg-type]
+    return pl.DataFrame(rows, schema, orient="row").with_columns(pl.col("uncertainty_eur").round(2))
 
 
 def write_study(study: Study, path: Path) -> None:

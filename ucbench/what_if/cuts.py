@@ -20,16 +20,15 @@ from ucbench.solvers.unit.convex.separate_windows import SeparateWindows, Window
 
 Flags = NDArray[np.bool_]
 _ROUND_OFF_EUR, _ROUND_OFF, _SAME_MW = 1e-6, 1e-13, 1e-7
-_MOST_STEPS = 2**22  # of the windows that are held at once
+_LONGEST_SHARE = 0.1  # of the horizon
+_MOST_STEPS = 2**18  # of the windows that are held at once
 
 
 def local_costs(problem: Problem, schedule: Schedule, firsts: Ints, ends: Ints) -> Floats:
     """What each outage takes from the optimal `schedule`; infinite where it leaves no schedule.
 
-    The convex kernel must cover the problem, and the unit must be free to be off. The outages come in order.
+    The convex kernel must cover the problem. The outages come in order, and none holds a duty to run.
     """
-    if not len(firsts):
-        return np.empty(0)
     base = _Base(problem, schedule)
     # After a long outage the unit is cold, whatever went before, and the two sides are solved apart.
     if (ends - firsts).min() >= base.cooling:
@@ -37,7 +36,7 @@ def local_costs(problem: Problem, schedule: Schedule, firsts: Ints, ends: Ints) 
         during = base.earned[ends] - base.earned[firsts + 1]
         inside = ends < problem.steps
         during[inside] += base.losses(ends[inside], ends[inside], is_entered=False)
-        return before + during
+        return np.asarray(before + during)
     return base.losses(firsts, ends)
 
 
@@ -71,18 +70,21 @@ class _Base:
         while len(rest):
             first = cuts[np.maximum(before[rest], 0)] if is_entered else out[rest]
             end = cuts[np.minimum(after[rest], len(cuts) - 1)] if is_left else back[rest]
+            # A long window would take several more tries, each nearly as long as the whole horizon.
+            is_long = (end - first > _LONGEST_SHARE * steps) & (widening[rest] > 2)
+            first, end = np.where(is_long & is_entered, 0, first), np.where(is_long & is_left, steps, end)
             count = max(int(np.searchsorted(np.cumsum(end - first), _MOST_STEPS)), 1)
             rows, first, end = rest[:count], first[:count], end[:count]
             windows = Windows(first, out[rows], back[rows], end)
             clock = self._clock[first - 1] if is_entered else np.full(len(rows), -self.cooling)
             values, states, loads = self._solver.solve(windows, clock, self._load[first - 1])
-            begins_right = ends_right = np.ones(len(rows), dtype=bool)
-            if is_entered:
-                begins_right = self._solver.bounds(windows) <= values + self._tolerance
-            if is_left:
+            begins_right, ends_right = np.ones((2, len(rows)), dtype=bool)
+            if is_entered and (later := first > 0).any():
+                bounds = self._solver.bounds(Windows(*(each[later] for each in windows)))
+                begins_right[later] = bounds <= values[later] + self._tolerance
+            if is_left and (end < steps).any():
                 ends_right = self._meets(windows, clock, states, loads) | (end == steps) | np.isinf(values)
             losses[rows] = self.earned[end] - self.earned[first] - values
-            begins_right = begins_right | (first == 0)
             before[rows] -= widening[rows] * ~begins_right
             after[rows] += widening[rows] * ~ends_right
             widening[rows] *= 2
@@ -104,7 +106,7 @@ class _Base:
         own = np.searchsorted(runs, firsts)
         runs[own] -= np.maximum(entered * signs[own], 0)
         clocks = (np.arange(1, len(states) + 1) - np.repeat(runs, lengths)) * np.repeat(signs, lengths)
-        return np.clip(clocks, -self.cooling, self._problem.unit.min_up_steps, out=clocks)
+        return np.asarray(np.clip(clocks, -self.cooling, self._problem.unit.min_up_steps, out=clocks))
 
     def _meets(self, windows: Windows, entered: Ints, states: NDArray[np.int8], loads: Floats) -> Flags:
         """Whether each window's schedule is in the base's state in some step after its outage."""
@@ -114,7 +116,7 @@ class _Base:
         steps = np.repeat(windows.first - begins, lengths) + np.arange(len(states))
         same = (clocks == self._clock[steps]) & (clocks != 0) & (np.abs(loads - self._load[steps]) < _SAME_MW)
         meetings, backs = np.flatnonzero(same), begins + windows.back - windows.first
-        return np.searchsorted(meetings, begins + lengths) > np.searchsorted(meetings, backs)
+        return np.asarray(np.searchsorted(meetings, begins + lengths) > np.searchsorted(meetings, backs))
 
     def _likely_cuts(self, margin: Floats) -> Ints:
         """At most one a day: in a run that gains, or in a rest that ends in the coldest start."""

@@ -11,7 +11,7 @@ from ucbench.solvers.progress import listening
 from ucbench.solvers.solution import Solution, solve
 
 SHARE = 0.01  # of a difference, which may be left open
-_FIRST_GAP, _LEAST_GAP = 1e-4, 1e-7
+_FIRST_GAP, _LEAST_GAP = 1e-4, 1e-6
 _SHORT = 200  # steps, up to which a search is expected to end
 _SEARCHED = frozenset({"caps", "minimums", "reserves"})  # the rules under which a solve may stop at a gap
 _CENT = 0.005

@@ -7,6 +7,7 @@ from statistics import fmean
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ucbench.model.calendar import Ints, period_edges
 from ucbench.model.errors import InputError
@@ -64,17 +65,26 @@ def has_duties(problem: Problem) -> bool:
     return not may_be_off(problem).all()
 
 
+def _lapse(problem: Problem, first: Any, end: Any) -> tuple[Any, Any]:
+    """The steps in which a duty to run or to supply heat lapses: the outage, its stop and its start."""
+    unit = problem.unit
+    stop, start = (max(len(each.power_mw) for each in own) for own in (unit.stops, unit.starts))
+    last = np.maximum(end, first + unit.min_down_steps) + start
+    return np.maximum(first - stop, 0), np.minimum(last, problem.steps)
+
+
+def _holds_any(flags: NDArray[np.bool_], firsts: Ints, ends: Ints) -> NDArray[np.bool_]:
+    steps = np.flatnonzero(flags)
+    return np.asarray(np.searchsorted(steps, ends) > np.searchsorted(steps, firsts))
+
+
 def with_outage(problem: Problem, first: int, end: int) -> Problem:
-    """A duty to run or to supply heat lapses in the outage, and for the stop and the start around it."""
     p_max_mw = problem.limits.p_max_mw.copy()
     p_max_mw[first:end] = 0
     changes: dict[str, Any] = {"p_max_mw": p_max_mw}
     if has_duties(problem):
-        stop, start = (
-            max(len(each.power_mw) for each in own) for own in (problem.unit.stops, problem.unit.starts)
-        )
         binds = np.ones(problem.steps, dtype=bool)
-        binds[max(first - stop, 0) : max(end, first + problem.unit.min_down_steps) + start] = False
+        binds[slice(*_lapse(problem, first, end))] = False
         changes["must_run"] = problem.must_run & binds
         if problem.chp and problem.chp.must_supply:
             changes["chp"] = replace(problem.chp, demand_mw=problem.chp.demand_mw * binds)
@@ -86,13 +96,15 @@ def outage_costs(base: Optimum, solution: Solution, firsts: Ints, ends: Ints, ef
     problem, schedule = solution.problem, solution.schedule
     assert schedule is not None
     costs = np.full(len(firsts), np.nan)
-    if solution.status == Status.OPTIMAL and not has_duties(problem):
-        running = np.append(0, np.cumsum(schedule.state != State.OFF))
-        costs[running[ends] == running[firsts]] = 0.0
-        if is_convex(problem):
+    if solution.status == Status.OPTIMAL:
+        duties = np.broadcast_to(~may_be_off(problem), problem.steps)
+        # Where no duty lapses, an outage only takes schedules away.
+        only_takes = ~_holds_any(duties, *_lapse(problem, firsts, ends))
+        changes = _holds_any(schedule.state != State.OFF, firsts, ends)
+        costs[only_takes & ~changes] = 0.0
+        if (rest := only_takes & changes).any() and is_convex(problem):
             from ucbench.what_if.cuts import local_costs
 
-            rest = np.isnan(costs)
             costs[rest] = local_costs(problem, schedule, firsts[rest], ends[rest])
     searched: dict[int, Optimum] = {}
     for count, at in enumerate(open_days := np.flatnonzero(~np.isfinite(costs)).tolist(), 1):

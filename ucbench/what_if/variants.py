@@ -44,8 +44,11 @@ def check_comparable(name: str, variant: Problem, base: Problem) -> None:
 
 def moved_tangent(variant: Problem, base: Problem) -> str | None:
     """A linear curve touches its quadratic in the middle of the band, so another band burns other fuel."""
-    pairs = zip(variant.unit.modes or [variant.unit], base.unit.modes or [base.unit], strict=False)
-    for moved, fixed in ((own.linearisation, other.linearisation) for own, other in pairs):
+    tangents = (
+        [each.unit.linearisation, *(mode.linearisation for mode in each.unit.modes)]
+        for each in (variant, base)
+    )
+    for moved, fixed in zip(*tangents, strict=False):
         if moved and fixed and moved.quadratic == fixed.quadratic and moved.tangent() != fixed.tangent():
             return (
                 f"the fuel curve's tangent moved with the band, from {fixed.at_mw:g} to {moved.at_mw:g} MW, "
