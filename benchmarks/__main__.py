@@ -14,6 +14,7 @@ PARTS = (
     "caps",
     "rolling_system",
     "valuation",
+    "what_if",
     "startup",
     "loading",
     "throughput",
