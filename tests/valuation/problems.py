@@ -8,9 +8,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 import ucbench
-from tests.helpers import ROOT, make_problem, reference_cases
+from tests.helpers import ROOT, make_problem
 from tests.solvers.instances import random_problem
-from ucbench.model.reserves import DIRECTIONS, Reserve
 
 CONFIG = ROOT / "configs" / "ccgt.toml"
 FAMILIES = {
@@ -19,8 +18,8 @@ FAMILIES = {
     "reserves": {"reserves": True},
     "caps": {"caps": True},
     "all": {"sheet": True, "reserves": True, "caps": True},
-    "plant": {"case": True},
-    "plant with reserves": {"case": True, "reserves": True},
+    "plant": {"modes": True, "chp": True, "ramping": True, "reserves": True},
+    "plant with quotas": {"modes": True, "chp": True, "ramping": True, "caps": True, "minimums": True},
 }
 _COSTS = ("fuel_eur_per_mwh", "co2_eur_per_t", "markup_eur_per_mwh", "om_eur_per_h", "vom_eur_per_mwh")
 
@@ -39,23 +38,10 @@ def in_vienna(prices, *begin, **given):
     return replace(make_problem(prices, **given), begin=time, timezone="Europe/Vienna")
 
 
-def reference_plant(seed, reserves=False):
-    """One of the reference cases for modes, district heat, ramping and minimums."""
-    configs = [config for _, config, *_ in reference_cases("cases-plant")]
-    problem = ucbench.load(configs[seed * 7 % len(configs)])
-    problem = problem.head(min(problem.steps, 60)) if not problem.minimums else problem
-    if not reserves:
-        return problem
-    lot, direction = problem.unit.p_max_mw / 20, DIRECTIONS[seed % 3]
-    offer = Reserve(name="r", direction=direction, max_mw=lot, lot_mw=lot, block_h=4, price_eur_per_mw_h=60)
-    return replace(problem, reserves=(offer,))
-
-
-def random_backtest(seed, case=False, **family):
+def random_backtest(seed, **family):
     """A problem, and arguments of `backtest` with periods and look-aheads that are shorter than its rules."""
     rng = np.random.default_rng(seed)
-    steps = int(rng.integers(8, 41))
-    problem = reference_plant(seed, **family) if case else random_problem(seed, steps, **family)
+    problem = random_problem(seed, int(rng.integers(8, 41)), **family)
     forecast = str(rng.choice(["last-day", "last-week", "perfect"]))
     return problem, {
         "forecast": forecast,

@@ -7,7 +7,8 @@ import pytest
 
 import ucbench
 from tests.helpers import make_problem
-from tests.valuation.problems import hourly, reference_plant
+from tests.solvers.instances import random_problem
+from tests.valuation.problems import hourly
 from ucbench.model.caps import SUMS, Cap, Minimum
 from ucbench.model.step_accounts import step_accounts
 from ucbench.valuation.backtesting import backtest
@@ -82,7 +83,7 @@ def test_a_contract_is_taken_in_the_least_bad_hours_unless_paying_is_cheaper(sho
 
 def test_the_quick_bound_on_a_sum_is_never_below_the_validators_count():
     for seed in range(12):
-        problem = replace(reference_plant(seed), caps=(), minimums=())
+        problem = random_problem(seed, 30, sheet=True, modes=seed % 2 == 1, chp=seed % 3 == 0)
         if schedule := ucbench.solve(problem).schedule:
             accounts, usage = step_accounts(problem, schedule), Usage(problem, schedule, SUMS)
             for first in range(0, problem.steps - 7, 3):

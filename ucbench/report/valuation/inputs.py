@@ -8,7 +8,7 @@ from ucbench.inputs.config.document.python_values import IN_MEMORY
 from ucbench.inputs.config.files import locate
 from ucbench.model.problem import Origin
 from ucbench.report.rendering.table import Column, Table, Value
-from ucbench.valuation.result import Valuation
+from ucbench.valuation.valuing import Valuation
 
 _MOST_SHOWN = 50
 _NO_FILE = "(no file)"

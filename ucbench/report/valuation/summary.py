@@ -8,9 +8,9 @@ import numpy as np
 from ucbench.model.problem import Problem
 from ucbench.report.rendering.table import Column, Table, Value
 from ucbench.report.rendering.wording import counted, tenths, whole
-from ucbench.valuation.result import QUANTILES, Valuation
 from ucbench.valuation.scenarios.sets import Scenarios
 from ucbench.valuation.statistics import CONFIDENCE, TAIL, quantiles
+from ucbench.valuation.valuing import QUANTILES, Valuation
 
 _FIGURES = (
     "intrinsic_eur",
