@@ -9,8 +9,20 @@ from dataclasses import replace
 import numpy as np
 
 import ucbench
+from tests.helpers import ROOT
 from tests.solvers.instances import CURVES, random_problem
+from tests.solvers.soak import is_quadratic
 from ucbench.model.caps import MINIMUM_SUMS, SUMS, Cap, Minimum
+from ucbench.solvers.answer import Options
+from ucbench.solvers.unit.caps.columns import section_edges
+from ucbench.solvers.unit.caps.daily.quotas import DailyQuotas
+from ucbench.solvers.unit.caps.daily.search import DailySearch
+from ucbench.solvers.unit.caps.findings import Findings
+from ucbench.solvers.unit.caps.master import linear_solver
+from ucbench.solvers.unit.caps.rows import quota_rows
+from ucbench.solvers.unit.choose import solve_dpsp
+from ucbench.solvers.unit.oracle import Oracle
+from ucbench.solvers.unit.tally import Tallier
 
 
 def with_quotas(problem, seed, per="horizon"):
@@ -46,10 +58,65 @@ def with_quotas(problem, seed, per="horizon"):
     )
 
 
+def any_plant(seed, steps):
+    """In a third of the draws one of the cases with modes, heat or ramping, at other prices."""
+    if seed % 3:
+        kinds = {"curve": CURVES[seed // 3 % 3], "sheet": seed % 4 == 0, "reserves": seed % 7 == 0}
+        return random_problem(seed, steps, caps=True, odd=seed % 11 == 0, longest=2 + seed % 5, **kinds)
+    case = ucbench.load(ROOT / "tests" / "data" / "cases-plant" / f"{seed // 3 % 40:02}" / "unit.toml")
+    case = case.map_series(lambda _, values: values[np.arange(steps) % len(values)])
+    return case.with_prices(case.price_eur_per_mwh + np.random.default_rng(seed).normal(0, 15, steps))
+
+
 def instance(seed):
+    return with_quotas(any_plant(seed, 3 + seed % 13), seed)
+
+
+def daily_instance(seed):
+    """Up to a week, often around a change of the clocks."""
     rng = np.random.default_rng(seed)
-    kinds = {"curve": CURVES[seed % 3], "sheet": seed % 4 == 0, "reserves": seed % 7 == 0}
-    return with_quotas(random_problem(seed, int(rng.integers(3, 14)), **kinds), seed)
+    plant = any_plant(seed, int(rng.integers(1, 41)))
+    products = tuple(replace(each, block_h=each.block_h and 12) for each in plant.reserves)
+    plant = replace(plant, step_minutes=int(rng.choice([60, 120, 180])), reserves=products, minimums=())
+    if seed % 2:
+        return with_quotas(plant, seed, "day")
+    return replace(
+        plant, caps=[Cap(sum="hours", per="day", limit=float(rng.choice([rng.uniform(0, 24), 12])))]
+    )
+
+
+def by_days(problem, prices=0.0):
+    """The bound and the revenue from the DP over days alone, if every daily limit were missed."""
+    edges, oracle = section_edges(problem), Oracle(solve_dpsp, Options(gap=0), "solves")
+    rows = quota_rows(problem, edges)
+    with linear_solver() as highs:
+        findings = Findings(problem, oracle, highs, Tallier(problem, edges), rows, on_grid=False)
+        quotas = DailyQuotas(problem, rows, np.ones(len(rows.limit), bool))
+        if not quotas.rows.any():
+            return np.inf, -np.inf
+        search = DailySearch(findings, quotas)
+        search.solve(np.full(len(rows.limit), prices))
+    return search.bound, findings.revenue
+
+
+def daily_fault(problem):
+    """It is exact for a cap on hours, unless the plant has modes, reserves or a quadratic curve."""
+    if not problem.rules & {"caps", "minimums"}:
+        return ""
+    bound, revenue = by_days(problem)
+    milp = ucbench.solve(problem, "milp-highs", gap=0, time_limit=20)
+    if milp.revenue_eur is None:
+        return "" if revenue == -np.inf else f"it earns {revenue}, and the MILP is {milp.status}"
+    slack = 0.002 + 1e-10 * abs(milp.revenue_eur)
+    is_exact = problem.rules <= {"caps", "chp", "ramping"} and not is_quadratic(problem)
+    is_exact &= [each.sum for each in problem.caps] == ["hours"]
+    if (
+        bound > milp.revenue_eur - slack
+        and revenue < milp.bound_eur + slack
+        and (bound - revenue < slack or not is_exact)
+    ):
+        return ""
+    return f"it earns {revenue} under a bound of {bound}, and the MILP earns {milp.revenue_eur}"
 
 
 def fault(problem):
@@ -66,11 +133,11 @@ def fault(problem):
 def main(first=0, count=300):
     found = 0
     for seed in range(first, first + count):
-        problem = instance(seed)
-        if what := fault(problem):
-            found += 1
-            print(f"seed {seed}: {what}", flush=True)
-    print(f"{found} of {count} problems had a disagreement")
+        for kind, what in ("caps", fault(instance(seed))), ("days", daily_fault(daily_instance(seed))):
+            if what:
+                found += 1
+                print(f"seed {seed}, {kind}: {what}", flush=True)
+    print(f"{found} of {2 * count} problems had a disagreement")
     return bool(found)
 
 

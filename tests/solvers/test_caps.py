@@ -3,7 +3,6 @@
 import subprocess
 import sys
 from dataclasses import replace
-from datetime import UTC, datetime
 from functools import cache
 from itertools import product
 
@@ -14,17 +13,18 @@ import ucbench
 from tests.helpers import ROOT, make_problem, make_unit
 from tests.solvers.brute_force import brute_force
 from tests.solvers.instances import random_problem
-from tests.solvers.soak_daily_hours import over_runs
+from tests.solvers.soak_caps import any_plant, fault, instance
 from ucbench import State
-from ucbench.model.caps import SUMS, Cap
+from ucbench.model.caps import SUMS, Cap, Minimum
 from ucbench.model.reserves import Reserve
 from ucbench.model.unit import Initial, PiecewiseCurve, PolynomialCurve, Start
-from ucbench.solvers.diagnosis import explain_infeasible
+from ucbench.solvers import progress
 from ucbench.solvers.unit import tally
 from ucbench.solvers.unit.caps import findings
 from ucbench.solvers.unit.caps.columns import Columns
 from ucbench.solvers.unit.caps.rows import quota_rows, running_cuts
 from ucbench.solvers.unit.caps.splicing import splice
+from ucbench.solvers.unit.infeasible import why_infeasible
 
 EVERYTHING = {"sheet": True, "reserves": True}
 
@@ -59,7 +59,8 @@ def schedules(problem, count):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_columns_that_meet_in_a_node_make_a_schedule_that_earns_and_uses_their_sum(seed):
-    problem = random_problem(seed, 60, longest=3 + seed % 9, curve="piecewise", **EVERYTHING)
+    plain = random_problem(seed, 60, longest=3 + seed % 9, curve="piecewise", **EVERYTHING)
+    problem = capped(replace(any_plant(3 * seed, 60), caps=(), minimums=()) if seed % 2 else plain, starts=99)
     edges, rng = np.arange(0, 61, 3), np.random.default_rng(seed)
     columns, tallier = Columns(problem, edges), tally.Tallier(problem, edges)
     for schedule in schedules(problem, 12):
@@ -70,7 +71,7 @@ def test_columns_that_meet_in_a_node_make_a_schedule_that_earns_and_uses_their_s
             path.append(rng.choice(np.flatnonzero(columns.tail[: len(columns)] == node)))
             node = columns.head[path[-1]]
         accounts = ucbench.validate(problem, columns.schedule(np.array(path))).accounts
-        starts, steps = sum(accounts.starts.values()), accounts.hours / problem.step_h
+        starts, steps = accounts.caps_used[0], accounts.hours / problem.step_h
         expected = starts, steps, accounts.energy_mwh, accounts.fuel_mwh, accounts.revenue_eur
         assert columns.totals[path].sum(axis=0) == pytest.approx(expected, abs=1e-4)
 
@@ -228,50 +229,6 @@ def test_a_branch_that_fixes_an_offer_counts_its_income():
         assert optimal(problem).revenue_eur == cents(brute_force(problem))
 
 
-def test_daily_energy_is_filled():
-    # A run of just the allowed length is what no price yields.
-    solution = ucbench.solve(capped(reference(96 * 7), "day", energy_mwh=3000), gap=0.1)
-    assert solution.gap <= 0.1
-    assert np.median(solution.accounts.caps_used) > 2900
-
-
-def test_a_year_of_daily_hours_is_proven_without_a_branch():
-    solution = optimal(capped(reference(), "day", hours=8))
-    assert (solution.revenue_eur, solution.counters["branches"]) == (cents(4_559_271.007), 0)
-
-
-@pytest.mark.parametrize("seed", range(60))
-def test_the_dp_over_runs_alone_finds_the_brute_forces_optimum(seed):
-    free = random_problem(seed, 9, curve="piecewise", caps=True, longest=2)  # around a change of the clocks
-    hours = Cap(sum="hours", per="day", limit=(6, 12, 18)[seed % 3])
-    problem = replace(free, step_minutes=(180, 360)[seed % 2], caps=(hours,))
-    bound, revenue = over_runs(problem)
-    if (optimum := brute_force(problem)) is None:
-        assert (bound, revenue) == (np.inf, -np.inf)
-    else:
-        assert (bound, revenue) == (cents(optimum), cents(optimum))
-
-
-def test_a_run_goes_through_a_day_that_is_no_longer_than_the_cap():
-    spring = replace(
-        make_problem([50] * 71), timezone="Europe/Vienna", begin=datetime(2024, 3, 29, 23, tzinfo=UTC)
-    )
-    problem = capped(replace(spring, unit=make_unit(starts=(Start(cost_eur=1000),))), "day", hours=23)
-    assert over_runs(problem) == (cents(69 * 6000 - 1000),) * 2
-
-
-def test_the_bound_over_runs_holds_for_a_quadratic_curve():
-    problem = capped(make_problem([24] * 24, make_unit(curve=PolynomialCurve(0, 1, 0.005))), "day", hours=3)
-    bound, revenue = over_runs(problem)
-    assert revenue == cents(3 * 980)  # at 140 MW
-    assert revenue < bound < 1.002 * revenue
-
-
-def test_the_bound_over_runs_refunds_the_price_of_another_cap():
-    problem = capped(capped(make_problem([50] * 48), "day", hours=3), energy_mwh=1000)
-    assert over_runs(problem, prices=10.0)[0] == cents(1200 * 20 + 1000 * 10)
-
-
 def test_cdp_keeps_to_its_grid_and_claims_nothing():
     solution = ucbench.solve(capped(make_problem([50, -99, 40]), energy_mwh=337), "cdp", gap=0)
     assert solution.schedule.power_mw.tolist() == [200, 0, 130]
@@ -309,12 +266,12 @@ def test_the_reason_names_the_cap_its_period_and_the_first_must_run_that_is_too_
         "2024-01-02T16:00+00:00 (step 40): must run: the unit must be on here and in 3 of the steps before, "
         "but no schedule does that and keeps the cap hours = 2 per day (from 2024-01-02T00:00+00:00)"
     )
-    assert explain_infeasible(problem) == ucbench.solve(problem, "milp-highs").reason == solution.reason
+    assert why_infeasible(problem) == ucbench.solve(problem, "milp-highs").reason == solution.reason
 
 
 def test_two_caps_that_are_impossible_only_together_are_both_named():
     problem = make_problem([50] * 5, must_run=[1, 0, 0, 0, 1])
-    assert explain_infeasible(capped(problem, starts=1)) == explain_infeasible(capped(problem, hours=4)) == ""
+    assert why_infeasible(capped(problem, starts=1)) == why_infeasible(capped(problem, hours=4)) == ""
     solution = ucbench.solve(capped(problem, starts=1, hours=4))
     assert solution.status == "infeasible"
     assert all(words in solution.reason for words in ("must run", "starts = 1", "hours = 4"))
@@ -349,3 +306,77 @@ def test_a_cap_on_captured_co2_does_not_pay_for_burning_fuel():
 def test_prices_in_a_currency_of_small_units():
     problem = make_problem(np.tile([5e7, -9e7, 4e7, -9e7], 50), fuel_eur_per_mwh=1e7)
     assert ucbench.solve(capped(problem, starts=50), gap=0).revenue_eur == pytest.approx(50 * 200 * 3e7)
+
+
+def owing(problem, shortfall_eur=None, **limits):
+    added = (Minimum(sum=name, limit=limit, shortfall_eur=shortfall_eur) for name, limit in limits.items())
+    return replace(problem, minimums=[*problem.minimums, *added])
+
+
+@pytest.mark.parametrize(
+    ("limits", "shortfall", "power", "revenue", "price"),
+    [
+        ({"energy_mwh": 150}, None, [200, 0], 6000, 0),
+        ({"energy_mwh": 350}, None, [200, 150], 5250, -5),
+        ({"energy_mwh": 350}, 8, [200, 150], 5250, -5),
+        ({"energy_mwh": 350}, 3, [200, 0], 5550, -3),
+        ({"energy_mwh": 500}, 8, [200, 200], 4200, -8),
+        ({"fuel_mwh": 700}, None, [200, 150], 5250, -2.5),
+        ({"hours": 1.5}, None, [200, 100], 5500, -500),
+        ({"hours": 1.5}, 900, [200, 0], 5550, -500),
+    ],
+)
+def test_a_minimum_is_met_unless_its_shortfall_costs_less(limits, shortfall, power, revenue, price):
+    solution = optimal(owing(make_problem([50, 15]), shortfall, **limits))
+    assert solution.schedule.power_mw == pytest.approx(power)
+    assert (solution.revenue_eur, solution.cap_prices_eur) == (cents(revenue), (cents(price),))
+
+
+def test_a_minimum_on_fuel_is_not_taken_from_the_hull_of_a_convex_curve():
+    unit = make_unit(curve=PiecewiseCurve(((100, 200), (150, 250), (200, 400))))
+    assert optimal(owing(make_problem([-50], unit), fuel_mwh=310)).schedule.power_mw == pytest.approx([170])
+
+
+def test_a_minimum_may_make_the_heat_of_a_quadratic_curve_earn_money():
+    problem = owing(make_problem([-50, -50], make_unit(curve=PolynomialCurve(0, 1, 0.005))), fuel_mwh=800)
+    solution = ucbench.solve(problem, gap=1e-4)
+    assert solution.revenue_eur == cents(-28_000)
+    assert -28_000 <= solution.bound_eur + 0.005 <= -27_990
+
+
+def test_what_was_used_before_counts_in_the_first_period_alone():
+    cap = Cap(sum="hours", limit=5, per="day", used=3, day_begins_h=6)
+    on = optimal(replace(make_problem([50] * 30), caps=[cap])).schedule.state == State.ON
+    assert (on[:6].sum(), on[6:].sum()) == (2, 5)
+
+
+def test_a_cap_that_is_used_up_and_a_minimum_out_of_reach_are_named():
+    problem = make_problem([50] * 3)
+    used_up = ucbench.solve(replace(problem, caps=[Cap(sum="starts", limit=5, used=6)]))
+    assert used_up.reason.endswith("used: 6 is already above the cap starts = 5 per horizon")
+    too_much = ucbench.solve(owing(capped(problem, starts=4), hours=4))
+    assert too_much.reason.endswith("minimum: no schedule keeps the minimum hours = 4 per horizon")
+    assert used_up.status == too_much.status == "infeasible"
+
+
+@pytest.mark.parametrize("seed", range(0, 45, 3))
+def test_caps_and_minimums_on_modes_heat_and_ramping_agree_with_the_milp(seed):
+    assert not fault(instance(seed))
+
+
+@pytest.mark.parametrize(("name", "limit", "optimum"), [("hours", 2, 10_000), ("energy_mwh", 350, 9000)])
+def test_every_bound_on_the_way_is_true_and_the_last_is_the_optimum(name, limit, optimum):
+    heard = []
+    with progress.listening(lambda revenue, bound: heard.append(bound)):
+        solution = ucbench.solve(capped(make_problem([50, -99, 40, -99, 30]), **{name: limit}), gap=0)
+    assert min(heard) >= optimum - 1e-6
+    assert solution.bound_eur == cents(optimum)
+
+
+def test_the_bound_of_the_prices_is_that_of_the_limit_itself():
+    # Half of the run is worth half of its 45,000 EUR, though no schedule earns that.
+    problem = capped(make_problem([50] * 10, make_unit(starts=(Start(cost_eur=15_000),))), hours=5)
+    heard = []
+    with progress.listening(lambda revenue, bound: heard.append(bound)):
+        ucbench.solve(problem, gap=0)
+    assert cents(22_500) in heard

@@ -17,7 +17,7 @@ from ucbench.solvers.unit.tally import LAST_BEGUN, REVENUE, STATE_BITS, Tally
 
 # More sections give more ways to splice, and so need fewer solves, but make the master slower.
 _SECTIONS, _SHORTEST_SECTION, _LONGEST_SECTION = 64, 6, 550
-_BYTES_A_COLUMN = 320  # besides what it has for each step, with its entries in the dictionaries
+_BYTES_A_COLUMN = 420  # besides what it has for each step, with its entries in the dictionaries
 _ARRAYS = (
     "section",
     "tail",
@@ -71,6 +71,7 @@ class Columns:
         self.power: Floats = np.empty((0, width))
         self.chp: Floats = np.empty((0, width if problem.chp else 0))
         self.lots: NDArray[np.int16] = np.empty((0, width, len(self.lot_mw)), np.int16)
+        self._bytes_a_column = _BYTES_A_COLUMN + width * (10 + 8 * bool(problem.chp) + 2 * len(self.lot_mw))
 
     def __len__(self) -> int:
         return len(self._numbers)
@@ -81,7 +82,7 @@ class Columns:
 
     @property
     def stored_bytes(self) -> int:
-        return sum(getattr(self, name)[: len(self)].nbytes for name in _ARRAYS) + len(self) * _BYTES_A_COLUMN
+        return len(self) * self._bytes_a_column
 
     def add(self, schedule: Schedule, tally: Tally) -> Ints:
         """The schedule's path. Columns that are not yet known are stored."""

@@ -54,6 +54,21 @@ def dive(findings: Findings, branch: Branch, fractional: FractionalSchedule | No
         branch = branch._replace(prices=relaxation.prices, numbers=relaxation.numbers)
 
 
+def follow(findings: Findings, commitment: Decision, prices: Floats) -> None:
+    """Find the best schedule with about this commitment, which a relaxation has chosen."""
+    within = commitment._replace(runs=False)  # in case a rule that it left out bars one of the runs
+    for decision in (commitment, within):
+        branch = Branch(math.inf, (decision,), (findings.rows,), prices, np.arange(len(findings.columns)))
+        relaxation = Relaxation(findings, branch)
+        relaxation.converge(findings.revenue + PROVEN_EUR, must_keep=False)
+        if relaxation.bound > -math.inf:
+            break
+    relaxation.fractional_schedule()
+    may_gain = relaxation.bound > findings.revenue + PROVEN_EUR
+    if may_gain and (path := splice_columns(findings, relaxation.prices)) is not None:
+        dispatch(findings, path, relaxation.prices)
+
+
 def dispatch(findings: Findings, path: Ints, prices: Floats) -> None:
     """Find the best loads for a path's states, modes and offers, where a row depends on the loads."""
     if findings.on_grid or not (findings.rows.sum >= ENERGY).any():

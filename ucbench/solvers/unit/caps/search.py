@@ -4,6 +4,7 @@ import heapq
 import math
 from dataclasses import replace
 from itertools import count
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,7 +12,6 @@ from ucbench.model.calendar import Ints
 from ucbench.model.problem import Floats
 from ucbench.solvers import progress
 from ucbench.solvers.unit.caps.branching import FractionalSchedule
-from ucbench.solvers.unit.caps.daily_hours import DailyHours
 from ucbench.solvers.unit.caps.decisions import Decision
 from ucbench.solvers.unit.caps.findings import Findings
 from ucbench.solvers.unit.caps.heuristics import dispatch, dive, splice_columns, use_least
@@ -19,6 +19,9 @@ from ucbench.solvers.unit.caps.relaxation import Branch, Relaxation
 from ucbench.solvers.unit.caps.rows import running_cuts
 from ucbench.solvers.unit.oracle import LimitReached, cutoff
 from ucbench.solvers.unit.tally import ENERGY, STARTS
+
+if TYPE_CHECKING:
+    from ucbench.solvers.unit.caps.daily.search import DailySearch
 
 _PRICE_PRECISION = 1e-6  # of the bound
 _FIRST_GAP = 1e-3  # what is tried for before any split, since it costs little, even where less is asked
@@ -34,7 +37,7 @@ class Search:
         self._open: list[tuple[float, int, Branch]] = []
         self._order = count(0, -1)  # among equal bounds the latest goes first, and so reaches a schedule
         self._closed_bound, self._bound_in_hand = -math.inf, first_bound
-        self._bound_of_runs = math.inf  # kept apart, since prices are judged by the bound that they give
+        self._daily: DailySearch | None = None  # its bound is kept apart, since prices are judged by theirs
         self._dispatched: set[bytes] = set()
         self.prices = np.zeros(len(findings.rows.limit))
         self.has_prices = False  # until then `prices` are only those of the bound
@@ -44,7 +47,9 @@ class Search:
 
     @property
     def bound(self) -> float:
-        return max(self._findings.revenue, min(self._bound_of_prices, self._bound_of_runs))
+        return max(
+            self._findings.revenue, min(self._bound_of_prices, self._daily.bound if self._daily else math.inf)
+        )
 
     @property
     def _bound_of_prices(self) -> float:
@@ -69,12 +74,14 @@ class Search:
     def _search(self) -> None:
         findings, caps, first_gap = self._findings, self._findings.rows, min(self._gap, _FIRST_GAP)
         use_least(findings)
-        daily = DailyHours(findings)
-        if daily.is_broken_without_caps():
-            self._bound_of_runs = daily.solve(self.prices)
+        daily = self._daily = _daily_search(findings)
+        if daily:
+            daily.solve(self.prices)
         numbers = self._find_prices()
-        if daily.binds_with_others(self.prices) and not self.is_within(self._gap):
-            self._bound_of_runs = min(self._bound_of_runs, daily.solve(self.prices))
+        if daily and self.prices[~daily.rows].any() and not self.is_within(self._gap):
+            daily.solve(self.prices)
+        while daily and daily.can_refine and not self.is_within(self._gap):
+            daily.solve(self.prices)
         if not self.is_within(0):
             splice_columns(findings, self.prices)
         if not self.is_within(first_gap):
@@ -164,3 +171,11 @@ class Search:
         if path is not None and not self.is_within(gap) and path.tobytes() not in self._dispatched:
             self._dispatched.add(path.tobytes())
             dispatch(self._findings, path, self.prices)
+
+
+def _daily_search(findings: Findings) -> "DailySearch | None":
+    if not any(each.per == "day" for each in (*findings.problem.caps, *findings.problem.minimums)):
+        return None
+    from ucbench.solvers.unit.caps.daily.search import daily_search
+
+    return daily_search(findings)
