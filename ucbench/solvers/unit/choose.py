@@ -16,7 +16,6 @@ from ucbench.solvers.terms import has_concave_margin
 from ucbench.solvers.unit import caps, convex, general
 
 _Method = Callable[[Problem, Options, bool], Answer]
-_CAPS_COVER: frozenset[str] = getattr(caps, "COVERS", frozenset({"caps"}))
 
 
 def solve_dp(problem: Problem, options: Options) -> Answer:
@@ -64,11 +63,20 @@ def _solve(problem: Problem, options: Options, predict: bool) -> Answer:
 
 
 def _method(problem: Problem) -> _Method:
-    solve: _Method = _solve_with_caps if problem.rules & _CAPS_COVER else kernel_for(problem).solve
+    if problem.rules & caps.COVERS:
+        return _solve_with_caps
+    solve: _Method = kernel_for(problem).solve
+    if problem.reserves:
+        from ucbench.solvers.unit.offers.solver import solve
     return solve
 
 
 def _solve_with_caps(problem: Problem, options: Options, predict: bool) -> Answer:
-    from ucbench.solvers.unit.caps.solver import solve_with_caps
+    from ucbench.solvers.unit.caps.solver import Solver, solve_with_caps
 
-    return solve_with_caps(problem, options, partial(_solve, predict=predict))
+    solve: Solver = partial(_solve, predict=predict)
+    if problem.reserves:
+        from ucbench.solvers.unit.offers.solver import RepeatedSolver
+
+        solve = RepeatedSolver(predict, solve)
+    return solve_with_caps(problem, options, solve)
