@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.inputs.series.files import FAULTS
-from ucbench import InputError, load
+from tests.inputs.series.files import FAULTS, on_hours, plant
+from ucbench import InputError, load, solve
 from ucbench.inputs.config.document.hints import advice_on_key
 from ucbench.inputs.config.document.schema import keys_in
 
@@ -13,6 +13,11 @@ def test_a_minimum_typed_as_a_cap():
         load(FAULTS / "hint-names-opposite" / "unit.toml")
 
 
+def test_following_that_hint_makes_the_unit_run():
+    problem = on_hours(plant(costs={"fuel_eur_per_mwh": 40}, minimum=[{"energy_mwh": 200}]), "2024-01-08", 4)
+    assert solve(problem, gap=0).accounts.energy_mwh == pytest.approx(200)
+
+
 @pytest.mark.parametrize(
     ("key", "hint"),
     [
@@ -20,7 +25,7 @@ def test_a_minimum_typed_as_a_cap():
         ("cap.hours_min", "a least amount is a [[minimum]]"),
         ("cap.max_starts", "did you mean starts?"),
         ("cap.fuel_gj", "did you mean fuel_mwh? It is in mwh, not in gj: convert the value"),
-        ("cap.fuel_eur", "did you mean fuel_mwh? It is in mwh, not in eur, which is another quantity"),
+        ("cap.fuel_eur", "the keys here are"),
         ("cap.nox_t", "the keys here are"),
         ("cap.heat_mwh", "the keys here are"),
         ("costs.heat_eur_per_mwh", "what delivered heat earns is price_eur_per_mwh under [chp]"),
@@ -36,6 +41,18 @@ def test_a_minimum_typed_as_a_cap():
         ("unit.min_load_mw", "the keys here are"),
         ("limits.heat_max_mw", "the keys here are"),
         ("start.min_cost_eur", "the keys here are"),
+        ("cap.hours_max", "did you mean hours?"),
+        ("minimum.min_hours", "did you mean hours?"),
+        ("minimum.max_fuel_mwh", "a greatest amount is a [[cap]]"),
+        ("minimum.starts", "a minimum sums only"),
+        ("unit.min_energy_mwh", "a least amount is a [[minimum]]"),
+        ("unit.max_starts", "a greatest amount is a [[cap]]"),
+        ("costs.om_eur_per_mwh", "variable O&M is vom_eur_per_mwh"),
+        ("costs.co2_eur_per_mwh", "the keys here are"),
+        ("chp.heat_to_power", "power_to_heat is its inverse"),
+        ("reserve.price_eur_per_mw", "did you mean price_eur_per_mw_h? It is in eur per mw h, not in"),
+        ("time_zone", "did you mean timezone?"),
+        ("price", "did you mean prices?"),
         ("district_heat", "district heat is a [chp] table"),
     ],
 )

@@ -16,28 +16,41 @@ _QUANTITIES = {
 _UNITS = "|".join(_QUANTITIES.values())
 # The "min" of `p_min` and of `fuel_min_mwh` is no unit.
 _UNIT = re.compile(rf"_(?!(?<=^p_)min|min_[^p])((per_)?({_UNITS})(_(per_)?({_UNITS}))*)$")
-# What is said in another table, or in other words: the table's telling key, the typed key, and the advice.
-_MINIMUM = r"(^|_)(min|minimum|least|floor)(_|$)|take_or_pay|must_"
-_ELSEWHERE = (
-    ("co2_t", _MINIMUM, "a least amount is a [[minimum]] table, with hours, energy_mwh or fuel_mwh"),
-    ("shortfall_eur", r"(^|_)(max|maximum|cap|most)(_|$)", "a greatest amount is a [[cap]] table"),
-    ("shortfall_eur", r"^penalty", "what each missing unit costs is shortfall_eur"),
-    (
-        "fuel_eur_per_mwh",
-        r"^(district_)?(heat|chp|steam)",
-        "what delivered heat earns is price_eur_per_mwh under [chp]; the fuel's price is fuel_eur_per_mwh",
-    ),
-    (
-        "fuel_eur_per_mwh",
-        r"^(gas|coal|oil)(_price|_cost)?$",
-        "any fuel's price is fuel_eur_per_mwh, per MWh of heat",
-    ),
-    ("fuel_eur_per_mwh", r"^(start|stop|shut)", "such a cost is cost_eur under [[start]] or [stop]"),
-    ("prices", r"^(district_)?heat|^cogen", "district heat is a [chp] table"),
-    ("prices", r"^configurations?$", "each way to run the plant is a [[mode]] table"),
-    ("prices", r"^switch", "a change of mode is a [[transition]] table"),
-    ("prices", r"^take_or_pay", "such a contract is a [[minimum]] table with shortfall_eur"),
+# What is said elsewhere, or in other words. Under a key that tells the table: the typed key, and the advice.
+_LEAST, _MOST = (
+    r"(^|_)(min|minimum|least|floor)(_[^p]|$)|^must_|take_or_pay",
+    r"(^|_)(max|maximum|cap|most)(_|$)",
 )
+_MINIMUM = "a least amount is a [[minimum]] table, with hours, energy_mwh or fuel_mwh"
+_CAP = "a greatest amount is a [[cap]] table"
+_SUM = r"^(?=.*(energy|fuel|starts|co2|(run|operating)\w*_hours)).*"
+_ELSEWHERE = {
+    "co2_t": {_LEAST: _MINIMUM, "^(shortfall|penalty|excess)": "a cap cannot be exceeded, at any price"},
+    "shortfall_eur": {
+        _MOST: _CAP,
+        "^penalty": "what each missing unit costs is shortfall_eur",
+        "^(min_)?(starts|co2)": "a minimum sums only hours, energy_mwh or fuel_mwh",
+    },
+    "p_min_mw": {f"{_SUM}({_LEAST})": _MINIMUM, f"{_SUM}({_MOST})": _CAP},
+    "fuel_eur_per_mwh": {
+        "^(district_)?(heat|chp|steam)": "what delivered heat earns is price_eur_per_mwh under [chp]",
+        "^(gas|coal|oil)(_price|_cost)?(_eur_per_mwh)?$": "any fuel's price is fuel_eur_per_mwh",
+        "^(start|stop|shut)": "such a cost is cost_eur under [[start]] or [stop]",
+        "^om_eur_per_mwh": "variable O&M is vom_eur_per_mwh",
+    },
+    "power_loss": {
+        "^heat_to_power": "power_to_heat is its inverse: the least power sold for each MW of heat",
+        "^heat_mw|^heat_demand": "the heat that is asked for is demand_mw",
+        "^heat_(eur|price)": "what the heat earns is price_eur_per_mwh",
+        "^(max_heat|heat_max)": "the most heat that the plant can deliver is max_mw",
+    },
+    "price_column": {
+        "^(district_)?heat|^cogen": "district heat is a [chp] table",
+        "^configurations?$": "each way to run the plant is a [[mode]] table",
+        "^switch": "a change of mode is a [[transition]] table",
+        "^take_or_pay": "such a contract is a [[minimum]] table with shortfall_eur",
+    },
+}
 # A typed key may have these words besides those of the key meant.
 _FILLING_WORDS = ("max", "maximum", "rate", "limit", "per", "of", "in")
 _NO_SUCH = "the model has no such setting"
@@ -47,32 +60,34 @@ _SPELLINGS = {r"hrs?|hours?": "h", r"mins|minutes?": "min", r"tons?|tonnes?": "t
 def nearest(word: str, choices: list[str]) -> str | None:
     """The most similar choice that says neither the opposite nor another thing."""
     word = _plain(word)
+    for each in choices:
+        if word.replace("_", "").removesuffix("s") == each.lower().replace("_", "").removesuffix("s"):
+            return each
     fitting = [each for each in choices if not _are_opposed(word, each) and _says_the_same(word, each)]
     return _most_similar(word, fitting, cutoff=0)
 
 
+def advice_on_meaning(name: str, known: list[str]) -> str | None:
+    """For a key that means something which the table of the `known` keys says otherwise, or not at all."""
+    rules = (rule for telling, own in _ELSEWHERE.items() if telling in known for rule in own.items())
+    return next((advice for pattern, advice in rules if re.search(pattern, _plain(name))), None)
+
+
 def advice_on_key(name: str, known: list[str]) -> str:
-    name = _plain(name)
-    for telling, pattern, advice in _ELSEWHERE:
-        if (
-            telling in known
-            and name not in known
-            and re.search(pattern, _stem(name) + "_min" * (_unit(name) == "min"))
-        ):
-            return advice
-    stems = list(map(_stem, known))
+    name, stems = _plain(name), list(map(_stem, known))
+    if name not in known and (advice := advice_on_meaning(name, known)):
+        return advice
     if _stem(name) not in stems and re.sub(r"max(imum)?", "min", _stem(name)) in stems:
         return _NO_SUCH
+    name = re.sub("^min(imum)?_", "", name) if "shortfall_eur" in known else name
     if guess := nearest(name, known):
         typed, own = _unit(name), _unit(guess)
-        # A unit that is merely cut short, as in `fuel_eur`, is no other unit.
-        if not typed or f"{own} ".startswith(f"{typed} "):
+        # A unit that is cut short after its first word, as in `fuel_eur`, is no other unit.
+        if typed in ("", own, own.partition(" ")[0]):
             return f"did you mean {guess}?"
-        remedy = (
-            ": convert the value" if _quantities(typed) == _quantities(own) else ", which is another quantity"
-        )
-        return f"did you mean {guess}? It is {f'in {own}, ' * bool(own)}not in {typed}{remedy}"
-    if (similar := _most_similar(name, known)) and _are_opposed(name, similar):
+        if _quantities(typed) == _quantities(own) or own.startswith(f"{typed} "):
+            return f"did you mean {guess}? It is {f'in {own}, ' * bool(own)}not in {typed}: convert the value"
+    elif (similar := _most_similar(name, known)) and _are_opposed(name, similar):
         return _NO_SUCH
     return f"the keys here are {', '.join(known)}"
 
@@ -105,7 +120,9 @@ def _says_the_same(word: str, choice: str) -> bool:
         for each in _stem(word).split("_")
     )
     typed = [each for each in words if each in own or each not in ("", *_FILLING_WORDS)]
-    says_something = any(not re.fullmatch(_UNITS, each) or each == _stem(word) for each in typed)
+    says_something = any(
+        not re.fullmatch(_UNITS, each) or [each] == own or each == _stem(word) for each in typed
+    )
     return says_something and all(any(_is_alike(each, other) for other in own) for each in typed)
 
 
