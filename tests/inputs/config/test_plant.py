@@ -97,6 +97,7 @@ def test_a_refusal(overrides, message):
         ({"transition.0": None}, '"2x1" cannot be reached'),
         ({"transition.1": None}, '"2x1" cannot be left'),
         ({"mode.1x1.limits.p_max_mw": 0}, 'no mode can start, since the limits leave "1x1" no band'),
+        ({"initial": {"mode": "2x1", "for_h": 1}}, "no effect while off"),
         ({"mode.2x1.chp_max_mw": 5}, "no effect without a [chp]"),
         ({"mode.2x1.efficiency": 0.726}, "72.6 % efficient at 570 MW, more than any plant reaches"),
         ({"mode.1x1.efficiency": [[120, 0.6], [255, 0.35]]}, "the trajectory needs heat_mw"),

@@ -19,7 +19,8 @@ from ucbench.model.unit_checks import under_way
 from ucbench.model.validation.layout import NONE, Results, Run, Terms
 
 _FREE = plain(np.zeros(1), np.float64)
-_latest = threading.local()
+_MOST_KEPT = 16
+_kept = threading.local()
 
 
 def transitions_of(unit: Unit) -> tuple[Start | Stop | Switch, ...]:
@@ -30,9 +31,13 @@ def transitions_of(unit: Unit) -> tuple[Start | Stop | Switch, ...]:
 def kernel_arguments(problem: Problem, by_step: bool) -> tuple[Terms, Results]:
     """The results are the calling thread's, until its next call."""
     terms, sizes = problem.prepared((Terms, by_step), lambda: _terms(problem, by_step))
-    if getattr(_latest, "sizes", None) != sizes:
-        transitions, modes, steps = _latest.sizes = sizes
-        _latest.results = Results(
+    kept: dict[tuple[int, int, int], Results] = vars(_kept).setdefault("results", {})
+    if sizes not in kept:
+        transitions, modes, steps = sizes
+        # Those by step are large, so there is only one of them.
+        for other in [each for each in kept if (steps and each[2]) or len(kept) >= _MOST_KEPT]:
+            del kept[other]
+        kept[sizes] = Results(
             price=_FREE,  # until the kernel is given them
             breaches=np.empty((len(Rule), 4)),
             begun=np.empty(transitions, np.int64),
@@ -41,7 +46,7 @@ def kernel_arguments(problem: Problem, by_step: bool) -> tuple[Terms, Results]:
             heat=np.empty(steps),
             begins=np.empty(steps, np.int64),
         )
-    return terms, _latest.results
+    return terms, kept[sizes]
 
 
 @lru_cache(maxsize=16)

@@ -116,6 +116,7 @@ class Matrix:
     integer: Flags
     column_step: Indices
     rows: Rows
+    needs_presolve: bool = False  # so many rows are redundant that even a relaxation gains by it
 
     def fractional(self, values: Floats) -> Flags:
         return self.integer & (np.abs(values - values.round()) > _INTEGRAL)
@@ -148,6 +149,7 @@ class Matrix:
             integer=self.integer[columns],
             column_step=self.column_step[columns],
             rows=replace(rows, column=renumbered.astype(np.int32)),
+            needs_presolve=self.needs_presolve,
         )
         return part, columns
 

@@ -73,6 +73,7 @@ class Program:
     def __init__(self, steps: int, deadline: Deadline) -> None:
         self.steps, self.deadline = steps, deadline
         self.contradictory = False  # a rule fails whatever the variables are
+        self.needs_presolve = False  # see `Matrix`
         self._lp = pulp.LpProblem("unit_commitment", pulp.LpMinimize)
         self._variables: list[Variables] = []
         self._columns: list[Sequence[NDArray[Any]]] = []  # cost, lower and upper bound, and "is integer"
@@ -195,6 +196,7 @@ class Program:
             rows=Rows(
                 row=row, column=columns, entry=entries, rhs=rhs[order], equal=equal[order], defining=defining
             ),
+            needs_presolve=self.needs_presolve,
             steps=self.steps,
             equation=np.repeat(np.arange(len(counts), dtype=np.int32), counts)[order],
             equation_names=tuple(equation.name for equation in self._equations),

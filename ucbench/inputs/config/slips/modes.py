@@ -25,6 +25,8 @@ def mode_slips(config: Table, parts: dict[str, Any]) -> Slips:
         )
     if parts["initial"].state not in (State.OFF, State.STOPPING):
         entered.add(parts["initial"].mode)
+    if config["initial"]["mode"] and parts["initial"].state == State.OFF:
+        yield ("initial", "mode"), "it has no effect while off; down_h gives the time since a mode ran"
     pairs = [(switch.from_mode, switch.to_mode) for switch in unit.switches]
     reached = _closure(entered, pairs)
     may_stop = _closure({stop.mode for stop in unit.stops}, [(end, begin) for begin, end in pairs])

@@ -38,6 +38,8 @@ class PriceSearch:
         # A first guess: what a unit of the sum earns on average, times the share that has to go.
         used = np.maximum(np.abs(self._limits + excess), np.maximum(-self._limits, 1e-9))
         raised = np.maximum(_GROWTH * low, max(revenue, 1.0) * self._horizon_share / used * excess / used)
+        # Where most of a minimum is missed, its shortfall is likely to be paid, and to be its price.
+        raised = np.where(excess > used / 2, np.fmax(raised, self._highest), raised)
         prices = np.where(np.isnan(low), high / _GROWTH, np.where(np.isnan(high), raised, between))
         prices = np.fmin(prices, self._highest)
         settled = np.allclose(prices, self.current, rtol=_SETTLED, atol=0)

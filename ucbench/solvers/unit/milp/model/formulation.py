@@ -18,7 +18,7 @@ from ucbench.solvers.unit.milp.step_data import StepData
 
 class Formulation:
     def __init__(self, program: Program, data: StepData) -> None:
-        self._data = data
+        self._data, program.needs_presolve = data, bool(data.switches)
         on_earns = [data.margins(mode, mode.low) for mode in data.modes]
         self._decisions = decisions = Decisions(program, data, on_earns, integer_stops=False)
         self.invariants = Commitment(program, data, decisions).invariants
