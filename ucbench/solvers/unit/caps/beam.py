@@ -4,6 +4,9 @@ That is a knapsack problem. The search goes section by section, and keeps the pa
 are highest. An estimate is the revenue so far, plus what the rest can earn at the caps' prices, plus those
 prices for what is left of the caps. Each cap's price is also tried higher and lower, and the lowest result
 counts: a path that has used too much or too little of a cap can make up for it only at a worse price.
+
+Estimates are too high, so all of the best paths may run into a dead end together. Parts of the beam are
+therefore kept for paths that some fallback completes within the rows: the best way on at ever higher prices.
 """
 
 from typing import NamedTuple
@@ -36,6 +39,9 @@ class Network(NamedTuple):
     changes: Floats  # [row, trial]: added to the price
     rest: Floats  # [node]: the most that can be earned from here on, at the prices
     rest_changed: Floats  # [node, cap, trial]: the same with the price of that cap's period changed
+    fallback_prices: Floats  # [fallback, row]
+    fallback_rest: Floats  # [fallback, node]: as `rest`
+    fallback_use: Floats  # [fallback, node, cap]: what that way adds to the period under way
     leaving: Ints  # [node]: its first column
 
 
@@ -47,12 +53,15 @@ class Beam(NamedTuple):
     off_since: Floats  # [half, path]: NaN unless the unit is off
     column: Ints  # [section, path]: its last column
     parent: Ints  # [section, path]: the path that it extends
+    places: Ints  # [risk]: those that are still free in this section
     heap: Floats  # rows of (estimate, parent, column), the highest estimate on top
 
 
 @kernel
 def search_beam(network: Network, beam: Beam, path: Ints) -> bool:
     _value_the_rest(network)
+    for fallback in range(len(network.fallback_rest)):
+        _find_fallback(network, fallback)
     count = 1
     for section in range(len(path)):
         count = _keep_best(network, beam, section, _extend(network, beam, section, count))
@@ -80,6 +89,37 @@ def _value_the_rest(network: Network) -> None:
                     paid = network.changes[row[section, cap], trial] * network.use[column, cap]
                     after = changed[head, cap, trial] if goes_on else rest[head]
                     changed[tail, cap, trial] = max(changed[tail, cap, trial], value - paid + after)
+
+
+@routine
+def _find_fallback(network: Network, fallback: int) -> None:
+    rest, use, row = network.fallback_rest[fallback], network.fallback_use[fallback], network.row
+    rest[SINK] = 0
+    for section in range(len(network.firsts) - 2, -1, -1):
+        for column in range(network.firsts[section], network.firsts[section + 1]):
+            tail, head = network.tail[column], network.head[column]
+            value = network.revenue[column] + rest[head]
+            for cap in range(row.shape[1]):
+                value -= network.fallback_prices[fallback, row[section, cap]] * network.use[column, cap]
+            for cap in range(row.shape[1] if value > rest[tail] else 0):
+                later = use[head, cap] if row[section + 1, cap] == row[section, cap] else 0.0
+                use[tail, cap] = network.use[column, cap] + later
+            rest[tail] = max(rest[tail], value)
+
+
+@inline
+def _risk(network: Network, beam: Beam, section: int, path: int) -> int:
+    """How many fallbacks fail a path before one keeps the firm rows."""
+    node = network.head[beam.column[section, path]]
+    for fallback in range(len(network.fallback_rest)):
+        fits = True
+        for cap in range(network.row.shape[1]):
+            row = network.row[section + 1, cap]
+            used = beam.used[(section + 1) % 2, path, cap] + network.fallback_use[fallback, node, cap]
+            fits &= used <= network.limit[row] or network.shortfall[row] < np.inf
+        if fits:
+            return fallback
+    return len(network.fallback_rest)
 
 
 @inline
@@ -154,6 +194,8 @@ def _sink(heap: Floats, index: int, size: int) -> None:
 def _keep_best(network: Network, beam: Beam, section: int, size: int) -> int:
     """Keep the best paths from the heap, but none that a kept one beats on all counts. Returns how many."""
     kept, heap, half = 0, beam.heap, (section + 1) % 2
+    for risk in range(len(beam.places)):
+        beam.places[risk] = beam.column.shape[1] // len(beam.places)
     while size and kept < beam.column.shape[1]:
         parent, column = int(heap[0, 1]), int(heap[0, 2])
         size -= 1
@@ -168,7 +210,11 @@ def _keep_best(network: Network, beam: Beam, section: int, size: int) -> int:
         )
         for cap in range(network.row.shape[1]):
             beam.used[half, kept, cap] = _used(network, beam, section, parent, column, cap)
-        kept += not _is_beaten(network, beam, section, kept)
+        risk = _risk(network, beam, section, kept)
+        while risk >= 0 and not beam.places[risk]:  # it may take the place of a riskier path
+            risk = risk + 1 if risk + 1 < len(beam.places) else -1
+        if risk >= 0 and not _is_beaten(network, beam, section, kept):
+            kept, beam.places[risk] = kept + 1, beam.places[risk] - 1
     return kept
 
 

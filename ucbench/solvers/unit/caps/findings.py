@@ -38,10 +38,9 @@ class Findings:
         tallier: Tallier,
         rows: Rows,
         on_grid: bool,
-        most_solves: float = math.inf,
     ) -> None:
         self.problem, self.oracle, self.highs, self.tallier = problem, oracle, highs, tallier
-        self.rows, self.on_grid, self._solves_left = rows, on_grid, most_solves - 1
+        self.rows, self.on_grid = rows, on_grid
         self.columns, self.high_prices = Columns(problem, tallier.edges), high_prices(problem)
         self.best: Schedule | None = None
         self.revenue = -math.inf
@@ -52,9 +51,6 @@ class Findings:
         self._work_left = math.inf if oracle.has_time_limit else MOST_WORK * years(problem)
 
     def solve(self, uncapped: Problem) -> Answer:
-        if self._solves_left <= 0 and self.best is not None:
-            raise LimitReached("the search has made as many solves as it may")
-        self._solves_left -= 1
         self.spend(self._work_a_solve)
         answer = self.oracle(uncapped)
         # Many offers make a solve far longer than its steps say.

@@ -1,6 +1,5 @@
 """The way in: one solve without the caps and minimums, and a search if its schedule misses one."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -20,13 +19,11 @@ def solve_with_caps(
     options: Options,
     solve_uncapped: Solver,
     on_grid: bool = False,
-    most_solves: float = math.inf,
 ) -> Answer:
     """The best schedule under the problem's caps and minimums, to `options.gap`, and their prices.
 
     `solve_uncapped` must give a true bound with each schedule. With `on_grid` all powers are ones that it has
-    chosen, and the bound and the status speak of the schedules that it can return. After `most_solves` of
-    it the search ends as soon as it has a schedule.
+    chosen, and the bound and the status speak of the schedules that it can return.
     """
     oracle = Oracle(solve_uncapped, options, "uncapped_solves")
     first = oracle.answer(replace(problem, caps=(), minimums=()), options.time_limit)
@@ -43,6 +40,4 @@ def solve_with_caps(
     from ucbench.solvers.unit.caps.outcome import search_for_answer
 
     with linear_solver() as highs:
-        return search_for_answer(
-            Findings(problem, oracle, highs, tallier, rows, on_grid, most_solves), options.gap, first
-        )
+        return search_for_answer(Findings(problem, oracle, highs, tallier, rows, on_grid), options.gap, first)

@@ -10,8 +10,9 @@ from ucbench.solvers.unit.caps.columns import SINK, SOURCE, Columns
 from ucbench.solvers.unit.caps.rows import NO_ROW, Rows
 from ucbench.solvers.unit.tally import LAST_BEGUN, LATEST, REVENUE
 
-_WIDTH = 64  # partial paths at a time
-_PRICE_CHANGES = np.array([-1, -0.4, -0.1, -0.02, -0.004, 0.004, 0.02, 0.1, 0.5, 3])
+_WIDTH = 80  # partial paths at a time
+_FALLBACK_FACTORS = np.array([1.01, 1.1, 2])  # on the prices; the last fallback has high ones
+_PRICE_CHANGES = np.array([-1, -0.5, -0.2, -0.07, -0.02, -0.004, 0.004, 0.02, 0.07, 0.2, 0.6, 3])
 
 
 def splice(
@@ -59,6 +60,9 @@ def splice(
         changes=np.minimum(changes, (shortfall - prices)[:, None]),
         rest=np.full(nodes, -np.inf),
         rest_changed=np.full((nodes, slots, changes.shape[1]), -np.inf),
+        fallback_prices=np.vstack((prices * _FALLBACK_FACTORS[:, None], np.append(high * rows.is_firm, 0))),
+        fallback_rest=np.full((len(_FALLBACK_FACTORS) + 1, nodes), -np.inf),
+        fallback_use=np.zeros((len(_FALLBACK_FACTORS) + 1, nodes, slots)),
         leaving=np.zeros(nodes, np.int64),
     )
     beam = Beam(
@@ -67,6 +71,7 @@ def splice(
         off_since=np.full((2, _WIDTH), -float(problem.initial.steps)),
         column=np.empty((sections, _WIDTH), np.int64),
         parent=np.empty((sections, _WIDTH), np.int64),
+        places=np.empty(len(_FALLBACK_FACTORS) + 2, np.int64),
         heap=np.empty((_WIDTH * int(np.bincount(tail).max()), 3)),
     )
     path = np.empty(sections, np.int64)

@@ -31,7 +31,9 @@ class DailyQuotas:
         is_daily = np.array([each.quota.per == "day" for each in periods]) & (rows.sum != STARTS)
         is_daily &= [each.quota.sum != "co2_t" or problem.co2_t_per_mwh > 0 for each in periods]
         kinds = Counter(periods[row].quota for row in np.flatnonzero(is_daily & missed))
-        edges = kinds.most_common(1)[0][0].edges(problem.clock) if kinds else np.array([0, problem.steps])
+        edges = np.array([0, problem.steps])
+        for quota, _ in kinds.most_common(1):
+            edges = np.union1d(quota.edges(problem.clock), np.clip(quota.during or 0, 0, problem.steps))
         day = np.searchsorted(edges, [each.first for each in periods])
         is_daily &= [
             edges[at : at + 2].tolist() == [each.first, each.end]
