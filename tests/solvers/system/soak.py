@@ -28,7 +28,7 @@ def main():
     parser.add_argument("--first", type=int, default=0)
     arguments, statuses, faults = parser.parse_args(), Counter(), 0
     for seed in range(arguments.first, arguments.first + arguments.count):
-        larger = {"units": 8, "steps": 16} if seed % 10 == 9 else {}
+        larger = {"units": 8, "steps": 12, "curves": ("linear", "piecewise")} if seed % 10 == 9 else {}
         solvers = ("lagrange", "milp-highs", "milp") if seed % 4 == 0 else ("lagrange", "milp-highs")
         fault, status = disagreement(
             random_system(seed, **larger), solvers, gap=0.002 if seed % 3 == 2 else 0.0

@@ -1,18 +1,20 @@
 """What the solvers of systems share."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ucbench.model.errors import InputError
+from ucbench.model.problem import Problem
 from ucbench.model.series import Floats
 from ucbench.model.system.problem import System
 from ucbench.solvers.terms import has_concave_margin
 
 
-def refuse_nonconvex(system: System, solver: str) -> None:
-    for each in system.units:
+def refuse_nonconvex(units: Iterable[Problem], solver: str) -> None:
+    for each in units:
         if not has_concave_margin(each):
             raise InputError(
                 f'the unit "{each.unit.name}" has a fuel curve that is not convex, or a negative price of '

@@ -28,9 +28,12 @@ class Highs:
         self._watch, self._start = watch, start
 
     def relax(self, matrix: Matrix, seconds: float) -> Outcome:
-        # Presolve finds little in this model, and costs more than it saves.
-        highs = _load(matrix, seconds, presolve="off", simplex_dual_edge_weight_strategy=_DEVEX)
-        highs.setBasis(_first_basis(matrix))
+        if matrix.needs_presolve:
+            highs = _load(matrix, seconds)
+        else:
+            # Presolve finds little in a plain unit's model, and costs more than it saves.
+            highs = _load(matrix, seconds, presolve="off", simplex_dual_edge_weight_strategy=_DEVEX)
+            highs.setBasis(_first_basis(matrix))
         status = _run(highs)
         if status == "kInfeasible":
             return Outcome(infeasible=True)

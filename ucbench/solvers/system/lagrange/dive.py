@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ucbench.model.schedule import State
 from ucbench.model.series import Floats
@@ -11,20 +12,10 @@ from ucbench.solvers.system.lagrange.master.problem import Split
 from ucbench.solvers.system.lagrange.relaxation import Node, Point, Relaxation
 from ucbench.solvers.unit.batch import MAY_BE_ON
 
-Q = {
-    "noise": 0.3,
-    "kinds": "wxusk",
-    "ltol": 0.05,
-    "jump": 0.3,
-    "jump2": 1e9,
-    "win": (6, 20),
-    "first": 0.2,
-    "reach": 20,
-    "rel": 3,
-    "cur": 1.0,
-    "fin": 0.02,
-    "loosen": 0.1,
-}
+_NEXT_TO_NOTHING = 0.3  # as a share of the gap
+_RUNAWAY = 20  # times the highest price
+_LOSS_SHARE = 0.1  # of what a first dive has lost; a finer precision than that would be of no use
+_REPAIR_GROWTH = 3  # of the size of the units that a repair frees
 _MOST_REPAIRS = 6
 
 
@@ -60,15 +51,14 @@ class Dive:
             if math.isinf(child.cost) and child.point.bound < self._cutoff:
                 child = self._repair(top, held, states == State.ON, split.unit)
             node = child
-            if math.isinf(self._cutoff):  # there is no use in a precision far beyond what has been lost
-                self._gap = max(
-                    self._gap, Q["loosen"] * (node.point.bound - top.bound) / max(abs(top.bound), 1)
-                )
+            if math.isinf(self._cutoff):
+                lost = (node.point.bound - top.bound) / max(abs(top.bound), 1)
+                self._gap = max(self._gap, _LOSS_SHARE * lost)
         return node
 
     def _solve(self, start: Point, allowed: Masks, patient: bool = False) -> Node:
         """Prices that run away mostly mean that there is no schedule, and proving that takes long."""
-        highest = math.inf if patient else Q["reach"] * (self._relaxation.typical + np.abs(start.price).max())
+        highest = math.inf if patient else _RUNAWAY * (self._relaxation.typical + np.abs(start.price).max())
         cutoff = min(self._cutoff, start.bound + 10 * abs(start.bound) + 1e6 * self._relaxation.typical)
         return self._relaxation.solve(start, allowed, self._gap, cutoff, widest=highest)
 
@@ -79,7 +69,7 @@ class Dive:
             narrowed = allowed.copy()
             narrowed[split.unit] = row
             tried.append(self._relaxation.estimate(parent.point, narrowed))
-            if tried[-1].cost - parent.cost <= Q["jump"] * self._gap * abs(parent.cost):
+            if tried[-1].cost - parent.cost <= _NEXT_TO_NOTHING * self._gap * abs(parent.cost):
                 break
         for each in sorted(tried, key=lambda each: each.cost):
             child = self._solve(each.point, each.point.allowed)
@@ -98,14 +88,14 @@ class Dive:
             return [union[0]]
         return [*mask_of(heaviest), *([] if is_union.any() else union)]
 
-    def _repair(self, top: Point, held: Masks, on: Masks, unit: int) -> Node:
+    def _repair(self, top: Point, held: Masks, on: NDArray[np.bool_], unit: int) -> Node:
         """Free ever more units again. In turns they may only run more than they did, or do as they like.
 
         After the first kind of repair, splits are only rounded up, which ends a lack of capacity.
         """
         while self._repairs < _MOST_REPAIRS:
             self._repairs += 1
-            freed = self._size <= Q["rel"] ** self._repairs * self._size[unit]
+            freed = self._size <= _REPAIR_GROWTH**self._repairs * self._size[unit]
             freed |= self._repairs >= _MOST_REPAIRS - 1
             loose = np.where(on, MAY_BE_ON, top.allowed) if self._repairs % 2 else top.allowed
             node = self._solve(top, np.where(freed[:, None], loose, held), patient=self._repairs > 2)

@@ -20,17 +20,11 @@ from ucbench.solvers.system.lagrange.masks import ANY_STATE, Masks
 from ucbench.solvers.system.lagrange.master.layout import Ints
 from ucbench.solvers.system.lagrange.master.problem import Master, Split, Stuck
 
-P = {
-    "w": 0.02,
-    "grow": 2.0,
-    "acc": 1.2,
-    "shrink": 0.8,
-    "null": 0.7,
-    "N0": 16,
-    "keep": 6,
-    "wide": 3,
-    "share": 0.3,
-}
+_FIRST_ROUNDS, _FIRST_ROUNDS_KEPT = 18, 6  # before the master; the last few give it its first columns
+_LEAST_WIDTH = 0.01  # of a node's first box, times the typical price
+_WIDTH_SHARE = 0.25  # of the move that the master makes without such a box
+# A side of the box grows, ever faster, while it holds a price that gains. Else it shrinks.
+_GROWTH, _ACCELERATION, _AFTER_GAIN, _AFTER_LOSS = 2.0, 1.2, 0.8, 0.7
 _MOST_PROPOSALS = 600
 _WIDEST = 1e9  # times the typical price
 _LEAST_TOLERANCE_EUR = 0.001
@@ -51,8 +45,12 @@ class Node:
     """The best point for some decisions. Without a cost it was cut off, or the search for a mix gave up."""
 
     point: Point
-    cost: float = math.inf  # of a mix that meets the rows; without splits that is a schedule
+    cost: float = math.inf  # of a mix that meets the rows
     splits: tuple[Split, ...] = ()
+
+    @property
+    def is_schedule(self) -> bool:
+        return math.isfinite(self.cost) and not self.splits
 
 
 class Relaxation:
@@ -72,15 +70,15 @@ class Relaxation:
         """Roughly in seconds, but counted, so that a search which is steered by it can be repeated."""
         return 1e-7 * self.coupling.steps * self.fleet.solves + 2e-4 * self.rounds + self.master.work
 
-    def approach(self, price: Floats, rounds: int) -> tuple[Point, Floats]:
+    def approach(self, price: Floats) -> tuple[Point, Floats]:
         """Move each price towards its row's balance, by a step of its own that shrinks when it overshoots.
 
         Returns the best point, and the last steps. They are a good size for the first box.
         """
         coupling, points, before = self.coupling, [], np.zeros(len(price))
         step = self.typical * coupling.join(np.full(coupling.steps, 0.1), np.full(coupling.steps, 0.01))
-        for left in range(rounds, 0, -1):
-            points.append(self._evaluate(self.free, price, keep=left <= P["keep"]))
+        for left in range(_FIRST_ROUNDS, 0, -1):
+            points.append(self._evaluate(self.free, price, keep=left <= _FIRST_ROUNDS_KEPT))
             if math.isinf(points[-1].bound):
                 break
             supply = self.fleet.last_total() + coupling.free_mw * (price > 0)
@@ -101,7 +99,8 @@ class Relaxation:
     ) -> Node:
         """Until a mix is within `gap` of the bound, or the bound reaches `cutoff`. The master keeps that mix.
 
-        `allowed` must allow no more than the start's decisions do.
+        `allowed` must allow no more than the start's decisions do. `width` is that of the first box. The
+        search gives up once the box is wider than `widest`.
         """
         best = self._restricted(start, allowed)
         try:
@@ -110,7 +109,7 @@ class Relaxation:
                 price, value, boxed = self._propose(best.price, self._wide(best.price))
                 if _is_close(value, best.bound, gap) and not boxed.any():
                     return Node(best, value, self.master.splits())
-                width = P["w"] * self.typical + P["share"] * np.abs(price - best.price)
+                width = _LEAST_WIDTH * self.typical + _WIDTH_SHARE * np.abs(price - best.price)
             return Node(best) if width is None else self._generate(best, gap, cutoff, width, widest)
         except Stuck:
             return Node(best)
@@ -124,7 +123,7 @@ class Relaxation:
         return Node(point)
 
     def _wide(self, price: Floats) -> Floats:
-        return P["wide"] * self.typical + np.abs(price)
+        return 2 * self.typical + np.abs(price)
 
     def _generate(self, best: Point, gap: float, cutoff: float, width: Floats, widest: float) -> Node:
         before, streak, exhausted = np.zeros(len(width)), np.zeros(len(width)), False
@@ -143,10 +142,10 @@ class Relaxation:
             if point.bound > best.bound:
                 direction = np.sign(price - best.price)
                 streak = np.where(boxed & (direction * before >= 0), streak + 1, 0)
-                width = width * np.where(streak, P["grow"] * P["acc"] ** (streak - 1), P["shrink"])
+                width = width * np.where(streak, _GROWTH * _ACCELERATION ** (streak - 1), _AFTER_GAIN)
                 best, before = point, direction
             else:
-                width = width * P["null"]
+                width = width * _AFTER_LOSS
         return Node(best)
 
     def _propose(self, centre: Floats, width: Floats) -> tuple[Floats, float, NDArray[np.bool_]]:

@@ -11,9 +11,9 @@ from ucbench.model.system.validator import validate_system
 from ucbench.solvers.answer import Options
 from ucbench.solvers.milp.deadline import Deadline, OutOfTime
 from ucbench.solvers.milp.matrix import BackendError
+from ucbench.solvers.system.lagrange.exclusion import narrowed
 from ucbench.solvers.system.lagrange.first_prices import merit_order
 from ucbench.solvers.system.lagrange.fleet import Fleet
-from ucbench.solvers.system.lagrange.limits import narrowed
 from ucbench.solvers.system.lagrange.search import Search
 from ucbench.solvers.system.solution import SystemAnswer
 from ucbench.solvers.system.standing import Standing
@@ -35,8 +35,8 @@ def solve_lagrange(
 
     Args:
         start: Prices to begin with, in place of the merit order's.
-        prove: Without it the search ends with a good schedule, and raises the bound no further than prices
-        can. threads: By default one for each core. The answer does not depend on it.
+        prove: Without it the search ends with a good schedule, and with the bound that prices give.
+        threads: By default one for each core. The answer does not depend on it.
     """
     standing, deadline = Standing(options.gap), Deadline(options.time_limit)
     try:
@@ -99,12 +99,10 @@ def _roll(system: System, options: Options, standing: Standing) -> None:
     answer = solve_rolling(system, "lagrange", options, look_ahead, look_ahead)
     standing.infeasible = answer.status == Status.INFEASIBLE
     standing.counters, standing.prices = answer.counters, answer.prices
-    if (
-        answer.schedule
-        and answer.bound_eur is not None
-        and (accounts := validate_system(system, answer.schedule).accounts)
-    ):
+    accounts = answer.schedule and validate_system(system, answer.schedule).accounts
+    if answer.schedule and accounts:
         standing.offer(answer.schedule, accounts.cost_eur)
+    if answer.bound_eur is not None:
         standing.note(answer.bound_eur)
 
 

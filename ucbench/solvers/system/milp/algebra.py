@@ -87,7 +87,7 @@ class Model:
         return Sum(columns[None], np.ones((1, self.steps)))
 
     def constant(self, values: ArrayLike) -> Sum:
-        return Sum(np.full((1, self.steps), _ONE, np.int32), np.zeros((1, self.steps)) + values)
+        return Sum(np.full((1, self.steps), _ONE, np.int32), np.full((1, self.steps), values, float))
 
     def pay(self, cost: Sum) -> None:
         self._costs.append(cost)
@@ -114,7 +114,7 @@ class Model:
         if (lower > upper).any() or (rows := self._free_rows(free, fixed, lower, upper)) is None:
             return None
         paid = total(self._costs)
-        cost = np.bincount(paid.columns.ravel(), paid.factors.ravel(), self._count)
+        cost = np.bincount(paid.columns.ravel(), paid.factors.ravel(), self._count).astype(float)
         # The constant stays, since a solver's gap is a share of the whole cost.
         cost[_ONE], free[_ONE] = (cost * fixed).sum(), True
         kept, renumbered = np.flatnonzero(free), np.cumsum(free, dtype=np.int32) - 1
@@ -126,6 +126,7 @@ class Model:
             integer=integer[kept],
             column_step=((kept - 1) % self.steps).astype(np.int32),
             rows=rows,
+            needs_presolve=True,
         )
         return Reduced(matrix, kept, fixed)
 

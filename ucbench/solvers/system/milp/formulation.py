@@ -6,6 +6,7 @@ from ucbench.model.series import Floats
 from ucbench.model.system.problem import System, SystemSchedule
 from ucbench.model.unit import PolynomialCurve
 from ucbench.solvers.milp.deadline import Deadline
+from ucbench.solvers.milp.matrix import Indices
 from ucbench.solvers.system.milp.algebra import Model, Sum, total
 from ucbench.solvers.system.milp.commitment import Commitment
 from ucbench.solvers.system.milp.dispatch import Dispatch
@@ -42,7 +43,7 @@ class Formulation:
         return not self._quadratic
 
     @property
-    def on_columns(self) -> np.typing.NDArray[np.int32]:
+    def on_columns(self) -> Indices:
         return np.concatenate([each.on.columns for each in self._commitments])
 
     def refine(self, schedule: SystemSchedule) -> None:

@@ -15,12 +15,12 @@ from ucbench.solvers.system.terms import refuse_nonconvex
 
 
 def solve_highs(system: System, options: Options) -> SystemAnswer:
-    refuse_nonconvex(system, "milp-highs")
+    refuse_nonconvex(system.units, "milp-highs")
     return _solve(system, options, HIGHS)
 
 
 def solve_cbc(system: System, options: Options) -> SystemAnswer:
-    refuse_nonconvex(system, "milp")
+    refuse_nonconvex(system.units, "milp")
     return _solve(system, options, installed_name(options.milp_backend or CBC))
 
 

@@ -7,5 +7,6 @@ Each unit mixes its own columns with weights that sum to 1. The dual of that is 
 for prices `y` within a box. It is solved by a dual simplex method with generalised upper bounds (Dantzig and
 Van Slyke), whose basis has one row for each price however many units there are.
 
-`layout` has the arrays, `columns` admits and selects columns, `simplex` pivots, and `problem` is for Python.
+`layout` has the arrays, `columns` values them, `simplex` and `line_search` pivot, and `problem` is for
+Python.
 """

@@ -12,8 +12,8 @@ from ucbench.solvers.system.lagrange.master.columns import bar_columns, find_lea
 from ucbench.solvers.system.lagrange.master.layout import VACANT, Ints, Tableau
 from ucbench.solvers.system.lagrange.master.simplex import optimise
 
-M = {"pu": 4, "pr": 12}
-_KEPT = 2**36
+_SLOTS_A_UNIT, _SLOTS_A_ROW = 4, 10
+_KEPT = 2**36  # in place of the last use of a column that must stay
 _LEAST_WEIGHT = 1e-11
 _COLUMNS_BETWEEN_PAUSES = 10**7  # that the pivots look at
 
@@ -33,11 +33,11 @@ class Stuck(Exception):
 
 class Master:
     def __init__(self, coupling: Coupling, units: int, scale_eur: float, deadline: Deadline) -> None:
-        self._coupling, self._units, self._deadline = coupling, units, deadline
+        self._units, self._deadline = units, deadline
         rows, free = len(coupling.need), np.flatnonzero(coupling.free_mw)
         # The renewables of a step count as a unit with two columns: all of their power, and none.
         owners, self._permanent = units + len(free), 2 * len(free)
-        size = self._permanent + M["pu"] * units + M["pr"] * rows
+        size = self._permanent + _SLOTS_A_UNIT * units + _SLOTS_A_ROW * rows
         self._states = np.zeros((size, coupling.steps), np.int8)
         self._masks = np.zeros((size, coupling.steps), np.uint8)
         self._allowed = np.full((units, coupling.steps), ANY_STATE, np.uint8)
@@ -72,9 +72,8 @@ class Master:
     @property
     def work(self) -> float:
         """See `Relaxation.work`."""
-        return (3e-9 * len(self._lp.owner)) * (
-            self._lp.pivots + 20 * self._lp.solves
-        ) + 2e-4 * self._lp.solves
+        passes = self._lp.pivots + 20 * self._lp.solves  # over the pool
+        return 3e-9 * len(self._lp.owner) * passes + 2e-4 * self._lp.solves
 
     def restrict(self, allowed: Masks) -> None:
         """Bar the columns that have other states."""
@@ -101,7 +100,7 @@ class Master:
         lp.filled[0] = end = min(first + count, len(lp.owner))
         if end - first == count:
             return np.arange(first, end)
-        used = np.where(lp.value == lp.least[lp.owner], _KEPT, lp.last_used)
+        used = np.where((lp.value == lp.least[lp.owner]) & ~lp.barred, _KEPT, lp.last_used)
         used[: self._permanent] = used[lp.key] = used[lp.basic[lp.basic >= 0]] = _KEPT
         used[first:] = -1
         # No two are equal, so that the choice does not depend on how numpy partitions.
@@ -143,13 +142,7 @@ class Master:
             if (rest := 1 - sum(mix.values())) > _LEAST_WEIGHT:
                 states = self._states[keys[unit]].tobytes()
                 mix[states] = mix.get(states, 0.0) + rest
-        return tuple(
-            Split(
-                unit, np.frombuffer(b"".join(mix), np.int8).reshape(len(mix), -1), np.array([*mix.values()])
-            )
-            for unit, mix in mixes.items()
-            if len(mix) > 1
-        )
+        return tuple(_split(unit, mix) for unit, mix in mixes.items() if len(mix) > 1)
 
     def states(self) -> States:
         """The mix's, for the units that are not split."""
@@ -165,3 +158,8 @@ class Master:
         entries: Floats = pool[keys[: self._units]]
         np.add.at(entries, units, weights[:, None] * (pool[columns] - pool[keys[units]]))
         return entries
+
+
+def _split(unit: int, weights: dict[bytes, float]) -> Split:
+    states = np.frombuffer(b"".join(weights), np.int8).reshape(len(weights), -1)
+    return Split(unit, states, np.array(list(weights.values())))
