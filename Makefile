@@ -49,7 +49,8 @@ ifeq ($(COUNT)$(SEED)$(GROUP),)
 	$(SOAK) tests.solvers.soak_batch
 	NUMBA_BOUNDSCHECK=1 $(SOAK) tests.solvers.soak_sizes
 	$(SOAK) tests.solvers.soak_general
-	$(SOAK) tests.solvers.soak_daily_hours
+	$(SOAK) tests.solvers.soak_caps
+	$(SOAK) tests.solvers.system.soak
 	$(SOAK) tests.valuation.soak 0 100
 	UCBENCH_EVERY_CASE=1 $(SOAK) pytest -q tests/solvers/test_references.py -k reference_cases
 	UCBENCH_EVERY_CASE=1 $(SOAK) pytest -q tests/test_docs.py

@@ -44,12 +44,12 @@ class SolverInfo:
     exact: bool = False  # whether it proves its result, to the gap if it reads one
     by_default: bool = True  # whether `run` takes it unasked
     options: tuple[str, ...] = ()  # the fields of `Options` that it reads, beside the time limit
-    extended_options: tuple[str, ...] = ()  # those that it reads only where there are caps or reserves
+    extended_options: tuple[str, ...] = ()  # those that it reads only with caps, minimums or reserves
     counterpart: str = ""  # the paper's method whose published figures stand beside its own
     skips_after_limit: bool = False  # whether its longer horizons are left out once it has hit a limit
 
     def options_read(self, *, extended: bool) -> tuple[str, ...]:
-        """`extended` says whether the problem has caps or reserves."""
+        """`extended` says whether the problem has caps, minimums or reserves."""
         return self.options + (self.extended_options if extended else ())
 
 

@@ -19,7 +19,6 @@ from ucbench.model.errors import InputError
 from ucbench.model.frame import STATE_NAMES
 from ucbench.model.series import Floats
 from ucbench.model.system.problem import System, SystemSchedule
-from ucbench.report.rendering.escape import spreadsheet
 
 _COLUMNS = ("time", "unit", "state", "power_mw", "reserve_mw")
 _Place = Callable[[int], str]
@@ -86,8 +85,8 @@ def _steps(system: System, columns: dict[str, pl.Series], place: _Place) -> Ints
 
 def _schedule(system: System, columns: dict[str, pl.Series], steps: Ints, place: _Place) -> SystemSchedule:
     names, count = system.names, len(system.units)
-    known = {form(name).strip(): row for form in (spreadsheet, str) for row, name in enumerate(names)}
-    rows = _looked_up(columns["unit"], known, place, "is no unit or renewable of the system")
+    known = {name.strip(): row for row, name in enumerate(_unescaped(pl.Series(names)))}
+    rows = _looked_up(_unescaped(columns["unit"]), known, place, "is no unit or renewable of the system")
     cells = rows * system.steps + steps
     _check_complete(system, cells, place)
 
@@ -104,6 +103,11 @@ def _schedule(system: System, columns: dict[str, pl.Series], steps: Ints, place:
         name = names[count + int(reserve[count:].any(axis=1).argmax())]
         raise InputError(f'the renewable "{name}" has a reserve_mw, and only units can hold one')
     return SystemSchedule(state[:count].astype(np.int8), power[:count], reserve[:count], power[count:])
+
+
+def _unescaped(names: pl.Series) -> pl.Series:
+    """A file has an apostrophe before what a spreadsheet would run as a formula."""
+    return names.str.replace_all(r"""(^|;)'([\s"]*[=+\-@])""", "${1}${2}")
 
 
 def _check_complete(system: System, cells: Ints, place: _Place) -> None:
