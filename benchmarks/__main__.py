@@ -11,6 +11,7 @@ PARTS = (
     "solvers",
     "data_sheet",
     "reserves",
+    "modes",
     "caps",
     "rolling_system",
     "valuation",
