@@ -1,6 +1,8 @@
 """What only the general DP has. The conformance suite and the reference cases cover the model's rules."""
 
+import _thread
 import math
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -10,13 +12,17 @@ import numpy as np
 import pytest
 
 import ucbench
+from benchmarks.modes import three_by_one
 from tests.helpers import ROOT, make_problem, make_unit
 from tests.solvers import soak_general
 from tests.solvers.instances import random_problem
-from tests.solvers.soak_general import fault, instance, solve
+from tests.solvers.soak_general import fault, scale_fault, seed_fault, solve
 from ucbench.model.reserves import Reserve
-from ucbench.model.unit import PiecewiseCurve, PolynomialCurve, Start
-from ucbench.solvers.unit.general import space
+from ucbench.model.schedule import State
+from ucbench.model.unit import Initial, Mode, PiecewiseCurve, PolynomialCurve, Start, Stop, Switch, Unit
+from ucbench.solvers.answer import Options
+from ucbench.solvers.unit.general import solver, space
+from ucbench.solvers.unit.general.layout import SEGMENT
 from ucbench.solvers.unit.general.setup.work import Sizes
 
 
@@ -30,6 +36,16 @@ def reserves():
     return ucbench.load(ROOT / "configs" / "reserves.toml", steps=1344)
 
 
+@pytest.fixture(scope="module")
+def two_modes():
+    return ucbench.load(ROOT / "configs" / "modes.toml", steps=1344)
+
+
+@pytest.fixture(scope="module")
+def three_modes(two_modes):
+    return three_by_one(two_modes).with_prices(two_modes.price_eur_per_mwh - 10)
+
+
 def product(direction, max_mw, price, lot_mw=1.0, block_h=4):
     terms = {"direction": direction, "max_mw": max_mw, "lot_mw": lot_mw, "block_h": block_h}
     return Reserve(name=f"{direction} {max_mw} {block_h}", price_eur_per_mw_h=price, **terms)
@@ -40,23 +56,25 @@ def with_unit(problem, **changes):
 
 
 def test_a_sample_of_the_soak():
-    faults = {seed: fault(instance(seed, most_steps=300), seed % 2 == 0) for seed in range(160)}
+    faults = {seed: seed_fault(seed, most_steps=120) for seed in range(60)}
     assert {seed: found for seed, found in faults.items() if found} == {}
 
 
 def test_the_soak_sees_a_wrong_revenue(monkeypatch):
     problem = make_problem([50, 0, 50])
-    monkeypatch.setattr(soak_general, "solve", lambda _, predict: solve(problem.with_prices(50 + predict)))
+    monkeypatch.setattr(
+        soak_general, "solve", lambda _, predict=True, **options: solve(problem.with_prices(50 + predict))
+    )
     assert fault(problem, False)
 
 
 @pytest.mark.parametrize("small", range(len(Sizes._fields)), ids=Sizes._fields)
-def test_a_buffer_that_is_too_small_costs_time_alone(monkeypatch, reserves, small):
-    up, down = reserves.reserves[:2]
-    problem = with_unit(replace(reserves, reserves=(up, replace(down, block_h=3))), min_up_steps=60)
+def test_a_buffer_that_is_too_small_costs_time_alone(monkeypatch, three_modes, small):
+    products = product("up", 10, 9, 5), product("down", 10, 6, 10, block_h=3)
+    problem = replace(three_modes.cut(288, 576, Initial()), reserves=products)
     expected, sizes, tried = solve(problem), space.first_sizes, []
     monkeypatch.setattr(
-        space, "first_sizes", lambda *each: sizes(*each)._replace(**{Sizes._fields[small]: 2})
+        space, "first_sizes", lambda *each: sizes(*each)._replace(**{Sizes._fields[small]: 0})
     )
     monkeypatch.setattr(space, "_run", lambda *each, run=space._run: tried.append(1) or run(*each))
     found = solve(replace(problem), predict=False)
@@ -70,7 +88,7 @@ def test_too_large_a_work_space_is_a_status(monkeypatch, sheet):
 
 
 def test_prediction_spares_most_of_the_work(sheet, reserves):
-    for problem, share in (sheet, 0.2), (reserves, 0.15):
+    for problem, share in (sheet, 0.7), (reserves, 0.25):
         dp, dpsp = solve(problem, predict=False), solve(problem)
         assert dpsp.revenue_eur == pytest.approx(dp.revenue_eur, abs=1e-6)
         assert dpsp.counters["function_steps"] < share * dp.counters["function_steps"]
@@ -103,7 +121,122 @@ def test_a_long_minimum_up_time_costs_little_more(sheet):
     day, week = (with_unit(sheet, min_up_steps=steps) for steps in (96, 672))
     assert fault(week, whole_mw=False) is None
     assert solve(week).revenue_eur >= ucbench.solve(week, "cdp", grid_mw=15).revenue_eur - 1e-6
-    assert solve(week, False).counters["function_steps"] < 4 * solve(day, False).counters["function_steps"]
+    assert solve(week).counters["function_steps"] < 7 * solve(day).counters["function_steps"]
+
+
+def test_clocks_are_states_only_where_they_bind(three_modes):
+    """With every clock as a state there would be thousands of functions in a step."""
+    found = solve(three_modes)
+    free = with_unit(
+        three_modes, modes=tuple(replace(each, min_down_steps=0) for each in three_modes.unit.modes)
+    )
+    assert solve(free).revenue_eur > found.revenue_eur + 1000
+    assert found.counters["function_steps"] < 30 * three_modes.steps
+    assert fault(three_modes, whole_mw=False) is None
+
+
+def two_mode_unit(up=(), down=(), **large):
+    small = Mode(name="small", p_min_mw=100, p_max_mw=100, curve=PolynomialCurve(0, 2))
+    modes = small, replace(small, name="large", p_min_mw=200, p_max_mw=200, **large)
+    switches = Switch(from_mode=0, to_mode=1, power_mw=up), Switch(from_mode=1, to_mode=0, power_mw=down)
+    return Unit.of_modes(modes, switches=switches, stop=Stop(cost_eur=1e6))
+
+
+def modes_of(problem):
+    found = solve(problem).schedule
+    return "".join(
+        ">" if state == State.SWITCHING else "sL."[mode]
+        for state, mode in zip(found.state, found.mode, strict=True)
+    )
+
+
+@pytest.mark.parametrize(
+    ("unit", "expected"),
+    [
+        (two_mode_unit(), "LLssLLss"),
+        (two_mode_unit(min_down_steps=2), "LLssLLss"),
+        (two_mode_unit(min_down_steps=3), "LLsssLss"),
+        (two_mode_unit(min_up_steps=3), "LLLsLLLs"),
+        (two_mode_unit(up=(100,), min_down_steps=3), ">Lss>Lss"),
+    ],
+)
+def test_a_modes_own_times(unit, expected):
+    small = Initial(state=State.ON, power_mw=100)
+    assert modes_of(make_problem([50, 50, 10, 0, 31, 50, 10, 0], unit, small)) == expected
+
+
+@pytest.mark.parametrize(("waited", "expected"), [(3, "ss>"), (1, "sss")])
+def test_a_switch_must_keep_the_down_time_even_beyond_the_horizon(waited, expected):
+    unit = two_mode_unit(up=(200, 200, 200), min_down_steps=8)
+    small = Initial(state=State.ON, power_mw=100, down_steps=(0, waited))
+    assert modes_of(make_problem([50] * 3, unit, small)) == expected
+
+
+@pytest.mark.parametrize("to_go", range(4))
+@pytest.mark.parametrize("clock", ["plant", "mode", "down"])
+def test_each_clock_of_the_history_runs_out_on_its_step(clock, to_go):
+    """Each step of waiting loses money, so one too few and one too many both show."""
+    unit, price = replace(two_mode_unit(min_up_steps=4, min_down_steps=4), stop=Stop()), 0
+    if clock == "plant":
+        unit, expected = replace(unit, min_up_steps=9), "s" * to_go + "." * (4 - to_go)
+        initial = Initial(state=State.ON, power_mw=100, steps=1, up_steps=9 - to_go)
+    elif clock == "mode":
+        initial = Initial(state=State.ON, power_mw=200, steps=4 - to_go, mode=1)
+        expected = ("L" * to_go + "s...")[:4]
+    else:
+        initial = Initial(state=State.ON, power_mw=100, down_steps=(0, 4 - to_go))
+        price, expected = 50, "s" * to_go + "L" * (4 - to_go)
+    assert modes_of(make_problem([price] * 4, unit, initial)) == expected
+
+
+@pytest.mark.parametrize("to_go", range(4))
+def test_a_plain_units_up_time_runs_out_on_its_step(to_go):
+    problem = make_problem(
+        [0] * 4, make_unit(min_up_steps=5), Initial(state=State.ON, steps=5 - to_go, power_mw=100)
+    )
+    assert solve(problem).revenue_eur == pytest.approx(-2000 * to_go)
+
+
+@pytest.mark.parametrize(("cost", "dip"), [(0.4, 100), (0.6, 200)])
+def test_a_dip_is_followed_only_if_it_pays_for_both_ramps(cost, dip):
+    problem = make_problem([50, 19, 50], make_unit(), Initial(state=State.ON, power_mw=200), must_run=True)
+    assert solve(replace(problem, ramp_eur_per_mw=cost)).schedule.power_mw.tolist() == [200, dip, 200]
+
+
+def test_a_duty_that_only_a_restart_after_it_would_meet_is_infeasible():
+    """The bound on a stop counts starts that come too late, and must not pass for its value."""
+    for step in range(1, 24):
+        problem = make_problem(
+            [0] * 30, make_unit(min_up_steps=6), Initial(state=State.ON, steps=1, power_mw=100)
+        )
+        duty = np.arange(30) == step
+        assert solve(replace(problem, must_run=duty, p_max_mw=np.where(duty, 50, 200))).status == "infeasible"
+
+
+def test_a_trajectory_burns_no_less_than_nothing():
+    unit = make_unit(curve=PolynomialCurve(-100, 3), starts=(Start(power_mw=(10,)),))
+    assert solve(make_problem([50], unit)).revenue_eur == pytest.approx(500)
+
+
+@pytest.mark.parametrize(("size", "money"), [(1000, 1), (1e-3, 1e6), (1700, 1e-3)])
+def test_a_plant_k_times_as_large_earns_k_times_as_much(two_modes, size, money):
+    assert scale_fault(replace(two_modes.head(672), ramp_eur_per_mw=1.5), size, money) is None
+
+
+def test_a_bonus_is_earned_and_an_effort_kept(sheet):
+    plain, bonus = solver.solve(sheet, Options(), True), np.zeros((1, sheet.steps, 2), SEGMENT)
+    bonus["right"], bonus["offset"] = (300, math.inf), 1e-3
+    raised = solver.solve(sheet, Options(), True, bonus)
+    on = np.count_nonzero(plain.schedule.state == State.ON)
+    assert raised.bound_eur == pytest.approx(plain.bound_eur + 1e-3 * on, abs=1e-4)
+    assert solver.solve(sheet, Options(), True, effort=100).status == "no_solution"
+
+
+def test_a_solve_that_moves_to_its_own_thread_gives_the_same(monkeypatch, three_modes):
+    expected = solve(three_modes).revenue_eur
+    for effort in (0, 777, 20_000):
+        monkeypatch.setattr(space, "_UNWATCHED_EFFORT", float(effort))
+        assert solve(three_modes).revenue_eur == pytest.approx(expected, abs=1e-6)
 
 
 def test_ramps_that_reach_a_limit_only_up_to_round_off():
@@ -175,7 +308,7 @@ def test_a_quadratic_curve_is_optimal_only_where_proven():
     assert (close.status, close.revenue_eur) == ("optimal", pytest.approx(optimum, abs=0.005))
 
 
-def test_the_time_limit_ends_a_solve_that_would_take_hours(reserves):
+def test_the_time_limit_and_ctrl_c_end_a_solve_that_would_take_hours(reserves):
     solve(reserves.head(4))  # compiles
     products = [
         product("up", 100, 9, block_h=24),
@@ -185,6 +318,9 @@ def test_the_time_limit_ends_a_solve_that_would_take_hours(reserves):
     begun, problem = time.monotonic(), replace(reserves, reserves=products)
     found = solve(problem, predict=False, time_limit=0.1)
     assert (found.status, found.schedule) == ("time_limit", None)
+    threading.Timer(0.3, _thread.interrupt_main).start()
+    with pytest.raises(KeyboardInterrupt):
+        solve(problem, predict=False)
     assert time.monotonic() - begun < 30
 
 

@@ -22,10 +22,6 @@ def explain_infeasible(problem: Problem) -> str:
             obstacles = "; ".join(dict.fromkeys(words.obstacles(reach)))
             return f"{when} (step {step}): {words.demand()}, but {obstacles}"
         reach = following
-    if problem.caps:
-        from ucbench.solvers.unit.infeasible import explain_quotas
-
-        return explain_quotas(problem)
     return ""
 
 

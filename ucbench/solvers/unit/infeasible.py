@@ -13,10 +13,8 @@ def why_infeasible(problem: Problem) -> str:
 
     Under caps and minimums that can be neither kept nor proven impossible, it says that none was found.
     """
-    return explain_quotas(problem) if problem.caps or problem.minimums else explain_infeasible(problem)
-
-
-def explain_quotas(problem: Problem) -> str:
-    """Sums cannot be followed like states, so this is left to the search that keeps them."""
+    if not (problem.caps or problem.minimums):
+        return explain_infeasible(problem)
+    # Sums cannot be followed like states, so they are left to the search that keeps them.
     answer = solve_dpsp(problem, Options(gap=_ANY_GAP))
     return "" if answer.schedule else answer.reason

@@ -45,8 +45,9 @@ EDGE = record(
 )
 # As in `plant.History`, with `edge` under way or NONE.
 HISTORY = record("power", "edge mode arrival")
-# See `graph.nodes`. From `free_from` on no clock holds it. `earned` is a place in `Work.pieces`.
-NODE = record("", "mode free_from earned")
+# See `graph.nodes`. From `free_from` on no clock holds it. Before `live_from` it copies the node `early`, and
+# from `live_until` on the node `late`. `earned` and `written` are places in `Work.pieces`.
+NODE = record("", "mode free_from live_from early live_until late earned written")
 # See `ramp_free`.
 COURSE = record("value low high staying", "path unknown")
 # The best path of an edge into a node, and the path under the offer on trial. `unheld` is without an offer.
@@ -99,6 +100,7 @@ class Model(Struct):
     ways_in: Ints  # the edges that have entries: the starts, and the switches with a trajectory
     longest_edge: int
     durations: Longs  # by mode and clock; see `graph.clocks`
+    after_arrival: Longs  # likewise: how far ahead a clock is that the edge into the mode has set
     # A row for each edge.
     planned: Floats
     burnt: Floats  # NaN where the fuel curve applies
@@ -166,9 +168,11 @@ class Work(Struct):
     # See `graph`.
     thresholds: Ints
     threshold_counts: Ints
+    inherits: NDArray[np.bool_]  # by list of thresholds
     spans: Ints
     first_nodes: Ints
     first_entries: Ints
+    digits: Ints
     strides: Ints
     shifts: Ints
     reached: Ints
@@ -179,6 +183,7 @@ class Work(Struct):
     node_clocks: Longs
     clocks: Longs  # of a plant on its way along an edge
     visited: Ints  # by clock, a bit for each mode that this plant has been in since it was set
+    inherited: Ints  # the same without the first of those
     places: Ints  # of a checkpoint's functions
     courses: Records
     entries: Records

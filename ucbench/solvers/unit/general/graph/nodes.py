@@ -4,26 +4,32 @@ A threshold counts in a stretch if it lies after the first step, and a clock tha
 Those form a *span* of their list. A mode's nodes are numbered with a digit for each clock: 0 where it has run
 out, and then the thresholds as they rise. Without any threshold the nodes are just the modes.
 
+A node that is not *live* in a step copies one with a clock less, which is a bound, at a fraction of the cost.
+It is not live where one of its clocks has run out, or cannot have been set yet. Nor is it if a clock and the
+mode's own cannot come of one arrival, unless a path has shown that the mode `inherits` it from before.
+
 An edge sets two clocks, and *keeps* the others. So the node that it leads to is the sum of two parts: one
 that follows from the kept clocks, and a *shift* that follows from the step. An edge with a trajectory has an
 entry for each combination of the kept clocks.
 """
 
-from ucbench.jit.arrays import Record, ix
+from ucbench.jit.arrays import Record, fill, ix
 from ucbench.jit.kernels import inline, routine
 from ucbench.solvers.unit.general.graph.clocks import list_of
 from ucbench.solvers.unit.general.layout import NO_NODES, NONE, Longs, Model, Work
 
 _FROM, _UP_TO = range(2)  # the ends of a span
+_NEVER = 2**40  # as a step
 
 
 @inline
 def clear(model: Model, work: Work, stretch: int) -> None:
     """Forget all thresholds. `stretch` is the one after the window."""
     for number in range(len(model.durations)):
-        work.threshold_counts[ix(number)] = 0
+        work.threshold_counts[ix(number)], work.inherits[ix(number)] = 0, False
         work.spans[ix(stretch), ix(number), _FROM] = work.spans[ix(stretch), ix(number), _UP_TO] = 0
     work.checkpoints[ix(stretch)].has_clocks = False
+    fill(work.digits, 0)
     _build(model, work, stretch)
 
 
@@ -58,7 +64,9 @@ def _build(model: Model, work: Work, stretch: int) -> None:
                 work.halt[0] = NO_NODES
                 return
         work.first_nodes[ix(stretch), ix(mode)] = node
-        _set_nodes(work, stretch, mode, node, count)
+        for index in range(node, node + count):
+            _set_node(model, work, stretch, index, mode)
+            _count_on(work, stretch, mode)
         node += count
     work.node_count = work.first_nodes[ix(stretch), len(model.modes)] = node
     _set_edges(model, work, stretch)
@@ -71,19 +79,66 @@ def _digits(work: Work, stretch: int, number: int) -> int:
 
 
 @inline
-def _set_nodes(work: Work, stretch: int, mode: int, first: int, count: int) -> None:
-    for index in range(first, first + count):
-        work.nodes[ix(index)].mode, work.nodes[ix(index)].free_from = mode, 0
+def _set_node(model: Model, work: Work, stretch: int, index: int, mode: int) -> None:
+    """Set its clocks, and the steps in which it is live."""
+    node = work.nodes[ix(index)]
+    node.mode, node.free_from, node.live_from, node.live_until = mode, 0, 0, _NEVER
+    soonest, too_late = _arrivals(model, work, stretch, mode, mode)
     for clock in range(len(work.clocks)):
-        number, stride = list_of(work, mode, clock), work.strides[ix(mode), ix(clock)]
-        low, high = work.spans[ix(stretch), ix(number), _FROM], work.spans[ix(stretch), ix(number), _UP_TO]
-        place, repeats = high, 0
-        for index in range(first, first + count):
-            node, step = work.nodes[ix(index)], work.thresholds[ix(number), ix(place)] if place < high else 0
-            work.node_clocks[ix(index), ix(clock)], node.free_from = step, max(node.free_from, step)
-            repeats += 1
-            if repeats == stride:
-                place, repeats = place - 1 if place > low else high, 0
+        number, digit = list_of(work, mode, clock), work.digits[ix(clock)]
+        step = work.node_clocks[ix(index), ix(clock)] = _threshold(work, stretch, number, digit)
+        if not digit:
+            continue
+        node.free_from, without = max(node.free_from, step), index - digit * work.strides[ix(mode), ix(clock)]
+        live_from, (first, end) = (
+            step - model.durations[ix(number)],
+            _arrivals(model, work, stretch, mode, clock),
+        )
+        if max(first, soonest) >= min(end, too_late) and not work.inherits[ix(number)]:
+            live_from = _NEVER
+        if live_from > node.live_from:
+            node.live_from, node.early = live_from, without
+        if step < node.live_until:
+            node.live_until, node.late = step, without
+
+
+@inline
+def _arrivals(model: Model, work: Work, stretch: int, mode: int, clock: int) -> tuple[int, int]:
+    """From when and up to when an edge must arrive in a mode, to set a clock to its digit."""
+    number, digit = list_of(work, mode, clock), work.digits[ix(clock)]
+    if not digit:  # which also stands in for those that run out within the stretch
+        return -_NEVER, _NEVER
+    ahead = model.after_arrival[ix(number)]
+    return _threshold(work, stretch, number, digit) - ahead, _threshold(
+        work, stretch, number, digit + 1
+    ) - ahead
+
+
+@inline
+def _threshold(work: Work, stretch: int, number: int, digit: int) -> int:
+    if digit >= _digits(work, stretch, number):
+        return _NEVER
+    if not digit:
+        return 0
+    return int(work.thresholds[ix(number), ix(work.spans[ix(stretch), ix(number), _UP_TO] - digit)])
+
+
+@inline
+def _count_on(work: Work, stretch: int, mode: int) -> None:
+    """Set `Work.digits` to those of the next node. After a mode's last one they are all 0 again."""
+    for clock in range(len(work.clocks)):
+        work.digits[ix(clock)] += 1
+        if work.digits[ix(clock)] < _digits(work, stretch, list_of(work, mode, clock)):
+            return
+        work.digits[ix(clock)] = 0
+
+
+@inline
+def stand_in(node: Record, step: int) -> int:
+    """The earlier node that this one copies in a step, or NONE if it is live."""
+    if step < node.live_from:
+        return int(node.early)
+    return int(node.late) if step >= node.live_until else NONE
 
 
 @inline

@@ -76,8 +76,10 @@ def step_back(
     for index in range(work.node_count):
         node = work.nodes[ix(index)]
         mode, (low, high) = model.modes[ix(node.mode)], margins.band(model, node.mode, step, up, down)
-        node.earned = place
-        if low < high:
+        node.earned, stand_in = place, nodes.stand_in(node, step)
+        if stand_in != NONE:
+            node.earned = work.nodes[ix(stand_in)].earned
+        elif low < high:
             first = margins.first_segment(model, work, node.mode, step)
             place = piecewise.add_segments(pieces, source, place, low, high, work.segments, first)
         else:
@@ -92,13 +94,16 @@ def step_back(
         entry.trial_value, entry.trial_target, entry.trial_move = best
     for index in range(work.node_count):
         node = work.nodes[ix(index)]
-        mode = model.modes[ix(node.mode)]
+        mode, stand_in, node.written = model.modes[ix(node.mode)], nodes.stand_in(node, step), out
+        if stand_in != NONE:
+            out = piecewise.copy(pieces, work.nodes[ix(stand_in)].written, out)
+            continue
+        work.function_steps += 1
         way = Way(mode.ramp_up, mode.ramp_down, model.ramp_cost, model.slack, STAY, step, offer)
         end = slide(work, node.earned, out, mode, way)
         for number in range(mode.first_direct, mode.end_exit):
             end = _switch_directly(model, work, index, number, step, offer, out, end)
         out = end
-    work.function_steps += work.node_count
     spend(work, out - first_out)
 
 

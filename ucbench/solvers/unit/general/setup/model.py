@@ -11,18 +11,20 @@ from ucbench.jit.kernels import plain
 from ucbench.model.problem import Floats, Problem
 from ucbench.model.schedule import State
 from ucbench.solvers.unit.general import layout
-from ucbench.solvers.unit.general.layout import NONE, Ints, Model
+from ucbench.solvers.unit.general.layout import NONE, Ints, Longs, Model
 from ucbench.solvers.unit.general.setup.offers import offer_fields
 from ucbench.solvers.unit.plant import ENDLESS, OFF, Curve, Edge, History, Plant, PlantMode, plant_of
 
-_SLACK_SHARE = 2.5e-13  # of the highest power: a thousand times its round-off
+# The slack is a thousand times the round-off of the highest power. It shrinks to a tenth of that where
+# several together would come near the validator's tolerance.
+_SLACK_SHARE, _LEAST_SLACK_SHARE, _MOST_SLACK_MW = 2.5e-13, 2.5e-14, 6e-8
 _STRETCH_STEPS = 8  # half as many with switches, where each step that a node is kept for nothing costs more
 
 
 def build_model(problem: Problem) -> Model:
     plant, hours = _with_one_up_time(plant_of(problem)), problem.step_h
     edges, modes, count = ordered_edges(plant), plant.modes, len(plant.modes)
-    slack = 2.0 ** round(math.log2(_SLACK_SHARE * max(plant.p_max, 1.0)))  # so that round powers stay exact
+    slack = _slack(plant.p_max)
     longest, crossing = (
         max(edge.length for edge in edges),
         max(_crossing(mode, plant.steps) for mode in modes),
@@ -70,6 +72,7 @@ def build_model(problem: Problem) -> Model:
         ),
         longest_edge=longest,
         durations=np.array([_durations(plant, mode) for mode in modes], np.int64).ravel(),
+        after_arrival=_after_arrival(plant),
         planned=planned,
         burnt=burnt,
         costs=_table([edge.cost for edge in edges]),
@@ -127,6 +130,12 @@ def _with_one_up_time(plant: Plant) -> Plant:
     return plant._replace(
         modes=tuple(mode._replace(min_up=max(mode.min_up, plant.min_up)) for mode in plant.modes), min_up=0
     )
+
+
+def _slack(p_max: float) -> float:
+    """A power of two, so that round powers stay exact."""
+    slack = max(min(_SLACK_SHARE * max(p_max, 1.0), _MOST_SLACK_MW), _LEAST_SLACK_SHARE * p_max)
+    return 2.0 ** round(math.log2(slack))
 
 
 def _is_direct(edge: Edge) -> bool:
@@ -192,6 +201,13 @@ def _edge(plant: Plant, edge: Edge, reach: float) -> tuple[float, ...]:
 
 def _durations(plant: Plant, mode: PlantMode) -> list[int]:
     return [*(each.min_up if each is mode else each.min_down for each in plant.modes), plant.min_up]
+
+
+def _after_arrival(plant: Plant) -> Longs:
+    table = np.array([_durations(plant, mode) for mode in plant.modes], np.int64)
+    for switch in plant.switches:
+        table[switch.target, switch.source] -= switch.length
+    return table.ravel()
 
 
 def _least_load(plant: Plant, mode: PlantMode) -> Floats:

@@ -29,13 +29,18 @@ class Sizes(NamedTuple):
     arrivals: int
 
     def enlarged(self, reason: int) -> "Sizes":
-        return Sizes(*(4 * size if number == reason else size for number, size in enumerate(self, 1)))
+        return Sizes(
+            *(max(4 * size, 16) if number == reason else size for number, size in enumerate(self, 1))
+        )
 
 
 def first_sizes(model: Model, segments: int) -> Sizes:
     """Each kink and each total of the offers leaves pieces, which last until the ramps move them out."""
     steps, modes, keys, pairs = len(model.stretch_of), len(model.modes), _table_keys(model), len(model.pairs)
-    pieces = (model.crossing + 2) * (segments + 1) + 2 * min(len(model.step_up), pairs)
+    crossing = (
+        model.crossing if modes == 1 else min(model.crossing, 32)
+    )  # or the nodes would multiply a bad guess
+    pieces = (crossing + 2) * (segments + 1) + 2 * min(len(model.step_up), pairs)
     slow = max(model.crossing - 8, 0)  # under slow ramps the paths change course for longer
     clocks = int(np.count_nonzero(model.durations > 1)) // modes + 1
     return Sizes(
@@ -76,6 +81,9 @@ def allocate_work(model: Model, segments: int, sizes: Sizes) -> Work:
         "strides": (np.int32, (modes, modes + 1)),
         "shifts": (np.int32, (edges,)),
         "reached": (np.int32, (nodes, modes)),
+        "inherits": (np.bool_, (lists,)),
+        "inherited": (np.int32, (modes + 1,)),
+        "digits": (np.int32, (modes + 1,)),
         "visited": (np.int32, (modes + 1,)),
         "nodes": (layout.NODE, (nodes,)),
         "node_clocks": (np.int64, (nodes, modes + 1)),

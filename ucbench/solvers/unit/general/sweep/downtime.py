@@ -75,7 +75,7 @@ def bound_rest(model: Model, work: Work, number: int, begin: int) -> float:
     if rest.begins == NONE:
         settle_rest(model, work, number, begin)
     value: float = rest.value
-    for start in range(model.starts):
+    for start in range(0 if rest.begins == begin else model.starts):
         edge = model.edges[ix(start)]
         if off + edge.shortest < work.end:
             place = arrivals.free_place(work, start, off + edge.shortest + edge.length)

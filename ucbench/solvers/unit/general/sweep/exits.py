@@ -3,7 +3,7 @@
 from ucbench.jit.arrays import Record, ix
 from ucbench.jit.kernels import inline, routine, sealed
 from ucbench.solvers.unit.general.functions import margins, paths, piecewise
-from ucbench.solvers.unit.general.graph import clocks, ramp_free
+from ucbench.solvers.unit.general.graph import clocks, nodes, ramp_free
 from ucbench.solvers.unit.general.layout import ALLOWED, NEVER, NONE, RAISED, RIVAL, Model, Work
 from ucbench.solvers.unit.general.sweep import arrivals, downtime
 
@@ -41,6 +41,11 @@ def leave(model: Model, work: Work, source: int, out: int, begin: int) -> None:
     pieces = work.pieces
     for node in range(work.node_count):
         mode = model.modes[ix(work.nodes[ix(node)].mode)]
+        work.nodes[ix(node)].written, stand_in = out, nodes.stand_in(work.nodes[ix(node)], begin)
+        if stand_in != NONE:
+            source = piecewise.after(pieces, source)
+            out = piecewise.copy(pieces, work.nodes[ix(stand_in)].written, out)
+            continue
         end = piecewise.copy(pieces, source, out)
         source += end - out
         for number in range(mode.first_exit, mode.first_direct if begin < work.end else 0):

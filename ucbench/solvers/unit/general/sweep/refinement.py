@@ -14,6 +14,7 @@ from ucbench.solvers.unit.general.layout import NONE, Model, Work
 from ucbench.solvers.unit.general.sweep import downtime, prediction
 
 _MOST_REDONE = 4  # horizons; from then on the prediction is no longer trusted
+_BEFORE_THE_PATH = 1 << 30  # in place of the modes in which a clock has run so far
 _CHECK_STEPS = 16  # between two checks. More would mend faults of paths that the optimum never takes.
 _THRESHOLDS = 3  # the fewest for one fault, if it has so many steps. More mean more nodes, and fewer faults.
 
@@ -37,7 +38,8 @@ def check_likely_path(model: Model, work: Work) -> None:
 def is_sound(model: Model, work: Work, path: int) -> bool:
     """Whether a plant with `Work.clocks` can follow a path. If not, the sweep is set back to mend it."""
     index, latest, binding = path, NONE, clocks.latest(work.clocks)  # `latest` must be swept again
-    fill(work.visited, 0)
+    fill(work.visited, _BEFORE_THE_PATH)
+    fill(work.inherited, 0)
     while index != paths.TO_THE_END:
         move = work.moves[ix(index)]
         if move.is_sound and move.step >= binding:
@@ -66,6 +68,7 @@ def _take(model: Model, work: Work, edge: Record, begin: int) -> int:
     """Set the clocks by an edge. If it breaks one, returns the last step that the new thresholds hold."""
     latest = NONE
     for clock in range(len(work.clocks)):
+        work.inherited[ix(clock)] |= 1 << edge.source if work.visited[ix(clock)] else 0
         work.visited[ix(clock)] |= 1 << edge.source
     if not clocks.allow(work.clocks, edge, begin):
         # To follow one clock is enough to bar the path, and later faults may come of this one.
@@ -75,7 +78,8 @@ def _take(model: Model, work: Work, edge: Record, begin: int) -> int:
             latest = _watch(model, work, edge.target, begin + edge.waits)
         fill(work.clocks, 0)
     clocks.set_by(work.clocks, edge, begin)
-    work.visited[ix(edge.source)] = work.visited[ix(edge.target)] = 0
+    for clock in edge.source, edge.target:
+        work.visited[ix(clock)] = work.inherited[ix(clock)] = 0
     return latest
 
 
@@ -91,8 +95,10 @@ def _watch(model: Model, work: Work, clock: int, broken: int) -> int:
     latest = due // spacing * spacing
     for mode in range(len(model.modes)):
         if work.visited[ix(clock)] >> mode & 1:
+            number = clocks.list_of(work, mode, clock)
+            work.inherits[ix(number)] |= bool(work.inherited[ix(clock)] >> mode & 1)
             for step in range(latest, broken, -spacing):
-                clocks.add_threshold(work, clocks.list_of(work, mode, clock), step)
+                clocks.add_threshold(work, number, step)
     return int(latest - 1)
 
 
