@@ -23,6 +23,8 @@ from ucbench.solvers.answer import Options
 from ucbench.solvers.plugins import settled
 from ucbench.solvers.registry import Family, solver_info
 
+_MOST_WARM_UPS = 3
+
 
 class _RequestHandler:
     def __init__(self, kind: Kind, name: str, loading: Loading) -> None:
@@ -81,7 +83,13 @@ class _RequestHandler:
         """It only saves samples from being taken again. The real solve will show what is wrong."""
         with suppress(Exception):
             problem = self._problems.warm_up(self._problem)
-            self._problems.judge(problem, self._name, self._solver(problem, options))
+            for _ in range(_MOST_WARM_UPS):  # loading may use up its time before it has reached all its code
+                before = self._loading.state
+                answer = self._solver(problem, options)
+                is_cut_short = answer.status == Status.TIME_LIMIT and self._loading.state != before
+                self._problems.judge(problem, self._name, answer)
+                if not is_cut_short:
+                    break
         self.meter.settle()
         return Reply(sample=Sample(status=Status.FEASIBLE), baseline_mb=self.meter.baseline_mb)
 
