@@ -73,7 +73,7 @@ def test_extra_horizons_give_every_claim_a_verdict_and_stay_out_of_the_results(r
         assert len(Path("results/r", name).read_text(encoding="utf-8").splitlines()) == 1 + 12
     slow, quick = ([c for c in done.record.extra_cells if c.solver == name] for name in ("milp", "dpsp"))
     assert [(cell.steps // 168, len(cell.samples)) for cell in slow] == [
-        (n, 1) for n in (8, 10, 13, 16, 20, 25, 32)
+        (n, 1) for n in (1, 8, 10, 13, 16, 20, 25, 32)
     ]
     turns = [steps // 168 for name, steps in done.solved if name == "milp"][-7:]
     assert turns == [8, 13, 20, 32, 25, 16, 10]
@@ -83,7 +83,7 @@ def test_extra_horizons_give_every_claim_a_verdict_and_stay_out_of_the_results(r
 
 def test_a_slow_solvers_extra_horizons_take_about_as_long_as_its_longest():
     steps = extra_steps([make_cell("milp", 35040, [24])], week=672, budget_s=6)
-    assert 35040 < sum(steps) < 1.2 * 35040 and max(steps) > 5 * min(steps) >= 5 * 2016
+    assert 35040 < sum(steps) < 1.2 * 35040 and max(steps) > 5 * min(steps[1:]) >= 5 * 2016
 
 
 def test_they_stop_at_the_time_limit(run):
@@ -92,16 +92,18 @@ def test_they_stop_at_the_time_limit(run):
 
 def test_they_repeat_a_week_from_the_whole_horizon_and_keep_the_hour_of_the_week():
     whole = make_problem(range(8760), fuel_eur_per_mwh=range(8760))
-    problem = extra_problem(whole, 504)
+    problem = extra_problem(whole, 504, "milp")
     prices = problem.price_eur_per_mwh
     assert (prices % 168 == np.arange(504) % 168).all() and (problem.fuel_eur_per_mwh == prices).all()
     assert (prices.reshape(3, 168) == prices[:168]).all()
-    assert (extra_problem(whole, 20_160).price_eur_per_mwh[-168:] == prices[:168]).all()
+    moving = extra_problem(whole, 3 * 8736, "dp").price_eur_per_mwh
+    assert (np.sort(moving[-8736:]) == np.arange(8736)).all() and (moving[:168] == prices[:168]).all()
     assert len(set(prices // 730)) == 7 and prices.mean() == pytest.approx(8760 / 2, rel=0.02)
 
 
-def test_they_begin_beyond_a_large_fixed_cost(run):
-    assert "holds" in run(taking(lambda solver, steps: 1e-3 + steps / STEPS * 2.5e-3), "dpsp").out
+@pytest.mark.parametrize("fixed", [3000, -100])
+def test_neither_a_fixed_cost_nor_easy_ends_bend_the_exponent(run, fixed):
+    assert "exponent 1.00 ± 0.00" in run(taking(lambda solver, steps: abs(fixed + steps) * 1e-6), "dpsp").out
 
 
 def test_a_flag_turns_them_off_and_resume_adds_only_those_that_are_missing(run):

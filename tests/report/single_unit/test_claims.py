@@ -48,6 +48,11 @@ def test_a_fit_leaves_out_waiting_for_a_core_and_other_machines_extra_cells():
     assert "exponent 1.00 ± 0.00" in linear(View.of(record), "dpsp").evidence
 
 
+def test_a_fit_takes_each_horizons_least_sample():
+    cells = [make_cell(steps=steps, times=[steps, steps**2, steps**2]) for steps in HORIZONS]
+    assert "exponent 1.00 ± 0.00" in linear(view_of(cells), "dpsp").evidence
+
+
 def test_halving_is_judged_at_the_longest_horizon_that_both_finished():
     cells = [*growing(1), *growing(1.5, HORIZONS[:-1], "dp")]
     assert halves(view_of(cells), "dp").evidence == "89.8 times as fast at 8,064 steps"

@@ -1,7 +1,8 @@
-"""Times a solver's growth with the horizon, on extra horizons that repeat one week of prices.
+"""Times a solver's growth with the horizon, on extra horizons made of weeks that mix all seasons.
 
 A MILP finds a month in which the unit just runs two or three times as easy as one near its margin, so on a
 year's own prices a fit would take the seasons for growth. Here each horizon is as hard for its length.
+The single week is timed too, and the fit takes what each horizon adds to it.
 
 They follow from how long the cells took, never from a fit: to add horizons until a claim gets a verdict
 would give wrong verdicts more often than the fit's margin says.
@@ -20,7 +21,7 @@ from ucbench.bench.isolation.messages import Reply
 from ucbench.bench.records.record import FEW_INSTANCES, LIMITS, Cell, Record
 from ucbench.bench.settings import Settings
 from ucbench.model.problem import Problem, compact
-from ucbench.solvers.registry import BUILT_IN, WITH_PREDICTION, WITHOUT_PREDICTION
+from ucbench.solvers.registry import BUILT_IN, WITH_PREDICTION, WITHOUT_PREDICTION, Family, solver_info
 
 # Below these steps a call's fixed cost and the horizon's two ends bend the time, so a verdict needs horizons
 # from there on, of which the longest is at least four times the shortest.
@@ -62,7 +63,7 @@ def plan_extra_horizons(tasks: Sequence[Task], record: Record) -> list[Task]:
             key = task.unit, task.prices, solver
             cells = [cell for cell in record.cells if (cell.unit, cell.prices, cell.solver) == key]
             if solver in BUILT_IN and key not in done:
-                week, budget_s = 7 * _day(task.whole), task.settings.extra_budget_s
+                week, budget_s = week_steps(task.whole.step_minutes), task.settings.extra_budget_s
                 steps[solver] = extra_steps(cells, week, budget_s, may_extend=not task.whole.rules)
         if steps := {solver: each for solver, each in steps.items() if each}:
             planned.append(replace(task, solvers=tuple(steps), extra_steps=steps))
@@ -82,7 +83,7 @@ def extra_steps(cells: Sequence[Cell], week: int, budget_s: float, *, may_extend
         end = min((c.steps for c in cells if c.status in LIMITS and c.steps > longest.steps), default=0)
         return _rising(max(longest.steps // FIT_LEAST_SPAN, _LEAST_STEPS), end)
     solves = max(budget_s / (longest.net_time_s or 1.0), 1.0)
-    first = math.ceil(FIT_LEAST_STEPS / week)
+    first = max(math.ceil(FIT_LEAST_STEPS / week), 2)
     last = max(round(longest.steps * solves / _STEPS_FOR_LONGEST / week), FIT_LEAST_SPAN * first)
     is_brief = may_extend and (longest.net_time_s or 0.0) < _BRIEF_S
     last = min(last, longest.steps * (_EXTENSION if is_brief else 1) // week)
@@ -94,7 +95,7 @@ def extra_steps(cells: Sequence[Cell], week: int, budget_s: float, *, may_extend
     )
     weeks = sorted({round(each) for each in np.geomspace(max(last // span, first), last, count)})
     # Up and down again, so that a machine that slows down meanwhile does not look like growth.
-    return [week * each for each in weeks[::2] + weeks[1::2][::-1]]
+    return [week * each for each in [1, *weeks[::2], *weeks[1::2][::-1]]]
 
 
 def _rising(first: int, end: int) -> list[int]:
@@ -103,23 +104,29 @@ def _rising(first: int, end: int) -> list[int]:
     return [steps for number in range(count) if (steps := round(first * _RISE**number)) < end]
 
 
-def extra_problem(whole: Problem, steps: int) -> Problem:
-    """The first steps, at the prices of one week over and over. Its days are from all over the horizon."""
-    day, days = _day(whole), np.arange(7)
-    # Whole weeks are skipped, so that the hours and the weekdays follow on.
-    skipped = (2 * days + 1) * (whole.steps // (7 * day)) // 14
-    taken = np.resize(np.add.outer((7 * skipped + days) * day, np.arange(day)), steps)
+def extra_problem(whole: Problem, steps: int, solver: str) -> Problem:
+    """The first steps, at the prices of weeks whose seven days are from all over the horizon.
 
-    def repeated(name: str, series: NDArray[Any]) -> NDArray[Any]:
+    A MILP, whose time differs much from day to day, gets the same week over and over. A DP gets new days in
+    each, since the processor would learn one week's branches and halve its time.
+    """
+    week = week_steps(whole.step_minutes)
+    number, within = np.divmod(np.arange(steps), week)
+    weeks, is_moving = max(whole.steps // week, 1), solver_info(solver).family is Family.DP
+    # Whole weeks are skipped, so that the hours and the weekdays follow on.
+    skipped = (2 * (7 * within // week) + 1) * weeks // 14 + number * is_moving
+    taken = skipped % weeks * week + within
+
+    def picked(name: str, series: NDArray[Any]) -> NDArray[Any]:
         if compact(series).size == 1:
             return np.broadcast_to(series[0], steps)
         return series[taken] if name in _PRICES else np.resize(series, steps)
 
-    return whole.map_series(repeated)
+    return whole.map_series(picked)
 
 
-def _day(problem: Problem) -> int:
-    return max(round(24 / problem.step_h), 1)
+def week_steps(step_minutes: float) -> int:
+    return 7 * max(round(1440 / step_minutes), 1)
 
 
 def extra_turns(horizons: list[int], settings: Settings, replies: dict[int, list[Reply]]) -> Iterator[int]:

@@ -69,7 +69,7 @@ def _sample_extra_cells(task: Task, pool: WorkerPool, worker: Worker, failure: R
     """All of a solver's extra horizons take turns in one worker."""
     settings, replies = task.settings, dict[int, list[Reply]]()
     for steps in extra_turns(task.extra_steps[worker.solver], settings, replies):
-        problem = extra_problem(task.whole, steps)
+        problem = extra_problem(task.whole, steps, worker.solver)
         reply = failure or worker.solve(Purpose.REPEAT, problem, _options(settings), settings.memory_limit)
         replies.setdefault(steps, []).append(reply)
         if reply.sample.status in STOPPED:

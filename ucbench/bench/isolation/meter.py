@@ -11,7 +11,6 @@ little Python for it to slow them much. So after a worker's first cell one trace
 import ctypes
 import gc
 import statistics
-import time
 import tracemalloc
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -81,18 +80,15 @@ class Meter:
         return self._paced(next(solves))
 
     def _timed(self, solve: Solve) -> Reading:
-        begun = time.perf_counter()
-        answer = solve()
-        self._last_s = time.perf_counter() - begun
-        return Reading(answer, self._last_s)
-
-    def _paced(self, solve: Solve) -> Reading:
-        """Timed, with the state of the machine meanwhile."""
-        before = pace()
         answer, timing = timed(solve, waits_only_for_children=self._family is Family.MILP)
         self._last_s = timing.time_s
-        mean = round(statistics.harmonic_mean([before, pace()]), 3)
-        return Reading(answer, timing.time_s, pace=mean, queued_s=timing.queued_s, cpu_s=timing.cpu_s)
+        return Reading(answer, timing.time_s, queued_s=timing.queued_s, cpu_s=timing.cpu_s)
+
+    def _paced(self, solve: Solve) -> Reading:
+        """Timed, with the machine's pace meanwhile."""
+        before = pace()
+        reading = self._timed(solve)
+        return replace(reading, pace=round(statistics.harmonic_mean([before, pace()]), 3))
 
     def _traced(self, solve: Solve) -> Reading:
         _trace_large_allocations()

@@ -1,6 +1,5 @@
 """Time and memory against the horizon: an overview, and the paper's Figs 7, 10, 14 and 15."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -66,7 +65,7 @@ def _time_picture(view: View, name: str, title: str, solvers: list[str], publish
     for axes in fitted:
         for solver, fit in fits.items():
             _draw_growth(view, axes, solver, fit)
-        prices = " on a repeated week" * all(fit.is_extra for fit in fits.values())
+        prices = " on mixed weeks" * all(fit.is_extra for fit in fits.values())
         horizons = [steps for fit in fits.values() for steps, _ in fit.points]
         axes.set(xlabel="Horizon (steps)", ylabel=f"Net time{prices} (s)")
         if max(horizons) > _MOST_LINEAR_SPAN * min(horizons):
@@ -77,8 +76,9 @@ def _time_picture(view: View, name: str, title: str, solvers: list[str], publish
         plain_ticks(axes.xaxis)
         plain_ticks(axes.yaxis)
         caption += (
-            " On the right is the net time, without any wait for a free core, with a power law (dotted) and "
-            "a straight line (dashed). Hollow points are extra horizons, which repeat one week of prices."
+            " On the right is the net time, the least sample's without any wait for a free core, with a "
+            "power law (dotted) and "
+            "a straight line (dashed). Hollow points are extra horizons, whose weeks mix all seasons."
         )
     return finish(view, figure, name, title, caption, legend_columns=1)
 
@@ -93,14 +93,14 @@ def _legend(solver: str, fit: Growth | None) -> str:
 
 
 def _draw_growth(view: View, axes: Axes, solver: str, fit: Growth) -> None:
-    assert fit.power and fit.line
+    assert fit.line
     (colour, marker), (steps, seconds) = look(view, solver), zip(*fit.points, strict=True)
     face = "white" if fit.is_extra else colour
     axes.plot(steps, seconds, marker, color=colour, markersize=4, markerfacecolor=face, markeredgewidth=0.7)
     between = np.linspace(steps[0], steps[-1], 50).tolist()
     within = [each for each in between if fit.line.at(each) >= min(seconds) / 2]
     axes.plot(within, list(map(fit.line.at, within)), "--", color=colour, linewidth=1)
-    axes.plot(between, [math.exp(fit.power.at(math.log(each))) for each in between], ":", color=colour)
+    axes.plot(between, list(map(fit.power_at, between)), ":", color=colour)
 
 
 def _memory_picture(view: View, others: list[str]) -> Picture:

@@ -155,8 +155,9 @@ def growth_table(view: View) -> Table:
             rows[-1] += [fit.line.r_squared, power.slope, points[0][0], points[-1][0]]
             rows[-1] += ["extra" if fit.is_extra else "as asked"]
     note = (
-        "Least squares of log net time on log steps. Net time leaves out any wait for a free core. Extra "
-        "horizons repeat one week of prices, so that the seasons cancel; on those asked for they do not. "
-        "A call's fixed cost pulls the exponent of a fast linear method below 1."
+        "Least squares of log net time on log steps. Net time is the least sample's, without any "
+        "wait for a free core. Extra "
+        "horizons mix all seasons in each week, so that those cancel, and the fit takes what they add to "
+        "their first week, so that a call's fixed cost does. On the horizons asked for neither cancels."
     )
     return view.table("growth", "Growth of net time with the horizon", columns, rows, note)
