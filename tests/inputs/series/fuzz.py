@@ -48,20 +48,22 @@ SCRAPS = [
         "DSTFlag",
     ],
     *["EUR/MW", "$/0 kWh", "ct", "per", "<Point>", "</Period>", "PT1M", "P1D", "<!DOCTYPE a>", "1971-01-01"],
+    *["Gas day", "Q1-25", "Cal-26", "EUR/MW/ISP", "Contract", "\n\nHour,Price\n", "9999-12-31", "1850-01-01"],
 ]
 OPTIONS = {
     "where": ["1=2", "2=1", "3=", "PRODUCT=POS", "hub=x"],
     "time_column": ["1", "2", "3", "1,2", "1,2,3", "3,2,1,4", ""],
     "period_column": ["1", "2", "3", "2,3", "4,5"],
     "stamps": ["start", "end"],
-    "unit": ["USD", "EUR/MW", "ct/kWh", "EUR/t", "MW", "1"],
+    "unit": ["USD", "EUR/MW", "ct/kWh", "EUR/t", "MW", "1", "EUR/MW/4h", "°C"],
     "timezone": ["UTC", "America/Chicago", "Australia/Lord_Howe", "Asia/Kathmandu", "America/Santiago"],
     "start": ["2024-10-27", "2024-03-31T00:00", "x"],
     "step_minutes": [1, 7, 60, 240, 1440, 0, float("nan")],
+    "day_begins": ["06:00", "02:30"],
     "fill_gaps": [True],
     "trust_clock": [True],
 }
-KINDS = ["fuel", "co2", "reserve", "power", "factor", "start_cost"]
+KINDS = ["fuel", "co2", "reserve", "power", "demand", "factor", "start_cost"]
 
 
 def samples():
