@@ -63,9 +63,10 @@ def _egret(case: Case, gap: float) -> tuple[float, float, bool]:
         model = create_tight_unit_commitment_model(
             create_ModelData(str(case.path)), network_constraints="copperplate_power_flow"
         )
-        options = {"mip_rel_gap": gap, "time_limit": _LIMIT_S}
-        result = pyomo.SolverFactory("appsi_highs").solve(model, options=options, load_solutions=False)
-        taken = time.perf_counter() - begun
+    # Pyomo captures HiGHS's output by itself, and hangs if that has been diverted already.
+    options = {"mip_rel_gap": gap, "time_limit": _LIMIT_S}
+    result = pyomo.SolverFactory("appsi_highs").solve(model, options=options, load_solutions=False)
+    taken = time.perf_counter() - begun
     cost = result.problem.upper_bound
     return taken, float("inf" if cost is None else cost), pyomo.check_optimal_termination(result)
 
