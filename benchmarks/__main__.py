@@ -13,6 +13,7 @@ PARTS = (
     "reserves",
     "modes",
     "caps",
+    "systems",
     "rolling_system",
     "valuation",
     "what_if",
