@@ -17,6 +17,7 @@ _PLANTS: dict[str, tuple[str, dict[str, object]]] = {
     "modes": ("modes.toml", {}),
     "a yearly cap on starts": ("caps.toml", {}),
     "a monthly cap on hours": ("ccgt.toml", {"cap.0.hours": 350, "cap.0.per": "month"}),
+    "a weekly cap on fuel": ("ccgt.toml", {"cap.0.fuel_mwh": 60_000, "cap.0.per": "week"}),
     "take-or-pay": ("ccgt.toml", {"minimum.0.fuel_mwh": 4_500_000, "minimum.0.shortfall_eur": 10}),
 }
 
@@ -52,7 +53,7 @@ def _rule_rows() -> Iterator[Row]:
             "solve": partial(_solve_s, problem),
             "backtest": partial(_first_backtest_s, problem),
         }
-        times = medians(samplers, rounds=3)
+        times = medians(samplers, rounds=2)
         note = f"{1000 * times['backtest']:.0f} ms and {1000 * times['solve']:.1f} ms"
         name = f"A backtest with {words} against that plant's solve"
         yield Row(name, times["backtest"] / times["solve"], "times", must=30, aim=8, note=note)

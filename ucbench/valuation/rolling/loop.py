@@ -33,6 +33,8 @@ from ucbench.valuation.rolling.scarcity import Prospects, Scarcity
 Progress = Callable[[int, int], None]  # is told how many are done, and of how many
 
 _NONE_FOUND = (Status.INFEASIBLE, Status.NO_SOLUTION)
+# The search under a ration finds its schedule early, and spends the rest of its time on the proof.
+_ROUGH_GAPS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,8 +110,8 @@ class _Loop:
         self.windows, count = planned._replace(end=planned.end.copy()), len(planned.first)
         self.decided = seams.blank_schedule(problem)
         self.stopped = np.zeros(count, bool)
-        is_exact_dp = dispatcher.solver in (WITH_PREDICTION, WITHOUT_PREDICTION)
-        is_shared = is_exact_dp and not dispatcher.options.time_limit and end_to_end.covers(problem)
+        self.is_exact_dp = dispatcher.solver in (WITH_PREDICTION, WITHOUT_PREDICTION)
+        is_shared = self.is_exact_dp and not dispatcher.options.time_limit and end_to_end.covers(problem)
         self.is_alone = seams.cuts_a_block(problem, planned.first) | (not is_shared)
 
         laid_out = np.cumsum(planned.end - planned.first) // end_to_end.MOST_STEPS
@@ -189,11 +191,13 @@ class _Loop:
         )
         standing = seams.standing_offers(self.problem, self.decided, seam)
         first, window = self._window(index, self.windows.end.item(index), self.dispatcher.forecast)
-        window = seams.honouring(window, first, seam, standing)
+        window, options = seams.honouring(window, first, seam, standing), self.dispatcher.options
         if self.rationing:
             self.rationing.usage.forget_from(seam)
             window = self.rationing.rationed(window, first, seam, self.group.on_sums)
-        solution = judge(window, name, self.solver(window, self.dispatcher.options))
+            if self.is_exact_dp and self.rationing.is_rough(seam, first + window.steps):
+                options = replace(options, gap=_ROUGH_GAPS * options.gap)
+        solution = judge(window, name, self.solver(window, options))
         if solution.schedule is None:
             return solution
         if seams.breaks_an_offer(solution.schedule, first, seam, standing):

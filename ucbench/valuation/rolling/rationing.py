@@ -27,11 +27,12 @@ from ucbench.valuation.rolling.usage import Totals, Usage, running_totals
 
 # The share of its period by which a cap is released ahead of time, so that a good spell can be used.
 # A spell is a larger part of a month or a week. Starts get no more, as a plant without any is stuck.
-_LEAD, _LEAD_IN_SHORT_PERIODS = 0.1, 0.25
+_LEAD, _LONGER_LEADS = 0.1, {"month": 0.25, "week": 0.5, "day": 0.5}
 # The prices on the sums are set anew after a week, or after this share of what is left of a period.
 _RENEWED_AFTER_H, _RENEWED_AFTER_SHARE = 168, 0.25
 # What a whole cap costs, and an hour, where only running little or much is to count.
 _DEAR_CAP_EUR, _DEAR_HOUR_EUR = 1e9, 1e5
+_SHORT_H = 72
 _ROUND_OFF = 1e-12
 
 
@@ -86,6 +87,11 @@ class Rationing:
                 return False
         return True
 
+    def is_rough(self, seam: int, end: int) -> bool:
+        """Whether a short window holds only a part of a period, so that its share is itself a guess."""
+        is_short = (end - seam) * self._problem.step_h <= _SHORT_H and end < self._problem.steps
+        return is_short and any(each.first < seam or end < each.end for each in self._overlapping(seam, end))
+
     def paces(self, seam: int, known: int, end: int) -> list[Pace]:
         """For each period that goes on beyond the window."""
         paces = []
@@ -132,7 +138,7 @@ class Rationing:
             return period.limit - (most.item(period.end) - most.item(end))
         forced = self._least[quota.sum]
         free = max(period.limit - (forced.item(period.end) - forced.item(period.first)), 0.0)
-        lead = _LEAD if quota.per in ("horizon", "year") or quota.sum == "starts" else _LEAD_IN_SHORT_PERIODS
+        lead = _LEAD if quota.sum == "starts" else _LONGER_LEADS.get(quota.per, _LEAD)
         unreleased = free * max((period.end - end) / (period.end - period.first) - lead, 0.0)
         # A part of a start is of no use, so it is released as a whole one.
         unreleased = math.floor(unreleased) if quota.sum == "starts" else unreleased
