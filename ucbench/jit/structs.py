@@ -88,12 +88,35 @@ class Struct:
         if scratch:
             dtypes, sizes = zip(*scratch.values(), strict=True)
             itemsizes, scratch_kinds = _scratch_kinds(dtypes, tuple(map(len, sizes)))
-            self._block, allocated = allocate(map(mul, itemsizes, map(math.prod, sizes)))
+            lengths = list(map(mul, itemsizes, map(math.prod, sizes)))
+            self._block, allocated = allocate(lengths)
+            self._size = allocated[-1] + lengths[-1] - allocated[0]
             names, kinds = (*names, *scratch), kinds + scratch_kinds
             addresses, shapes = addresses + allocated, [*shapes, *sizes]
         constants = tuple([bool(values[name]) for name in self._constants])
         self._numba_type_ = kind = _struct_type(cls, names, kinds, constants)
         self._hold(struct.pack(kind.packing, *get_numbers(values), *addresses, *chain(*shapes)))
+
+    @classmethod
+    def blueprint(cls, scratch: Shapes, /, **given: Any) -> Callable[[], Self]:
+        """Makes such structs, each with its own scratch, at a fraction of the cost of laying one out."""
+        if numba.config.DISABLE_JIT:
+            return lambda: cls(scratch, **given)
+        model = cls(scratch, **given)
+        first = len(cls._numbers) + len(cls._arrays) - len(scratch)  # the words of the scratch's addresses
+        words, places = np.array(model._integers), slice(first, first + len(scratch))
+        words[places] -= words[first]
+        kind, size = model._numba_type_, model._size
+
+        def build() -> Self:
+            made, own = object.__new__(cls), words.copy()
+            made._block, (address,) = allocate([size])
+            own[places] += address
+            vars(made).update(_numba_type_=kind, _given=given)
+            made._hold(own.tobytes())
+            return made
+
+        return build
 
     def _hold(self, words: bytes) -> None:
         memory = memoryview(bytearray(words))

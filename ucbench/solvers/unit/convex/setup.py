@@ -129,7 +129,7 @@ def _set_up(plant: Plant, longest: int, has_chp: bool) -> Setup:
         is_steady=fits_steady
         and len(fixed) == len(low) == len(high) == 1
         and len(plant.starts) <= LANES
-        and min(stop_limit, lowest_high) <= highest_low + ramp_down
+        and highest_low <= min(stop_limit, lowest_high) <= highest_low + ramp_down
         and not has_extras,
         stride=_stride(plant),
         checkpoint=checkpoint,

@@ -3,6 +3,8 @@
 import enum
 import math
 import time
+from collections.abc import Callable
+from functools import lru_cache
 from operator import le
 from typing import Any, NamedTuple
 
@@ -96,11 +98,12 @@ class WorkSpace:
             return held
         if held:
             sizes = Sizes(*map(max, sizes, held[0]))
-        held = self._held[kind] = sizes, like.blank(is_plain=kind is Kind.LINEAR), _allocate(kind, sizes)
+        held = self._held[kind] = sizes, like.blank(is_plain=kind is Kind.LINEAR), _blueprint(kind, sizes)()
         return held
 
 
-def _allocate(kind: Kind, sizes: Sizes) -> Work:
+@lru_cache(maxsize=32)
+def _blueprint(kind: Kind, sizes: Sizes) -> Callable[[], Work]:
     steps, types, chunk, lanes = sizes.steps, sizes.types, min(sizes.steps, CHUNK), max(sizes.types, LANES)
     has_kinks, is_quadratic = kind is Kind.PIECEWISE, kind is Kind.QUADRATIC
     floats = {
@@ -133,4 +136,6 @@ def _allocate(kind: Kind, sizes: Sizes) -> Work:
         "candidates.decisions": (parts.DECISION, (steps,)),
         "series.allowed": (np.uint8, (steps,)),
     }
-    return Work(scratch, **_SET_BY_JOBS, **{"pool.has_kinks": has_kinks, "pool.is_quadratic": is_quadratic})
+    return Work.blueprint(
+        scratch, **_SET_BY_JOBS, **{"pool.has_kinks": has_kinks, "pool.is_quadratic": is_quadratic}
+    )

@@ -182,7 +182,18 @@ def may_eliminate(model: Model, work: Work, last: int) -> bool:
 
 
 @inline
-def note_waiting(model: Model, work: Work, step: int) -> None:
+def note_waiting(model: Model, work: Work, first: int, last: int) -> None:
+    """Any of these steps give a safe value of waiting. Every fourth gives nearly the best, and so does the
+    earliest alone where the prices favour it."""
+    earliest, step, values = (first + 3) & -4, last & -4, work.starts.value[0]
+    while step >= earliest:
+        if step == earliest or values[ix(step)] > values[ix(earliest)]:
+            _note_waiting(model, work, step)
+        step -= 4
+
+
+@inline
+def _note_waiting(model: Model, work: Work, step: int) -> None:
     """Raise the least that waiting is worth: a unit that is off earlier may stay off, and start at this step.
 
     From any downtime, it then gets the worst of all types or better. From one that is due for some type,

@@ -88,34 +88,28 @@ def _apply_restrictions(model: Model, work: Work, begin: int, end: int) -> tuple
 @sealed
 def _value_starts(model: Model, work: Work, begin: int, end: int, may_wait: bool) -> None:
     """The starts into a stride's steps, from the first to the last at which some may beat waiting."""
+    sweep, count, incumbent = work.sweep, work.candidates.count, work.shared.incumbent[0]
     best_bound, first, last = candidates.rank(model, work, begin), begin, end - 1
     # Candidates that are not worked out pile up, and only their functions can show that they are dominated.
-    takes_all = not work.sweep.predict or work.candidates.count + 2 * STRIDE > model.most_candidates
-    if not takes_all:
+    takes_all = not sweep.predict or count + 2 * STRIDE > model.most_candidates
+    # While no stop competes, the prices are good, and testing the starts would cost more than it saves.
+    is_good = count == 0 and not incumbent.is_done and candidates.function_of(work, incumbent).step == end
+    if not (takes_all or is_good):
         prediction.find_needed(model, work, begin, end)
         first = prediction.first_needing(work, best_bound, first, last)
         while first <= last and best_bound <= work.bounds.needed[ix(last & (STRIDE - 1))]:
             last -= 1
     if first <= last or takes_all:
-        work.sweep.valued_from, work.sweep.valued_to, work.starts.missed = (
-            max(first, work.history.first_step),
-            last,
-            0,
-        )
-        work.starts.has_values = False
-        work.sweep.staying_to = (
-            work.sweep.chunk_from + model.chunk + model.min_up - 1 if work.sweep.predict else NONE
-        )
+        sweep.valued_from, sweep.valued_to = max(first, work.history.first_step), last
+        sweep.staying_to = sweep.chunk_from + model.chunk + model.min_up - 1 if sweep.predict else NONE
+        work.starts.has_values, work.starts.missed = False, 0
         sharing.work_out(model, work, takes_all)
         work.counts.steps_valued += last + 1 - first
-        while work.starts.missed:
-            work.counts.misses, work.starts.missed = (
-                work.counts.misses + 1,
-                work.starts.missed & (work.starts.missed - 1),
-            )
-        # Any starts give a safe value of waiting, and every fourth gives nearly the best.
-        for step in range(last & -4, begin - 1 if may_wait else last, -4):
-            prediction.note_waiting(model, work, step)
+        while work.starts.missed:  # counts its bits
+            work.counts.misses += 1
+            work.starts.missed &= work.starts.missed - 1
+        if may_wait and first <= last:
+            prediction.note_waiting(model, work, begin, last)
     candidates.remove_done(work)
     work.overflow |= work.candidates.count + STRIDE > model.most_candidates
 
