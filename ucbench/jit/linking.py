@@ -10,7 +10,8 @@ from collections.abc import Callable, Iterator
 from types import SimpleNamespace
 from typing import Any
 
-from numba.core import ir, types
+import numba
+from numba.core import ir
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.compiler_machinery import FunctionPass, register_pass
@@ -18,6 +19,8 @@ from numba.core.typed_passes import NopythonRewrites
 from numba.core.typing import signature
 from numba.core.untyped_passes import InlineClosureLikes
 from numba.extending import lower_builtin, type_callable
+
+types: Any = numba.types
 
 
 def pipeline(library: type, *attributes: str) -> type:

@@ -108,7 +108,7 @@ class Struct:
         words[places] -= words[first]
         kind, size = model._numba_type_, model._size
 
-        def build() -> Self:
+        def build() -> Any:
             made, own = object.__new__(cls), words.copy()
             made._block, (address,) = allocate([size])
             own[places] += address
@@ -195,6 +195,8 @@ def _reader(word: int, kind: Any) -> property:
 
 
 class _StructType(types.Type):
+    declared: tuple[Any, ...]  # the arguments of `_struct_type`, but for the constants
+
     def __init__(self, name: str, fields: dict[str, Any], packing: str) -> None:
         """`fields` has a constant's value, or a type and words: a number's one, an array's address and shape.
 

@@ -9,17 +9,19 @@ It begins at the last step as the margin plus the value of stopping. A start who
 takes the best of the candidates that lie a minimum up time or more ahead. A stop takes the best start
 that its downtime allows. So one backward sweep values every start and every stop:
 
-    solver        the way in from Python
-    setup         a `Problem` as the structs of `layout`
-    windows       the kernel: both passes, for one window of steps after the other
-    history       the state in which a window is entered and left
-    margins       what a step earns on
-    trajectories  what a start or a stop earns
-    functions/    the functions (`pieces`), a step back (`concave`, `steady`), and their values (`queries`)
-    backward/     the `sweep`, with its `stops`, `starts` and `downtimes`, the `candidates` and their
-                  `sharing` of one function, the `decoupling` that speeds that up under slow ramps, and
-                  the `prediction` by which `dpsp` skips work
-    trace         the forward pass, from the stored decisions to a schedule
+    solver            the ways in from Python, beside `batch` and `separate_windows`
+    setup, model      a plant's arrays as the kernel's `Model`
+    work_space, work  the memory that a thread solves in, and its parts
+    jobs              the kernel: both passes, for one unit, scenario or window after the other
+    window            fits the `Model` to a job's steps and prices
+    history           the state in which a window is entered and left
+    margins           what a step earns on
+    trajectories      what a start or a stop earns
+    functions/        their `pieces`, a step back (`concave`, `operations`), and their values (`queries`)
+    backward/         the `sweep`, with its `stops`, `starts` and `downtimes`; the `candidates` and their
+                      `sharing` of one function, which `steady` and `decoupling` speed up; and the
+                      `prediction` by which `dpsp` skips work
+    trace             the forward pass, from the stored decisions to a schedule
 
 The innermost loops count down with `while`, as numba spends several more registers on a falling `range`.
 """

@@ -1,9 +1,8 @@
 """The history with which a window is entered, what it leads to, and the history that it leaves to the next.
 
 A history is the last `edge` that the unit took, and the step of its `arrival`, maybe before the window.
-`was_on` says that the step before the window was `on`, and `power` is that step's. After a start, a run has
-begun: its first step in the window is `entry`, with a power from `entry_low` to `entry_high`, and
-`entry_last` is the first that may be its last.
+`was_on` says that the step before the window was `on`, and `power` is that step's. If the edge is a start,
+the history has begun a run, whose first step in the window the ramps or that start restrict.
 
 With the edge `NONE` the history is open: the job asks for a bound on the steps from `arrival` on, whatever
 went before. It needs a sweep without prediction, and room for any start before `arrival`.
@@ -24,79 +23,65 @@ from ucbench.solvers.unit.convex.work import Work
 
 @inline
 def find_entry(model: Model, work: Work, job: Record) -> None:
-    work.history.edge, work.history.arrival, work.history.was_on, work.history.power = (
-        job.edge,
-        job.arrival,
-        job.was_on != 0,
-        job.power,
-    )
-    work.history.first_step, work.history.earliest_last, work.history.ranked_from = 0, model.min_up - 1, 0
+    history = work.history
+    history.edge, history.arrival = job.edge, job.arrival
+    history.was_on, history.power = job.was_on != 0, job.power
+    history.first_step, history.earliest_last, history.ranked_from = 0, model.min_up - 1, 0
     if job.was_on:
-        work.history.earliest_last = min(max(job.arrival + model.unit_min_up - 1, 0), model.steps - 1)
-        work.history.first_low, work.history.first_high = (
-            job.power - model.ramp_down,
-            job.power + model.ramp_up,
-        )
+        history.earliest_last = min(max(job.arrival + model.unit_min_up - 1, 0), model.steps - 1)
+        history.first_low, history.first_high = (job.power - model.ramp_down, job.power + model.ramp_up)
         # The first last step from which the ramp down to the stop's limit clears that lowest power.
         excess = job.power - model.stop_limit
         if excess > model.steps * model.ramp_down:
-            work.history.ranked_from = model.steps
+            history.ranked_from = model.steps
         elif excess > 0:
-            work.history.ranked_from = int(excess / model.ramp_down)
+            history.ranked_from = int(excess / model.ramp_down)
     elif job.edge == NONE:
-        work.history.first_step = work.history.earliest_last = job.arrival
-        work.history.first_low, work.history.first_high = 0.0, model.p_max
+        history.first_step = history.earliest_last = job.arrival
+        history.first_low, history.first_high = 0.0, model.p_max
     elif job.edge != model.stop:
-        work.history.first_step = min(job.arrival, model.steps)
-        work.history.earliest_last = work.history.first_step + model.min_up - 1
-        ceiling = at(model.high, work.history.first_step - 1) if work.history.first_step else job.power
-        work.history.first_low, work.history.first_high = first_power_limits(model, job.edge, ceiling)
+        history.first_step = min(job.arrival, model.steps)
+        history.earliest_last = history.first_step + model.min_up - 1
+        ceiling = at(model.high, history.first_step - 1) if history.first_step else job.power
+        history.first_low, history.first_high = first_power_limits(model, job.edge, ceiling)
     # Where the ramp binds, a lower power also lowers the next step's reserve, which no score allows for.
     if model.holds_reserve and model.p_min + model.ramp_up < model.p_max:
-        work.history.ranked_from = model.steps
+        history.ranked_from = model.steps
 
 
 @routine
 def follow_best(model: Model, work: Work, kept: int) -> float:
     """After the sweep: the window's value, with its schedule filled in up to `kept` unless that is NEVER."""
+    history = work.history
     work.sweep.valued_to = work.sweep.staying_to = NONE
-    is_starting = work.history.edge != model.stop and not work.history.was_on
+    is_starting = history.edge != model.stop and not history.was_on
     running, chosen, resting, downtime = NEVER, NONE, NEVER, 0.0
-    if work.history.was_on or (is_starting and work.history.first_step < model.steps):
+    if history.was_on or (is_starting and history.first_step < model.steps):
         running, chosen = value_entry(model, work)
-    if work.history.edge == NONE:
+    if history.edge == NONE:
         return max(running, _bound_any_downtime(model, work))
     # The edge that is under way, or the stop that a unit which is on may make at once.
-    edge, arrival = (
-        (model.stop, model.stop_length) if work.history.was_on else (work.history.edge, work.history.arrival)
-    )
+    edge, arrival = (model.stop, model.stop_length) if history.was_on else (history.edge, history.arrival)
     begin = arrival - model.edges[ix(edge)].length
     remainder = value_remainder(model, edge, -begin, 0)
-    if is_starting and work.history.first_step == model.steps:
+    if is_starting and history.first_step == model.steps:
         resting = remainder
     elif is_starting:
         running += remainder
-    if not is_starting and (not work.history.was_on or _may_stop_at_once(model, work)):
+    if not is_starting and (not history.was_on or _may_stop_at_once(model, work)):
         downtime = value_first_downtime(model, work, arrival)
-        cost = at(model.costs[ix(edge)], model.origin) if work.history.was_on else 0.0
+        cost = at(model.costs[ix(edge)], model.origin) if history.was_on else 0.0
         resting = remainder - cost + downtime
     if work.overflow or not max(running, resting) > NEVER:
         return NEVER
     fill(work.result.reserve, 0.0)
     runs = running >= resting
-    if not (runs and work.history.was_on):
+    if not (runs and history.was_on):
         take_edge(model, work, edge, begin, kept)
     if runs:
-        before = work.history.power if work.history.was_on else math.nan
+        before = history.power if history.was_on else math.nan
         arrival, downtime = trace_run(
-            model,
-            work,
-            work.history.first_step,
-            before,
-            work.history.first_low,
-            work.history.first_high,
-            chosen,
-            kept,
+            model, work, history.first_step, before, history.first_low, history.first_high, chosen, kept
         )
     trace(model, work, arrival, downtime, kept)
     return max(running, resting)
@@ -132,7 +117,5 @@ def _may_stop_at_once(model: Model, work: Work) -> bool:
 def carry(work: Work, kept: int, following: Record) -> None:
     """Make the window's first `kept` steps the history of the job that follows."""
     following.edge, following.arrival = work.history.edge, work.history.arrival - kept
-    following.was_on, following.power = (
-        work.result.states[ix(kept - 1)] == ON,
-        work.result.power[ix(kept - 1)],
-    )
+    following.was_on = work.result.states[ix(kept - 1)] == ON
+    following.power = work.result.power[ix(kept - 1)]

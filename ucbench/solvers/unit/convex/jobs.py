@@ -1,10 +1,12 @@
 """The kernel: does one job after the other. A job is a unit, a scenario or a window; see `JOB`."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 from ucbench.jit.arrays import Records, at, ix
-from ucbench.jit.kernels import kernel
+from ucbench.jit.kernels import inline, kernel
 from ucbench.jit.structs import overwrite
 from ucbench.jit.views import section
 from ucbench.model.problem import Floats
@@ -21,6 +23,9 @@ _PAUSE_AFTER = 2**16
 def advance(
     model: Model,
     work: Work,
+    first: int,
+    scale: int,
+    resume: bool,
     jobs: Records,
     rows: NDArray[np.int64],
     prices: Floats,
@@ -32,9 +37,6 @@ def advance(
     reserve: Floats,
     chp: Floats,
     predict: bool,
-    first: int,
-    scale: int,
-    resume: bool,
 ) -> bool:
     """Do the jobs of `rows[first:]`. False is a pause, after which the same call with `resume` goes on.
 
@@ -44,45 +46,47 @@ def advance(
     `jobs` and each matrix have a row for each of `values`, or one for all. A matrix that is not wanted has
     no columns. The inputs' columns are the problem's steps.
     """
+    counts = work.counts
     if not resume:
         work.sweep.predict, work.overflow, work.done = predict, False, first
-        work.counts.stops_allowed = work.counts.stops_valued = work.counts.steps_allowed = (
-            work.counts.steps_valued
-        ) = 0
-        work.counts.misses = work.counts.function_steps = 0
+        counts.stops_allowed = counts.stops_valued = counts.steps_allowed = counts.steps_valued = 0
+        counts.misses = counts.function_steps = 0
     effort = 0
     while work.done < len(rows):
         row = rows[ix(work.done)]
         job = at(jobs, row)
         if not resume:
             overwrite(model, job.model)
-            last = len(states) - 1
-            work.result.states = section(states[ix(min(row, last))], job.written, job.steps)
-            work.result.power = section(power[ix(min(row, last))], job.written, job.steps)
-            work.shared.peaks = work.result.power
-            work.result.reserve = section(reserve[ix(min(row, len(reserve) - 1))], 0, reserve.shape[1])
+            work.result.states = section(states[_row(states, row)], job.written, job.steps)
+            work.result.power = work.shared.peaks = section(power[_row(power, row)], job.written, job.steps)
+            work.result.reserve = section(reserve[_row(reserve, row)], 0, reserve.shape[1])
             window.enter(model, work, job, scale if work.done == first else 1)
-            window.set_prices(model, work, prices[ix(min(row, len(prices) - 1))])
+            window.set_prices(model, work, prices[_row(prices, row)])
             if not model.is_plain and reserve_prices.shape[1]:
-                window.pay_for_reserve(model, work, reserve_prices[ix(min(row, len(reserve_prices) - 1))])
+                window.pay_for_reserve(model, work, reserve_prices[_row(reserve_prices, row)])
             if allowed.shape[1]:
-                window.restrict(model, work, allowed[ix(min(row, len(allowed) - 1))])
+                window.restrict(model, work, allowed[_row(allowed, row)])
             history.find_entry(model, work, job)
             sweep.begin_sweep(model, work)
         resume = False
         while not (sweep.is_swept(model, work) or work.overflow):
             if effort > _PAUSE_AFTER:
                 return False
-            effort += work.sweep.chunk_from - work.counts.function_steps * model.step_effort
+            effort += work.sweep.chunk_from - counts.function_steps * model.step_effort
             sweep.sweep_chunk(model, work)
-            effort -= work.sweep.chunk_from - work.counts.function_steps * model.step_effort
+            effort -= work.sweep.chunk_from - counts.function_steps * model.step_effort
         value = values[ix(row)] = NEVER if work.overflow else history.follow_best(model, work, job.kept)
-        work.counts.stops_valued += work.candidates.decided
+        counts.stops_valued += work.candidates.decided
         if work.overflow or (job.is_followed and value == NEVER):
             break
         if job.is_followed:
             history.carry(work, job.kept, jobs[ix(row + 1)])
         if not model.is_plain and model.has_chp and value > NEVER:
-            window.deliver_heat(model, work, section(chp[ix(min(row, len(chp) - 1))], job.written, job.kept))
+            window.deliver_heat(model, work, section(chp[_row(chp, row)], job.written, job.kept))
         work.done += 1
     return True
+
+
+@inline
+def _row(matrix: NDArray[Any], row: int) -> Any:
+    return ix(min(row, len(matrix) - 1))

@@ -58,10 +58,8 @@ def find_best_margins(model: Model, work: Work) -> None:
     total = work.bounds.ahead[ix(model.steps)] = 0.0
     for end in range(model.steps, 0, -CHUNK):
         count = min(end, CHUNK)
-        best, ahead = (
-            section(work.bounds.least_margin, 0, count),
-            section(work.bounds.ahead, end - count, count),
-        )
+        best = section(work.bounds.least_margin, 0, count)
+        ahead = section(work.bounds.ahead, end - count, count)
         _find_best_powers(model, end - count, section(model.on_gain, end - count, count), best)
         if not model.is_plain and model.has_chp:
             _raise_for_heat(model, end - count, ahead, section(work.bounds.certain_loss, 0, count), best)

@@ -58,11 +58,8 @@ def _set_up(plant: Plant, longest: int, has_chp: bool) -> Setup:
     reach = mode.p_max * (1 + 2**-20) + 2e-6
     # Powers this close count as equal. It lies above their round-off, and below the validator's tolerance.
     slack = max(min(reach * 2**-39, 2e-7), reach * 2**-44)
-    ramp_up, ramp_down, stop_limit = (
-        min(mode.ramp_up, reach),
-        min(mode.ramp_down, reach),
-        min(stop.last_high, reach),
-    )
+    ramp_up, ramp_down = min(mode.ramp_up, reach), min(mode.ramp_down, reach)
+    stop_limit = min(stop.last_high, reach)
     highest_start = max([start.planned[-1] if start.planned else 0.0 for start in edges if start is not stop])
 
     kinks, offsets, slopes, gamma = mode.curve
@@ -72,21 +69,9 @@ def _set_up(plant: Plant, longest: int, has_chp: bool) -> Setup:
     highest_low, lowest_high = extremes(low)[1], extremes(high)[0]
     allowed = _allowed(plant, low, highest_low, lowest_high, has_chp)
 
-    def steps_for(distance: float, ramp: float) -> int:
-        return 0 if distance <= 0 else longest if distance >= longest * ramp else math.ceil(distance / ramp)
-
-    up, lines, has_extras = min(plant.min_up, longest), len(slopes), bool(has_chp or plant.ramp_cost)
-    width = mode.p_max - mode.p_min
-    crossing = steps_for(width, min(ramp_up, ramp_down))  # of the band, by the slower ramp
-    pieces = (crossing + 4) * (lines + bool(gamma) + has_chp + bool(plant.ramp_cost))  # the usual most
-    descent = steps_for(highest_start - stop_limit, ramp_down)
-    unranked = max(descent - up, 0)  # candidates that cannot eliminate others yet
-    slots = 24 + min(crossing, 160) + min(unranked, 512)
-    # Rare enough that copying and comparing functions costs little, and that the copies stay few.
-    checkpoint = max(8, crossing // 8, up // 32).bit_length() - 1
-    longest_start = max([len(start.planned) for start in plant.starts])
-    fits_steady = min(ramp_up, ramp_down, lowest_high - highest_low) > 1000 * slack and crossing <= 32
-
+    has_options = bool(has_chp or plant.ramp_cost)
+    fits_steady = len(fixed) == len(low) == len(high) == 1 and len(plant.starts) <= LANES and not has_options
+    plan, sizes = _plan(plant, longest, highest_start, has_chp)
     model = Model(
         step_h=hours,
         cost=plain(cost, np.float64),
@@ -118,50 +103,71 @@ def _set_up(plant: Plant, longest: int, has_chp: bool) -> Setup:
         **_chp(plant, has_chp),
         stop_limit=stop_limit,
         stop_length=len(stop.planned),
-        longest_start=longest_start,
+        longest_start=sizes.longest_start,
         unit_min_up=plant.min_up,
-        descent=descent,
         types=len(plant.starts),
         stop=len(plant.starts),
         **_edges(edges, mode.curve),
         slack=slack,
         parallel=slack * max(20.0, 2 * abs(cost.item(0)) * hours),
+        # `steady` moves pieces one by one, so it is not for many of them.
         is_steady=fits_steady
-        and len(fixed) == len(low) == len(high) == 1
-        and len(plant.starts) <= LANES
-        and highest_low <= min(stop_limit, lowest_high) <= highest_low + ramp_down
-        and not has_extras,
-        stride=_stride(plant),
-        checkpoint=checkpoint,
-        checkpoints=(checkpoints := 1 << (((up + crossing) >> checkpoint) + 7).bit_length()),
-        uncompared=min(steps_for(mode.p_max - stop_limit, ramp_down), 1 << checkpoint >> 1),
-        chunk=(chunk := _power_of_two(min(max(2**27 // (pieces * (crossing + 1)), STRIDE), CHUNK))),
-        look_back=min(max(steps_for(width, ramp_up) + steps_for(width, ramp_down) - 2, 2), up - 1),
-        step_effort=1 + pieces // 64,
-        room=(room := min(pieces, 4096) + 32 + 2 * MARGIN + STRIDE * lines),
-        slots=slots,
-        most_candidates=(candidates := slots + 64 + 2 * STRIDE + unranked),
-        # A candidate joins a minimum up time ahead, and may then wait for a few crossings of the band.
-        decoupled=(
-            decoupled := (up + 4 * crossing + STRIDE) * (crossing >= _SLOW_CROSSING and not plant.ramp_cost)
-        ),
+        and max(1000 * slack, (mode.p_max - mode.p_min) / 32) < min(ramp_up, ramp_down)
+        and lowest_high - highest_low > 1000 * slack
+        and highest_low <= min(stop_limit, lowest_high) <= highest_low + ramp_down,
+        **plan,
     )
-    functions = checkpoints + 2 + slots
-    sizes = Sizes(
-        steps=longest,
-        extra_steps=longest * has_extras,
-        types=len(plant.starts),
-        longest_start=longest_start,
-        widest_downtime=min(plant.starts[-1].shortest, longest) + 1,
-        staying=1 << (chunk + up).bit_length(),
-        decoupled=decoupled,
-        candidates=candidates,
-        functions=functions,
-        pieces=functions * room,
-    )
-    kind = Kind.QUADRATIC if gamma else Kind.PIECEWISE if lines > 1 or has_extras else Kind.LINEAR
+    kind = Kind.QUADRATIC if gamma else Kind.PIECEWISE if len(slopes) > 1 or has_options else Kind.LINEAR
     jobs = np.array([_job(model, edges, 0, longest, plant.history)], JOB)
     return Setup(model, kind, sizes, edges, jobs)
+
+
+def _plan(plant: Plant, longest: int, highest_start: float, has_chp: bool) -> tuple[dict[str, int], Sizes]:
+    """The fields of `Model` that say how the work is cut up, and the room that this takes."""
+
+    def steps_for(distance: float, ramp: float) -> int:
+        if distance <= 0 or distance >= longest * ramp:
+            return longest * (distance > 0)
+        return max(math.ceil(distance / ramp), 1)
+
+    (mode,), (stop,), has_ramp_cost = plant.modes, plant.stops, bool(plant.ramp_cost)
+    up, lines, width = min(plant.min_up, longest), len(mode.curve.slopes), mode.p_max - mode.p_min
+    rising, falling = steps_for(width, mode.ramp_up), steps_for(width, mode.ramp_down)
+    crossing = max(rising, falling)  # of the band
+    pieces = (crossing + 4) * (lines + bool(mode.curve.gamma) + has_chp + has_ramp_cost)  # the usual most
+    descent = steps_for(highest_start - stop.last_high, mode.ramp_down)
+    unranked = max(descent - up, 0)  # candidates that cannot eliminate others yet
+    slots = 24 + min(crossing, 160) + min(unranked, 512)
+    # Rare enough that copying and comparing functions costs little, and that the copies stay few.
+    checkpoint = max(8, crossing // 8, up // 32).bit_length() - 1
+    plan = {
+        "descent": descent,
+        "chunk": _power_of_two(min(max(2**27 // (pieces * (crossing + 1)), STRIDE), CHUNK)),
+        "stride": _stride(plant),
+        "step_effort": 1 + pieces // 64,
+        "checkpoint": checkpoint,
+        "checkpoints": 1 << (((up + crossing) >> checkpoint) + 7).bit_length(),
+        "uncompared": min(steps_for(mode.p_max - stop.last_high, mode.ramp_down), 1 << checkpoint >> 1),
+        "look_back": min(max(rising + falling - 2, 2), up - 1),
+        # A candidate joins a minimum up time ahead, and may then wait for a few crossings of the band.
+        "decoupled": (up + 4 * crossing + STRIDE) * (crossing >= _SLOW_CROSSING and not has_ramp_cost),
+        "room": min(pieces, 4096) + 32 + 2 * MARGIN + STRIDE * lines,
+        "slots": slots,
+        "most_candidates": slots + 64 + 2 * STRIDE + unranked,
+    }
+    functions = plan["checkpoints"] + 2 + slots
+    return plan, Sizes(
+        steps=longest,
+        extra_steps=longest * (has_chp or has_ramp_cost),
+        types=len(plant.starts),
+        longest_start=max([len(start.planned) for start in plant.starts]),
+        widest_downtime=min(plant.starts[-1].shortest, longest) + 1,
+        staying=1 << (plan["chunk"] + up).bit_length(),
+        decoupled=plan["decoupled"],
+        candidates=plan["most_candidates"],
+        functions=functions,
+        pieces=functions * plan["room"],
+    )
 
 
 def _job(model: Model, edges: tuple[Edge, ...], first: int, steps: int, history: History) -> tuple[Any, ...]:

@@ -25,6 +25,7 @@ def trace_run(
     NaN. Each step gets as near to its function's peak as the ramps allow. Up to where the candidate joined
     the shared function, the sweep has left the peaks. The rest is worked out again.
     """
+    result = work.result
     function, decision = work.pool.functions[0], work.candidates.decisions[ix(chosen)]
     last = int(np.int64(decision.last))
     pieces.begin(work.pool, function, last, 0.0)
@@ -35,12 +36,10 @@ def trace_run(
         if not model.is_plain and model.ramp_cost and not math.isnan(before):
             wanted = min(max(before, work.shared.rises_to[ix(step)]), work.shared.falls_to[ix(step)])
         before = min(max(wanted, low), high)
-        work.result.states[ix(step)], work.result.power[ix(step)] = ON, _snap(model, step, before)
-        if not model.is_plain and len(work.result.reserve):
+        result.states[ix(step)], result.power[ix(step)] = ON, _snap(model, step, before)
+        if not model.is_plain and len(result.reserve):
             high = min(high, model.stop_limit) if step == last < model.steps - 1 else high
-            work.result.reserve[ix(step)] = max(
-                min(high, at(model.high, step)) - work.result.power[ix(step)], 0.0
-            )
+            result.reserve[ix(step)] = max(min(high, at(model.high, step)) - result.power[ix(step)], 0.0)
         low, high = before - model.ramp_down, before + model.ramp_up
     take_edge(model, work, model.stop, last + 1, kept)
     return last + 1 + model.stop_length, decision.downtime

@@ -10,7 +10,7 @@ from ucbench.model.problem import Floats
 from ucbench.solvers.unit.convex.margins import allows, extra_heat
 from ucbench.solvers.unit.convex.model import MAY_FOLLOW_TRAJECTORY, NEVER, Model
 
-_SUMS = 4 * LANES
+_SUMS = 4 * LANES  # that stay in registers together
 
 
 @bulk
@@ -53,11 +53,8 @@ def _heat(model: Model, row: int, position: int) -> float:
 def _sum_by_position(model: Model, row: int, cost: float, first: int, values: Floats) -> None:
     fill(values, -cost)
     for position in range(min(model.edges[ix(row)].length, model.steps - first)):
-        power, heat, step = (
-            model.planned[ix(row), ix(position)],
-            _heat(model, row, position),
-            first + position,
-        )
+        power, heat = model.planned[ix(row), ix(position)], _heat(model, row, position)
+        step = first + position
         count = min(len(values), model.steps - step)
         gain, fixed = section(model.gain, step, count), span(model.fixed, step, count)
         rate = span(model.rate, step, count)

@@ -48,21 +48,15 @@ def set_prices(model: Model, work: Work, prices: Floats) -> None:
 @routine
 def _pay_for_heat(model: Model, work: Work, prices: Floats) -> None:
     """Where heat pays, the plant delivers the most that it may, and less below the load that this needs."""
+    series = work.series
     for step in range(model.steps):
         most, price = at(model.chp_most, model.origin + step), at(model.chp_price, model.origin + step)
         pay = (price - model.power_loss * prices[ix(step)]) * model.step_h
         pay = pay if model.must_supply else max(pay, 0.0)
-        work.series.on_fixed[ix(step)], work.series.chp_pay[ix(step)] = (
-            at(model.fixed, step) - pay * most,
-            pay,
-        )
-        work.series.chp_knee[ix(step)] = 0.0 if model.must_supply else most * model.load_per_chp
-        work.series.chp_slope[ix(step)] = pay / model.load_per_chp if work.series.chp_knee[ix(step)] else 0.0
-    model.on_fixed, model.chp_knee, model.chp_slope = (
-        work.series.on_fixed,
-        work.series.chp_knee,
-        work.series.chp_slope,
-    )
+        series.on_fixed[ix(step)], series.chp_pay[ix(step)] = at(model.fixed, step) - pay * most, pay
+        series.chp_knee[ix(step)] = 0.0 if model.must_supply else most * model.load_per_chp
+        series.chp_slope[ix(step)] = pay / model.load_per_chp if series.chp_knee[ix(step)] else 0.0
+    model.on_fixed, model.chp_knee, model.chp_slope = series.on_fixed, series.chp_knee, series.chp_slope
 
 
 @routine
@@ -79,18 +73,16 @@ def deliver_heat(model: Model, work: Work, chp: Floats) -> None:
 
 @routine
 def pay_for_reserve(model: Model, work: Work, prices: Floats) -> None:
-    """An `on` step is paid for all between its power and its maximum; `concave` takes off the excess."""
+    """An `on` step is paid for all up to its maximum; `concave` takes off what is too much."""
+    series = work.series
     for step in range(model.steps):
-        pay = work.series.reserve_pay[ix(step)] = prices[ix(model.origin + step)] * model.step_h
-        work.series.on_gain[ix(step)] = model.gain[ix(step)] - pay
-        work.series.on_fixed[ix(step)] = at(model.fixed, step) - pay * at(model.high, step)
+        pay = series.reserve_pay[ix(step)] = prices[ix(model.origin + step)] * model.step_h
+        series.on_gain[ix(step)] = model.gain[ix(step)] - pay
+        series.on_fixed[ix(step)] = at(model.fixed, step) - pay * at(model.high, step)
         model.holds_reserve |= pay > 0
     if model.holds_reserve:
-        model.on_gain, model.on_fixed, model.reserve_pay = (
-            work.series.on_gain,
-            work.series.on_fixed,
-            work.series.reserve_pay,
-        )
+        model.on_gain, model.on_fixed = series.on_gain, series.on_fixed
+        model.reserve_pay = series.reserve_pay
         model.is_steady, model.decoupled = False, 0
 
 

@@ -83,7 +83,7 @@ class WorkSpace:
         deadline, (_, model, work) = time.monotonic() + limit_s, self._fit(like, kind, sizes)
         first, scale, resume = 0, 1, False
         while True:
-            resume = not advance(model, work, *arguments, first, scale, resume)
+            resume = not advance(model, work, first, scale, resume, *arguments)
             if not (resume or work.overflow):
                 return work
             if time.monotonic() > deadline:

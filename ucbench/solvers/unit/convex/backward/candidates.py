@@ -2,7 +2,7 @@
 
 A candidate joins when the sweep is a minimum up time before it, and serves the starts from then on. It is
 *pending* until a start needs its function. Then it gets a `slot` for that, and a `decision` for the trace.
-`candidates` has the latest first. One more, the `incumbent`, stands apart; see `sharing`. A candidate that
+One candidate, the `incumbent`, stands apart; see `sharing`. A candidate that
 `is_done` serves no start before the stride in hand, and is removed after it.
 """
 
@@ -22,15 +22,12 @@ def function_of(work: Work, candidate: Record) -> Record:
 
 @routine
 def reset(model: Model, work: Work) -> None:
-    """No run leads through this step."""
-    (
-        work.candidates.count,
-        work.candidates.free,
-        work.shared.incumbent[0].slot,
-        work.shared.incumbent[0].is_done,
-    ) = 0, model.slots, NONE, True
-    for index in range(work.candidates.free):
-        work.candidates.free_slots[ix(index)] = model.checkpoints + 1 + model.slots - index
+    """Drop all candidates, as at a step through which no run leads."""
+    candidates = work.candidates
+    candidates.count, candidates.free = 0, model.slots
+    work.shared.incumbent[0].slot, work.shared.incumbent[0].is_done = NONE, True
+    for index in range(candidates.free):
+        candidates.free_slots[ix(index)] = model.checkpoints + 1 + model.slots - index
 
 
 @inline
@@ -50,15 +47,16 @@ def free_slot(work: Work, candidate: Record) -> None:
 
 @inline
 def remove_done(work: Work) -> None:
+    candidates = work.candidates
     kept = 0
-    for index in range(work.candidates.count):
-        candidate = work.candidates.records[ix(index)]
+    for index in range(candidates.count):
+        candidate = candidates.records[ix(index)]
         if candidate.is_done:
             free_slot(work, candidate)
         else:
-            work.candidates.records[ix(kept)] = candidate
+            candidates.records[ix(kept)] = candidate
             kept += 1
-    work.candidates.count = kept
+    candidates.count = kept
 
 
 @inline
@@ -70,7 +68,10 @@ def _reachable_from(model: Model, candidate: Record) -> int:
 
 @inline
 def _outscores(model: Model, work: Work, score: float, last: int, rival: Record) -> bool:
-    """Up to where its function has been worked back, a rival's bound is exact, and so is sharper."""
+    """Whether the stop after `last`, which has this score, is as good as a later rival.
+
+    The rival's bound may stand in for its score while its function has not been worked back as far as `last`.
+    """
     if rival.score <= score:
         return True
     is_known = rival.slot != NONE and last < function_of(work, rival).step
@@ -103,7 +104,7 @@ def rank(model: Model, work: Work, step: int) -> float:
 
 @routine
 def serves_from(model: Model, work: Work, candidate: Record, index: int) -> int:
-    """The first of the stride's steps whose starts need a candidate. Earlier ones stand from `index` on."""
+    """The first of the stride's steps whose starts need a candidate. Its rivals are those from `index` on."""
     if candidate.is_done:
         for other in range(index, work.candidates.count):
             rival = work.candidates.records[ix(other)]

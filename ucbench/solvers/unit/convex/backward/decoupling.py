@@ -13,11 +13,7 @@ from ucbench.jit.arrays import Record, at, ix
 from ucbench.jit.kernels import inline, routine, sealed
 from ucbench.solvers.unit.convex.backward.prediction import waiting_at
 from ucbench.solvers.unit.convex.functions import concave, pieces
-from ucbench.solvers.unit.convex.functions.queries import (
-    best_within,
-    greatest_excess,
-    total_rise,
-)
+from ucbench.solvers.unit.convex.functions.queries import best_within, greatest_excess, total_rise
 from ucbench.solvers.unit.convex.model import NEVER, NONE, STRIDE, Model
 from ucbench.solvers.unit.convex.work import Work
 
@@ -72,14 +68,15 @@ def may_win(model: Model, work: Work, excess: float, first: int, last: int) -> b
 @routine
 def decouple(model: Model, work: Work, shared: Record, last: int) -> None:
     """Compare as many stops up to `last` as can be with a checkpoint's copy."""
+    pool = work.pool
     begin, low, high = shared.step, at(model.low, shared.step), at(model.high, shared.step)
     work.decoupling.first, work.decoupling.last = begin, NONE
-    if pieces.left_of(work.pool, shared.first) > low + shared.shift + model.slack:
+    if pieces.left_of(pool, shared.first) > low + shared.shift + model.slack:
         return
-    floor, top = work.pool.functions[ix(model.checkpoints)], work.pool.functions[ix(model.checkpoints + 1)]
-    concave.begin_at(work.pool, floor, begin, low)
-    concave.begin_at(work.pool, top, begin, high)
-    at_floor, rise = shared.level + shared.bottom, total_rise(work.pool, shared)
+    floor, top = pool.functions[ix(model.checkpoints)], pool.functions[ix(model.checkpoints + 1)]
+    concave.begin_at(pool, floor, begin, low)
+    concave.begin_at(pool, top, begin, high)
+    at_floor, rise = shared.level + shared.bottom, total_rise(pool, shared)
     has_top, all_parallel = high - model.stop_limit <= (last - begin) * model.ramp_down, False
     for step in range(begin, last + 1):
         reach = 1.0 if step > begin else 0.0  # no ramp leads into the first step
@@ -87,15 +84,15 @@ def decouple(model: Model, work: Work, shared: Record, last: int) -> None:
             return
         has_top = has_top and _step(model, work, top, step, reach)
         if has_top and (step - begin) % _COMPARE_EVERY == 0:
-            all_parallel = greatest_excess(work.pool, floor, top, NEVER) < math.inf
+            all_parallel = greatest_excess(pool, floor, top, NEVER) < math.inf
             has_top = not all_parallel
         from_floor, parallel = math.inf, all_parallel
         # Where a stop's limit lies further above the floor, an earlier stop can gain most at a high power.
         if all_parallel or model.stop_limit - model.ramp_down <= at(model.low, step + 1):
-            from_floor = best_within(work.pool, floor, NEVER, model.stop_limit)
+            from_floor = best_within(pool, floor, NEVER, model.stop_limit)
             if has_top:
                 parallel = (
-                    from_floor + rise - best_within(work.pool, top, NEVER, model.stop_limit) <= model.parallel
+                    from_floor + rise - best_within(pool, top, NEVER, model.stop_limit) <= model.parallel
                 )
         place, work.decoupling.last = ix(step - begin), step
         work.decoupling.excess[place], work.decoupling.is_parallel[place] = from_floor - at_floor, parallel

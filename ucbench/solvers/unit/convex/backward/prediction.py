@@ -6,13 +6,13 @@ from t on, a candidate has two numbers:
     bound   a run from any step t to this stop is worth at most bound + ahead[t]
     score   the same, less all that the ramp down to the stop's limit can cost
 
-Three rules follow, which docs/internals/convex-dp.md proves. Each gives up a transition only for
-another that is
-allowed and worth as much.
+Four rules follow, which docs/internals/convex-dp.md proves. Each gives up a transition only for another that
+is allowed and worth as much.
 
 1. No stop where staying on is worth as much (`find_least_margins`, `note_staying`).
 2. No stop where an earlier one, which every start still to come can reach, scores as high (`may_eliminate`).
 3. No start whose bound is not above the value of waiting (`note_waiting`, `find_needed`).
+4. No stop whose bound from the band's floor is below a later one's value there (`is_outrun`).
 """
 
 from ucbench.jit.arrays import Record, at, fill, ix
@@ -105,10 +105,8 @@ def is_outrun(model: Model, work: Work, candidate: Record) -> bool:
         return False
     bound = candidate.value + 50 * model.parallel
     for step in range(first, last + 1):
-        gain, ceiling = (
-            model.gain[ix(step)],
-            min(model.stop_limit + (last - step) * model.ramp_down, model.high[0]),
-        )
+        gain = model.gain[ix(step)]
+        ceiling = min(model.stop_limit + (last - step) * model.ramp_down, model.high[0])
         wanted = 0.0 if gain <= 0 else gain / (2 * cost) if work.pool.is_quadratic else ceiling
         power = max(min(wanted, ceiling, low + (step - first) * model.ramp_up), low)
         bound += (gain - cost * power) * power - model.fixed[0]
@@ -121,18 +119,17 @@ def find_losses(model: Model, work: Work, last: int, count: int) -> None:
 
     The certain loss is that in the steps which every run includes, and the further loss that before them.
     """
-    fill(section(work.bounds.certain_loss, 0, count), 0.0)
-    fill(section(work.bounds.further_loss, 0, count), 0.0)
+    bounds = work.bounds
+    fill(section(bounds.certain_loss, 0, count), 0.0)
+    fill(section(bounds.further_loss, 0, count), 0.0)
     if not model.is_plain and model.holds_reserve:  # the limit holds for the reserve too
         pay, high = section(model.reserve_pay, last, count), span(model.high, last, count)
         for i in range(count):
-            work.bounds.certain_loss[ix(i)] = pay[ix(i)] * max(high[ix(i)] - model.stop_limit, 0.0)
+            bounds.certain_loss[ix(i)] = pay[ix(i)] * max(high[ix(i)] - model.stop_limit, 0.0)
     back, ceiling = 0, model.stop_limit
     while ceiling < model.p_max and back < last + count:
-        skipped, loss = (
-            max(0, back - last),
-            work.bounds.certain_loss if back < model.min_up else work.bounds.further_loss,
-        )
+        skipped = max(0, back - last)
+        loss = bounds.certain_loss if back < model.min_up else bounds.further_loss
         _add_loss(model, work, ceiling, last - back + skipped, section(loss, skipped, count - skipped))
         back, ceiling = back + 1, ceiling + model.ramp_down
 
@@ -183,8 +180,7 @@ def may_eliminate(model: Model, work: Work, last: int) -> bool:
 
 @inline
 def note_waiting(model: Model, work: Work, first: int, last: int) -> None:
-    """Any of these steps give a safe value of waiting. Every fourth gives nearly the best, and so does the
-    earliest alone where the prices favour it."""
+    """Any choice of these steps gives a safe value. Every fourth gives nearly the best."""
     earliest, step, values = (first + 3) & -4, last & -4, work.starts.value[0]
     while step >= earliest:
         if step == earliest or values[ix(step)] > values[ix(earliest)]:

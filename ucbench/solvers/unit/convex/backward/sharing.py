@@ -1,4 +1,4 @@
-"""Works the candidates' functions back in time, lets them share one, and offers their runs to the starts.
+"""Works the candidates' functions back in time, lets them share one, and tries their runs for the starts.
 
 Two candidates' functions soon differ by a constant alone. So one function, the *shared* one, is copied at
 checkpoints, and every other is compared with it there. Once the two run parallel, the shared function stands
@@ -135,15 +135,13 @@ def work_out(model: Model, work: Work, takes_all: bool) -> None:
 
 @inline
 def _begin(work: Work, candidate: Record) -> None:
-    work.candidates.free -= 1
-    candidate.slot, candidate.decision = (
-        work.candidates.free_slots[ix(work.candidates.free)],
-        work.candidates.decided,
-    )
-    decision, function = work.candidates.decisions[ix(work.candidates.decided)], function_of(work, candidate)
+    candidates = work.candidates
+    candidates.free -= 1
+    candidate.slot, candidate.decision = (candidates.free_slots[ix(candidates.free)], candidates.decided)
+    decision, function = candidates.decisions[ix(candidates.decided)], function_of(work, candidate)
     decision.downtime, decision.last, decision.joined = candidate.downtime, candidate.last, NONE
-    work.candidates.decided += 1
-    work.candidates.earliest_begun = min(work.candidates.earliest_begun, candidate.last)
+    candidates.decided += 1
+    candidates.earliest_begun = min(candidates.earliest_begun, candidate.last)
     pieces.begin(work.pool, function, candidate.last, candidate.value)
     function.peaks_to, function.runs_row = NONE, STRIDE
 

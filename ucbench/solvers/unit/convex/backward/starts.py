@@ -37,42 +37,41 @@ def first_power_limits(model: Model, row: int, ceiling: float) -> tuple[float, f
 @routine
 def limit_first_step(model: Model, work: Work, step: int) -> None:
     """Set what each type of start allows if this is its first `on` step."""
+    starts = work.starts
     ceiling = at(model.high, max(step - 1, 0))
-    work.starts.highest_low, work.starts.lowest_high, work.starts.highest_high = NEVER, -NEVER, NEVER
+    starts.highest_low, starts.lowest_high, starts.highest_high = NEVER, -NEVER, NEVER
     for index in range(max(model.types, LANES)):
         low, high = first_power_limits(model, min(index, model.types - 1), ceiling)
-        work.starts.lows[ix(index)], work.starts.highs[ix(index)] = low, high
-        work.starts.highest_low = max(work.starts.highest_low, low)
-        work.starts.lowest_high = min(work.starts.lowest_high, high)
-        work.starts.highest_high = max(work.starts.highest_high, high)
+        starts.lows[ix(index)], starts.highs[ix(index)] = low, high
+        starts.highest_low = max(starts.highest_low, low)
+        starts.lowest_high = min(starts.lowest_high, high)
+        starts.highest_high = max(starts.highest_high, high)
 
 
 @inline
 def value_runs(model: Model, work: Work, function: Record) -> None:
     """For each type of start, what a run along this function is worth if it begins at the function's step."""
+    starts = work.starts
     if model.clips_starts:
         limit_first_step(model, work, function.step)
-    runs, shift, peak = (
-        work.starts.runs[ix(function.runs_row + (function.step & (STRIDE - 1)))],
-        function.shift,
-        function.peak,
-    )
-    lowest, highest = work.starts.lowest_high + shift, max(peak, work.starts.highest_low + shift)
+    runs = starts.runs[ix(function.runs_row + (function.step & (STRIDE - 1)))]
+    shift, peak = function.shift, function.peak
+    lowest, highest = starts.lowest_high + shift, max(peak, starts.highest_low + shift)
     if (
         model.types <= LANES
         and left_of(work.pool, function.first) <= lowest
         and highest <= left_of(work.pool, function.end)
     ):
-        y = lower(higher(load(work.starts.lows, 0) + shift, peak), load(work.starts.highs, 0) + shift)
-        store(runs, 0, values_at(work.pool, function, y, min(highest, work.starts.highest_high + shift)))
+        y = lower(higher(load(starts.lows, 0) + shift, peak), load(starts.highs, 0) + shift)
+        store(runs, 0, values_at(work.pool, function, y, min(highest, starts.highest_high + shift)))
     else:  # some start cannot lead into this function
         for index in range(model.types):
             runs[ix(index)] = best_within(
-                work.pool, function, work.starts.lows[ix(index)], work.starts.highs[ix(index)]
+                work.pool, function, starts.lows[ix(index)], starts.highs[ix(index)]
             )
     if not model.is_plain and function.ceiling:
         for index in range(model.types):
-            runs[ix(index)] -= lost_reserve(model, function, work.starts.highs[ix(index)])
+            runs[ix(index)] -= lost_reserve(model, function, starts.highs[ix(index)])
 
 
 @inline
@@ -84,18 +83,17 @@ def try_runs(model: Model, work: Work, function: Record, decision: int, first: i
 
 @sealed
 def _try_runs(model: Model, work: Work, function: Record, decision: int, first: int, last: int) -> None:
-    is_first, work.starts.has_values = not work.starts.has_values, True
-    runs, row, offset, missed = work.starts.runs, function.runs_row, function.offset, 0
+    starts = work.starts
+    is_first, starts.has_values = not starts.has_values, True
+    runs, row, offset, missed = starts.runs, function.runs_row, function.offset, 0
     for index in range(model.types):
-        values, decisions = work.starts.value[ix(index)], work.starts.decision[ix(index)]
-        trajectory, origin, step = work.starts.trajectory[ix(index)], work.sweep.chunk_from, first
+        values, decisions = starts.value[ix(index)], starts.decision[ix(index)]
+        trajectory, origin, step = starts.trajectory[ix(index)], work.sweep.chunk_from, first
         if is_first:
             while step <= last:
                 run = runs[ix(row + (step & (STRIDE - 1))), ix(index)]
-                values[ix(step)], decisions[ix(step)] = (
-                    run + (offset + trajectory[ix(step - origin)]),
-                    decision,
-                )
+                values[ix(step)] = run + (offset + trajectory[ix(step - origin)])
+                decisions[ix(step)] = decision
                 step += 1
         while step <= last:
             value = runs[ix(row + (step & (STRIDE - 1))), ix(index)] + (
@@ -106,4 +104,4 @@ def _try_runs(model: Model, work: Work, function: Record, decision: int, first: 
                 missed |= ((known > NEVER) & (value > work.bounds.waiting)) << (step & (STRIDE - 1))
                 values[ix(step)], decisions[ix(step)] = value, decision
             step += 1
-    work.starts.missed |= missed
+    starts.missed |= missed

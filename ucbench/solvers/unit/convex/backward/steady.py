@@ -21,27 +21,24 @@ def applies(model: Model, work: Work) -> bool:
 
 
 @inline
-def work_back(model: Model, work: Work, function: Record, step: int) -> None:
-    lefts, low, up, down = work.pool.lefts, model.low[0], model.ramp_up, model.ramp_down
+def work_back(model: Model, work: Work, function: Record, target: int) -> None:
+    pool = work.pool
+    lefts, low, up, down = pool.lefts, model.low[0], model.ramp_up, model.ramp_down
     first, end, piece, peak = function.first, function.end, function.peak_piece, function.peak
     shift, common, bottom = function.shift, (function.slope, function.curvature), function.bottom
     high, cost = lefts[ix(end)] - shift, model.rate[0] * model.gamma
-    time, slack = function.step, work.pool.slack
-    while time > step:
-        time -= 1
-        split = int(work.pool.is_quadratic and peak > lefts[ix(piece)])
+    step, slack = function.step, pool.slack
+    while step > target:
+        step -= 1
+        split = int(pool.is_quadratic and peak > lefts[ix(piece)])
         if piece == first and not split:
             shift, first, piece, peak = shift - down, first - 1, piece - 1, peak - (up + down)
         else:
             _move_falling_side(work, function, common, piece, end, split, up + down)
             shift, end, piece = shift + up, end + 1 + split, piece + split
-        lefts[ix(piece)], work.pool.slopes[ix(piece)], high = (
-            peak,
-            -common[0],
-            min(high + down, model.high[0]),
-        )
-        if work.pool.is_quadratic:
-            lefts[ix(piece + 1)], work.pool.curvatures[ix(piece)] = peak + (up + down), -common[1]
+        lefts[ix(piece)], pool.slopes[ix(piece)], high = peak, -common[0], min(high + down, model.high[0])
+        if pool.is_quadratic:
+            lefts[ix(piece + 1)], pool.curvatures[ix(piece)] = peak + (up + down), -common[1]
 
         left, right = low + shift, high + shift
         while lefts[ix(end - 1)] >= right - slack:
@@ -49,24 +46,24 @@ def work_back(model: Model, work: Work, function: Record, step: int) -> None:
         lefts[ix(end)] = right
         first, bottom = _walk(work, function, common, first, bottom, left + slack)
         bottom += _rise(work, function, common, first, left)
-        lefts[ix(first)], gain = left, model.gain[ix(time)]
+        lefts[ix(first)], gain = left, model.gain[ix(step)]
 
         bottom += gain * low - model.fixed[0]
-        if work.pool.is_quadratic:
+        if pool.is_quadratic:
             bottom, common = bottom - cost * low * low, (common[0] + 2 * cost * shift, common[1] - 2 * cost)
         common = common[0] + gain, common[1]
         piece, peak = _find_peak(work, function, common, first, end, piece)
 
-        if time <= function.peaks_to:
-            work.shared.peaks[ix(time)] = peak - shift
-        if time <= work.sweep.staying_to:
-            place = in_ring(work.bounds.staying, time)
+        if step <= function.peaks_to:
+            work.shared.peaks[ix(step)] = peak - shift
+        if step <= work.sweep.staying_to:
+            place = in_ring(work.bounds.staying, step)
             work.bounds.staying[place] = max(
                 work.bounds.staying[place], function.level + bottom + function.offset
             )
-        if time <= work.sweep.valued_to:
-            _value_runs(work, function, common, time, first, function.level + bottom, peak, shift)
-    function.first, function.end, function.peak_piece, function.step = first, end, piece, step
+        if step <= work.sweep.valued_to:
+            _value_runs(work, function, common, step, first, function.level + bottom, peak, shift)
+    function.first, function.end, function.peak_piece, function.step = first, end, piece, target
     function.shift, function.bottom, function.peak = shift, bottom, peak
     function.slope, function.curvature = common
 
@@ -100,14 +97,15 @@ def _walk(
 def _move_falling_side(
     work: Work, function: Record, common: Common, piece: int, end: int, split: int, width: float
 ) -> None:
+    pool = work.pool
     source = end
     while source > piece:
         source -= 1
-        slope, target = work.pool.slopes[ix(source)], ix(source + 1 + split)
-        if work.pool.is_quadratic:
-            curvature = work.pool.curvatures[target] = work.pool.curvatures[ix(source)]
+        slope, target = pool.slopes[ix(source)], ix(source + 1 + split)
+        if pool.is_quadratic:
+            curvature = pool.curvatures[target] = pool.curvatures[ix(source)]
             slope -= width * (curvature + common[1])
-        work.pool.lefts[target], work.pool.slopes[target] = work.pool.lefts[ix(source)] + width, slope
+        pool.lefts[target], pool.slopes[target] = pool.lefts[ix(source)] + width, slope
 
 
 @inline
@@ -142,14 +140,15 @@ def _value_runs(
     shift: float,
 ) -> None:
     """As `queries.values_at`, for all types of start at once."""
+    pool = work.pool
     y, highest = lower(load(work.starts.highs, 0) + shift, peak), min(peak, work.starts.highest_high + shift)
     values, piece = repeat(at_floor), first
     while True:
-        left, right = work.pool.lefts[ix(piece)], work.pool.lefts[ix(piece + 1)]
+        left, right = pool.lefts[ix(piece)], pool.lefts[ix(piece + 1)]
         width = higher(lower(y, right) - left, 0.0)
         values = values + width * _slope(work, function, common, piece, left)
-        if work.pool.is_quadratic:
-            values = values + width * width * (0.5 * (work.pool.curvatures[ix(piece)] + common[1]))
+        if pool.is_quadratic:
+            values = values + width * width * (0.5 * (pool.curvatures[ix(piece)] + common[1]))
         if right >= highest:
             break
         piece += 1

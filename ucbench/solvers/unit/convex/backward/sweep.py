@@ -1,8 +1,8 @@
 """The backward pass: at each step, one more candidate for the stop, and the starts that lead into it.
 
-It values the starts from step `entry` on, and the stops from `entry_last` on; see `history`. What depends
-on the prices alone is prepared for a chunk of steps. A start's value is first needed a run and a downtime
-earlier, so the rest is done a stride of steps at a time: its downtimes, its stops, and then its starts.
+It goes back as far as the history allows a start or a stop. What depends on the prices alone is prepared for
+a chunk of steps. A start's value is first needed a run and a downtime earlier, so the rest is done for a
+stride of steps at a time: its downtimes, its stops, and then its starts.
 """
 
 from ucbench.jit.arrays import Record, fill, ix
@@ -92,9 +92,9 @@ def _value_starts(model: Model, work: Work, begin: int, end: int, may_wait: bool
     best_bound, first, last = candidates.rank(model, work, begin), begin, end - 1
     # Candidates that are not worked out pile up, and only their functions can show that they are dominated.
     takes_all = not sweep.predict or count + 2 * STRIDE > model.most_candidates
-    # While no stop competes, the prices are good, and testing the starts would cost more than it saves.
-    is_good = count == 0 and not incumbent.is_done and candidates.function_of(work, incumbent).step == end
-    if not (takes_all or is_good):
+    # Where no stop competes, prices are high, and few starts would fail the test.
+    has_no_stop = count == 0 and not incumbent.is_done and candidates.function_of(work, incumbent).step == end
+    if not (takes_all or has_no_stop):
         prediction.find_needed(model, work, begin, end)
         first = prediction.first_needing(work, best_bound, first, last)
         while first <= last and best_bound <= work.bounds.needed[ix(last & (STRIDE - 1))]:
@@ -134,13 +134,11 @@ def value_entry(model: Model, work: Work) -> tuple[float, int]:
 
 @inline
 def _value_first_step(model: Model, work: Work, function: Record) -> float:
-    low, high, lost = (
-        work.history.first_low,
-        work.history.first_high,
-        lost_reserve(model, function, work.history.first_high),
-    )
-    if not model.is_plain and model.ramp_cost and work.history.was_on:
+    history = work.history
+    low, high = history.first_low, history.first_high
+    lost = lost_reserve(model, function, history.first_high)
+    if not model.is_plain and model.ramp_cost and history.was_on:
         up_to, down_to = worth_ramping(model, work.pool, function)
-        low = high = min(max(min(max(work.history.power, up_to), down_to), low), high)
-        lost += model.ramp_cost * abs(low - work.history.power)
+        low = high = min(max(min(max(history.power, up_to), down_to), low), high)
+        lost += model.ramp_cost * abs(low - history.power)
     return best_within(work.pool, function, low, high) - lost

@@ -79,7 +79,7 @@ def rise(pool: Pool, function: Record, piece: int, y: float) -> float:
 
 @routine
 def assign_rooms(model: Model, pool: Pool) -> None:
-    """A function of a piecewise curve has a spare room too; see `concave`."""
+    """A function of a piecewise curve has a spare room too; see `operations.add_kinks`."""
     for index in range(model.checkpoints + 2 + model.slots):
         function = pool.functions[ix(index)]
         function.room_from = index * pool.room * (1 + pool.has_kinks)
@@ -123,9 +123,6 @@ def _normalise(pool: Pool, function: Record, first: int) -> None:
         if pool.is_quadratic:
             pool.curvatures[ix(source + move)] = pool.curvatures[ix(source)] + function.curvature
     function.first, function.end, function.peak_piece = first, function.end + move, function.peak_piece + move
-    function.level, function.bottom, function.peak = (
-        function.level + function.bottom,
-        0.0,
-        function.peak - shift,
-    )
+    function.level, function.bottom = function.level + function.bottom, 0.0
+    function.peak = function.peak - shift
     function.shift = function.slope = function.curvature = 0.0

@@ -22,10 +22,8 @@ def _locate(pool: Pool, function: Record, y: float) -> tuple[int, float]:
 @routine
 def best_within(pool: Pool, function: Record, low: float, high: float) -> float:
     """The maximum over the powers from `low` to `high`. A `high` of -inf stands for none."""
-    y, right = (
-        min(max(function.peak, low + function.shift), high + function.shift),
-        left_of(pool, function.end),
-    )
+    y = min(max(function.peak, low + function.shift), high + function.shift)
+    right = left_of(pool, function.end)
     if not left_of(pool, function.first) - pool.slack <= y <= right + pool.slack:
         return NEVER
     best: float = function.level + _locate(pool, function, min(y, right))[1]
