@@ -13,12 +13,14 @@ _SETTLED = 1e-3
 class PriceSearch:
     """For each long row by itself, the secant between a price that was too low and one that was too high."""
 
-    def __init__(self, matrix: WholeMatrix, shortfalls: dict[str, float | None]) -> None:
-        """`shortfalls` has, by its row's name, what a minimum's shortfall costs. No price lies above that."""
+    def __init__(self, matrix: WholeMatrix, ranges: dict[str, tuple[float, float]]) -> None:
+        """`ranges` has, for some rows by their names, the price to begin with and the highest."""
         rows = matrix.long_rows()
         names = [matrix.equation_names[each] for each in matrix.equation[matrix.first_row(matrix.steps) :]]
-        self._highest = np.array([shortfalls.get(name) for name in names], float) * (1 - 1e-9)
-        self._limits, self.current = rows.rhs, np.zeros(len(rows))
+        # Just below a shortfall's cost, so that no relaxation is free to pay it or not.
+        given = np.array([ranges.get(name, (0.0, np.nan)) for name in names]).reshape(-1, 2) * (1 - 1e-9)
+        self._highest = given[:, 1]
+        self._limits, self.current = rows.rhs, given[:, 0]
         steps = np.split(matrix.column_step[rows.column], rows.starts())[1:]
         self._horizon_share = np.array([np.ptp(each) + 1 for each in steps]) / matrix.steps
         # Index 0 is for the price that was too low, and 1 for the one too high; NaN until there is one.

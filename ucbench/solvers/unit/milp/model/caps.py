@@ -38,6 +38,20 @@ def is_long(period: Period) -> bool:
     return period.end - period.first > _LONGEST_ROW
 
 
+def shortfall_ranges(data: StepData) -> dict[str, tuple[float, float]]:
+    """A minimum's price is at most its shortfall's cost, and likely just that if full load misses it."""
+    ranges, full_load = {}, {}
+    for minimum in data.problem.minimums:
+        counted = CappedSum(data, minimum.sum)
+        amounts = [counted.running(mode.high, mode.tangent(mode.high)[0]) for mode in data.modes]
+        full_load[minimum.sum] = np.max(amounts, axis=0)
+    for index, period in enumerate(data.problem.minimum_periods):
+        if (cost := period.minimum.shortfall_eur) is not None:
+            is_missed = full_load[period.minimum.sum][period.first : period.end].sum() < period.limit
+            ranges[minimum_row_name(index)] = (cost if is_missed else 0.0, cost)
+    return ranges
+
+
 def add_quotas(
     program: Program,
     data: StepData,

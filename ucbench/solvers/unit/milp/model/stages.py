@@ -11,7 +11,7 @@ from ucbench.model.problem import Floats
 from ucbench.solvers.milp.matrix import WholeMatrix
 from ucbench.solvers.unit.milp.fallback import least_running
 from ucbench.solvers.unit.milp.model.cap_prices import PriceSearch
-from ucbench.solvers.unit.milp.model.caps import cap_row_name, minimum_row_name
+from ucbench.solvers.unit.milp.model.caps import cap_row_name, minimum_row_name, shortfall_ranges
 from ucbench.solvers.unit.milp.model.formulation import Formulation
 from ucbench.solvers.unit.milp.model.rounding import make_integral
 from ucbench.solvers.unit.milp.model.sweep import Sweep
@@ -33,10 +33,7 @@ class StagedSearch(Search[Formulation]):
         return self._dual_prices if self._within(self.revenue, self._gap, self._dual_bound) else ()
 
     def _solve(self, matrix: WholeMatrix) -> Floats | None:
-        periods = enumerate(self._data.problem.minimum_periods)
-        prices = PriceSearch(
-            matrix, {minimum_row_name(index): each.minimum.shortfall_eur for index, each in periods}
-        )
+        prices = PriceSearch(matrix, shortfall_ranges(self._data))
         for stage in self._stages(matrix, prices):
             values = stage()
             if self._finished() or self._model_is_solved(matrix, values):
