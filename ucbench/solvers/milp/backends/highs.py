@@ -3,7 +3,7 @@
 import math
 import threading
 import time
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, wait
 from dataclasses import replace
 from typing import Any
 
@@ -16,7 +16,7 @@ from ucbench.solvers.milp.deadline import Deadline
 from ucbench.solvers.milp.matrix import BackendError, Matrix, Outcome
 
 _DEVEX = 1
-_SECONDS_BETWEEN_LOOKS = 0.1
+_SECONDS_BETWEEN_LOOKS, _SECONDS_TO_END = 0.1, 0.3
 _OWN_SHARE = 0.97  # of the time for branching, so that HiGHS mostly stops by itself and gives its bound
 
 
@@ -88,9 +88,12 @@ class _Search:
         """None where HiGHS overran its limit. It is then left to end at its next look at the clock."""
         self._highs.cbMipImprovingSolution.subscribe(self._keep_solution)
         self._highs.cbMipInterrupt.subscribe(self._keep_bound)
-        pool, began, deadline = ThreadPoolExecutor(1), time.monotonic(), Deadline(seconds)
+        status, began, deadline = Future[str](), time.monotonic(), Deadline(seconds)
+        # A daemon, since HiGHS hears no interrupt for minutes in a large relaxation, and must not delay an
+        # exit.
+        thread = threading.Thread(target=self._run_into, args=(status,), daemon=True)
+        thread.start()
         try:
-            status = pool.submit(_run, self._highs)
             while not wait([status], min(deadline.left(), _SECONDS_BETWEEN_LOOKS)).done:
                 if not deadline.left():
                     return None
@@ -99,7 +102,13 @@ class _Search:
             return status.result()
         finally:
             self._cancelled.set()
-            pool.shutdown(wait=False)
+            thread.join(_SECONDS_TO_END)
+
+    def _run_into(self, status: Future[str]) -> None:
+        try:
+            status.set_result(_run(self._highs))
+        except Exception as error:
+            status.set_exception(error)
 
     def _keep_solution(self, event: Any) -> None:
         self.values, self.cost = (

@@ -20,7 +20,7 @@ from ucbench.solvers.system.standing import Standing
 from ucbench.solvers.system.terms import Narrowing
 
 _SHORTEST_WINDOW, _LONGEST_WINDOW = 36, 192  # steps
-_MOST_UNIT_STEPS_IN_A_MILP = 500_000  # it takes about 10 kB for each
+_MOST_UNIT_STEPS_IN_A_MILP = 200_000  # beyond that it would take many gigabytes, and hardly end
 
 
 def solve_lagrange(
