@@ -72,11 +72,11 @@ def _method(problem: Problem) -> _Method:
 
 
 def _solve_with_caps(problem: Problem, options: Options, predict: bool) -> Answer:
-    from ucbench.solvers.unit.caps.solver import Solver, solve_with_caps
+    from ucbench.solvers.unit.caps.solver import solve_with_caps
 
-    solve: Solver = partial(_solve, predict=predict)
-    if problem.reserves:
-        from ucbench.solvers.unit.offers.solver import RepeatedSolver
+    solve = partial(_solve, predict=predict)
+    if not problem.reserves:
+        return solve_with_caps(problem, options, solve)
+    from ucbench.solvers.unit.offers.solver import RepeatedSolver
 
-        solve = RepeatedSolver(predict, solve)
-    return solve_with_caps(problem, options, solve)
+    return solve_with_caps(problem, options, solve, solve_roughly=RepeatedSolver(predict, solve))

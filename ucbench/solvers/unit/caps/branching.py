@@ -47,8 +47,9 @@ class FractionalSchedule:
         return np.add.reduceat(values * self._weights[:, None], self._firsts)
 
     def _spread(self, values: NDArray[Any]) -> NDArray[Any]:
-        highest: NDArray[Any] = np.maximum.reduceat(values, self._firsts)
-        return highest - np.minimum.reduceat(values, self._firsts)
+        highest, lowest = (each.reduceat(values, self._firsts) for each in (np.maximum, np.minimum))
+        spread: NDArray[Any] = highest - lowest
+        return spread
 
     def _is_like_heaviest(self, values: NDArray[Any]) -> NDArray[np.bool_]:
         is_like: NDArray[np.bool_] = values == values[self._firsts][self._section]
@@ -57,7 +58,7 @@ class FractionalSchedule:
     def schedule(self) -> Schedule | None:
         """The mean of the power and the heat, whose rules are linear, if nothing else differs."""
         columns, path = self._columns, self.numbers[self._firsts]
-        same = [self._state, self._modes, columns.lots[self.numbers]]
+        same: list[NDArray[Any]] = [self._state, self._modes, columns.lots[self.numbers]]
         same += [columns.power[self.numbers]] if self._on_grid else []
         if not all(self._is_like_heaviest(values).all() for values in same):
             return None
@@ -78,16 +79,22 @@ class FractionalSchedule:
         return np.array(path) if len(path) == self._columns.sections else None
 
     def rounding(self, path: Ints) -> Decision | None:
-        """Follow `path` in one step of each section whose columns disagree on running, if there is one."""
-        own = is_running(self._columns.states(path))
-        against = self._mean(is_running(self._state) != own[self._section])
+        """Follow `path` in a step of each section whose columns disagree on running, or else on the mode."""
+        columns, runs = self._columns, is_running(self._state)
+        state, mode = columns.states(path), columns.modes[path]
+        against = self._mean(runs != is_running(state)[self._section])
+        by_mode = against.max(axis=1) == 0
+        differs = (self._state != state[self._section]) | (self._modes != mode[self._section])
+        against[by_mode] = (self._mean(differs & runs) * (state == State.ON))[by_mode]
         (sections,) = np.nonzero(against.any(axis=1))
         if not len(sections):
             return None
         divided = np.cumsum(against[sections], axis=1)
         middles = (divided >= divided[:, -1:] / 2).argmax(axis=1)
-        steps, runs = self._columns.steps[sections, middles], own[sections, middles]
-        return Decision(steps, runs, low=np.where(runs, 0, math.inf))
+        runs, barred = is_running(state)[sections, middles], no_bars(self._problem, len(sections))
+        others = np.arange(barred.shape[1])[:, None] != mode[sections, middles]
+        barred[State.ON], barred[State.SWITCHING] = others & by_mode[sections], by_mode[sections]
+        return Decision(columns.steps[sections, middles], runs, np.where(runs, 0, math.inf), barred=barred)
 
     def split(self, decided: Decided) -> Split:
         """Parts of which none holds this solution, by the coarsest thing that differs; or none."""

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ucbench.model.calendar import Ints
+from ucbench.model.caps import CapPeriod, MinimumPeriod
 from ucbench.model.problem import Floats, Problem
 from ucbench.model.schedule import Schedule
 from ucbench.solvers.unit.tally import LAST_BEGUN, REVENUE, STATE_BITS, Tally
@@ -36,7 +37,7 @@ SOURCE, SINK = 0, 1  # the nodes at the horizon's ends
 
 def section_edges(problem: Problem) -> Ints:
     """Each section's first step, and then the horizon's end. No section reaches across a period's edge."""
-    periods = (*problem.cap_periods, *problem.minimum_periods)
+    periods: tuple[CapPeriod | MinimumPeriod, ...] = (*problem.cap_periods, *problem.minimum_periods)
     longest = min(max(problem.steps // _SECTIONS, _SHORTEST_SECTION), _LONGEST_SECTION)
     fixed = sorted({0, problem.steps, *(each.first for each in periods), *(each.end for each in periods)})
     edges = []

@@ -117,7 +117,8 @@ class Decided:
         return 2 * max([unit.p_max_mw, *(power for each in unit.switches for power in each.power_mw)]) + 1
 
     def _band(self, own_low: Floats, own_high: Floats, up: Floats, down: Floats) -> Limits:
-        low, high = np.maximum(own_low + down, self.low), np.minimum(own_high - up, self.high)
+        low: Floats = np.maximum(own_low + down, self.low)
+        high: Floats = np.minimum(own_high - up, self.high)
         # Offers may leave the band one power, even 0 MW. Round-off must not close it, nor 0 mean an outage.
         is_open = self.runs & (low <= high + SLACK_MW) & (own_high > 0) & (self.high > 0)
         high = np.where(is_open, np.maximum(np.maximum(low, high), SLACK_MW**2), high)

@@ -63,7 +63,9 @@ def follow(findings: Findings, commitment: Decision, prices: Floats) -> None:
         relaxation.converge(findings.revenue + PROVEN_EUR, must_keep=False)
         if relaxation.bound > -math.inf:
             break
-    relaxation.fractional_schedule()
+    fractional = relaxation.fractional_schedule()
+    if findings.problem.unit.switches:  # the commitment leaves the modes open
+        dive(findings, branch._replace(prices=relaxation.prices, numbers=relaxation.numbers), fractional)
     may_gain = relaxation.bound > findings.revenue + PROVEN_EUR
     if may_gain and (path := splice_columns(findings, relaxation.prices)) is not None:
         dispatch(findings, path, relaxation.prices)

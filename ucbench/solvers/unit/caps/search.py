@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 _PRICE_PRECISION = 1e-6  # of the bound
 _FIRST_GAP = 1e-3  # what is tried for before any split, since it costs little, even where less is asked
 _MANY_PRICES, _MANY_BRANCHES = 4, 16  # with fewer of both, splitting finds schedules as fast as a dive
+_PROGRESS = 0.9
 _COLUMNS_A_SECTION = 30  # that a branch hands on
 
 
@@ -75,16 +76,18 @@ class Search:
         findings, caps, first_gap = self._findings, self._findings.rows, min(self._gap, _FIRST_GAP)
         use_least(findings)
         daily = self._daily = _daily_search(findings)
-        if daily:
+        if daily and daily.keeps_all_rows:
             daily.solve(self.prices)
         numbers = self._find_prices()
-        if daily and self.prices[~daily.rows].any() and not self.is_within(self._gap):
-            daily.solve(self.prices)
-        while daily and daily.can_refine and not self.is_within(self._gap):
-            daily.solve(self.prices)
         if not self.is_within(0):
             splice_columns(findings, self.prices)
-        if not self.is_within(first_gap):
+        # The DP over days goes on for as long as each round closes a fair share of the gap.
+        while daily and daily.may_improve and not self.is_within(self._gap):
+            before = self.bound - findings.revenue
+            daily.solve(self.prices)
+            if self.bound - findings.revenue > _PROGRESS * before:
+                break
+        if not self.is_within(self._gap if daily else first_gap):
             binding = np.flatnonzero(
                 (self.prices > 0) & (caps.sum != STARTS) & (caps.limit > 0) & caps.is_cap
             )

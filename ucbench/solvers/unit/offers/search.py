@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -119,9 +119,8 @@ class Search:
             (meetings,) = np.nonzero(tally.labels == self._tally.labels)
             is_better = (self._leads(tally, meetings) > 0).repeat(np.diff(self._tallier.edges[meetings]))
             parts = zip(vars(schedule).values(), vars(self.best).values(), strict=True)
-            schedule = Schedule(
-                *(None if new is None else np.where(is_better, new, old) for new, old in parts)
-            )
+            fields: list[Any] = [None if new is None else np.where(is_better, new, old) for new, old in parts]
+            schedule = Schedule(*fields)
         self.best, self._tally = schedule, self._tallier(schedule)
         self.revenue = float(self._tally.totals[:, REVENUE].sum())
         progress.report(self.revenue, self.bound)

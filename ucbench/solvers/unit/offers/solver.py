@@ -21,7 +21,8 @@ if TYPE_CHECKING:
 EXACT_EFFORT = 100_000_000
 # With so many offers, a long horizon is judged by its first steps, which may take some times their share.
 _MANY_OFFERS, _TRIAL_STEPS, _TRIAL_SHARES = 1000, 672, 5
-_ROUNDS_A_CALL = 3  # of a `RepeatedSolver`
+# For one of many solves, the exact DP must be about as quick as the rounds of a `RepeatedSolver`.
+_ROUNDS_A_CALL, _EFFORT_A_CALL, _EFFORT_A_STEP = 3, 500_000, 300
 
 
 def solve(problem: Problem, options: Options, predict: bool) -> Answer:
@@ -29,8 +30,13 @@ def solve(problem: Problem, options: Options, predict: bool) -> Answer:
     return _Solver(predict)(problem, options)
 
 
-def _solve_if_quick(problem: Problem, options: Options, predict: bool) -> Answer:
-    effort, share = EXACT_EFFORT * years(problem), _TRIAL_SHARES * _TRIAL_STEPS / problem.steps
+def solve_window(problem: Problem, options: Options, predict: bool) -> Answer:
+    """As `solve`, for one of many short problems, which is left to the search much sooner."""
+    return _Solver(predict, is_one_of_many=True)(problem, options)
+
+
+def _solve_if_quick(problem: Problem, options: Options, predict: bool, effort: float) -> Answer:
+    share = _TRIAL_SHARES * _TRIAL_STEPS / problem.steps
     if share < 0.5 and math.prod(each.lots + 1 for each in problem.reserves) > _MANY_OFFERS:
         trial = general.solve(problem.head(_TRIAL_STEPS), options, predict, effort=share * effort)
         if trial.schedule is None and trial.status != Status.INFEASIBLE:
@@ -41,8 +47,8 @@ def _solve_if_quick(problem: Problem, options: Options, predict: bool) -> Answer
 class _Solver:
     is_repeated = False
 
-    def __init__(self, predict: bool) -> None:
-        self._predict, self._tries_exact = predict, True
+    def __init__(self, predict: bool, is_one_of_many: bool = False) -> None:
+        self._predict, self._is_one_of_many, self._tries_exact = predict, is_one_of_many, True
         self._multipliers: Multipliers | None = None
 
     def __call__(self, problem: Problem, options: Options) -> Answer:
@@ -50,7 +56,10 @@ class _Solver:
         if self._tries_exact:
             # The exact DP has nothing to show before it ends, so it leaves time for the search.
             half = replace(options, time_limit=options.time_limit / 2) if options.time_limit else options
-            answer = _solve_if_quick(problem, half, self._predict)
+            effort = EXACT_EFFORT * years(problem)
+            if self._is_one_of_many and options.gap:
+                effort = min(effort, _EFFORT_A_CALL + _EFFORT_A_STEP * problem.steps)
+            answer = _solve_if_quick(problem, half, self._predict, effort)
             if answer.schedule is not None or answer.status == Status.INFEASIBLE:
                 return answer
             self._tries_exact = False
@@ -96,7 +105,7 @@ class RepeatedSolver(_Solver):
     is_repeated = True
 
     def __init__(self, predict: bool, without_reserves: Callable[[Problem, Options], Answer]) -> None:
-        super().__init__(predict)
+        super().__init__(predict, is_one_of_many=True)
         self._without_reserves = without_reserves
 
     def __call__(self, problem: Problem, options: Options) -> Answer:

@@ -63,25 +63,24 @@ class DailyQuotas:
         self._caps, self._minimums = tightest(self.priced_sum, True), tightest(self.priced_sum, False)
         self._limit, self._shortfall = rows.limit, rows.shortfall
 
-    def first_prices(self, income: Floats) -> Floats:
+    def spread_prices(self, income: Floats, are_few: bool) -> Floats:
         """By day, the prices to try: above 0 for a cap, and below for a minimum.
 
         `income` is the most that a step earns beside its power, in EUR.
         """
         tried = [np.zeros((len(self.days), 1))]
         if self.priced_sum is not None:
-            gain, loss = (each[:, None] * _SHARES for each in self._highest_prices(income))
+            gain, loss = (
+                each[:, None] * _SHARES[are_few :: 1 + are_few] for each in self._highest_prices(income)
+            )
             tried += [gain] * bool(len(self._caps[0])) + [-loss] * bool(len(self._minimums[0]))
         return self._allowed(np.hstack(tried))
 
-    def finer_prices(self, tried: Floats, chosen: Ints) -> Floats:
-        """With more around those that were `chosen`."""
-        days, last = np.arange(len(tried)), tried.shape[1] - 1
-        own = tried[days, chosen, None]
-        below, above = (
-            tried[days, np.maximum(chosen - 1, 0), None],
-            tried[days, np.minimum(chosen + 1, last), None],
-        )
+    def finer_prices(self, tried: Floats, chosen: Floats) -> Floats:
+        """With more around the one that each day has `chosen` among them."""
+        days, own = np.arange(len(tried)), chosen[:, None]
+        places = (tried < own).sum(axis=1) - 1, (tried <= own).sum(axis=1)
+        below, above = (tried[days, each.clip(0, tried.shape[1] - 1), None] for each in places)
         return self._allowed(
             np.hstack((tried, own + _NEARBY * np.where(_NEARBY < 0, own - below, above - own)))
         )

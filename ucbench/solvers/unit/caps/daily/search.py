@@ -30,15 +30,13 @@ class DailySearch:
                 (market.prices * market.most).sum(axis=0),
             )
             self._bonus.setflags(write=False)
-        self._tried = quotas.first_prices(income)
+        # A first round with few prices gives a good schedule early.
+        self._tried, self._all_spread = (quotas.spread_prices(income, are_few) for are_few in (True, False))
         self._references = self._tried[
-            :, np.abs(self._tried).mean(axis=0).argsort()[min(2, self._tried.shape[1] - 1)]
+            :, np.abs(self._tried).mean(axis=0).argsort()[min(1, self._tried.shape[1] - 1)]
         ]
-        self.rows = quotas.rows
-
-    @property
-    def can_refine(self) -> bool:
-        return 1 < self._tried.shape[1] <= _MOST_PRICES
+        self.may_improve = True
+        self.keeps_all_rows = bool(quotas.rows.all())
 
     def solve(self, prices: Floats) -> None:
         """At these prices for the other rows. Each call tries more prices for its own."""
@@ -53,13 +51,14 @@ class DailySearch:
             self._bonus,
             lambda steps: findings.spend(_WORK_A_FUNCTION_STEP * steps),
         )
+        self.may_improve = plan is not None and 1 < tried.shape[1] <= _MOST_PRICES
         if plan is None:  # the proof and the reason are left to the search by prices
             return
         refunds = prices * rows.limit
         self.bound = min(self.bound, plan.bound + float(refunds.sum() + 1e-14 * np.abs(refunds).sum()))
         self._references = tried[np.arange(len(tried)), plan.chosen]
         if quotas.priced_sum is not None:
-            self._tried = quotas.finer_prices(tried, plan.chosen)
+            self._tried = quotas.finer_prices(max(tried, self._all_spread, key=np.size), self._references)
         follow(findings, plan.commitment, prices + quotas.row_prices(self._references))
 
 
