@@ -13,6 +13,8 @@ PARTS = (
     "reserves",
     "modes",
     "caps",
+    "hard",
+    "ordinary",
     "systems",
     "rolling_system",
     "valuation",
