@@ -1,8 +1,9 @@
 """Times from memory keep their zone, and zoneinfo alone says what its clock shows."""
 
-from datetime import UTC, tzinfo
+from datetime import UTC, datetime, timedelta, tzinfo
 from zoneinfo import ZoneInfo
 
+import numpy as np
 import polars as pl
 import pytest
 
@@ -10,6 +11,7 @@ from tests.inputs.series.files import plant, times
 from ucbench import load
 from ucbench.inputs.memory import zone_name
 from ucbench.inputs.series.formats.containers import frame_sheet
+from ucbench.inputs.series.time.zones import offsets_at
 
 
 @pytest.mark.parametrize("day", ["2024-03-09", "2024-11-02", "2026-10-31"])
@@ -33,3 +35,13 @@ def test_the_zones_of_each_library_have_a_name():
 
     assert {zone_name(each) for each in (ZoneInfo("Asia/Tokyo"), Pytz(), Dateutil())} == {"Asia/Tokyo"}
     assert zone_name(UTC) is None
+
+
+@pytest.mark.parametrize(
+    "name", ["Europe/Vienna", "Australia/Lord_Howe", "America/Santiago", "Pacific/Chatham"]
+)
+def test_the_offsets_of_many_times_are_those_of_each(name):
+    zone, wall = ZoneInfo(name), 1_711_500_000 // 900 * 900 + 900 * np.arange(96 * 14)
+    clocks = [datetime(1970, 1, 1) + timedelta(seconds=each) for each in wall.tolist()]
+    for fold, found in enumerate(offsets_at(wall, zone)):
+        assert found.tolist() == [zone.utcoffset(each.replace(fold=fold)).total_seconds() for each in clocks]

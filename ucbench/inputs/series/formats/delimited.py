@@ -27,7 +27,9 @@ def read_delimited(text: str, name: str = "") -> Sheet:
     if separator == _NONE and (repaired := _with_separators(text, head)):
         return read_delimited(repaired, name)
     # The spare column shows rows that are longer than any in the head.
-    width = max(len(_split(line, separator)) for line in head) + 1
+    width = 1 + max(
+        len(_split(line, separator)) if '"' in line else line.count(separator) + 1 for line in head
+    )
     is_open = not text.endswith("\n")
     height = text.count("\n") + is_open
     check_table_size(height, width)

@@ -116,6 +116,12 @@ def offsets_at(wall: NDArray[np.int64], zone: tzinfo) -> tuple[NDArray[np.int64]
     before = at_dawn[days - first]
     after = before.copy()
     close = np.flatnonzero((at_dawn != at_dusk)[days - first])
+    # Of those, only the hours that begin and end differently are asked row by row.
+    hours, index = np.unique(wall[close] // HOUR * HOUR, return_inverse=True)
+    edges = np.array([(_offset(zone, hour, 0), _offset(zone, hour + HOUR - 1, 1)) for hour in hours.tolist()])
+    if close.size:
+        before[close] = after[close] = edges[index, 0]
+        close = close[(edges[:, 0] != edges[:, 1])[index]]
     for offsets, fold in ((before, 0), (after, 1)):
         offsets[close] = [_offset(zone, second, fold) for second in wall[close].tolist()]
     return before, after
