@@ -20,7 +20,7 @@ from tests.valuation.soak import check
 from ucbench import Schedule, State, Status
 from ucbench.model.caps import Cap
 from ucbench.model.chp import Chp
-from ucbench.model.reserves import Reserve
+from ucbench.model.reserves import DIRECTIONS, Reserve
 from ucbench.model.unit import Initial, Mode, PolynomialCurve, Start, Switch, Unit
 from ucbench.solvers.answer import Answer
 from ucbench.solvers.registry import find
@@ -64,7 +64,7 @@ def test_one_compiled_call_decides_as_the_windows_do_one_by_one(solver, monkeypa
         cases.append((with_other_future(problem, 0, seed), arguments))  # no round prices, so few ties
     cases.append((replace(hourly(8), caps=(Cap(sum="fuel_mwh", limit=80_000),)), {}))
     fast = [backtest(problem, solver=solver, **arguments) for problem, arguments in cases]
-    monkeypatch.setattr(end_to_end, "covers", lambda _: False)
+    monkeypatch.setattr(loop._Loop, "_decide_with_others", lambda *_: 0)
     for one, (problem, arguments) in zip(fast, cases, strict=True):
         other = backtest(problem, solver=solver, **arguments)
         assert (one.status, one.extended_windows) == (other.status, other.extended_windows)
@@ -157,6 +157,14 @@ def test_the_cost_of_ramping_counts_from_the_load_before_the_seam():
     chp = Chp(demand_mw=100, power_loss=0.2, price_eur_per_mwh=50)
     problem = replace(make_problem([90, 19, 19], initial=ON), chp=chp, ramp_eur_per_mw=5)
     assert backtest(problem, every=1, look_ahead=0).schedule.power_mw.tolist() == pytest.approx([180] * 3)
+
+
+def test_windows_with_many_offers_are_searched_to_the_gap():
+    offers = tuple(
+        Reserve(name=name, direction=name, max_mw=40, block_h=4, price_eur_per_mw_h=9) for name in DIRECTIONS
+    )
+    result = backtest(replace(hourly(3), reserves=offers), "perfect", look_ahead="2d")
+    assert result.accounts.reserve_eur > 0 and result.revenue_eur > 0.96 * result.bound_eur
 
 
 def test_a_block_that_began_without_an_offer_gets_none():

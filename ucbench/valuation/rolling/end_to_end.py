@@ -24,9 +24,9 @@ _MOST_OFFERS = 1000
 _solvers = LastBuilt[Any]()
 
 
-def covers(problem: Problem) -> bool:
-    """Not with so many joint offers that only a search to a gap is quick."""
-    return math.prod(reserve.lots + 1 for reserve in problem.reserves) <= _MOST_OFFERS
+def has_many_offers(problem: Problem) -> bool:
+    """So many joint offers that only a search to a gap is quick, which takes one window at a time."""
+    return math.prod(reserve.lots + 1 for reserve in problem.reserves) > _MOST_OFFERS
 
 
 def is_one_call(problem: Problem) -> bool:

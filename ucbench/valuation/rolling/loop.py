@@ -25,7 +25,7 @@ from ucbench.solvers.answer import Answer, Options
 from ucbench.solvers.registry import DEFAULT_SOLVER, WITH_PREDICTION, WITHOUT_PREDICTION, find
 from ucbench.solvers.solution import Solution, judge, solve
 from ucbench.valuation.rolling import end_to_end, seams
-from ucbench.valuation.rolling.end_to_end import EndToEnd
+from ucbench.valuation.rolling.end_to_end import EndToEnd, has_many_offers
 from ucbench.valuation.rolling.forecasts import LAST_DAY, Forecast, Outlook, as_seen
 from ucbench.valuation.rolling.rationing import Rationing, thriftiest
 from ucbench.valuation.rolling.scarcity import Prospects, Scarcity
@@ -111,7 +111,7 @@ class _Loop:
         self.decided = seams.blank_schedule(problem)
         self.stopped = np.zeros(count, bool)
         self.is_exact_dp = dispatcher.solver in (WITH_PREDICTION, WITHOUT_PREDICTION)
-        is_shared = self.is_exact_dp and not dispatcher.options.time_limit and end_to_end.covers(problem)
+        is_shared = self.is_exact_dp and not dispatcher.options.time_limit and not has_many_offers(problem)
         self.is_alone = seams.cuts_a_block(problem, planned.first) | (not is_shared)
 
         laid_out = np.cumsum(planned.end - planned.first) // end_to_end.MOST_STEPS
@@ -197,7 +197,7 @@ class _Loop:
             window = self.rationing.rationed(window, first, seam, self.group.on_sums)
             if self.is_exact_dp and self.rationing.is_rough(seam, first + window.steps):
                 options = replace(options, gap=_ROUGH_GAPS * options.gap)
-        solution = judge(window, name, self.solver(window, options))
+        solution = judge(window, name, self._answer(window, options))
         if solution.schedule is None:
             return solution
         if seams.breaks_an_offer(solution.schedule, first, seam, standing):
@@ -208,6 +208,14 @@ class _Loop:
             for row, (end, amount) in zip(offers, standing, strict=True):
                 row[seam:end] = amount
         return None
+
+    def _answer(self, window: Problem, options: Options) -> Answer:
+        if self.is_exact_dp and has_many_offers(window) and not (window.caps or window.minimums):
+            from ucbench.solvers.unit.offers.solver import solve_window
+
+            # `solve` would first spend as much on an exact answer as it does for a year.
+            return solve_window(window, options, self.dispatcher.solver == WITH_PREDICTION)
+        return self.solver(window, options)
 
     def _window(self, index: int, end: int, forecast: Forecast) -> tuple[int, Problem]:
         """The step at which a window begins, and the window as it is seen, without quotas."""
