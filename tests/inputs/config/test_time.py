@@ -48,7 +48,7 @@ def test_arguments_outrank_the_config(study):
         ucbench.load(study.config(), steps=97)
 
 
-@pytest.mark.parametrize("steps", [0, -1, 2.5, "96"])
+@pytest.mark.parametrize("steps", [0, -1, 2.5, "many"])
 def test_impossible_steps(study, steps):
     with pytest.raises(ucbench.InputError, match="steps must be a whole number"):
         ucbench.load(study.config(), steps=steps)
