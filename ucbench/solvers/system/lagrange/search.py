@@ -17,7 +17,8 @@ from ucbench.solvers.system.standing import Standing
 _COARSEST_GAP = 0.002  # to work to; a wider one would save little time, and give poor prices and schedules
 _ROOT_SHARE = 0.05  # of that gap, which the relaxation without decisions may leave open
 _POLISHED_GAP, _ROUGH_GAP = 0.001, 0.01  # where polishing ends, with and without `prove`
-_POLISHING_WORK, _POLISHING_DIVES = 3.0, 30  # the first as a multiple of the work up to the first schedule
+# Its limits: as a multiple of the work up to the first schedule, as work, and in dives.
+_POLISHING_SHARE, _POLISHING_WORK, _POLISHING_DIVES = 3.0, 0.6, 30
 _DIVING_SHARE = 0.4  # of the work, while the tree grows
 _MOST_NUMBERS_KEPT = 30_000_000  # by the tree's leaves
 
@@ -38,7 +39,7 @@ class Search:
         self._tree: Tree | None = None
         self._most_work = math.inf, math.inf  # without a schedule, and with one
         self.best: Point | None = None  # of the points without decisions
-        standing.prices = fleet.coupling.hourly(self._first_price)
+        standing.prices = standing.prices or fleet.coupling.hourly(self._first_price)
 
     @property
     def counters(self) -> dict[str, int]:
@@ -65,14 +66,15 @@ class Search:
         """
         units, standing = len(self._system.units), self._standing
         size = units * min(units, self._system.steps) / 1000
-        self._most_work = max(size, 1.0), size * max(units, 10)
+        self._most_work = max(5 * size, 1.0), size * max(units, 10)
         with suppress(_OutOfPatience):
             root = self.find_prices(start)
             if math.isinf(root.cost):
                 return
             self._tree = Tree(self._relaxation, self._heuristics, root, self._gap)
-            self._heuristics.dive(root.point, self._relaxation.free, self._gap, first=True)
-            polished = (1 + _POLISHING_WORK) * self._relaxation.work
+            if standing.schedule is None:
+                self._heuristics.dive(root.point, self._relaxation.free, self._gap, first=True)
+            polished = self._relaxation.work + min(_POLISHING_SHARE * self._relaxation.work, _POLISHING_WORK)
             self._take_turns(root.point, self._tree, prove)
             if standing.schedule is not None and standing.gap < 1:  # a gap of 1 asks for any schedule
                 self._polish(root.point, _POLISHED_GAP if prove else max(standing.gap, _ROUGH_GAP), polished)
@@ -112,7 +114,7 @@ class Search:
     def _hear(self, point: Point) -> None:
         if point.allowed is self._relaxation.free and (self.best is None or point.bound > self.best.bound):
             self.best = point
-            if math.isfinite(point.bound):
+            if self._standing.bound < point.bound < math.inf:
                 self._standing.prices = self._relaxation.coupling.hourly(point.price)
         self._standing.note(self.best.bound if self.best else -math.inf)
         self._check()

@@ -19,7 +19,8 @@ from ucbench.solvers.system.solution import SystemAnswer
 from ucbench.solvers.system.standing import Standing
 from ucbench.solvers.system.terms import Narrowing
 
-_SHORTEST_WINDOW, _LONGEST_WINDOW = 36, 192  # steps
+_SHORTEST_WINDOW, _LONGEST_WINDOW = 36, 96  # steps
+_MOST_STEPS_IN_A_MASTER = 384  # it then takes about 150 MB
 _MOST_UNIT_STEPS_IN_A_MILP = 200_000  # beyond that it would take many gigabytes, and hardly end
 
 
@@ -40,12 +41,12 @@ def solve_lagrange(
     """
     standing, deadline = Standing(options.gap), Deadline(options.time_limit)
     try:
-        narrowing = None
         if system.steps > 2 * _window(system):
             _roll(system, options, standing)
             deadline.check()
-        else:
-            narrowing = _decompose(system, standing, deadline, start, prove, threads)
+        narrowing = None
+        if _is_open(standing, prove) and _fits_master(system):
+            narrowing = _decompose(system, standing, deadline, start or standing.prices, prove, threads)
         if _needs_milp(system, standing, prove):
             from ucbench.solvers.system.milp.search import search_by_milp
 
@@ -59,16 +60,22 @@ def solve_lagrange(
 
 
 def _window(system: System) -> int:
-    """As many steps as the master serves well.
+    """The steps of a rolling window: two days, if the master is quick for so many."""
+    steps = min(round(48 / system.step_h), 2 * len(system.units))
+    return min(max(steps, _SHORTEST_WINDOW), _LONGEST_WINDOW)
 
-    Each round gives it a column for each unit, for two rows a step.
-    """
-    return min(max(2 * len(system.units), _SHORTEST_WINDOW), _LONGEST_WINDOW)
+
+def _fits_master(system: System) -> bool:
+    """It has two rows a step, and a round brings it only a column for each unit."""
+    return system.steps <= min(max(4 * len(system.units), 2 * _SHORTEST_WINDOW), _MOST_STEPS_IN_A_MASTER)
+
+
+def _is_open(standing: Standing, prove: bool) -> bool:
+    return not standing.infeasible and (standing.schedule is None or (prove and not standing.is_proven))
 
 
 def _needs_milp(system: System, standing: Standing, prove: bool) -> bool:
-    is_open = not standing.infeasible and (standing.schedule is None or (prove and not standing.is_proven))
-    return is_open and len(system.units) * system.steps <= _MOST_UNIT_STEPS_IN_A_MILP
+    return _is_open(standing, prove) and len(system.units) * system.steps <= _MOST_UNIT_STEPS_IN_A_MILP
 
 
 def _decompose(
@@ -85,14 +92,15 @@ def _decompose(
         try:
             search.run(start, prove)
         finally:
-            standing.counters = search.counters
+            for name, count in search.counters.items():
+                standing.counters[name] = standing.counters.get(name, 0) + count
         if search.best and standing.schedule and _needs_milp(system, standing, prove):
             return narrowed(fleet, search.best, standing.schedule, standing.sufficient_bound, deadline)
     return None
 
 
 def _roll(system: System, options: Options, standing: Standing) -> None:
-    """A schedule and prices for a horizon that is too long for one master."""
+    """A schedule and prices for a horizon on which a dive would take long."""
     from ucbench.solvers.system.rolling import solve_rolling
 
     look_ahead = _window(system) // 2
@@ -112,7 +120,7 @@ def find_prices(system: System, options: Options) -> Prices:
     For a long horizon they are those of rolling windows.
     """
     standing = Standing(options.gap)
-    if system.steps > 2 * _window(system):
+    if not _fits_master(system):
         _roll(system, options, standing)
     else:
         with closing(Fleet(system)) as fleet, suppress(OutOfTime):
