@@ -42,14 +42,16 @@ def first_sizes(model: Model, segments: int) -> Sizes:
     )  # or the nodes would multiply a bad guess
     pieces = (crossing + 2) * (segments + 1) + 2 * min(len(model.step_up), pairs)
     slow = max(model.crossing - 8, 0)  # under slow ramps the paths change course for longer
-    clocks = int(np.count_nonzero(model.durations > 1)) // modes + 1
+    # To begin again costs far more than room that is never touched.
+    clocks = int(np.count_nonzero(model.durations > 1))
+    nodes = min(modes * (1 + 64 * clocks), 16 * modes + steps // 16, 2 * modes + _MOST_GUESSED // (32 * pieces))
+    usual = min(modes + 2 * clocks, 16)  # nodes in a step
     return Sizes(
         most_pieces=4 * pieces + 64,
-        moves=8 * modes * steps
-        + min(16 * modes * pieces * (16 + keys + pairs) + slow * steps, _MOST_GUESSED),
-        table=min(2 * modes * pieces * (keys - 1), _MOST_GUESSED),
-        checkpoints=min(modes * pieces * (len(model.stretches) + 16), _MOST_GUESSED),
-        nodes=modes * min(1 + 32 * clocks, 128, 2 + _MOST_GUESSED // (64 * modes * pieces)),
+        moves=8 * usual * steps + min(16 * usual * pieces * (16 + keys + pairs) + slow * steps, _MOST_GUESSED),
+        table=min(2 * usual * pieces * (keys - 1), _MOST_GUESSED),
+        checkpoints=(len(model.stretches) + 16) * usual * min(pieces, 32) + min(pieces * len(model.stretches), _MOST_GUESSED),
+        nodes=nodes,
         arrivals=(steps + 1024) * len(model.ways_in) * min(clocks, modes),
     )
 
