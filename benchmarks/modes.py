@@ -5,7 +5,7 @@ the examples on the synthetic year. The demand for heat and the reserve prices a
 """
 
 import tracemalloc
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -84,7 +84,7 @@ def _whole(year: str, plain: Problem, whole: Problem) -> Row:
     if found.gap is None or found.gap > _WHOLE_GAP:
         raise SystemExit(f"{title}: the status is {found.status}, and the gap {found.gap}")
     # One sample of the plain unit right after a long solve would find the caches cold.
-    samplers = {
+    samplers: dict[str, Callable[[], float]] = {
         "plain": lambda: medians({"": partial(_time, plain)}, _ROUNDS)[""],
         "whole": partial(_time, whole, gap=_WHOLE_GAP),
     }

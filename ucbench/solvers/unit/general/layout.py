@@ -127,6 +127,7 @@ class Model(Struct):
     stretches: Ints  # each one's first step, and then the horizon's end
     stretch_of: Ints
     # Rough figures for `prediction`.
+    period_steps: int
     links: Records
     round_trips: Floats  # the cheapest way from one mode, or from off, to another and back
     likely_pay: Floats  # of the offers, in a step
@@ -192,6 +193,7 @@ class Work(Struct):
     checkpoints: Records  # by stretch
     detailed: NDArray[np.bool_]  # by stretch; see `prediction`
     likely_modes: Ints  # by stretch, in the step before it
+    period_margins: Floats
     forward: Floats
     ahead: Floats
     redone: int = 0  # steps that were swept again for want of detail

@@ -28,6 +28,7 @@ def solve_with_tangents(space: Space, request: Request, gap: float) -> Answer:
     """Add tangents until the best schedule is within the gap of the lowest bound."""
     modes, counters = space.plant.modes, Counter[str]()
     points = [np.unique(np.linspace(mode.p_min, mode.p_max, _FIRST_TANGENTS)) for mode in modes]
+    status: Status
     best, revenue, bound = None, -math.inf, math.inf
     while True:
         curves = [tangents_at(mode.curve, each) for mode, each in zip(modes, points, strict=True)]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -81,6 +82,7 @@ def build_model(problem: Problem) -> Model:
         stretches=stretches,
         stretch_of=np.arange(len(stretches) - 1, dtype=np.int32).repeat(np.diff(stretches)),
         **{name: plain(values, np.float64) for name, values in series.items()},
+        period_steps=max(min(round(1 / hours), spacing), 1),
         **_links(plant),
         **offers,
     )
@@ -219,19 +221,22 @@ def _least_load(plant: Plant, mode: PlantMode) -> Floats:
 def _links(plant: Plant) -> dict[str, Any]:
     """The cheapest edge and the cheapest round trip between any two modes, with off as the last."""
     count = len(plant.modes) + 1
-    cheapest: dict[tuple[int, int], float] = {}
+    ways = {(one, other): math.inf if one != other else 0.0 for one, other in product(range(count), repeat=2)}
     for edge in plant.edges:
-        pair, cost = (edge.source % count, edge.target % count), edge.cost.sum() / len(edge.cost)
-        cheapest[pair] = min(cheapest.get(pair, math.inf), max(cost, 0.0))
-    ways = np.full((count, count), math.inf)
-    for pair, cost in cheapest.items():
-        ways[pair] = cost
-    for via in range(count):
-        np.minimum(ways, ways[:, via, None] + ways[via], out=ways)
-    np.fill_diagonal(ways, 0.0)
-    ways[ways == math.inf] = 0.0
-    links = [(cost, *pair) for pair, cost in cheapest.items()]
-    return {"links": np.array(links, layout.LINK), "round_trips": ways + ways.T}
+        pair, cost = (
+            (edge.source % count, edge.target % count),
+            edge.cost.mean() if len(edge.cost) > 1 else edge.cost.item(),
+        )
+        ways[pair] = min(ways[pair], max(cost, 0.0))
+    links = np.array(
+        [(cost, *pair) for pair, cost in ways.items() if cost < math.inf and pair[0] != pair[1]], layout.LINK
+    )
+    for via, one, other in product(range(count), repeat=3):
+        ways[one, other] = min(ways[one, other], ways[one, via] + ways[via, other])
+    trips = [
+        sum(cost for cost in (there, ways[pair[::-1]]) if cost < math.inf) for pair, there in ways.items()
+    ]
+    return {"links": links, "round_trips": np.array(trips, np.float64).reshape(count, count)}
 
 
 def _stretches(steps: int, begins: Ints, spacing: int) -> Ints:

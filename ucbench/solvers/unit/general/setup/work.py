@@ -44,13 +44,19 @@ def first_sizes(model: Model, segments: int) -> Sizes:
     slow = max(model.crossing - 8, 0)  # under slow ramps the paths change course for longer
     # To begin again costs far more than room that is never touched.
     clocks = int(np.count_nonzero(model.durations > 1))
-    nodes = min(modes * (1 + 64 * clocks), 16 * modes + steps // 16, 2 * modes + _MOST_GUESSED // (32 * pieces))
-    usual = min(modes + 2 * clocks, 16)  # nodes in a step
+    nodes = min(
+        modes * (1 + 64 * clocks), 16 * modes + steps // 16, 2 * modes + _MOST_GUESSED // (32 * pieces)
+    )
+    usual = min(
+        modes + (2 * clocks if modes > 1 else int(model.durations.max()) // 24), 16
+    )  # nodes in a step
     return Sizes(
         most_pieces=4 * pieces + 64,
-        moves=8 * usual * steps + min(16 * usual * pieces * (16 + keys + pairs) + slow * steps, _MOST_GUESSED),
+        moves=8 * usual * steps
+        + min(16 * usual * pieces * (16 + keys + pairs) + slow * steps, _MOST_GUESSED),
         table=min(2 * usual * pieces * (keys - 1), _MOST_GUESSED),
-        checkpoints=(len(model.stretches) + 16) * usual * min(pieces, 32) + min(pieces * len(model.stretches), _MOST_GUESSED),
+        checkpoints=(len(model.stretches) + 16) * usual * min(pieces, 32)
+        + min(pieces * len(model.stretches), _MOST_GUESSED),
         nodes=nodes,
         arrivals=(steps + 1024) * len(model.ways_in) * min(clocks, modes),
     )
@@ -96,7 +102,9 @@ def allocate_work(model: Model, segments: int, sizes: Sizes) -> Work:
         "checkpoints": (layout.STRETCH, (stretches,)),
         "detailed": (np.bool_, (stretches,)),
         "likely_modes": (np.int32, (stretches,)),
-        "forward": (np.float64, (steps, modes + 1)),
+        **dict.fromkeys(
+            ("period_margins", "forward"), (np.float64, (steps // model.period_steps + 1, modes + 1))
+        ),
         "ahead": (np.float64, (2, modes + 1)),
         "tables": (np.int32, (2, _table_keys(model))),
         "pay": (np.float64, (pairs,)),

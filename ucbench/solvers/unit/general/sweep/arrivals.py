@@ -42,15 +42,22 @@ def path_of(model: Model, work: Work, number: int, arrival: int, place: int) -> 
 
 
 @inline
-def _put(model: Model, work: Work, number: int, arrival: int, value: float, path: int) -> None:
-    """Set a place of the edge's own row, and a start's leader; see `downtime`."""
-    place = free_place(work, number, arrival)
-    work.arrival_values[ix(place)], work.arrival_paths[ix(place)] = value, path
-    if number < model.starts:
-        edge, leader = model.edges[ix(number)], int(work.leaders[ix(place + 1)])
-        begin = arrival - edge.length
-        is_last = (arrival + 1) & (edge.block - 1) == 0 if edge.block else at(model.due, begin) == begin
-        work.leaders[ix(place)] = place if is_last or value >= work.arrival_values[ix(leader)] else leader
+def _lead(model: Model, work: Work, number: int, first: int, end: int) -> None:
+    """Set a start's leaders for some steps, from those after them; see `downtime`."""
+    edge, row, values, leaders = (
+        model.edges[ix(number)],
+        free_place(work, number, 0),
+        work.arrival_values,
+        work.leaders,
+    )
+    leader, block, due = leaders[ix(row + end)], edge.block, model.due
+    best = values[ix(leader)]
+    for arrival in range(end - 1, first - 1, -1):
+        begin, value = arrival - edge.length, values[ix(row + arrival)]
+        is_last = (arrival + 1) & (block - 1) == 0 if block else at(due, begin) == begin
+        if is_last | (value >= best):
+            leader, best = row + arrival, value
+        leaders[ix(row + arrival)] = leader
 
 
 @inline
@@ -58,10 +65,13 @@ def clear(model: Model, work: Work) -> None:
     """Put in the edges that the window's end cuts off, and one step more that none can reach."""
     for number in model.ways_in:
         last = work.end + model.edges[ix(number)].length
+        for arrival in range(work.end, last + 1):
+            place = free_place(work, number, arrival)
+            work.arrival_values[ix(place)] = work.trajectories[ix(number), ix(arrival)]
+            work.arrival_paths[ix(place)] = paths.TO_THE_END
         if number < model.starts:
-            work.leaders[ix(free_place(work, number, last + 1))] = free_place(work, number, last)
-        for arrival in range(last, work.end - 1, -1):
-            _put(model, work, number, arrival, work.trajectories[ix(number), ix(arrival)], paths.TO_THE_END)
+            work.leaders[ix(free_place(work, number, last))] = free_place(work, number, last)
+            _lead(model, work, number, work.end, last)
 
 
 @inline
@@ -75,24 +85,30 @@ def reserve(work: Work, stretch: int, steps: int) -> None:
 
 
 @inline
-def store_bounds(model: Model, work: Work, step: int) -> None:
+def store_bounds(work: Work, step: int) -> None:
     """From the courses of `ramp_free`."""
     for index in range(work.entry_count):
         staying = work.courses[ix(nodes.entered(work, work.entries[ix(index)]))].staying
-        _store(model, work, step, index, staying, NONE)
+        _store(work, step, index, staying, NONE)
 
 
 @routine
-def store(model: Model, work: Work, step: int, has_paths: bool) -> None:
+def store(work: Work, step: int, has_paths: bool) -> None:
     """From the entries."""
     for index in range(work.entry_count):
         entry = work.entries[ix(index)]
         path = paths.extend(work, entry.move, step, entry.target, entry.offer) if has_paths else NONE
-        _store(model, work, step, index, entry.value, path)
+        _store(work, step, index, entry.value, path)
+
+
+@routine
+def set_leaders(model: Model, work: Work, first: int, end: int) -> None:
+    for number in range(model.starts):
+        _lead(model, work, number, first, end)
 
 
 @inline
-def _store(model: Model, work: Work, step: int, index: int, value: float, path: int) -> None:
+def _store(work: Work, step: int, index: int, value: float, path: int) -> None:
     entry = work.entries[ix(index)]
     value += work.trajectories[ix(entry.edge), ix(step)]
     if work.has_clocks:
@@ -101,4 +117,5 @@ def _store(model: Model, work: Work, step: int, index: int, value: float, path: 
         work.arrival_values[ix(place)], work.arrival_paths[ix(place)] = value, path
         if work.nodes[ix(entry.node)].free_from:
             return
-    _put(model, work, entry.edge, step, value, path)
+    place = free_place(work, entry.edge, step)
+    work.arrival_values[ix(place)], work.arrival_paths[ix(place)] = value, path

@@ -2,7 +2,7 @@
 
 A start's row of `arrivals` is cut into blocks, and each place knows its *leader*: the best from there to its
 block's end. The coldest type's window has no end of its own, so its `block` is 0, and its leaders reach up to
-the next step in which the plant must run.
+the next step in which the plant must run. The stretch that is being swept has no leaders yet.
 """
 
 from ucbench.jit.arrays import Record, at, ix
@@ -15,6 +15,7 @@ from ucbench.solvers.unit.general.sweep import arrivals
 @routine
 def find_best_start(model: Model, work: Work, off: int, free_from: int, rest: Record) -> None:
     """Fill in `rest` for a downtime that begins at `off`. Before `free_from`, `Work.clocks` may bind."""
+    led_from = work.checkpoints[ix(work.stretch)].first
     values, due = work.arrival_values, min(int(at(model.due, max(off, work.first))), work.end)
     best, rest.start = 0.0 if due == work.end else ALLOWED, NONE
     for number in range(model.starts - 1, -1, -1):
@@ -24,21 +25,25 @@ def find_best_start(model: Model, work: Work, off: int, free_from: int, rest: Re
         if free_from:
             arrival = max(arrival, work.clocks[ix(edge.target)])
         while arrival <= latest:
-            leader = work.leaders[ix(row + arrival)]
-            if values[ix(leader)] > best and not free_from <= leader - row <= latest:
-                if values[ix(row + arrival)] > best:
-                    place = (
-                        row + arrival
-                        if arrival >= free_from
-                        else arrivals.place_of(model, work, number, arrival, work.clocks)
+            if arrival >= led_from:
+                leader = work.leaders[ix(row + arrival)]
+                if values[ix(leader)] > best and free_from <= leader - row <= latest:
+                    best, rest.start, rest.arrival, rest.place = (
+                        values[ix(leader)],
+                        number,
+                        leader - row,
+                        leader,
                     )
-                    if values[ix(place)] > best:
-                        best, rest.start, rest.arrival, rest.place = values[ix(place)], number, arrival, place
-                arrival += 1
-                continue
-            if values[ix(leader)] > best:
-                best, rest.start, rest.arrival, rest.place = values[ix(leader)], number, leader - row, leader
-            arrival = (arrival | (edge.block - 1)) + 1 if edge.block else latest + 1
+                if values[ix(leader)] <= best:
+                    arrival = (arrival | (edge.block - 1)) + 1 if edge.block else latest + 1
+                    continue
+            place = row + arrival
+            if values[ix(place)] > best:
+                if arrival < free_from:
+                    place = arrivals.place_of(model, work, number, arrival, work.clocks)
+                if values[ix(place)] > best:
+                    best, rest.start, rest.arrival, rest.place = values[ix(place)], number, arrival, place
+            arrival += 1
     rest.value = best if best > ALLOWED else NEVER
 
 

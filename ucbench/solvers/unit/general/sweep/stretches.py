@@ -34,8 +34,9 @@ def sweep(model: Model, work: Work) -> None:
             blocks.hold_offers(model, work, begin, end, bool(work.detailed[ix(stretch)]))
         if work.halt[0]:  # steps may have been left out
             return
-        arrivals.store(model, work, begin, bool(work.detailed[ix(stretch)]))
+        arrivals.store(work, begin, bool(work.detailed[ix(stretch)]))
         layer, end = CURRENT * work.room, begin
+    arrivals.set_leaders(model, work, first, later.first)
     if not work.halt[0]:
         save(model, work, stretch, later.saved)
 
@@ -71,7 +72,7 @@ def _cross_in_detail(model: Model, work: Work, first: int, end: int) -> None:
         work.evaluated += work.entry_count
         if step == first or work.halt[0]:
             return
-        arrivals.store(model, work, step, True)
+        arrivals.store(work, step, True)
         source = TRIAL * work.room
         exits.leave(model, work, current, source, step)
 
@@ -83,7 +84,7 @@ def _cross_ramp_free(model: Model, work: Work, first: int, end: int) -> None:
     for step in range(end - 1, first - 1, -1):
         ramp_free.step_back(model, work, step, 0.0, 0.0, 0)
         if step > first:
-            arrivals.store_bounds(model, work, step)
+            arrivals.store_bounds(work, step)
             exits.raise_courses(model, work, step)
     ramp_free.write(model, work, first, CURRENT * work.room)
     _accept_entries(work)

@@ -32,12 +32,16 @@ def trace(model: Model, work: Work, path: int) -> None:
             if is_switch(model, edge) and not edge.length:
                 lowest, highest = power - edge.ramp_down, power + edge.ramp_up
             continue
-        mode = model.modes[ix(number)]
+        mode, before = model.modes[ix(number)], math.nan
+        is_steady = model.low.shape[1] + model.high.shape[1] == 2 and not (model.has_chp or move.offer)
         while step <= move.step:
-            if is_staying:
-                lowest, highest = power - mode.ramp_down, power + mode.ramp_up
-            wanted = power if move.target == paths.HOLD else min(max(move.target, lowest), highest)
-            power = _trace_step(model, work, move, number, step, wanted)
+            if is_steady and power == before and step < move.step:  # it has reached its target
+                _write(model, work, step, _ON, number, power, False)
+            else:
+                if is_staying:
+                    lowest, highest, before = power - mode.ramp_down, power + mode.ramp_up, power
+                wanted = power if move.target == paths.HOLD else min(max(move.target, lowest), highest)
+                power = _trace_step(model, work, move, number, step, wanted)
             step, is_staying = step + 1, True
 
 

@@ -11,6 +11,8 @@ from ucbench.solvers.terms import SLACK_MW
 from ucbench.solvers.unit.general.functions import margins
 from ucbench.solvers.unit.general.layout import NEVER, Model, Work
 
+_CHUNK_STEPS = 1024  # which stay in the fastest cache
+
 
 @inline
 def mode_of(model: Model, edge: Record) -> int:
@@ -35,17 +37,19 @@ def value_edge(model: Model, work: Work, number: int) -> None:
     series = len(model.om) + len(model.ceiling) + len(model.may_start_or_stop)
     series += len(model.switching_low) + len(model.switching_high)
     is_steady = series == 5 and not (model.has_chp and is_switch(model, edge))
-    for position in range(length):
-        ahead = length - position
-        if is_steady:
-            (power, fuel, fixed), rate = step_terms(model, work, number, position, first), model.rate
+    if not is_steady:
+        for position in range(length):
             for step in range(first, end):
+                power, fuel, fixed = step_terms(model, work, number, position, step)
+                earned = gain[ix(step)] * power - (at(model.rate, step) * fuel + fixed)
+                values[ix(step + length - position)] += earned
+        return
+    for chunk in range(first, end, _CHUNK_STEPS):
+        for position in range(length):
+            (power, fuel, fixed), rate = step_terms(model, work, number, position, first), model.rate
+            for step in range(chunk, min(chunk + _CHUNK_STEPS, end)):
                 cost = (rate[ix(step)] if len(rate) > 1 else rate[0]) * fuel + fixed
-                values[ix(step + ahead)] += gain[ix(step)] * power - cost
-            continue
-        for step in range(first, end):
-            power, fuel, fixed = step_terms(model, work, number, position, step)
-            values[ix(step + ahead)] += gain[ix(step)] * power - (at(model.rate, step) * fuel + fixed)
+                values[ix(step + length - position)] += gain[ix(step)] * power - cost
 
 
 @inline
