@@ -115,6 +115,7 @@ def _outcome(seed: int, steps: int, gap: float, limit: float) -> _Outcome:
         ordinary_plant(seed, steps),
         ucbench.load(ROOT / "configs" / "ccgt.toml", steps=steps),
     )
+    ucbench.solve(problem.head(96), gap=0.1)  # compiles most of what it needs
     taken, own = _timed(problem, "dpsp", gap, limit)
     if taken < math.inf:  # the first time may have loaded machine code
         taken = min(taken, _timed(problem, "dpsp", gap, limit)[0])

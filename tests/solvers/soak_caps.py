@@ -59,7 +59,11 @@ def with_quotas(problem, seed, per="horizon"):
 
 
 def any_plant(seed, steps):
-    """In a third of the draws one of the cases with modes, heat or ramping, at other prices."""
+    """A random one, or in a third of the draws one of the cases with modes or heat, at other prices."""
+    if seed % 3 == 1 and seed > 100:
+        return random_problem(
+            seed, steps, modes=True, chp=seed % 2 == 0, ramping=seed % 4 < 2, reserves=seed % 7 == 0
+        )
     if seed % 3:
         kinds = {"curve": CURVES[seed // 3 % 3], "sheet": seed % 4 == 0, "reserves": seed % 7 == 0}
         return random_problem(seed, steps, caps=True, odd=seed % 11 == 0, longest=2 + seed % 5, **kinds)

@@ -78,3 +78,12 @@ def test_the_bound_holds_for_a_quadratic_curve():
 def test_the_bound_refunds_the_price_of_another_cap():
     problem = capped(capped(make_problem([50] * 48), "day", hours=3), energy_mwh=1000)
     assert by_days(problem, prices=10.0)[0] == cents(1200 * 20 + 1000 * 10)
+
+
+def test_the_larger_mode_runs_for_as_long_as_a_daily_cap_allows():
+    plant = ucbench.load(ROOT / "configs" / "modes.toml", steps=192).with_prices(
+        np.tile(np.repeat([40, 70, 40], 32), 2)
+    )
+    solution = ucbench.solve(capped(plant, "day", energy_mwh=5000), gap=0.15)
+    assert (solution.schedule.mode == 1).any()
+    assert min(solution.accounts.caps_used) > 4900

@@ -12,6 +12,7 @@ from ucbench.model.calendar import Ints
 from ucbench.model.problem import Floats
 from ucbench.solvers import progress
 from ucbench.solvers.unit.caps.branching import FractionalSchedule
+from ucbench.solvers.unit.caps.daily.windows import fill_windows
 from ucbench.solvers.unit.caps.decisions import Decision
 from ucbench.solvers.unit.caps.findings import Findings
 from ucbench.solvers.unit.caps.heuristics import dispatch, dive, splice_columns, use_least
@@ -87,6 +88,8 @@ class Search:
             daily.solve(self.prices)
             if self.bound - findings.revenue > _PROGRESS * before:
                 break
+        if (not daily or findings.problem.unit.switches) and not self.is_within(self._gap):
+            fill_windows(findings, self.prices)
         if not self.is_within(self._gap if daily else first_gap):
             binding = np.flatnonzero(
                 (self.prices > 0) & (caps.sum != STARTS) & (caps.limit > 0) & caps.is_cap

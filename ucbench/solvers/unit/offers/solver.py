@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 EXACT_EFFORT = 100_000_000
 # With so many offers, a long horizon is judged by its first steps, which may take some times their share.
 _MANY_OFFERS, _TRIAL_STEPS, _TRIAL_SHARES = 1000, 672, 5
-# For one of many solves, the exact DP must be about as quick as the rounds of a `RepeatedSolver`.
+# Of a `RepeatedSolver`, for which the exact DP must be about as quick as these rounds.
 _ROUNDS_A_CALL, _EFFORT_A_CALL, _EFFORT_A_STEP = 3, 500_000, 300
 
 
@@ -31,8 +31,8 @@ def solve(problem: Problem, options: Options, predict: bool) -> Answer:
 
 
 def solve_window(problem: Problem, options: Options, predict: bool) -> Answer:
-    """As `solve`, for one of many short problems, which is left to the search much sooner."""
-    return _Solver(predict, is_one_of_many=True)(problem, options)
+    """As `solve`, for one of many short problems, which goes straight to the search unless the gap is 0."""
+    return _Solver(predict, tries_exact=not options.gap)(problem, options)
 
 
 def _solve_if_quick(problem: Problem, options: Options, predict: bool, effort: float) -> Answer:
@@ -47,8 +47,8 @@ def _solve_if_quick(problem: Problem, options: Options, predict: bool, effort: f
 class _Solver:
     is_repeated = False
 
-    def __init__(self, predict: bool, is_one_of_many: bool = False) -> None:
-        self._predict, self._is_one_of_many, self._tries_exact = predict, is_one_of_many, True
+    def __init__(self, predict: bool, tries_exact: bool = True) -> None:
+        self._predict, self._tries_exact = predict, tries_exact
         self._multipliers: Multipliers | None = None
 
     def __call__(self, problem: Problem, options: Options) -> Answer:
@@ -57,7 +57,7 @@ class _Solver:
             # The exact DP has nothing to show before it ends, so it leaves time for the search.
             half = replace(options, time_limit=options.time_limit / 2) if options.time_limit else options
             effort = EXACT_EFFORT * years(problem)
-            if self._is_one_of_many and options.gap:
+            if self.is_repeated and options.gap:
                 effort = min(effort, _EFFORT_A_CALL + _EFFORT_A_STEP * problem.steps)
             answer = _solve_if_quick(problem, half, self._predict, effort)
             if answer.schedule is not None or answer.status == Status.INFEASIBLE:
@@ -105,7 +105,7 @@ class RepeatedSolver(_Solver):
     is_repeated = True
 
     def __init__(self, predict: bool, without_reserves: Callable[[Problem, Options], Answer]) -> None:
-        super().__init__(predict, is_one_of_many=True)
+        super().__init__(predict)
         self._without_reserves = without_reserves
 
     def __call__(self, problem: Problem, options: Options) -> Answer:

@@ -8,4 +8,5 @@ tried at several prices, and for each count of steps and each state at the day's
 - `runs` values all of a day's runs with a few such steps for each stop.
 - `days` joins the runs, and carries the best ways from one day to the next.
 - `quotas` chooses the rows and their prices, and `solver` turns the result into a decision.
+- `search` calls it and makes schedules of the decisions, and `windows` makes more where the DP is weak.
 """

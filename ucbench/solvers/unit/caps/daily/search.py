@@ -65,7 +65,7 @@ class DailySearch:
 def daily_search(findings: Findings) -> DailySearch | None:
     """If a schedule that has been found misses a daily limit that the DP covers."""
     problem, rows, columns = findings.problem, findings.rows, findings.columns
-    if findings.on_grid or 24 / problem.step_h > MOST_STEPS_A_DAY:
+    if 24 / problem.step_h > MOST_STEPS_A_DAY:
         return None
     quotas = DailyQuotas(problem, rows, rows.is_exceeded(columns.totals[: columns.sections]))
     return DailySearch(findings, quotas) if quotas.rows.any() else None
