@@ -83,9 +83,10 @@ def comparison_table(view: View) -> Table:
             for cell in sorted(cells, key=lambda cell: view.solvers.index(cell.solver))
         ]
     note = (
-        "Time is the median, spread the samples' range over it. Speed-up is against the slowest solver "
-        f"that finished, and what is lost against the best {view.objective.name}. "
-        "The proven gap is the distance of the solver's own bound"
-        + (", which for a user's solver is its own claim." if any(map(is_own, view.cells)) else ".")
+        "Time is the median, spread the samples' range over it. Speed-up is against the slowest solver that "
+        f"finished, and the loss against the best {view.objective.name}. The proven gap is the distance of "
+        "the solver's own bound."
     )
+    if any(is_own(cell) and cell.bound_eur is not None for cell in view.cells):
+        note += " For a user's solver that is its own claim."
     return view.table("comparison", "The solvers side by side", columns, rows, note)

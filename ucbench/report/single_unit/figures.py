@@ -76,9 +76,9 @@ def _time_picture(view: View, name: str, title: str, solvers: list[str], publish
         plain_ticks(axes.xaxis)
         plain_ticks(axes.yaxis)
         caption += (
-            " On the right is the net time, the least sample's without any wait for a free core, with a "
-            "power law (dotted) and "
-            "a straight line (dashed). Hollow points are extra horizons, whose weeks mix all seasons."
+            " On the right is the net time, which is the least sample's without any wait for a free core, "
+            "with a power law (dotted) and a straight line (dashed). Hollow points are extra horizons, "
+            "whose weeks mix all seasons."
         )
     return finish(view, figure, name, title, caption, legend_columns=1)
 

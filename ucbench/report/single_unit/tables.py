@@ -155,9 +155,8 @@ def growth_table(view: View) -> Table:
             rows[-1] += [fit.line.r_squared, power.slope, points[0][0], points[-1][0]]
             rows[-1] += ["extra" if fit.is_extra else "as asked"]
     note = (
-        "Least squares of log net time on log steps. Net time is the least sample's, without any "
-        "wait for a free core. Extra "
-        "horizons mix all seasons in each week, so that those cancel, and the fit takes what they add to "
-        "their first week, so that a call's fixed cost does. On the horizons asked for neither cancels."
+        "Least squares of log net time on log steps. Net time is the least sample's, without any wait for a "
+        "free core. Extra horizons mix all seasons in each week, and the fit takes what they add to their "
+        "first week. So the seasons and a call's fixed cost cancel, unlike on the horizons asked for."
     )
     return view.table("growth", "Growth of net time with the horizon", columns, rows, note)
