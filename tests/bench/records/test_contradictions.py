@@ -50,6 +50,7 @@ def test_extra_cells_are_checked_among_themselves():
     extra = [make_cell(), make_cell("cdp", status="feasible", revenue=101)]
     assert "above the optimum" in contradictions(make_record([], extra_cells=extra))[0]
     assert not contradictions(make_record(extra[:1], extra_cells=extra[1:]))
+    assert not contradictions(make_record([], extra_cells=[make_cell("milp"), extra[1]]))  # at other prices
 
 
 def test_one_repeat_can_contradict_another():

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ucbench.bench.kind import Objective
 from ucbench.bench.records.record import Cell, Record, Result, subject
 from ucbench.model.status import Status
-from ucbench.solvers.registry import Family, solvers_of
+from ucbench.solvers.registry import Family, solver_info, solvers_of
 
 _ROUND_OFF_EUR = 0.005
 # The DPs err only in summing. CBC writes its powers and its bound to eight digits, and so may others.
@@ -50,13 +50,14 @@ def contradictions(record: Record) -> list[str]:
         ProblemKey(each.unit, each.prices, each.steps): each.revenue_eur for each in record.upper_bounds
     }
     objective, groups = record.problem_kind.objective, defaultdict(list)
-    # An extra horizon has other prices than one of the same length that was asked for.
+    # An extra horizon has other prices than one of the same length that was asked for, and each family
+    # of solvers has its own.
     for cells, remark in ((record.cells, ""), (record.extra_cells, " (an extra horizon)")):
         for cell in cells:
-            groups[problem_key(cell), remark].append(cell)
+            groups[problem_key(cell), remark, remark and solver_info(cell.solver).family].append(cell)
     return [
         f"{key}{remark}: {sentence}"
-        for (key, remark), cells in groups.items()
+        for (key, remark, _), cells in groups.items()
         for sentence in _refuted(cells, objective, None if remark else relaxed.get(key))
     ]
 
