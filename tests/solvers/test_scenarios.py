@@ -13,6 +13,7 @@ import pytest
 import ucbench
 from tests.helpers import ROOT, make_problem
 from tests.solvers.instances import random_problem
+from ucbench.model.chp import Chp
 from ucbench.model.schedule import Schedule
 from ucbench.solvers.scenarios import solve_many
 
@@ -115,6 +116,17 @@ def test_ctrl_c_stops_every_thread(request):
 def test_bad_input_is_named(given, message):
     with pytest.raises(ucbench.InputError, match=message):
         solve_many(make_problem([30, 30]), **given)
+
+
+def test_the_compiled_loop_gives_what_single_solves_give_with_heat_and_ramping(week):
+    heat = Chp(
+        demand_mw=np.arange(week.steps) % 200.0, power_loss=0.15, price_eur_per_mwh=30, power_to_heat=1.2
+    )
+    plant = replace(week, chp=heat, ramp_eur_per_mw=1.5)
+    prices = [week.price_eur_per_mwh + shift for shift in (-20, 0, 20)]
+    alone = [ucbench.solve(plant.with_prices(row)).accounts for row in prices]
+    assert alone[1].chp_eur > 0 < alone[1].ramp_eur
+    assert solve_many(plant, prices).revenue_eur.tolist() == [each.revenue_eur for each in alone]
 
 
 def test_memory_grows_with_the_results_alone(week):
