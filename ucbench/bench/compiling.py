@@ -17,6 +17,20 @@ _VARIANTS: dict[str, dict[str, Any]] = {
     "a quadratic curve": {"fuel.curve": "quadratic"},
     "a cost of ramping": {"costs.ramp_eur_per_mw": 1},
     "daily hours": {"cap": [{"per": "day", "hours": 12}]},
+    "many reserve products": {
+        "steps": 96,
+        "reserve": [
+            {
+                "name": str(n),
+                "direction": way,
+                "max_mw": 30,
+                "lot_mw": 1,
+                "block_h": hours,
+                "price_eur_per_mw_h": n,
+            }
+            for n, way, hours in ((14, "both", 24), (9, "up", 4), (6, "down", 4), (3, "up", 1))
+        ],
+    },
 }
 
 
