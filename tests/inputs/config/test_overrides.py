@@ -157,3 +157,9 @@ def test_the_texts_of_set():
     for text in ("unit.p_max_mw", "unit.p_max_mw=", "=4", "prices={file=a.csv}"):
         with pytest.raises(ucbench.InputError, match=r"^--set "):
             parse_overrides([text])
+
+
+def test_a_minimum_on_starts_is_not_sent_to_its_opposite():
+    with pytest.raises(ucbench.InputError, match="unknown key") as refusal:
+        ucbench.load(ROOT / "configs/ccgt.toml", overrides={"minimum.0.starts": 5})
+    assert "belongs under [[cap]]" not in str(refusal.value)

@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic_core import CoreSchema, ErrorDetails, SchemaValidator, ValidationError
 
-from ucbench.inputs.config.document.hints import advice_on_key, advice_on_per_cent, nearest
+from ucbench.inputs.config.document.hints import advice_on_key, advice_on_meaning, advice_on_per_cent, nearest
 from ucbench.inputs.config.document.schema import (
     AS_POINTS,
     CONFIG,
@@ -86,6 +86,8 @@ def _cause(key: Key, error: ErrorDetails, schema: CoreSchema) -> str:
 
 def _unknown(key: Key, schema: CoreSchema) -> str:
     name, known = str(key[-1]), keys_in(key[:-1], schema)
+    if advice := advice_on_meaning(name, known):
+        return f"unknown key; {advice}"
     homes = [
         f"under {_header(table)}"
         for table in keys_in((), schema)
