@@ -1,6 +1,6 @@
 """`lagrange` against Egret's tight model with HiGHS, to the same gap, on one case of each family.
 
-The extra `egret` installs it. Each is timed from the file to the schedule. Egret takes minutes, so it is
+The extra `peer` installs it. Each is timed from the file to the schedule. Egret takes minutes, so it is
 timed once. `python -m benchmarks.egret_peer FAMILY...` takes only those families.
 """
 
@@ -26,7 +26,7 @@ _LIMIT_S = 400.0
 
 def rows(families: Collection[str] = GAPS) -> Iterator[Row]:
     if find_spec("egret") is None:
-        yield Row("Against Egret", None, "", note="Egret is not installed: pip install -e '.[egret]'")
+        yield Row("Against Egret", None, "", note="Egret is not installed: pip install -e '.[peer]'")
     elif not ARCHIVE.exists():
         yield Row("Against Egret", None, "", note=f"needs pglib-uc/{ARCHIVE.name} in UCBENCH_REAL_DATA")
     else:
