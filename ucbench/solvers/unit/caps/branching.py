@@ -18,6 +18,7 @@ from ucbench.solvers.unit.tally import REVENUE, STARTS
 Split = list[Decision | Rows]  # one for each part; together the parts hold all schedules of the branch
 _FRACTION = 1e-6
 _LEAST_STAKE_EUR = 0.01
+_LEAST_HEAT_MW = 1e-9  # less cannot make a schedule miss a row
 
 
 def may_want_fuel(problem: Problem) -> bool:
@@ -187,7 +188,7 @@ class FractionalSchedule:
                 extra_heat += extra * (mode == number)
             step = int((np.abs(extra_heat) if may_want_fuel(self._problem) else extra_heat).argmax())
             candidates, _, _, gamma = terms.curve_segments(modes[mode[step]].curve)
-            if gamma and may_want_fuel(self._problem) and abs(extra_heat[step]) > _FRACTION:
+            if gamma and may_want_fuel(self._problem) and abs(extra_heat[step]) > _LEAST_HEAT_MW:
                 candidates = mean[step : step + 1]
         inside = candidates[
             np.abs(candidates - lowest[step] - spread[step] / 2) < spread[step] / 2 - terms.SLACK_MW
