@@ -14,6 +14,7 @@ _SCENARIOS = 1000
 _PLANTS: dict[str, tuple[str, dict[str, object]]] = {
     "a curve that is not convex": ("data-sheet.toml", {}),
     "reserves": ("reserves.toml", {}),
+    "five reserve products": ("../tests/data/hard/five-products.toml", {}),
     "modes": ("modes.toml", {}),
     "a yearly cap on starts": ("caps.toml", {}),
     "a monthly cap on hours": ("ccgt.toml", {"cap.0.hours": 350, "cap.0.per": "month"}),
@@ -48,12 +49,12 @@ def _backtest_rows(year: str, problem: Problem) -> Iterator[Row]:
 
 def _rule_rows() -> Iterator[Row]:
     for words, (config, overrides) in _PLANTS.items():
-        problem = ucbench.load(ROOT / "configs" / config, overrides=overrides)
+        problem = ucbench.load(ROOT / "configs" / config, YEARS["synthetic year"][1], overrides=overrides)
         samplers: dict[str, Callable[[], float]] = {
             "solve": partial(_solve_s, problem),
             "backtest": partial(_first_backtest_s, problem),
         }
-        times = medians(samplers, rounds=2)
+        times = medians(samplers, rounds=1)
         note = f"{1000 * times['backtest']:.0f} ms and {1000 * times['solve']:.1f} ms"
         name = f"A backtest with {words} against that plant's solve"
         yield Row(name, times["backtest"] / times["solve"], "times", must=30, aim=8, note=note)

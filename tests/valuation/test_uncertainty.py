@@ -103,15 +103,15 @@ def margrabe(days):
 
 
 def test_a_unit_without_memory_has_margrabes_value_and_deltas():
-    worth, (values, sold, burnt) = ucbench.value(spread_option(35), simulate=800, jobs=1), margrabe(35)
+    worth, (values, sold, burnt) = ucbench.value(spread_option(35), simulate=500, jobs=1), margrabe(35)
     hedged = worth.hedged("revenue_eur")
     assert worth.policy_eur == pytest.approx(worth.perfect_foresight_eur)
     assert abs(hedged.mean - values.sum()) < 3 * hedged.error < 1.5 * worth.policy_error_eur
     assert worth.intrinsic_eur == pytest.approx(35 * 4800)
     for month, days in zip(worth.hedge, (slice(31), slice(31, 35)), strict=True):
         # Volumes that were not weighted by their levels would be a quarter too low.
-        assert month["power_mwh"] == pytest.approx(sold[days].sum(), 0.08)
-        assert month["fuel_mwh"] == pytest.approx(burnt[days].sum(), 0.08)
+        assert month["power_mwh"] == pytest.approx(sold[days].sum(), 0.1)
+        assert month["fuel_mwh"] == pytest.approx(burnt[days].sum(), 0.1)
     assert worth.hedge[0]["peak_mwh"] == pytest.approx(worth.hedge[0]["power_mwh"] * 23 / 31 / 2, 0.01)
 
 

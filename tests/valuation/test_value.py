@@ -142,7 +142,7 @@ def test_simulated_scenarios_are_not_kept():
         return most
 
     peak(2)
-    assert peak(240) - peak(40) < 0.1 * 200 * reference(28).price_eur_per_mwh.nbytes
+    assert peak(140) - peak(40) < 0.1 * 100 * reference(28).price_eur_per_mwh.nbytes
 
 
 @pytest.mark.parametrize(
