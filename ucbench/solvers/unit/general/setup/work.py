@@ -48,7 +48,7 @@ def first_sizes(model: Model, segments: int) -> Sizes:
         modes * (1 + 64 * clocks), 16 * modes + steps // 16, 2 * modes + _MOST_GUESSED // (32 * pieces)
     )
     usual = min(
-        modes + (2 * clocks if modes > 1 else int(model.durations.max()) // 24), 16
+        modes + ((modes - 1) * clocks if modes > 1 else int(model.durations.max()) // 24), 16
     )  # nodes in a step
     return Sizes(
         most_pieces=4 * pieces + 64,
