@@ -128,14 +128,12 @@ class Decided:
         """No limit can bar a trajectory of one mode, so it gets a cost that outweighs all revenue."""
         if not self.barred[[State.STARTING, State.SWITCHING]].any():
             return problem
-        unit, cost = problem.unit, min(16 * high_prices(problem)[STARTS], LARGEST / 10)
+        unit, cost = problem.unit, min(16 * float(high_prices(problem)[STARTS]), LARGEST / 10)
 
         def costs(state: State, mode: int, length: int) -> Floats:
             count = np.append(0, self.barred[state, mode].cumsum())
-            reached: Floats = cost * (
-                count[np.minimum(np.arange(problem.steps) + length, problem.steps)] > count[:-1]
-            )
-            return reached
+            ends = np.minimum(np.arange(problem.steps) + length, problem.steps)
+            return np.where(count[ends] > count[:-1], cost, 0.0)
 
         on_starts = [costs(State.STARTING, each.mode, len(each.power_mw)) for each in unit.starts]
         on_switches = [costs(State.SWITCHING, each.to_mode, len(each.power_mw)) for each in unit.switches]
