@@ -92,9 +92,9 @@ def _value_starts(model: Model, work: Work, begin: int, end: int, may_wait: bool
     best_bound, first, last = candidates.rank(model, work, begin), begin, end - 1
     # Candidates that are not worked out pile up, and only their functions can show that they are dominated.
     takes_all = not sweep.predict or count + 2 * STRIDE > model.most_candidates
-    # Where no stop competes, prices are high, and few starts would fail the test.
+    # Few starts would fail the test where no stop competes and the stride's first steps pay.
     has_no_stop = count == 0 and not incumbent.is_done and candidates.function_of(work, incumbent).step == end
-    if not (takes_all or has_no_stop):
+    if not (takes_all or (has_no_stop and _pays(work, begin, min(begin + 4, end)))):
         prediction.find_needed(model, work, begin, end)
         first = prediction.first_needing(work, best_bound, first, last)
         while first <= last and best_bound <= work.bounds.needed[ix(last & (STRIDE - 1))]:
@@ -112,6 +112,11 @@ def _value_starts(model: Model, work: Work, begin: int, end: int, may_wait: bool
             prediction.note_waiting(model, work, begin, last)
     candidates.remove_done(work)
     work.overflow |= work.candidates.count + STRIDE > model.most_candidates
+
+
+@inline
+def _pays(work: Work, begin: int, end: int) -> bool:
+    return bool(work.bounds.ahead[ix(begin)] > work.bounds.ahead[ix(end)])
 
 
 @inline
