@@ -17,6 +17,7 @@ from tests.helpers import ROOT, make_problem, make_unit
 from tests.solvers import soak_general
 from tests.solvers.instances import random_problem
 from tests.solvers.soak_general import fault, scale_fault, seed_fault, solve
+from ucbench.model.chp import Chp
 from ucbench.model.reserves import Reserve
 from ucbench.model.schedule import State
 from ucbench.model.unit import Initial, Mode, PiecewiseCurve, PolynomialCurve, Start, Stop, Switch, Unit
@@ -211,6 +212,24 @@ def test_a_duty_that_only_a_restart_after_it_would_meet_is_infeasible():
         )
         duty = np.arange(30) == step
         assert solve(replace(problem, must_run=duty, p_max_mw=np.where(duty, 50, 200))).status == "infeasible"
+
+
+@pytest.mark.parametrize(("demand", "status"), [(40, "optimal"), (40.001, "infeasible")])
+def test_a_duty_to_supply_may_take_all_the_heat_there_is(demand, status):
+    chp = Chp(demand_mw=demand, power_loss=0.25, power_to_heat=4.75, max_mw=40, must_supply=True)
+    found = solve(replace(make_problem([0], initial=Initial(state=State.ON, power_mw=100)), chp=chp))
+    assert found.status == status
+    assert found.schedule is None or found.schedule.power_mw.tolist() == [190]
+
+
+def test_two_clocks_that_one_trajectory_sets_are_followed_together():
+    """In the large mode both its up time and the small one's down time bind, on the way to a stop or back."""
+    unit = two_mode_unit(up=(150,) * 3, min_up_steps=5)
+    modes = replace(unit.modes[0], min_down_steps=12), unit.modes[1]
+    unit = replace(unit, modes=modes, stop=Stop(), more_stops=(Stop(mode=1, cost_eur=3000),))
+    for seed in range(6):
+        prices = np.random.default_rng(seed).choice([0, 15, 15, 40], 60)
+        assert fault(make_problem(prices, unit), whole_mw=False) is None
 
 
 def test_a_trajectory_burns_no_less_than_nothing():

@@ -74,3 +74,8 @@ def test_the_history_sets_the_clocks(initial, expected):
     found = read_history(PROBLEM, initial)
     assert (found.mode, found.arrival, found.may_leave, found.may_stop, found.may_enter) == expected
     assert plant_of(replace(PROBLEM, initial=initial)).history.arrival == found.arrival
+
+
+def test_a_windows_history_meets_the_limits_of_its_own_steps():
+    starting = Initial(state=State.STARTING, steps=1, start=1)
+    assert [read_history(PROBLEM, starting, origin).first_high for origin in range(3)] == [43, 38, 43]
