@@ -77,6 +77,8 @@ class Search:
         findings, caps, first_gap = self._findings, self._findings.rows, min(self._gap, _FIRST_GAP)
         use_least(findings)
         daily = self._daily = _daily_search(findings)
+        if findings.oracle.has_time_limit:  # which may end before the slower ways have found anything good
+            fill_windows(findings, self.prices)
         if daily and daily.keeps_all_rows:
             daily.solve(self.prices)
         numbers = self._find_prices()

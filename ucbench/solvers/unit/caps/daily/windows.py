@@ -26,9 +26,11 @@ def fill_windows(findings: Findings, prices: Floats) -> None:
     problem, rows = findings.problem, findings.rows
     periods = periods_of(problem)
     is_daily = np.array([each.quota.per == "day" for each in periods]) & rows.is_cap & (rows.sum != STARTS)
-    if not (prices * is_daily).any():
+    columns = findings.columns
+    is_missed = rows.is_exceeded(columns.totals[: columns.sections]) | (prices > 0)  # by the first schedule
+    if not (is_missed & is_daily).any():
         return
-    edges = periods[int((prices * is_daily).argmax())].quota.edges(problem.clock)
+    edges = periods[int((is_missed & is_daily).argmax())].quota.edges(problem.clock)
     day = np.searchsorted(edges, [each.first for each in periods], "right") - 1
     sizes = np.array([mode.p_max_mw for mode in problem.unit.all_modes])
     for size in (None, *np.unique(sizes)[:-1]):
