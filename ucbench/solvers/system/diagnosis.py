@@ -44,7 +44,7 @@ def failure_by_limits(system: System) -> Failure | None:
     """The first step that fails on its own limits, whatever the steps around it do."""
     low, high = (each.sum(axis=0) for each in system.renewable_band())
     most = sum(each.p_max_mw for each in system.units)
-    least = sum(each.p_min_mw * each.must_run for each in system.units)
+    least = sum((each.p_min_mw * each.must_run for each in system.units), np.zeros(system.steps))
     demand, allowed = system.demand_mw, system.penalties
     load = least if allowed.shortage_eur_per_mwh is not None else np.maximum(least, demand - high)
     tests: list[tuple[str, str, Floats, Floats, str]] = [
