@@ -21,7 +21,7 @@ def quota_facts(problem: Problem, accounts: Accounts | None, prices: Sequence[fl
     `prices` has those of the caps, and then those of the minimums.
     """
     used = (*accounts.caps_used, *accounts.minimums_used) if accounts else ()
-    periods = (*problem.cap_periods, *problem.minimum_periods)
+    periods: list[CapPeriod | MinimumPeriod] = [*problem.cap_periods, *problem.minimum_periods]
     facts = [_facts(problem, *each) for each in zip_longest(periods, used, prices)]
     return facts[: len(problem.cap_periods)], facts[len(problem.cap_periods) :]
 

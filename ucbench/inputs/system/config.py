@@ -64,7 +64,8 @@ def load_config(path: Path, steps: GivenSteps, overrides: Mapping[str, Any]) -> 
 
 def system_files(system: System) -> list[Path]:
     """Every file that a system was read from."""
-    return [path for each in (system, *system.units) for path in input_files(each.origin)]
+    origins = [system.origin, *(each.origin for each in system.units)]
+    return [path for origin in origins for path in input_files(origin)]
 
 
 class _Parts:

@@ -30,7 +30,7 @@ def is_system(path: str | PathLike[str]) -> bool:
     if not Path(path).is_file():  # a pipe can be read only once
         return False
     try:
-        text = read_text(path, limit_bytes=2**24).text
+        text = read_text(Path(path), limit_bytes=2**24).text
     except InputError:  # the reader of plants will say so
         return False
     return bool(_SYSTEM_KEY.search(_TABLE.split(text, 1)[0]))
