@@ -18,7 +18,7 @@ FENCE = re.compile(r"(?ms)^```(\w*)\n(.*?)^```")
 SHORTER = {
     "run": "--horizons 4 --repeats 1 --jobs 1",
     "paper": "--horizons 4 --repeats 1 --jobs 1",
-    "sensitivity": "--horizons 4 --repeats 1 --jobs 1",
+    "sensitivity": "--steps 4 --repeats 1 --jobs 1",
 }
 
 
@@ -63,7 +63,8 @@ def anchors(page):
 @pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_the_links_of_a_page(page):
     dead = []
-    for link in re.findall(r"\]\(([^)\s]+)\)", FENCE.sub("", page.read_text(encoding="utf-8"))):
+    prose = re.sub(r"(?m)^    .*|`[^`\n]*`", "", FENCE.sub("", page.read_text(encoding="utf-8")))
+    for link in re.findall(r"\]\(([^)\s]+)\)", prose):
         name, _, anchor = link.partition("#")
         target = page.parent / name if name else page
         if "://" not in link and (not target.exists() or (anchor and anchor not in anchors(target))):

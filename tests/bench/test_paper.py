@@ -2,7 +2,7 @@ from pathlib import Path
 
 from tests.helpers import make_problem
 from ucbench.bench.horizons import paper_horizons
-from ucbench.cli import paper
+from ucbench.cli.commands import paper
 from ucbench.report.plots import style
 
 

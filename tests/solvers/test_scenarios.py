@@ -1,7 +1,6 @@
 """`solve_many`."""
 
 import _thread
-import signal
 import sys
 import threading
 import tracemalloc
@@ -87,10 +86,7 @@ def test_every_schedule_is_validated_and_the_output_is_left_as_it_was():
     assert sys.stdout is stdout
 
 
-def test_ctrl_c_stops_every_thread(request):
-    # A job that a shell starts in the background ignores the signal.
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
+def test_ctrl_c_stops_every_thread():
     CALLS.clear()
     threads = threading.active_count()
     with pytest.raises(KeyboardInterrupt):

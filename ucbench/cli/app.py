@@ -69,7 +69,8 @@ def build_app(commands: Sequence[str] = COMMANDS) -> typer.Typer:
     app = typer.Typer(cls=_Group, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_root)
     for name in commands:
-        app.command(name, cls=_Command)(import_module(f"ucbench.cli.{name.replace('-', '_')}").command)
+        module = import_module(f"ucbench.cli.commands.{name.replace('-', '_')}")
+        app.command(name, cls=_Command)(module.command)
     return app
 
 

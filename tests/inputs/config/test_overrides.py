@@ -12,7 +12,7 @@ import tomli
 
 import ucbench
 from tests.helpers import ROOT
-from ucbench.cli.config_options import parse_overrides
+from ucbench.cli.options.config import parse_overrides
 from ucbench.inputs.config.document.schema import REPEATED_TABLES, keys_in
 from ucbench.inputs.load import Loader
 

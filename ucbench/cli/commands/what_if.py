@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ucbench.cli.config_options import SetOption, parse_overrides
+from ucbench.cli.options.config import SetOption, parse_overrides
+from ucbench.cli.options.price import with_price_options
+from ucbench.cli.options.solve import ConfigArgument, JsonOption, PricesOption, StepsOption
 from ucbench.cli.output import printable, warn
 from ucbench.cli.output_files import Outputs
-from ucbench.cli.price_options import with_price_options
 from ucbench.cli.search_progress import showing_search
-from ucbench.cli.solve_options import ConfigArgument, JsonOption, PricesOption, StepsOption
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.model.errors import InputError
 

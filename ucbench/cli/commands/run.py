@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from ucbench.bench.settings import ExecutionOptions, Settings
-from ucbench.cli.config_options import SetOption, parse_overrides
-from ucbench.cli.price_options import with_price_options
-from ucbench.cli.study_options import NoExtraHorizonsOption, with_study_options
+from ucbench.cli.options.config import SetOption, parse_overrides
+from ucbench.cli.options.price import with_price_options
+from ucbench.cli.options.study import NoExtraHorizonsOption, with_study_options
 from ucbench.inputs.series.options import ReadOptions
 
 

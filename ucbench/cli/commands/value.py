@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ucbench.cli.config_options import SetOption, parse_overrides
+from ucbench.cli.options.config import SetOption, parse_overrides
+from ucbench.cli.options.price import with_price_options
+from ucbench.cli.options.rolling import EveryOption, LookAheadOption, counting, refuse_system
+from ucbench.cli.options.solve import StepsOption
 from ucbench.cli.output import warn
-from ucbench.cli.price_options import with_price_options
-from ucbench.cli.rolling_options import EveryOption, LookAheadOption, counting, refuse_system
-from ucbench.cli.solve_options import StepsOption
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.model.errors import InputError
 

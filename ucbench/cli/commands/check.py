@@ -5,11 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ucbench.cli.config_options import SetOption, parse_overrides
-from ucbench.cli.output import warn
-from ucbench.cli.output_files import Outputs
-from ucbench.cli.price_options import with_price_options
-from ucbench.cli.solve_options import (
+from ucbench.cli.options.config import SetOption, parse_overrides
+from ucbench.cli.options.price import with_price_options
+from ucbench.cli.options.solve import (
     AccountsOption,
     AfterOption,
     ByOption,
@@ -18,6 +16,8 @@ from ucbench.cli.solve_options import (
     PricesOption,
     refuse_options,
 )
+from ucbench.cli.output import warn
+from ucbench.cli.output_files import Outputs
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.model.errors import InputError
 

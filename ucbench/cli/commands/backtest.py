@@ -6,13 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ucbench.cli.config_options import SetOption, parse_overrides
-from ucbench.cli.output import warn
-from ucbench.cli.output_files import Outputs
-from ucbench.cli.price_options import with_price_options
-from ucbench.cli.rolling_options import EveryOption, LookAheadOption, counting, refuse_system
-from ucbench.cli.search_progress import showing_search
-from ucbench.cli.solve_options import (
+from ucbench.cli.options.config import SetOption, parse_overrides
+from ucbench.cli.options.price import with_price_options
+from ucbench.cli.options.rolling import EveryOption, LookAheadOption, counting, refuse_system
+from ucbench.cli.options.solve import (
     AccountsOption,
     BackendOption,
     ByOption,
@@ -24,6 +21,9 @@ from ucbench.cli.solve_options import (
     SolverOption,
     StepsOption,
 )
+from ucbench.cli.output import warn
+from ucbench.cli.output_files import Outputs
+from ucbench.cli.search_progress import showing_search
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.model.errors import InputError
 from ucbench.model.status import Status

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ucbench.cli.options.price import with_price_options
 from ucbench.cli.output import printable
-from ucbench.cli.price_options import with_price_options
 from ucbench.inputs.series.options import ReadOptions
 
 if TYPE_CHECKING:

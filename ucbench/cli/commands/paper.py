@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ucbench.bench.settings import ExecutionOptions, Settings
-from ucbench.cli.config_options import SetOption, parse_overrides
+from ucbench.cli.options.config import SetOption, parse_overrides
+from ucbench.cli.options.price import with_price_options
+from ucbench.cli.options.study import NoExtraHorizonsOption, SolversOption, with_study_options
 from ucbench.cli.output import warn
-from ucbench.cli.price_options import with_price_options
-from ucbench.cli.study_options import NoExtraHorizonsOption, SolversOption, with_study_options
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.solvers.registry import DEFAULT_SOLVERS, PAPER_MILP, solver_info
 

@@ -5,12 +5,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ucbench.cli.config_options import SetOption, parse_overrides
-from ucbench.cli.output import warn
-from ucbench.cli.output_files import Outputs
-from ucbench.cli.price_options import with_price_options
-from ucbench.cli.search_progress import showing_search
-from ucbench.cli.solve_options import (
+from ucbench.cli.options.config import SetOption, parse_overrides
+from ucbench.cli.options.price import with_price_options
+from ucbench.cli.options.solve import (
     AccountsOption,
     AfterOption,
     BackendOption,
@@ -23,6 +20,9 @@ from ucbench.cli.solve_options import (
     StepsOption,
     refuse_options,
 )
+from ucbench.cli.output import warn
+from ucbench.cli.output_files import Outputs
+from ucbench.cli.search_progress import showing_search
 from ucbench.inputs.series.options import ReadOptions
 from ucbench.solvers.registry import BUILT_IN, DEFAULT_SOLVER, DEFAULT_SYSTEM_GAP, SYSTEM_SOLVERS
 
