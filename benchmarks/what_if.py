@@ -54,7 +54,6 @@ def rows() -> Iterator[Row]:
             "real 2024, with modes, in fresh solves",
             ucbench.load(UNITS / "ccgt-2024-modes.toml", prices),
             1,
-            must=400,
         )
 
 
