@@ -90,6 +90,7 @@ def test_the_uplift_is_what_the_prices_leave_unpaid(case):
         (lambda rows: [row.replace("T01", "T05") for row in rows], 2, "line 5: .* not the time of a step"),
         (lambda rows: [row.replace(",60,", ",sixty,") for row in rows], 2, "line 2: .* not a number"),
         (lambda rows: [row.replace(",60,", ",61,") for row in rows], 1, "demand: the sum is 1 MW above"),
+        (lambda rows: [*rows[:3], "", *rows[3:], ",,,,", ""], 0, "6,700.00"),
         (lambda rows: rows[:4], 0, "ends after 1 of 2 steps"),
     ],
 )

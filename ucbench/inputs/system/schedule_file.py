@@ -31,10 +31,14 @@ def read_system_schedule(
     content, notices = read_bytes(path, limit_bytes=MAX_FILE_BYTES), list[str]()
     with naming(path):
         table = find_table(open_sheets(content, None, notices)[0])
-        columns = {each.name.casefold().replace(" ", "_"): each.cells for each in table.columns}
+        cells = [each.cells.fill_null("").str.strip_chars() for each in table.columns]
+        filled = np.flatnonzero(np.any([(each != "").to_numpy() for each in cells], axis=0))
+        columns = {
+            each.name.casefold().replace(" ", "_"): each.cells.gather(filled) for each in table.columns
+        }
 
         def place(row: int) -> str:
-            return f"line {table.lines[row]}"
+            return f"line {table.lines[int(filled[row])]}"
 
         _check_columns(columns)
         steps = _steps(system, columns, place)
